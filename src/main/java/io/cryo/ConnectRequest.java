@@ -1,0 +1,24 @@
+package io.cryo;
+
+import java.util.Optional;
+
+/**
+ * The HTTP request with which a client connected. Immutable, so safe from any thread. All of it but the address is
+ * the client's own claim, and it may hold credentials: do not log it.
+ */
+public interface ConnectRequest {
+    /** The path as sent, with any context root and without the query. */
+    String path();
+
+    /** The first query parameter of that name, form-decoded. */
+    Optional<String> parameter(String name);
+
+    /** The header of that name in any letter case; repeated headers are joined by commas. */
+    Optional<String> header(String name);
+
+    /** The first cookie of that name, percent-decoded. */
+    Optional<String> cookie(String name);
+
+    /** The IP address of the peer, which behind a proxy is the proxy's. */
+    String remoteAddress();
+}

@@ -1,0 +1,42 @@
+package io.cryo;
+
+/**
+ * Inspects, changes or drops the text and binary messages of every Cryo session.
+ *
+ * <p>Mark a bean with {@link Cryo}, or call {@link CryoServer#registerExtension}. Extensions run in priority order in
+ * both directions. The first hook that returns false drops the message and ends the chain. A hook that throws does
+ * the same and is logged; the session lives on.
+ *
+ * <p>The request and session scopes are active in the four message hooks. Receiving hooks are callbacks of the session
+ * and may block. Sending hooks run on the sender's thread, perhaps several at once, and should not block.
+ */
+public interface CryoExtension {
+    /** The name, which is unique on a server. */
+    String name();
+
+    /** Called once, before the extension sees a message. Throwing cancels the registration. */
+    default void onRegister(CryoServer server) {}
+
+    /** Called once, when the extension is unregistered or the server shuts down. */
+    default void onUnregister(CryoServer server) {}
+
+    /** Sees an outgoing text; false ends the send as {@link Delivery#FILTERED}. */
+    default boolean beforeSendText(CryoSession session, Box<String> message) {
+        return true;
+    }
+
+    /** Sees an outgoing binary message; false ends the send as {@link Delivery#FILTERED}. */
+    default boolean beforeSendBinary(CryoSession session, Box<byte[]> message) {
+        return true;
+    }
+
+    /** Sees an incoming text, already acknowledged; false suppresses its {@link TextReceived}. */
+    default boolean afterReceiveText(CryoSession session, Box<String> message) {
+        return true;
+    }
+
+    /** Sees an incoming binary message, already acknowledged; false suppresses its {@link BinaryReceived}. */
+    default boolean afterReceiveBinary(CryoSession session, Box<byte[]> message) {
+        return true;
+    }
+}

@@ -1,0 +1,198 @@
+package io.cryo.internal.config;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/**
+ * The {@code cryo.*} settings, read on the starting thread. A key is known once something has asked for it, so every
+ * feature reads all of its keys, even when it is off. A wrong value throws {@link SettingException}.
+ */
+public final class Settings {
+    private static final Pattern OUR_KEY = Pattern.compile("(?i)[^a-z0-9%]*cryo[._-].*");
+    private static final Pattern PATH = Pattern.compile("/|(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)+");
+    private static final Pattern OUTER_SPACE = Pattern.compile("^[\\h\\v]+|[\\h\\v]+$");
+    private static final Set<String> YES = Set.of("true", "yes", "on", "1");
+    private static final Set<String> NO = Set.of("false", "no", "off", "0");
+    private static final Duration LONGEST = Duration.ofDays(365);
+
+    private final Function<String, Optional<String>> lookup;
+    private final Set<String> givenKeys = new TreeSet<>();
+    private final Set<String> knownKeys = new TreeSet<>();
+    private final List<String> warnings = new ArrayList<>();
+
+    /**
+     * Reads from any source.
+     *
+     * @param names all of the source's keys, ours or not
+     */
+    public Settings(Iterable<String> names, Function<String, Optional<String>> lookup) {
+        this.lookup = lookup;
+        for (String name : names) {
+            if (OUR_KEY.matcher(name.replace("\0", "")).matches()) {
+                if (name.contains("\0")) {
+                    throw new SettingException("The file that sets " + name.replaceAll("[^ -~]", "")
+                            + " is saved as UTF-16; save it as UTF-8");
+                }
+                givenKeys.add(name);
+            }
+        }
+    }
+
+    public static Settings of(Map<String, String> values) {
+        return new Settings(values.keySet(), key -> Optional.ofNullable(values.get(key)));
+    }
+
+    /** The value without the space around it; empty if it is unset or blank. */
+    public Optional<String> text(String key) {
+        knownKeys.add(key);
+        return lookup.apply(key)
+                .or(() -> givenKeys.stream()
+                        .filter(given -> Spelling.bare(given).equals(Spelling.bare(key)))
+                        .flatMap(given -> lookup.apply(given).stream())
+                        .findFirst())
+                .map(Settings::trim)
+                .filter(value -> !value.isEmpty());
+    }
+
+    /** The entries of a comma-separated value. */
+    public List<String> list(String key) {
+        return text(key).stream()
+                .flatMap(value -> Arrays.stream(value.split(",")))
+                .map(Settings::trim)
+                .filter(entry -> !entry.isEmpty())
+                .toList();
+    }
+
+    /** A value of any type. The parser returns empty for a wrong one, which is then quoted: not for secrets. */
+    public <T> T parsed(String key, T fallback, String allowed, Function<String, Optional<T>> parser) {
+        return text(key)
+                .map(value -> parser.apply(value).orElseThrow(() -> new SettingException(key, value, allowed)))
+                .orElse(fallback);
+    }
+
+    public boolean flag(String key, boolean fallback) {
+        return parsed(
+                key,
+                fallback,
+                "true or false",
+                value -> Optional.of(value.toLowerCase(Locale.ROOT))
+                        .filter(word -> YES.contains(word) || NO.contains(word))
+                        .map(YES::contains));
+    }
+
+    public int number(String key, int fallback, int min, int max) {
+        return parsed(
+                key,
+                fallback,
+                "a whole number from " + min + " to " + max,
+                value -> Quantities.count(value)
+                        .filter(number -> number >= min && number <= max)
+                        .map(Long::intValue));
+    }
+
+    /** A number of at least one. */
+    public int count(String key, int fallback) {
+        return number(key, fallback, 1, Integer.MAX_VALUE);
+    }
+
+    public long bytes(String key, long fallback, long min, long max) {
+        String range = max == Long.MAX_VALUE ? "at least " + min : "from " + min + " to " + max;
+        return parsed(
+                key,
+                fallback,
+                "a size such as 512KiB, 16MiB or a number of bytes, " + range,
+                value -> Quantities.bytes(value).filter(size -> size >= min && size <= max));
+    }
+
+    /** A size of at least one byte. */
+    public long bytes(String key, long fallback) {
+        return bytes(key, fallback, 1, Long.MAX_VALUE);
+    }
+
+    /** A time above zero. */
+    public Duration duration(String key, Duration fallback) {
+        return duration(key, fallback, 1);
+    }
+
+    /** A time, where zero switches something off. */
+    public Duration durationOrZero(String key, Duration fallback) {
+        return duration(key, fallback, 0);
+    }
+
+    private Duration duration(String key, Duration fallback, long minMillis) {
+        String allowed = "a time such as 500ms, 15s, 5m or a number of milliseconds, from " + minMillis + "ms to 365d";
+        return parsed(
+                key,
+                fallback,
+                allowed,
+                value -> Quantities.millis(value)
+                        .filter(millis -> millis >= minMillis && millis <= LONGEST.toMillis())
+                        .map(Duration::ofMillis));
+    }
+
+    public <E extends Enum<E>> E choice(String key, E fallback) {
+        List<E> choices = List.of(fallback.getDeclaringClass().getEnumConstants());
+        String allowed = choices.stream().map(Settings::spell).collect(Collectors.joining(", ", "one of ", ""));
+        return parsed(
+                key,
+                fallback,
+                allowed,
+                value -> choices.stream()
+                        .filter(choice -> Spelling.bare(choice.name()).equals(Spelling.bare(value)))
+                        .findFirst());
+    }
+
+    /** A constant as settings and metric tags spell it: {@code drop-oldest}. */
+    public static String spell(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    /** A URL path, given a leading slash and no trailing one. */
+    public String path(String key, String fallback) {
+        return parsed(
+                key,
+                fallback,
+                "a path such as " + fallback,
+                value -> Optional.of("/" + value.replaceAll("^/|/$", "")).filter(PATH.asMatchPredicate()));
+    }
+
+    /** Declares keys that mean nothing in this runtime, so that setting one earns a warning with the reason. */
+    public void notApplicable(String reason, String... keys) {
+        for (String key : keys) {
+            text(key).ifPresent(value -> warnings.add("The setting " + key + " has no effect: " + reason));
+        }
+    }
+
+    /** One line for each given key that has no effect. Complete once every feature has read its settings. */
+    public List<String> warnings() {
+        Set<String> known = knownKeys.stream().map(Spelling::bare).collect(Collectors.toSet());
+        List<String> all = new ArrayList<>(warnings);
+        for (String given : givenKeys) {
+            if (!known.contains(Spelling.bare(given))) {
+                all.add("Unknown setting " + given
+                        + Spelling.nearest(given, knownKeys)
+                                .map(key -> "; did you mean " + key + "?")
+                                .orElse(""));
+            }
+        }
+        return all;
+    }
+
+    public Set<String> knownKeys() {
+        return Set.copyOf(knownKeys);
+    }
+
+    private static String trim(String value) {
+        return OUTER_SPACE.matcher(value).replaceAll("");
+    }
+}

@@ -1,0 +1,34 @@
+package io.cryo.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLDecoder;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** Reads form-encoded text: a query or a request body. */
+public final class Form {
+    private Form() {}
+
+    /** The first value whose name matches. A pair with a broken escape counts as absent. */
+    public static Optional<String> value(String encoded, Predicate<String> name) {
+        for (int start = 0; start < encoded.length(); ) {
+            int ampersand = encoded.indexOf('&', start);
+            int end = ampersand < 0 ? encoded.length() : ampersand;
+            String[] pair = encoded.substring(start, end).split("=", 2);
+            if (decode(pair[0]).filter(name).isPresent()) {
+                return pair.length == 1 ? Optional.of("") : decode(pair[1]);
+            }
+            start = end + 1;
+        }
+        return Optional.empty();
+    }
+
+    private static Optional<String> decode(String encoded) {
+        try {
+            return Optional.of(URLDecoder.decode(encoded, UTF_8));
+        } catch (IllegalArgumentException brokenEscape) {
+            return Optional.empty();
+        }
+    }
+}

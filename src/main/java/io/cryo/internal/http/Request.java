@@ -1,0 +1,134 @@
+package io.cryo.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cryo.ConnectRequest;
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The head of an HTTP request. Every session keeps one, so it is stored flat and parsed on demand. */
+public final class Request implements ConnectRequest {
+    private final String method;
+    private final String path;
+    private final String routePath;
+    private final String rawQuery;
+    private final String remoteAddress;
+    /** Names and values, alternating. */
+    private final String[] headers;
+
+    /**
+     * Copies a request.
+     *
+     * @param path as sent, still encoded
+     * @param routePath the same, less the context root
+     * @param rawQuery as sent, still encoded
+     */
+    public Request(
+            String method,
+            String path,
+            String routePath,
+            @Nullable String rawQuery,
+            Map<String, List<String>> headers,
+            String remoteAddress) {
+        this.method = method;
+        this.path = path;
+        this.routePath = routePath;
+        this.rawQuery = rawQuery == null ? "" : rawQuery;
+        this.remoteAddress = remoteAddress;
+        List<String> flat = new ArrayList<>();
+        headers.forEach((name, values) -> {
+            flat.add(name);
+            flat.add(
+                    values.size() == 1
+                            ? values.get(0)
+                            : String.join(name.equalsIgnoreCase("Cookie") ? "; " : ", ", values));
+        });
+        this.headers = flat.toArray(String[]::new);
+    }
+
+    public String method() {
+        return method;
+    }
+
+    @Override
+    public String path() {
+        return path;
+    }
+
+    public String routePath() {
+        return routePath;
+    }
+
+    @Override
+    public String remoteAddress() {
+        return remoteAddress;
+    }
+
+    @Override
+    public Optional<String> parameter(String name) {
+        return Form.value(rawQuery, name::equals);
+    }
+
+    public Optional<String> parameterInAnyCase(String name) {
+        return Form.value(rawQuery, name::equalsIgnoreCase);
+    }
+
+    @Override
+    public Optional<String> header(String name) {
+        for (int i = 0; i < headers.length; i += 2) {
+            if (headers[i].equalsIgnoreCase(name)) {
+                return Optional.of(headers[i + 1]);
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** The entries of a comma-separated header. */
+    public List<String> headerList(String name) {
+        return header(name).stream()
+                .flatMap(value -> Arrays.stream(value.split(",")))
+                .map(String::strip)
+                .filter(entry -> !entry.isEmpty())
+                .toList();
+    }
+
+    public List<String> subprotocols() {
+        return headerList("Sec-WebSocket-Protocol");
+    }
+
+    public boolean isWebSocketUpgrade() {
+        return method.equals("GET") && headerList("Upgrade").stream().anyMatch("websocket"::equalsIgnoreCase);
+    }
+
+    @Override
+    public Optional<String> cookie(String name) {
+        return header("Cookie").stream()
+                .flatMap(cookies -> Arrays.stream(cookies.split(";")))
+                .map(String::strip)
+                .filter(cookie -> cookie.startsWith(name + "="))
+                .findFirst()
+                .map(cookie -> decodeCookie(cookie.substring(name.length() + 1)));
+    }
+
+    private static String decodeCookie(String value) {
+        boolean quoted = value.length() > 1 && value.startsWith("\"") && value.endsWith("\"");
+        String bare = quoted ? value.substring(1, value.length() - 1) : value;
+        try {
+            // A plus sign is itself in a cookie, which often holds Base64.
+            return URLDecoder.decode(bare.replace("+", "%2B"), UTF_8);
+        } catch (IllegalArgumentException notEncoded) {
+            return bare;
+        }
+    }
+
+    /** Leaves out the query and the headers, which hold tokens. */
+    @Override
+    public String toString() {
+        return method + " " + path;
+    }
+}

@@ -1,0 +1,22 @@
+package io.cryo.internal.http;
+
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.LinkListener;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The answer to an upgrade request. */
+public sealed interface Upgrade {
+    /** Answer with this response and do not upgrade. */
+    record Refused(Response response) implements Upgrade {}
+
+    /**
+     * Upgrade. Nothing is reserved yet, so an upgrade that then fails needs no clean-up.
+     *
+     * @param subprotocol to name in the response
+     * @param maxMessageSize the largest WebSocket message to accept; a larger one closes with 1009
+     * @param opener called once, when the link can be written to and before any message is read from it
+     */
+    record Accepted(@Nullable String subprotocol, int maxMessageSize, Function<Link, LinkListener> opener)
+            implements Upgrade {}
+}

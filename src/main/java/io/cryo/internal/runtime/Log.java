@@ -1,0 +1,86 @@
+package io.cryo.internal.runtime;
+
+import java.lang.System.Logger.Level;
+import java.util.function.Supplier;
+
+/** The server's log. Every line is escaped here, so that a client's text cannot forge another. */
+public final class Log {
+    private static final int MAX_LINE = 2000;
+
+    private final System.Logger logger;
+
+    private Log(System.Logger logger) {
+        this.logger = logger;
+    }
+
+    public static Log of(Class<?> owner) {
+        return new Log(System.getLogger(owner.getName()));
+    }
+
+    public void debug(Supplier<String> message) {
+        logger.log(Level.DEBUG, () -> oneLine(message.get()));
+    }
+
+    public void info(String message) {
+        logger.log(Level.INFO, oneLine(message));
+    }
+
+    public void warn(String message) {
+        logger.log(Level.WARNING, oneLine(message));
+    }
+
+    public void warn(String message, Throwable failure) {
+        warn(message, failure, "");
+    }
+
+    /** Logs a failure whose messages may quote a secret, such as the token that a validator choked on. */
+    public void warn(String message, Throwable failure, String secret) {
+        logger.log(Level.WARNING, oneLine(message), new Cleaned(failure, secret, 0));
+    }
+
+    /** Runs a task whose failure must not stop its caller, and says whether it succeeded. */
+    public boolean guard(String what, Runnable task) {
+        try {
+            task.run();
+            return true;
+        } catch (Throwable failure) {
+            warn(what + " failed", failure);
+            return false;
+        }
+    }
+
+    static String oneLine(String text) {
+        StringBuilder line = new StringBuilder();
+        text.chars().limit(MAX_LINE).forEach(c -> {
+            if (Character.isISOControl(c) || c == '\u2028' || c == '\u2029') {
+                line.append(String.format("\\u%04x", c));
+            } else {
+                line.append((char) c);
+            }
+        });
+        return text.length() > MAX_LINE ? line + "..." : line.toString();
+    }
+
+    /** A failure with its stack traces kept and its messages made safe: they often quote what a client sent. */
+    @SuppressWarnings({"serial", "OverrideThrowableToString"})
+    private static final class Cleaned extends Exception {
+        private static final int MAX_CAUSES = 10;
+
+        Cleaned(Throwable failure, String secret, int depth) {
+            super(
+                    oneLine(
+                            secret.isEmpty()
+                                    ? failure.toString()
+                                    : failure.toString().replace(secret, "<hidden>")),
+                    failure.getCause() == null || depth == MAX_CAUSES
+                            ? null
+                            : new Cleaned(failure.getCause(), secret, depth + 1));
+            setStackTrace(failure.getStackTrace());
+        }
+
+        @Override
+        public String toString() {
+            return String.valueOf(getMessage());
+        }
+    }
+}

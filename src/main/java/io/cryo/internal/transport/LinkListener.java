@@ -1,0 +1,28 @@
+package io.cryo.internal.transport;
+
+import java.nio.ByteBuffer;
+
+/**
+ * Hears what arrives on a {@link Link}. Messages come one at a time and in order, on the transport's threads; the close
+ * may come on another thread meanwhile. No method blocks or runs application code.
+ */
+public interface LinkListener {
+    void onText(String message);
+
+    /** The buffer is valid only during the call. */
+    void onBinary(ByteBuffer message);
+
+    /** A WebSocket-level pong. */
+    default void onPong() {}
+
+    /** The transport now holds this many bytes of an unfinished message; 0 once it has passed them on. */
+    default void onPartial(int heldBytes) {}
+
+    /**
+     * The link has ended, whoever ended it. Called once.
+     *
+     * @param code the peer's close code, the one with which the transport refused its input (1002, 1007, 1009), or
+     *     1006 for a lost connection
+     */
+    void onClosed(int code, String reason);
+}

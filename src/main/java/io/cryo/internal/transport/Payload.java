@@ -1,0 +1,83 @@
+package io.cryo.internal.transport;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/** Text or bytes, encoded once and shared by every session that sends them. The content never changes. */
+public final class Payload {
+    public static final Payload EMPTY = binary(new byte[0]);
+
+    private static final AtomicIntegerFieldUpdater<Payload> HOLDERS =
+            AtomicIntegerFieldUpdater.newUpdater(Payload.class, "holders");
+
+    private final byte[] bytes;
+    private final boolean isText;
+    /** Decoded on demand; a race merely decodes twice. */
+    private @Nullable String decoded;
+
+    private volatile int holders;
+
+    private Payload(byte[] bytes, boolean isText) {
+        this.bytes = bytes;
+        this.isText = isText;
+    }
+
+    public static Payload text(String text) {
+        return utf8(text.getBytes(UTF_8));
+    }
+
+    /** Text that is already encoded. Takes the array over. */
+    public static Payload utf8(byte[] bytes) {
+        return new Payload(bytes, true);
+    }
+
+    /** Takes the array over. */
+    public static Payload binary(byte[] bytes) {
+        return new Payload(bytes, false);
+    }
+
+    public boolean isText() {
+        return isText;
+    }
+
+    public int size() {
+        return bytes.length;
+    }
+
+    /** The shared array, which must not be changed. */
+    public byte[] bytes() {
+        return bytes;
+    }
+
+    public String asText() {
+        String text = decoded;
+        if (text == null) {
+            text = new String(bytes, UTF_8);
+            decoded = text;
+        }
+        return text;
+    }
+
+    /** Counts one more holder, and returns the bytes that this adds to the heap: none if it is shared. */
+    public int retain() {
+        return bytes.length > 0 && HOLDERS.getAndIncrement(this) == 0 ? bytes.length : 0;
+    }
+
+    /** Undoes {@link #retain()}, and returns the bytes that this frees. */
+    public int release() {
+        return bytes.length > 0 && HOLDERS.decrementAndGet(this) == 0 ? bytes.length : 0;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Payload that && isText == that.isText && Arrays.equals(bytes, that.bytes);
+    }
+
+    @Override
+    public int hashCode() {
+        return Arrays.hashCode(bytes);
+    }
+}
