@@ -1,0 +1,27 @@
+package io.cryo.support;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+class NodeTest {
+    @BeforeAll
+    static void needsNode() {
+        Programs.require("node");
+        Programs.require("npm");
+    }
+
+    @Test
+    void theProxyFailsAsTold() {
+        assertThat(Node.test("support/proxy.test.js").run()).contains("the proxy forwards");
+    }
+
+    @Test
+    void aFailureCarriesNodesOutput() {
+        assertThatThrownBy(() -> Node.test("support/absent.test.js").run())
+                .isInstanceOf(AssertionError.class)
+                .hasMessageContaining("Could not find");
+    }
+}
