@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <pre>{@code Identity.named("user-42").withRoles("admin").expiringAt(tokenExpiry)}</pre>
  */
 public final class Identity {
+    private static final String ISSUED = "iat";
     private static final Identity ANONYMOUS = new Identity("", true, Set.of(), null, Map.of());
     private static final Identity UNNAMED = new Identity("", false, Set.of(), null, Map.of());
 
@@ -69,6 +70,18 @@ public final class Identity {
     /** A copy whose sessions are closed at that time, even when idle. */
     public Identity expiringAt(Instant time) {
         return new Identity(name, anonymous, roles, Objects.requireNonNull(time), attributes);
+    }
+
+    /** A copy that records when its token was issued, so that revoking a user's tokens spares later ones. */
+    public Identity issuedAt(Instant time) {
+        return withAttribute(ISSUED, Long.toString(time.getEpochSecond()));
+    }
+
+    /** When the token was issued, to the second, if known. It is kept as the attribute {@code iat}. */
+    public Optional<Instant> issued() {
+        return Optional.ofNullable(attributes.get(ISSUED))
+                .filter(seconds -> seconds.matches("[0-9]{1,16}"))
+                .map(seconds -> Instant.ofEpochSecond(Long.parseLong(seconds)));
     }
 
     /** A copy with one more attribute, such as a tenant. */

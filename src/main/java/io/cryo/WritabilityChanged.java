@@ -1,7 +1,7 @@
 package io.cryo;
 
 /**
- * A callback of the session: it was throttled at the high water mark, or became writable again. Changes that undo each
- * other before the callback runs are not reported, so the values alternate.
+ * A callback of the session: it was throttled at the high water mark, or became writable again. The values alternate,
+ * starting with false. Several short spells may be reported as one, and every spell is followed by true.
  */
 public record WritabilityChanged(CryoSession session, boolean writable) {}

@@ -18,6 +18,7 @@ public final class Payload {
     /** Decoded on demand; a race merely decodes twice. */
     private @Nullable String decoded;
 
+    @SuppressWarnings("UnusedVariable") // Read through HOLDERS.
     private volatile int holders;
 
     private Payload(byte[] bytes, boolean isText) {

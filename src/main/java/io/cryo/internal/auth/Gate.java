@@ -1,0 +1,179 @@
+package io.cryo.internal.auth;
+
+import io.cryo.ConnectRequest;
+import io.cryo.Identity;
+import io.cryo.IdentityValidator;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.runtime.Timers;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+
+/**
+ * Authenticates the clients of every protocol. No method blocks; stages complete normally and in bounded time, on a
+ * thread that must not be blocked.
+ */
+public final class Gate {
+    private static final Log LOG = Log.of(Gate.class);
+
+    private final List<IdentityValidator> validators;
+    private final Host host;
+    private final Executor executor;
+    private final Timers timers;
+    private final Origins origins;
+    private final Handshakes handshakes;
+    private final Duration timeout;
+    private final Duration handshakeTimeout;
+    /** Abandoned validations stay in the executor's queue while hung ones fill its threads, so they need a bound too. */
+    private final Semaphore unfinishedValidations;
+
+    private final List<Predicate<Identity>> revocations = new CopyOnWriteArrayList<>();
+    private final Map<Refusal, LongConsumer> refusals = new EnumMap<>(Refusal.class);
+
+    public Gate(
+            Settings settings,
+            List<IdentityValidator> validators,
+            Host host,
+            Executor executor,
+            Timers timers,
+            Meters meters) {
+        this.validators = List.copyOf(validators);
+        this.host = host;
+        this.executor = executor;
+        this.timers = timers;
+        origins = new Origins(settings);
+        int maxHandshakes = settings.count("cryo.limits.handshakes", 10_000);
+        handshakes = new Handshakes(maxHandshakes, timers);
+        unfinishedValidations = new Semaphore(maxHandshakes);
+        timeout = settings.duration("cryo.auth.timeout", Duration.ofSeconds(4));
+        handshakeTimeout = settings.duration("cryo.handshake-timeout", Duration.ofSeconds(10));
+        for (Refusal refusal : Refusal.values()) {
+            refusals.put(
+                    refusal, meters.counter("cryo.refusals", "Clients refused", "reason", Settings.spell(refusal)));
+        }
+    }
+
+    public Origins origins() {
+        return origins;
+    }
+
+    public Handshakes handshakes() {
+        return handshakes;
+    }
+
+    /** How long a protocol's own handshake may take after authentication. */
+    public Duration handshakeTimeout() {
+        return handshakeTimeout;
+    }
+
+    /** Refuses validated identities that match. The test runs with the validators, so it may block, or throw for a 503. */
+    public void addRevocationCheck(Predicate<Identity> isRevoked) {
+        revocations.add(isRevoked);
+    }
+
+    /** Counts a refusal that a protocol decided on, and returns it. */
+    public Refusal count(Refusal refusal) {
+        refusals.getOrDefault(refusal, amount -> {}).accept(1);
+        return refusal;
+    }
+
+    /** Admits the holder of a good token. */
+    public CompletionStage<Verdict> check(ConnectRequest request, Optional<String> token) {
+        return check(request, token, false, false);
+    }
+
+    /**
+     * Also provides for a client without a token. One with a bad token is always refused.
+     *
+     * @param cookiesCount whether validators are asked, with an empty token, about a request from a trusted origin
+     * @param anonymousAllowed whether a client that nothing identifies is let in
+     */
+    public CompletionStage<Verdict> check(
+            ConnectRequest request, Optional<String> offered, boolean cookiesCount, boolean anonymousAllowed) {
+        if (!origins.allows(request)) {
+            return CompletableFuture.completedFuture(refuse(Refusal.ORIGIN));
+        }
+        String token = offered.orElse("");
+        if (token.isEmpty() && !(cookiesCount && origins.trusts(request))) {
+            return CompletableFuture.completedFuture(unidentified(token, anonymousAllowed));
+        }
+        List<IdentityValidator> chain =
+                validators.stream().map(this::checkingRevocation).toList();
+        Validation validation = new Validation(chain, host, token, request);
+        Optional<Handshakes.Handshake> handshake = handshakes.begin(timeout, validation::abandon);
+        if (handshake.isEmpty() || !unfinishedValidations.tryAcquire()) {
+            handshake.ifPresent(Handshakes.Handshake::end);
+            return CompletableFuture.completedFuture(refuse(Refusal.TOO_MANY_HANDSHAKES));
+        }
+        executor.execute(() -> {
+            validation.run();
+            unfinishedValidations.release();
+        });
+        return validation.result().handle((identity, failure) -> {
+            handshake.get().end();
+            if (failure != null) {
+                return failed(failure, token);
+            }
+            return identity.map(found -> identified(found, token))
+                    .orElseGet(() -> unidentified(token, anonymousAllowed));
+        });
+    }
+
+    private IdentityValidator checkingRevocation(IdentityValidator validator) {
+        return (token, request) -> {
+            Optional<Identity> identity = validator.identify(token, request);
+            if (identity.isPresent() && revocations.stream().anyMatch(isRevoked -> isRevoked.test(identity.get()))) {
+                throw new Revoked();
+            }
+            return identity;
+        };
+    }
+
+    private Verdict identified(Identity identity, String token) {
+        boolean expired = identity.expiry()
+                .filter(expiry -> !timers.now().isBefore(expiry))
+                .isPresent();
+        return expired ? refuse(Refusal.TOKEN_EXPIRED) : new Verdict.Admitted(identity, Credential.of(token));
+    }
+
+    private Verdict unidentified(String token, boolean anonymousAllowed) {
+        if (!token.isEmpty()) {
+            return refuse(Refusal.BAD_TOKEN);
+        }
+        return anonymousAllowed
+                ? new Verdict.Admitted(Identity.anonymous(), Credential.of(""))
+                : refuse(Refusal.NO_TOKEN);
+    }
+
+    private Verdict failed(Throwable failure, String token) {
+        if (failure instanceof Revoked) {
+            return refuse(Refusal.TOKEN_REVOKED);
+        }
+        LOG.warn("A token validator failed, so its client is refused", failure, token);
+        return refuse(Refusal.VALIDATOR_FAILED);
+    }
+
+    private Verdict refuse(Refusal refusal) {
+        return new Verdict.Refused(count(refusal));
+    }
+
+    /** Ends the chain of validators. */
+    @SuppressWarnings("serial")
+    private static final class Revoked extends RuntimeException {
+        Revoked() {
+            super(null, null, false, false);
+        }
+    }
+}

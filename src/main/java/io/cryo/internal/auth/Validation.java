@@ -1,0 +1,80 @@
+package io.cryo.internal.auth;
+
+import io.cryo.ConnectRequest;
+import io.cryo.Identity;
+import io.cryo.IdentityValidator;
+import io.cryo.internal.runtime.Host;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** One run of the validators over one token, which can be abandoned if they hang. */
+final class Validation implements Runnable {
+    private final List<IdentityValidator> validators;
+    private final Host host;
+    private final String token;
+    private final ConnectRequest request;
+    private final CompletableFuture<Optional<Identity>> result = new CompletableFuture<>();
+
+    /** Guarded by this. */
+    private @Nullable Thread runner;
+
+    Validation(List<IdentityValidator> validators, Host host, String token, ConnectRequest request) {
+        this.validators = validators;
+        this.host = host;
+        this.token = token;
+        this.request = request;
+    }
+
+    CompletableFuture<Optional<Identity>> result() {
+        return result;
+    }
+
+    @Override
+    public void run() {
+        synchronized (this) {
+            if (result.isDone()) {
+                return;
+            }
+            runner = Thread.currentThread();
+        }
+        Identity[] found = new Identity[1];
+        Throwable failure = null;
+        try {
+            host.inRequestScope(() -> firstIdentity().ifPresent(identity -> found[0] = identity));
+        } catch (Throwable thrown) {
+            failure = thrown;
+        }
+        synchronized (this) {
+            runner = null;
+            // The interruption was meant for the validator, not for this thread's next task.
+            Thread.interrupted();
+        }
+        if (failure == null) {
+            result.complete(Optional.ofNullable(found[0]));
+        } else {
+            result.completeExceptionally(failure);
+        }
+    }
+
+    private Optional<Identity> firstIdentity() {
+        for (IdentityValidator validator : validators) {
+            Optional<Identity> identity = validator.identify(token, request);
+            if (identity.isPresent() || result.isDone()) {
+                return identity;
+            }
+        }
+        return Optional.empty();
+    }
+
+    void abandon() {
+        result.completeExceptionally(new TimeoutException("no answer within cryo.auth.timeout"));
+        synchronized (this) {
+            if (runner != null) {
+                runner.interrupt();
+            }
+        }
+    }
+}

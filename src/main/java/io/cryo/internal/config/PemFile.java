@@ -1,0 +1,106 @@
+package io.cryo.internal.config;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.PublicKey;
+import java.security.spec.X509EncodedKeySpec;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.bouncycastle.asn1.DERNull;
+import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
+import org.bouncycastle.asn1.x509.Certificate;
+import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
+
+/** A PEM file that a setting names, read as people save it: any line ends, indentation or byte-order mark. */
+public record PemFile(String key, String path, List<Block> blocks) {
+    private static final Pattern BLOCK =
+            Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \\1-----", Pattern.DOTALL);
+
+    /** One {@code BEGIN label} section. */
+    public record Block(String label, byte[] der) {}
+
+    public static Optional<PemFile> ifSet(Settings settings, String key) {
+        return settings.text(key).map(path -> read(key, path));
+    }
+
+    public static PemFile read(String key, String path) {
+        if (path.contains("-----BEGIN")) {
+            throw new SettingException("Wrong setting " + key + ": expected the path of a PEM file, not its content");
+        }
+        PemFile file = new PemFile(key, path, new ArrayList<>());
+        // PEM is ASCII, so dropping the zero bytes also reads UTF-16.
+        Matcher block = BLOCK.matcher(file.text().replace("\0", ""));
+        while (block.find()) {
+            if (block.group(1).contains("ENCRYPTED") || block.group(2).contains("Proc-Type:")) {
+                throw file.wrong("a key without a password; remove it with openssl pkey");
+            }
+            try {
+                file.blocks.add(new Block(
+                        block.group(1),
+                        Base64.getDecoder().decode(block.group(2).replaceAll("\\s", ""))));
+            } catch (IllegalArgumentException damaged) {
+                throw file.wrong("a PEM file, but its " + block.group(1) + " is not valid Base64");
+            }
+        }
+        if (file.blocks.isEmpty()) {
+            throw file.wrong("a PEM file, but it has no complete BEGIN and END section");
+        }
+        return file;
+    }
+
+    private String text() {
+        try {
+            return Files.readString(Path.of(path), ISO_8859_1);
+        } catch (NoSuchFileException missing) {
+            throw wrong("a PEM file, but there is none at " + Path.of(path).toAbsolutePath());
+        } catch (IOException | InvalidPathException unreadable) {
+            throw wrong("a PEM file, but it cannot be read: " + unreadable);
+        }
+    }
+
+    public SettingException wrong(String expected) {
+        return new SettingException(key, path, expected);
+    }
+
+    /** The first RSA or EC public key, bare or in a certificate. */
+    public PublicKey publicKey() {
+        try {
+            for (Block block : blocks) {
+                Optional<SubjectPublicKeyInfo> found = publicKeyIn(block);
+                if (found.isPresent()) {
+                    boolean rsa = found.get().getAlgorithm().getAlgorithm().equals(PKCSObjectIdentifiers.rsaEncryption);
+                    return KeyFactory.getInstance(rsa ? "RSA" : "EC")
+                            .generatePublic(new X509EncodedKeySpec(found.get().getEncoded()));
+                }
+            }
+        } catch (GeneralSecurityException | IOException | IllegalArgumentException unusable) {
+            throw wrong("an RSA or EC public key, but: " + unusable.getMessage());
+        }
+        throw wrong(
+                "a public key or a certificate, but it holds a " + blocks.get(0).label());
+    }
+
+    private static Optional<SubjectPublicKeyInfo> publicKeyIn(Block block) {
+        return switch (block.label()) {
+            case "PUBLIC KEY" -> Optional.of(SubjectPublicKeyInfo.getInstance(block.der()));
+            case "CERTIFICATE" ->
+                Optional.of(Certificate.getInstance(block.der()).getSubjectPublicKeyInfo());
+            case "RSA PUBLIC KEY" ->
+                Optional.of(new SubjectPublicKeyInfo(
+                        new AlgorithmIdentifier(PKCSObjectIdentifiers.rsaEncryption, DERNull.INSTANCE), block.der()));
+            default -> Optional.empty();
+        };
+    }
+}

@@ -1,0 +1,118 @@
+package io.cryo.internal.session;
+
+import io.cryo.CryoSession;
+import io.cryo.Delivery;
+import io.cryo.StreamSender;
+import io.cryo.internal.transport.Payload;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Flow;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The application's ways to send, expressed in a {@link Session}'s few. */
+abstract class AbstractSession implements CryoSession {
+    abstract Peer peer();
+
+    abstract Outbox outbox();
+
+    abstract SessionContext context();
+
+    abstract void send(Lane lane, Payload payload, @Nullable Object dedupeKey, @Nullable Receipt receipt);
+
+    @Override
+    public final CompletionStage<Delivery> sendText(String text) {
+        return sendData(Payload.text(text), null);
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendText(String text, String dedupeKey) {
+        return sendData(Payload.text(text), Objects.requireNonNull(dedupeKey));
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendBinary(byte[] data) {
+        return sendData(Payload.binary(data.clone()), null);
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendBinary(byte[] data, String dedupeKey) {
+        return sendData(Payload.binary(data.clone()), Objects.requireNonNull(dedupeKey));
+    }
+
+    private CompletionStage<Delivery> sendData(Payload payload, @Nullable String dedupeKey) {
+        context().settings().requireLegalSize(payload);
+        return staged(receipt -> send(Lane.DATA, payload, dedupeKey, receipt));
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendError(String message) {
+        context().settings().requireLegalSize(Payload.text(message));
+        return staged(receipt -> peer().error(message)
+                .ifPresentOrElse(
+                        error -> outbox().send(error.reportingTo(receipt)), () -> receipt.ended(Delivery.FILTERED)));
+    }
+
+    @Override
+    public final CompletionStage<Delivery> ping() {
+        return staged(receipt -> {
+            if (!peer().ping(receipt)) {
+                receipt.ended(Delivery.FILTERED);
+            }
+        });
+    }
+
+    private CompletionStage<Delivery> staged(Consumer<Receipt> send) {
+        if (!isOpen()) {
+            return CompletableFuture.completedFuture(Delivery.CLOSED);
+        }
+        CompletableFuture<Delivery> stage = new CompletableFuture<>();
+        send.accept(Receipt.completing(stage, context().workers()));
+        return stage;
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendStream(String name, InputStream source) {
+        Optional<StreamSender> streams = peer().streams();
+        if (streams.isPresent()) {
+            return streams.get().sendStream(name, source);
+        }
+        try {
+            source.close();
+        } catch (IOException failure) {
+            return CompletableFuture.failedFuture(failure);
+        }
+        return noStreams();
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendStream(String name, Path file) {
+        return streaming(streams -> streams.sendStream(name, file));
+    }
+
+    @Override
+    public final CompletionStage<Delivery> sendStream(String name, Flow.Publisher<ByteBuffer> source) {
+        return streaming(streams -> streams.sendStream(name, source));
+    }
+
+    @Override
+    public final CompletionStage<Delivery> offerStream(String name, Path file) {
+        return streaming(streams -> streams.offerStream(name, file));
+    }
+
+    private CompletionStage<Delivery> streaming(Function<StreamSender, CompletionStage<Delivery>> send) {
+        return peer().streams().map(send).orElseGet(this::noStreams);
+    }
+
+    private CompletionStage<Delivery> noStreams() {
+        return CompletableFuture.failedFuture(new UnsupportedOperationException(
+                "This client speaks " + protocol() + ", which has no streams; they need a Cryo 3 or CAMP client"));
+    }
+}

@@ -1,0 +1,82 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.transport.Utf8;
+
+/**
+ * Why a session ends. The code and reason are what a Cryo client and the application see; other protocols translate
+ * the cause into their own goodbye.
+ */
+public record Closure(Cause cause, int code, String reason) {
+    public static final int MAX_REASON_BYTES = 123;
+
+    public static final int NORMAL_CODE = 4000;
+    public static final int CLIENT_FAULT_CODE = 4001;
+    public static final int SERVER_FAULT_CODE = 4002;
+    public static final int TOO_BIG_CODE = 1009;
+    public static final int LOST_CODE = 1006;
+
+    public static final Closure NORMAL = new Closure(Cause.APPLICATION, NORMAL_CODE, "closed by the server");
+    public static final Closure SHUTDOWN = new Closure(Cause.RESTART, NORMAL_CODE, "server_restart");
+    /** 4002 is the code after which most existing Cryo clients come back. */
+    public static final Closure DRAINED = new Closure(Cause.RESTART, SERVER_FAULT_CODE, "server_restart");
+
+    public static final Closure REPLACED = new Closure(Cause.REPLACED, NORMAL_CODE, "replaced by a newer connection");
+    public static final Closure TOKEN_EXPIRED = new Closure(Cause.TOKEN_EXPIRED, CLIENT_FAULT_CODE, "token_expired");
+    public static final Closure SILENT = new Closure(Cause.SILENT, CLIENT_FAULT_CODE, "no answer to the heartbeat");
+    public static final Closure TOO_SLOW =
+            new Closure(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: frames pile up unread");
+    public static final Closure WRITE_STALLED =
+            new Closure(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: a write is stalled");
+    public static final Closure OVER_BUDGET =
+            new Closure(Cause.OVER_BUDGET, CLIENT_FAULT_CODE, "too slow: the server needs the memory");
+    public static final Closure RATE_LIMITED =
+            new Closure(Cause.RATE_LIMITED, CLIENT_FAULT_CODE, "rate limit exceeded");
+    public static final Closure SERVER_FAULT = new Closure(Cause.SERVER_FAULT, SERVER_FAULT_CODE, "internal error");
+    public static final Closure LOST = new Closure(Cause.LOST, LOST_CODE, "connection lost");
+
+    public Closure {
+        reason = Utf8.cut(reason, MAX_REASON_BYTES);
+    }
+
+    /** The kinds of end, which tag the metric of closes. */
+    public enum Cause {
+        /** The application ended the session for good. */
+        APPLICATION,
+        /** Shutdown or draining. */
+        RESTART,
+        TOKEN_EXPIRED,
+        /** The client said goodbye. */
+        CLIENT,
+        LOST,
+        REPLACED,
+        /** The client stopped answering. */
+        SILENT,
+        BAD_INPUT,
+        TOO_SLOW,
+        OVER_BUDGET,
+        RATE_LIMITED,
+        SERVER_FAULT
+    }
+
+    public static Closure badInput(String reason) {
+        return new Closure(Cause.BAD_INPUT, CLIENT_FAULT_CODE, reason);
+    }
+
+    public static Closure tooBig(int limit) {
+        return new Closure(Cause.BAD_INPUT, TOO_BIG_CODE, "message larger than " + limit + " bytes");
+    }
+
+    /** The end of a link, as its listener hears it. */
+    public static Closure ofLink(int code, String reason) {
+        return switch (code) {
+            case LOST_CODE -> LOST;
+            case 1002, 1007, TOO_BIG_CODE -> new Closure(Cause.BAD_INPUT, code, reason);
+            default -> new Closure(Cause.CLIENT, code, reason);
+        };
+    }
+
+    /** Whether the peer is in good standing, so that messages sent before the close should still reach it. */
+    boolean flushesFirst() {
+        return cause == Cause.APPLICATION || cause == Cause.RESTART;
+    }
+}

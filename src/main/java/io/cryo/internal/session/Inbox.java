@@ -1,0 +1,69 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.runtime.LimitedExecutor;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** A session's callbacks: one at a time, in order, and none after the last. */
+final class Inbox {
+    private final LimitedExecutor serial;
+    private final Outbox outbox;
+    private final ReadWindow window;
+
+    /** Guarded by this. */
+    private boolean closed;
+
+    Inbox(Executor callbacks, Outbox outbox, ReadWindow window) {
+        serial = new LimitedExecutor(callbacks, 1);
+        this.outbox = outbox;
+        this.window = window;
+    }
+
+    boolean submit(Runnable callback) {
+        return add(callback, null, false);
+    }
+
+    void submitLast(Runnable callback) {
+        add(callback, null, true);
+    }
+
+    /** Takes a client's message, which counts against the read window until its callback has run. */
+    boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
+        window.hold(bytes);
+        Runnable counted = () -> {
+            try {
+                callback.run();
+            } finally {
+                window.release(bytes);
+            }
+        };
+        boolean accepted = add(counted, acknowledgement, false);
+        if (!accepted) {
+            window.release(bytes);
+        }
+        return accepted;
+    }
+
+    private boolean add(Runnable callback, @Nullable Outgoing acknowledgement, boolean isLast) {
+        boolean start;
+        synchronized (this) {
+            if (closed) {
+                return false;
+            }
+            closed = isLast;
+            // Under one lock, so that whatever is acknowledged is delivered, and acknowledged ahead of its reply.
+            if (acknowledgement != null) {
+                outbox.enqueue(acknowledgement);
+            }
+            start = serial.enqueue(callback);
+        }
+        if (start) {
+            serial.start(callback);
+        }
+        // The write is scheduled behind the callback, so a prompt reply leaves together with the acknowledgement.
+        if (acknowledgement != null) {
+            outbox.settle();
+        }
+        return true;
+    }
+}

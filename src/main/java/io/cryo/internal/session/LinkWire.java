@@ -1,0 +1,143 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.LinkListener;
+import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.transport.WriteCallback;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A protocol's end of one link. It keeps the link's rule of one write at a time for the outbox's batches and for the
+ * few frames around them (an opening, a farewell), and gives the link up if a close cannot get through.
+ */
+public abstract class LinkWire implements Wire, LinkListener {
+    private record Write(List<WireMessage> messages, WriteCallback callback) {}
+
+    private final Link link;
+    private final Timers timers;
+    private final Duration closeTimeout;
+
+    // Guarded by this.
+    private @Nullable List<Write> waiting;
+    private boolean writing;
+    private boolean hungUp;
+    private boolean ended;
+
+    protected LinkWire(Link link, Timers timers, Duration closeTimeout) {
+        this.link = link;
+        this.timers = timers;
+        this.closeTimeout = closeTimeout;
+    }
+
+    /** Called for one message at a time, in the order of the wire. */
+    protected abstract WireMessage encode(Outgoing message);
+
+    /** The link ended other than by {@link #hangUp}. Called at most once. */
+    protected abstract void onLinkEnded(Closure closure);
+
+    public final Link link() {
+        return link;
+    }
+
+    @Override
+    public final long write(List<Outgoing> batch, WriteCallback callback) {
+        List<WireMessage> messages = new ArrayList<>(batch.size());
+        long bytes = 0;
+        for (Outgoing entry : batch) {
+            WireMessage message = encode(entry);
+            bytes += message.size();
+            messages.add(message);
+        }
+        submit(new Write(messages, callback), false);
+        return bytes;
+    }
+
+    /** Writes ahead of the outbox, which must not be attached yet. Only for a protocol's fixed opening. */
+    protected final void writeOpening(List<WireMessage> messages) {
+        submit(new Write(messages, written -> {}), false);
+    }
+
+    /** Writes the farewell, if any, after the write in flight, and closes. Harmless to call twice. */
+    public final void hangUp(@Nullable WireMessage farewell, int code, String reason) {
+        synchronized (this) {
+            if (ended) {
+                return;
+            }
+            ended = true;
+        }
+        // A paused link would never read the peer's half of the closing handshake.
+        link.resumeReading();
+        if (code == Closure.LOST_CODE) {
+            link.abort();
+            return;
+        }
+        Timers.Cancellable giveUp = timers.after(closeTimeout, link::abort);
+        WriteCallback close = written -> {
+            giveUp.cancel();
+            if (written) {
+                link.close(code, reason);
+            }
+        };
+        submit(new Write(farewell == null ? List.of() : List.of(farewell), close), true);
+    }
+
+    private void submit(Write write, boolean isLast) {
+        boolean refused;
+        synchronized (this) {
+            refused = hungUp;
+            hungUp |= isLast;
+            if (!refused && writing) {
+                if (waiting == null) {
+                    waiting = new ArrayList<>(2);
+                }
+                waiting.add(write);
+                return;
+            }
+            writing |= !refused;
+        }
+        if (refused) {
+            write.callback().done(false);
+        } else {
+            start(write);
+        }
+    }
+
+    private void start(Write write) {
+        if (write.messages().isEmpty()) {
+            finish(write, true);
+        } else {
+            link.write(write.messages(), written -> finish(write, written));
+        }
+    }
+
+    private void finish(Write write, boolean written) {
+        Write next;
+        synchronized (this) {
+            next = waiting == null || waiting.isEmpty() ? null : waiting.remove(0);
+            writing = next != null;
+        }
+        write.callback().done(written);
+        if (!written) {
+            link.abort();
+            onClosed(Closure.LOST_CODE, "");
+        }
+        if (next != null) {
+            start(next);
+        }
+    }
+
+    @Override
+    public final void onClosed(int code, String reason) {
+        synchronized (this) {
+            if (ended) {
+                return;
+            }
+            ended = true;
+        }
+        onLinkEnded(Closure.ofLink(code, reason));
+    }
+}

@@ -1,0 +1,331 @@
+package io.cryo.internal.session;
+
+import io.cryo.Delivery;
+import io.cryo.SessionStats;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.Timers;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Everything that one session has yet to deliver. Any thread adds; one write is in flight; and every message ends
+ * exactly once. Decisions are made under the lock, and {@link #settle()} acts on them outside it.
+ *
+ * <p>Writing is a task on the workers, never the sender's job. So a send cannot block, and whatever gathers before
+ * that task runs, such as an acknowledgement and its reply, shares one write without having waited for it.
+ */
+public final class Outbox {
+    private static final Log LOG = Log.of(Outbox.class);
+
+    /** What the outboxes of a node share. */
+    public record Context(
+            Backpressure limits,
+            Duration ackTimeout,
+            Duration writeTimeout,
+            Timers timers,
+            Executor workers,
+            MemoryBudget budget,
+            TrafficMeters meters) {}
+
+    /** Told outside the lock, on any thread. Never blocks. */
+    public interface Listener {
+        void onWritabilityChanged();
+
+        /** After {@link #seal()}: nothing is left to write or to await. May be repeated. */
+        void onDrained();
+
+        /** The outbox cannot go on as it is: the peer is too slow, a write is stalled, or encoding failed. */
+        void onTrouble(Closure closure);
+    }
+
+    private enum State {
+        OPEN,
+        SEALED,
+        CLOSED
+    }
+
+    private record Outcome(Receipt receipt, Delivery delivery) {}
+
+    private final Context context;
+    private final Listener listener;
+
+    // All guarded by this.
+    private final SendBuffer buffer;
+    private State state = State.OPEN;
+    private @Nullable Wire wire;
+    private @Nullable List<Outgoing> inFlight;
+    private long writeDeadline;
+    private long ackPatienceNanos;
+    private boolean writeScheduled;
+    private long bytesOut;
+    private long ackTimeouts;
+    private long dropped;
+
+    // Decided under the lock and not yet acted on.
+    private @Nullable List<Outcome> outcomes;
+    private @Nullable Closure trouble;
+    private boolean reportedThrottled;
+
+    public Outbox(Context context, Listener listener) {
+        this.context = context;
+        this.listener = listener;
+        buffer = new SendBuffer(context.limits(), context.budget(), this::ended);
+        ackPatienceNanos = context.ackTimeout().toNanos();
+    }
+
+    /** Keeps written messages until they are acknowledged, for at most that long, and resends them on the next wire. */
+    public synchronized void retainUntilAcknowledged(Duration patience) {
+        buffer.retainUntilAcknowledged();
+        ackPatienceNanos = patience.toNanos();
+    }
+
+    /** Leaves out a number that the protocol's opening has used. */
+    public synchronized void skipNumber() {
+        buffer.acks().skipNumber();
+    }
+
+    public void send(Outgoing message) {
+        enqueue(message);
+        settle();
+        context.budget().enforce();
+    }
+
+    /** The first half of {@link #send}, safe under another lock. Call {@link #settle()} after releasing that. */
+    synchronized void enqueue(Outgoing message) {
+        // Until the close, the peer's messages are still delivered, and so still acknowledged.
+        if (state == State.CLOSED || (state == State.SEALED && message.lane != Lane.CONTROL)) {
+            buffer.end(message, Delivery.CLOSED);
+        } else if (!buffer.add(message)) {
+            trouble = Closure.TOO_SLOW;
+        }
+    }
+
+    /** Starts writing to the wire, in place of any other. */
+    public void attach(Wire newWire) {
+        synchronized (this) {
+            loseWire();
+            if (state != State.CLOSED) {
+                wire = newWire;
+            }
+        }
+        settle();
+    }
+
+    /** Stops writing to that wire, if it is the current one. A write in flight counts as failed. */
+    public void detach(Wire oldWire) {
+        synchronized (this) {
+            if (wire == oldWire) {
+                loseWire();
+            }
+        }
+        settle();
+    }
+
+    private void loseWire() {
+        if (wire != null) {
+            buffer.linkLost(inFlight == null ? List.of() : inFlight);
+            wire = null;
+            inFlight = null;
+        }
+    }
+
+    /**
+     * Confirms one message; an unknown number is ignored.
+     *
+     * @param number given the oldest number still awaited, finds the full number from the part that the wire carries
+     * @return whether the message was awaited
+     */
+    public boolean acknowledge(LongUnaryOperator number) {
+        Outgoing entry;
+        synchronized (this) {
+            AckTracker acks = buffer.acks();
+            entry = acks.acknowledge(
+                    number.applyAsLong(acks.oldestNumber()), context.timers().nanos());
+            if (entry != null) {
+                buffer.end(entry, Delivery.ACKNOWLEDGED);
+            }
+        }
+        settle();
+        return entry != null;
+    }
+
+    /** Confirms every message up to and including that number. */
+    public void acknowledgeThrough(long number) {
+        synchronized (this) {
+            AckTracker acks = buffer.acks();
+            long now = context.timers().nanos();
+            while (!acks.isEmpty() && acks.oldestNumber() <= number) {
+                Outgoing entry = acks.acknowledge(acks.oldestNumber(), now);
+                if (entry != null) {
+                    buffer.end(entry, Delivery.ACKNOWLEDGED);
+                }
+            }
+        }
+        settle();
+    }
+
+    /** Applies the deadlines. */
+    public void tick(long now) {
+        synchronized (this) {
+            buffer.acks().expire(now - ackPatienceNanos, entry -> buffer.end(entry, Delivery.TIMED_OUT));
+            if (inFlight != null && now - writeDeadline >= 0) {
+                trouble = Closure.WRITE_STALLED;
+            }
+        }
+        settle();
+    }
+
+    /** Refuses further messages, but goes on delivering those that it has. */
+    public void seal() {
+        synchronized (this) {
+            if (state == State.OPEN) {
+                state = State.SEALED;
+            }
+        }
+        settle();
+    }
+
+    /** Ends every message as closed, now and from now on. */
+    public void close() {
+        synchronized (this) {
+            state = State.CLOSED;
+            loseWire();
+            buffer.closeIf(entry -> true);
+        }
+        settle();
+    }
+
+    public synchronized boolean isThrottled() {
+        return buffer.isThrottled();
+    }
+
+    public synchronized boolean hasSomethingToWrite() {
+        return buffer.hasSomethingToWrite();
+    }
+
+    synchronized long heldBytes() {
+        return buffer.heldBytes();
+    }
+
+    public synchronized SessionStats stats(long bytesIn) {
+        return new SessionStats(
+                buffer.acks().roundTrip(),
+                bytesIn,
+                bytesOut,
+                ackTimeouts,
+                dropped,
+                buffer.bufferedBytes(),
+                buffer.queuedCount());
+    }
+
+    private void ended(Outgoing entry, Delivery delivery) {
+        if (delivery == Delivery.TIMED_OUT) {
+            ackTimeouts++;
+            context.meters().ackTimeouts().accept(1);
+        } else if (delivery == Delivery.DROPPED || delivery == Delivery.REPLACED) {
+            dropped++;
+            context.meters().drops().accept(1);
+        }
+        if (entry.receipt != null) {
+            if (outcomes == null) {
+                outcomes = new ArrayList<>(2);
+            }
+            outcomes.add(new Outcome(entry.receipt, delivery));
+        }
+    }
+
+    /** Does what the last changes call for: tells receipts and the listener, and schedules a write. */
+    void settle() {
+        List<Outcome> toReport;
+        Closure toRaise;
+        boolean writabilityChanged;
+        boolean startWrite;
+        boolean drained;
+        synchronized (this) {
+            buffer.refill();
+            toReport = outcomes;
+            outcomes = null;
+            toRaise = trouble;
+            trouble = null;
+            writabilityChanged = state == State.OPEN && reportedThrottled != buffer.isThrottled();
+            reportedThrottled = buffer.isThrottled();
+            boolean hasMore = buffer.hasSomethingToWrite();
+            startWrite = hasMore && wire != null && inFlight == null && !writeScheduled;
+            writeScheduled |= startWrite;
+            drained = state == State.SEALED
+                    && !hasMore
+                    && inFlight == null
+                    && buffer.acks().isEmpty();
+        }
+        if (toReport != null) {
+            for (Outcome outcome : toReport) {
+                LOG.guard("A receipt", () -> outcome.receipt().ended(outcome.delivery()));
+            }
+        }
+        if (startWrite) {
+            context.workers().execute(this::write);
+        }
+        if (writabilityChanged) {
+            listener.onWritabilityChanged();
+        }
+        if (toRaise != null) {
+            listener.onTrouble(toRaise);
+        }
+        if (drained) {
+            listener.onDrained();
+        }
+    }
+
+    private void write() {
+        Wire target;
+        List<Outgoing> batch;
+        long payloadBytes = 0;
+        int messages = 0;
+        synchronized (this) {
+            writeScheduled = false;
+            target = wire;
+            if (target == null || !buffer.hasSomethingToWrite()) {
+                return;
+            }
+            long now = context.timers().nanos();
+            batch = buffer.takeBatch(now);
+            for (Outgoing entry : batch) {
+                payloadBytes += entry.size;
+                messages += entry.lane == Lane.CONTROL ? 0 : 1;
+            }
+            inFlight = batch;
+            // A large message on a slow link is progress that no transport reports, so each MiB earns more time.
+            writeDeadline = now + context.writeTimeout().toNanos() * (1 + Math.min(payloadBytes >> 20, 64));
+        }
+        try {
+            long bytes = target.write(batch, written -> writeEnded(batch, written));
+            synchronized (this) {
+                bytesOut += bytes;
+            }
+            context.meters().sent(messages, bytes);
+        } catch (RuntimeException failure) {
+            LOG.warn("Could not encode a message", failure);
+            listener.onTrouble(Closure.SERVER_FAULT);
+        }
+    }
+
+    private void writeEnded(List<Outgoing> batch, boolean written) {
+        synchronized (this) {
+            if (inFlight != batch) {
+                return;
+            }
+            if (written) {
+                inFlight = null;
+                buffer.written(batch, context.timers().nanos());
+            } else {
+                loseWire();
+            }
+        }
+        settle();
+    }
+}

@@ -1,0 +1,85 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.transport.Payload;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One message on its way to one peer. Set it up, then hand it to the {@link Outbox}, whose lock guards it from then on.
+ * A protocol may subclass it to carry what its {@link Wire} needs.
+ */
+public class Outgoing {
+    /** Roughly the heap that an entry takes besides its payload, so that empty messages count too. */
+    static final int OVERHEAD = 128;
+
+    private static final long UNNUMBERED = -1;
+
+    final Lane lane;
+    final int size;
+    /** Let go of once it cannot be needed again. */
+    Payload payload;
+
+    @Nullable
+    Object dedupeKey;
+
+    @Nullable
+    Receipt receipt;
+
+    boolean expectsAck;
+    boolean boundToLink;
+
+    @Nullable
+    Outgoing previous;
+
+    @Nullable
+    Outgoing next;
+
+    volatile long number = UNNUMBERED;
+    long takenAt;
+    long writtenAt;
+    boolean writing;
+    boolean countsAsBuffered;
+    boolean charged;
+    boolean ended;
+
+    public Outgoing(Lane lane, Payload payload) {
+        this.lane = lane;
+        this.payload = payload;
+        this.size = payload.size();
+    }
+
+    /** Under {@code dedupe-latest}, replaces a queued message with an equal key. Without one the payload is the key. */
+    public final Outgoing keyed(@Nullable Object key) {
+        dedupeKey = key;
+        return this;
+    }
+
+    public final Outgoing reportingTo(@Nullable Receipt listener) {
+        receipt = listener;
+        return this;
+    }
+
+    /** Gives the message a {@link #number()} when it is written, and ends the send only when that is acknowledged. */
+    public final Outgoing expectingAck() {
+        expectsAck = true;
+        return this;
+    }
+
+    /** Ends the send when its link is lost, instead of keeping it for the next. */
+    public final Outgoing boundToLink() {
+        boundToLink = true;
+        return this;
+    }
+
+    public final Payload payload() {
+        return payload;
+    }
+
+    /** Counts up from 0 over the session's messages that expect an acknowledgement; -1 until first written. */
+    public final long number() {
+        return number;
+    }
+
+    final long weight() {
+        return (long) size + OVERHEAD;
+    }
+}

@@ -1,0 +1,50 @@
+package io.cryo.internal.session;
+
+import io.cryo.StreamSender;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import java.util.Optional;
+
+/** The protocol's side of one session. Every method is called from any thread and never blocks. */
+public interface Peer {
+    /** Called about ten times a second, one call at a time, for heartbeats and deadlines. */
+    void tick(long now);
+
+    /** The session has ended and its outbox is closed: say goodbye and close the connection. Called once. */
+    void onEnd(Closure closure);
+
+    /** The link that the client's messages come in on, to be paused while the application lags. Takes no lock. */
+    Optional<Link> inboundLink();
+
+    /** A write has stalled. A protocol that can go on over another link gives up only this one. */
+    default void onWriteStalled(Session session) {
+        session.close(Closure.WRITE_STALLED);
+    }
+
+    default boolean isEncrypted() {
+        return false;
+    }
+
+    /** A message outside any channel, if the protocol has those. */
+    default Optional<Outgoing> message(Lane lane, Payload payload) {
+        return Optional.empty();
+    }
+
+    default Optional<Outgoing> error(String text) {
+        return Optional.empty();
+    }
+
+    /** Sends a ping, and says whether the protocol has one that the client answers. */
+    default boolean ping(Receipt receipt) {
+        return false;
+    }
+
+    default Optional<StreamSender> streams() {
+        return Optional.empty();
+    }
+
+    /** Bytes charged to the memory budget that ending the session would free, besides the outbox's. */
+    default long heldBytes() {
+        return 0;
+    }
+}

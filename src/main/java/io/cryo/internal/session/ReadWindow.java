@@ -1,0 +1,81 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.transport.Link;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * Counts what has been read from a peer and not yet consumed, and stops reading while that is too much. So a slow
+ * application slows its peer instead of filling the heap. Safe from any thread and under any lock.
+ */
+public final class ReadWindow {
+    /** What every peer may have pending even on a node that is short of memory. */
+    private static final long FLOOR = 16 << 10;
+
+    private final long limit;
+    private final MemoryBudget budget;
+    private final Supplier<Optional<Link>> link;
+
+    // Guarded by this.
+    private long pending;
+    private long partial;
+    private boolean paused;
+    private boolean pausedLately;
+
+    public ReadWindow(long limit, MemoryBudget budget, Supplier<Optional<Link>> link) {
+        this.limit = limit;
+        this.budget = budget;
+        this.link = link;
+    }
+
+    /** Counts one message of so many bytes. */
+    public synchronized void hold(int bytes) {
+        add((long) bytes + Outgoing.OVERHEAD);
+        if (pending >= currentLimit()) {
+            paused = true;
+            pausedLately = true;
+            // Also when paused already, since the link may be a new one.
+            link.get().ifPresent(Link::pauseReading);
+        }
+    }
+
+    public synchronized void release(int bytes) {
+        add(-((long) bytes + Outgoing.OVERHEAD));
+        if (paused && pending <= currentLimit() / 2) {
+            paused = false;
+            link.get().ifPresent(Link::resumeReading);
+        }
+    }
+
+    private void add(long bytes) {
+        pending += bytes;
+        budget.charge(bytes);
+    }
+
+    private long currentLimit() {
+        return budget.used() > budget.limit() / 2 ? Math.min(limit, FLOOR) : limit;
+    }
+
+    /** Records how much of an unfinished message the transport holds. */
+    synchronized void setPartial(int bytes) {
+        budget.charge(bytes - partial);
+        partial = bytes;
+    }
+
+    synchronized long partialBytes() {
+        return partial;
+    }
+
+    /** A protocol without a link to pause refuses requests meanwhile. */
+    public synchronized boolean isPaused() {
+        return paused;
+    }
+
+    /** Whether reading was paused at any time since the last call, in which case silence is not the peer's fault. */
+    public synchronized boolean wasPaused() {
+        boolean was = pausedLately;
+        pausedLately = paused;
+        return was;
+    }
+}

@@ -1,0 +1,19 @@
+package io.cryo.internal.session;
+
+import io.cryo.Delivery;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * Hears, exactly once, how a send ended. It runs outside the outbox's lock on whichever thread ended the send, which
+ * may be the sender's or a transport's, so it never blocks or runs application code.
+ */
+@FunctionalInterface
+public interface Receipt {
+    void ended(Delivery delivery);
+
+    /** Completes a stage that the application holds, on a thread where its actions may block. */
+    static Receipt completing(CompletableFuture<Delivery> stage, Executor workers) {
+        return delivery -> workers.execute(() -> stage.complete(delivery));
+    }
+}

@@ -1,0 +1,453 @@
+package io.cryo.internal.session;
+
+import io.cryo.BinaryReceived;
+import io.cryo.Delivery;
+import io.cryo.Identity;
+import io.cryo.Protocol;
+import io.cryo.SessionClosed;
+import io.cryo.SessionOpened;
+import io.cryo.SessionStats;
+import io.cryo.StatsReported;
+import io.cryo.TextReceived;
+import io.cryo.WritabilityChanged;
+import io.cryo.internal.auth.Credential;
+import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.transport.Payload;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One client of any protocol, from its authentication to its last callback. Safe from any thread; never blocks. */
+public final class Session extends AbstractSession implements MemoryBudget.Holder {
+    private static final Log LOG = Log.of(Session.class);
+
+    private enum State {
+        OPEN,
+        /** Earlier sends are being flushed. */
+        CLOSING,
+        CLOSED
+    }
+
+    private final SessionContext context;
+    private final String id;
+    private final Protocol protocol;
+    private final Request request;
+    private final Outbox outbox;
+    private final ReadWindow window;
+    private final Inbox inbox;
+    private final Peer peer;
+    /** The application's values under their string keys, and ours under class keys. */
+    private final Map<Object, Object> store = new ConcurrentHashMap<>(2);
+
+    private final AtomicLong bytesIn = new AtomicLong();
+    private final @Nullable RateLimit messageRate;
+    private final @Nullable RateLimit byteRate;
+
+    // Written under this lock.
+    private volatile State state = State.OPEN;
+    private volatile Verdict.Admitted admission;
+    private Credential formerCredential;
+    private Closure closure = Closure.NORMAL;
+    private long closeDeadline;
+    private @Nullable Runnable endHooks;
+    private boolean endHooksRan;
+    private boolean writabilityReportPending;
+
+    /** Used by callbacks alone. */
+    private boolean reportedWritable = true;
+    /** Used by the timer alone. */
+    private long nextStatsAt;
+
+    private volatile boolean statsReportPending;
+
+    Session(
+            SessionContext context,
+            String id,
+            Protocol protocol,
+            Request request,
+            Verdict.Admitted admission,
+            Function<Session, Peer> peerFactory) {
+        this.context = context;
+        this.id = id;
+        this.protocol = protocol;
+        this.request = request;
+        this.admission = admission;
+        formerCredential = admission.credential();
+        SessionSettings settings = context.settings();
+        long now = context.timers().nanos();
+        nextStatsAt = now + settings.keepAliveInterval().toNanos();
+        messageRate = settings.limitsRates() ? new RateLimit(settings.messagesPerSecond(), now) : null;
+        byteRate = settings.limitsRates() ? new RateLimit(settings.bytesPerSecond(), now) : null;
+        outbox = new Outbox(context.outbox(), new OutboxListener());
+        window = new ReadWindow(settings.maxUnhandledBytes(), context.budget(), () -> peer().inboundLink());
+        inbox = new Inbox(context.callbacks(), outbox, window);
+        peer = peerFactory.apply(this);
+    }
+
+    @Override
+    public String id() {
+        return id;
+    }
+
+    @Override
+    public Identity identity() {
+        return admission.identity();
+    }
+
+    @Override
+    public Request request() {
+        return request;
+    }
+
+    @Override
+    public Protocol protocol() {
+        return protocol;
+    }
+
+    @Override
+    public boolean isEncrypted() {
+        return peer.isEncrypted();
+    }
+
+    @Override
+    public boolean isOpen() {
+        return state == State.OPEN;
+    }
+
+    @Override
+    public boolean isWritable() {
+        return isOpen() && !outbox.isThrottled();
+    }
+
+    @Override
+    public SessionStats stats() {
+        return outbox.stats(bytesIn.get());
+    }
+
+    @Override
+    public Peer peer() {
+        return peer;
+    }
+
+    @Override
+    public Outbox outbox() {
+        return outbox;
+    }
+
+    public ReadWindow readWindow() {
+        return window;
+    }
+
+    @Override
+    SessionContext context() {
+        return context;
+    }
+
+    @Override
+    public void set(String key, @Nullable Object value) {
+        store.compute(key, (unused, old) -> value);
+    }
+
+    @Override
+    public <T> Optional<T> get(String key, Class<T> type) {
+        return Optional.ofNullable(type.cast(store.get(key)));
+    }
+
+    /** A feature's state for this session, out of the application's sight. The supplier must not call this method. */
+    public <T> T attachment(Class<T> type, Supplier<T> create) {
+        Object present = store.get(type);
+        return type.cast(present != null ? present : store.computeIfAbsent(type, unused -> create.get()));
+    }
+
+    /** Whether the session was opened, or last refreshed, with that token; a refresh may not have reached the client. */
+    public synchronized boolean holds(Credential credential) {
+        return admission.credential().equals(credential) || formerCredential.equals(credential);
+    }
+
+    /** Takes on a newer token's identity, and says whether it belongs to the same user. */
+    public synchronized boolean reauthenticate(Verdict.Admitted fresh) {
+        if (!fresh.identity().name().equals(identity().name())) {
+            return false;
+        }
+        formerCredential = admission.credential();
+        admission = fresh;
+        return true;
+    }
+
+    /**
+     * Sends a message outside any channel. It passes the extensions, which are application code, so call this from a
+     * worker or an application's thread. A protocol's own frames go straight to the {@link #outbox()}.
+     */
+    @Override
+    public void send(Lane lane, Payload payload, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
+        Optional<Outgoing> message = peer.message(lane, payload);
+        if (message.isPresent() && context.extensions().hooksSending()) {
+            message = context.extensions().beforeSend(this, payload).flatMap(changed -> peer.message(lane, changed));
+        }
+        if (message.isPresent()) {
+            outbox.send(message.get().keyed(dedupeKey).reportingTo(receipt));
+        } else if (receipt != null) {
+            receipt.ended(Delivery.FILTERED);
+        }
+    }
+
+    /** Counts any frame that arrived. */
+    public void countBytesIn(int bytes) {
+        bytesIn.addAndGet(bytes);
+        context.meters().bytesIn().accept(bytes);
+    }
+
+    /** Charges the unfinished message that the transport holds; see {@code LinkListener.onPartial}. */
+    public void holdPartial(int bytes) {
+        synchronized (this) {
+            window.setPartial(state == State.CLOSED ? 0 : bytes);
+        }
+        context.budget().enforce();
+    }
+
+    /** Counts a client's message against the rate limits, and closes the session if it is one too many. */
+    public boolean withinRates(int bytes) {
+        if (messageRate != null && byteRate != null) {
+            long now = context.timers().nanos();
+            boolean within;
+            synchronized (this) {
+                within = messageRate.tryTake(1, now) && byteRate.tryTake(bytes, now);
+            }
+            if (!within) {
+                close(Closure.RATE_LIMITED);
+                return false;
+            }
+        }
+        context.meters().messagesIn().accept(1);
+        return true;
+    }
+
+    /**
+     * Takes a client's message: applies the rate limits, sends the acknowledgement, and runs the callback in the
+     * session's order and scopes. Until it has run, the bytes count towards pausing the link.
+     *
+     * @return false if the session has ended, in which case nothing was acknowledged
+     */
+    public boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
+        boolean accepted = withinRates(bytes) && inbox.receive(bytes, acknowledgement, () -> runInScope(callback));
+        context.budget().enforce();
+        return accepted;
+    }
+
+    /** In a callback: passes a client's text through the extensions to the application. */
+    public void deliverText(String text) {
+        context.extensions().afterReceiveText(this, text).ifPresent(passed -> fire(new TextReceived(this, passed)));
+    }
+
+    /** In a callback: passes a client's bytes through the extensions to the application. */
+    public void deliverBinary(byte[] data) {
+        context.extensions().afterReceiveBinary(this, data).ifPresent(passed -> fire(new BinaryReceived(this, passed)));
+    }
+
+    /** Adds a callback of the server's own; the caller bounds how many. False if the session has ended. */
+    public boolean submit(Runnable callback) {
+        return inbox.submit(() -> runInScope(callback));
+    }
+
+    /** In a callback: calls the event's observers. */
+    public void fire(Object event) {
+        context.events().accept(event);
+    }
+
+    /** Runs application code on this thread with the request and session scopes active. */
+    public void runInScope(Runnable task) {
+        SessionScope.run(this, context.host(), task);
+    }
+
+    /**
+     * Runs the hook in the session's last callback, after the observers of {@link SessionClosed}, the latest hook
+     * first. If that is past, it runs now, on this thread.
+     */
+    public void onEnd(Runnable hook) {
+        Runnable guarded = () -> LOG.guard("Cleaning up after session " + id, hook);
+        synchronized (this) {
+            if (!endHooksRan) {
+                Runnable earlier = endHooks;
+                endHooks = earlier == null
+                        ? guarded
+                        : () -> {
+                            guarded.run();
+                            earlier.run();
+                        };
+                return;
+            }
+        }
+        guarded.run();
+    }
+
+    void announce() {
+        submit(() -> fire(new SessionOpened(this)));
+    }
+
+    void tick(long now, Instant wallTime) {
+        outbox.tick(now);
+        peer.tick(now);
+        if (state == State.CLOSING) {
+            endIfOverdue(now);
+        } else if (identity()
+                .expiry()
+                .filter(expiry -> !wallTime.isBefore(expiry))
+                .isPresent()) {
+            close(Closure.TOKEN_EXPIRED);
+        } else if (now - nextStatsAt >= 0) {
+            nextStatsAt = now + context.settings().keepAliveInterval().toNanos();
+            reportStats();
+        }
+    }
+
+    private void reportStats() {
+        if (!statsReportPending) {
+            statsReportPending = true;
+            submit(() -> {
+                statsReportPending = false;
+                SessionStats stats = stats();
+                stats.roundTrip().ifPresent(time -> context.meters().roundTrip().accept(time.toNanos()));
+                fire(new StatsReported(this, stats));
+            });
+        }
+    }
+
+    @Override
+    public void close() {
+        close(Closure.NORMAL);
+    }
+
+    @Override
+    public void close(int code, String reason) {
+        if (code != 1000 && (code < 3000 || code > 4999)) {
+            throw new IllegalArgumentException("A close code is 1000, or 3000 to 4999, not " + code);
+        }
+        close(new Closure(Closure.Cause.APPLICATION, code, reason));
+    }
+
+    /** The one way out. The first closure is the one reported; a later fault only cuts its flush short. */
+    public void close(Closure why) {
+        synchronized (this) {
+            if (state == State.OPEN) {
+                state = State.CLOSING;
+                closure = why;
+                closeDeadline = context.timers().nanos()
+                        + context.settings().closeTimeout().toNanos();
+            }
+        }
+        if (why.flushesFirst()) {
+            outbox.seal();
+        } else {
+            end();
+        }
+    }
+
+    private void endIfOverdue(long now) {
+        synchronized (this) {
+            if (now - closeDeadline < 0) {
+                return;
+            }
+        }
+        end();
+    }
+
+    private void end() {
+        Closure why;
+        synchronized (this) {
+            if (state == State.CLOSED) {
+                return;
+            }
+            state = State.CLOSED;
+            why = closure;
+            window.setPartial(0);
+        }
+        outbox.close();
+        context.registry().remove(this, why);
+        LOG.guard("Closing the connection of session " + id, () -> peer.onEnd(why));
+        inbox.submitLast(() -> runLastCallback(why));
+    }
+
+    private void runLastCallback(Closure why) {
+        try {
+            runInScope(() -> {
+                fire(new SessionClosed(this, why.code(), why.reason()));
+                for (Runnable hooks = takeEndHooks(); hooks != null; hooks = takeEndHooks()) {
+                    hooks.run();
+                }
+            });
+        } finally {
+            context.registry().finished();
+        }
+    }
+
+    /** A hook may add another, as when it is the first to use a scoped bean. */
+    private synchronized @Nullable Runnable takeEndHooks() {
+        Runnable hooks = endHooks;
+        endHooks = null;
+        endHooksRan = hooks == null;
+        return hooks;
+    }
+
+    @Override
+    public long heldBytes() {
+        return outbox.heldBytes() + window.partialBytes() + peer.heldBytes();
+    }
+
+    @Override
+    public void shed() {
+        close(Closure.OVER_BUDGET);
+    }
+
+    @Override
+    public String toString() {
+        return "CryoSession[" + id + "]";
+    }
+
+    private final class OutboxListener implements Outbox.Listener {
+        @Override
+        public void onWritabilityChanged() {
+            synchronized (Session.this) {
+                if (writabilityReportPending) {
+                    return;
+                }
+                writabilityReportPending = true;
+            }
+            submit(this::reportWritability);
+        }
+
+        private void reportWritability() {
+            synchronized (Session.this) {
+                writabilityReportPending = false;
+            }
+            boolean writable = !outbox.isThrottled();
+            // A sender that saw the throttling waits for "writable", so a spell that is already over is told in full.
+            if (writable == reportedWritable) {
+                fire(new WritabilityChanged(Session.this, !writable));
+            }
+            reportedWritable = writable;
+            fire(new WritabilityChanged(Session.this, writable));
+        }
+
+        @Override
+        public void onDrained() {
+            end();
+        }
+
+        @Override
+        public void onTrouble(Closure why) {
+            if (why.equals(Closure.WRITE_STALLED)) {
+                peer.onWriteStalled(Session.this);
+            } else {
+                close(why);
+            }
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.Timers;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+
+/**
+ * What the sessions of a node share.
+ *
+ * @param callbacks the part of the workers that application code may occupy
+ * @param events calls the observers of an event
+ */
+record SessionContext(
+        SessionSettings settings,
+        Outbox.Context outbox,
+        Executor callbacks,
+        Host host,
+        Extensions extensions,
+        Consumer<Object> events,
+        Sessions registry) {
+
+    Timers timers() {
+        return outbox.timers();
+    }
+
+    Executor workers() {
+        return outbox.workers();
+    }
+
+    MemoryBudget budget() {
+        return outbox.budget();
+    }
+
+    TrafficMeters meters() {
+        return outbox.meters();
+    }
+}

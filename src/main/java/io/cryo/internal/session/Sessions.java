@@ -1,0 +1,215 @@
+package io.cryo.internal.session;
+
+import io.cryo.Identity;
+import io.cryo.Protocol;
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.runtime.Timers;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.function.ToLongFunction;
+
+/** The sessions of a node: opens them within the limits, finds them, and drives all their deadlines from one timer. */
+public final class Sessions {
+    private static final Log LOG = Log.of(Sessions.class);
+    private static final Duration TICK = Duration.ofMillis(100);
+
+    private final SessionContext context;
+    private final List<Consumer<Object>> listeners = new CopyOnWriteArrayList<>();
+    private final LongConsumer opened;
+    private final Map<Closure.Cause, LongConsumer> closed = new EnumMap<>(Closure.Cause.class);
+    private final CompletableFuture<Void> allFinished = new CompletableFuture<>();
+
+    // Changed under this lock; byId is read without it.
+    private final Map<String, Session> byId = new ConcurrentHashMap<>();
+    private final Map<String, Set<Session>> byUser = new HashMap<>();
+    /** Sessions whose last callback has yet to run. */
+    private int unfinished;
+
+    private volatile boolean accepting = true;
+
+    public Sessions(
+            SessionSettings settings,
+            Outbox.Context outbox,
+            Executor callbacks,
+            Host host,
+            Extensions extensions,
+            Meters meters) {
+        context = new SessionContext(settings, outbox, callbacks, host, extensions, this::fire, this);
+        opened = meters.counter("cryo.sessions.opened", "Sessions opened");
+        for (Closure.Cause cause : Closure.Cause.values()) {
+            closed.put(
+                    cause, meters.counter("cryo.sessions.closed", "Sessions closed", "cause", Settings.spell(cause)));
+        }
+        meters.gauge("cryo.sessions.active", "Open sessions", byId::size);
+        meters.gauge(
+                "cryo.queue.size",
+                "Messages waiting in the queues of throttled sessions",
+                () -> sum(session -> session.stats().queuedMessages()));
+        meters.gauge(
+                "cryo.buffer.bytes",
+                "Bytes in all send buffers",
+                () -> sum(session -> session.stats().bufferedBytes()));
+        outbox.budget().addHolders(byId::values);
+        outbox.timers().every(TICK, this::tick);
+    }
+
+    public SessionSettings settings() {
+        return context.settings();
+    }
+
+    /** Hears every session event ahead of the application's observers, in the same callback. */
+    public void addListener(Consumer<Object> listener) {
+        listeners.add(listener);
+    }
+
+    private void fire(Object event) {
+        try {
+            for (Consumer<Object> listener : listeners) {
+                listener.accept(event);
+            }
+            context.host().fire(event);
+        } catch (Throwable failure) {
+            LOG.warn("An observer of " + event.getClass().getSimpleName() + " failed", failure);
+        }
+    }
+
+    /** Why a new session of that user would be refused now. Ask before the upgrade, to refuse with an HTTP status. */
+    public synchronized Optional<Refusal> refusalFor(Identity identity) {
+        if (!accepting) {
+            return Optional.of(Refusal.SHUTTING_DOWN);
+        }
+        if (byId.size() >= settings().maxSessions()) {
+            return Optional.of(Refusal.TOO_MANY_SESSIONS);
+        }
+        if (byUser.getOrDefault(identity.name(), Set.of()).size() >= settings().maxSessionsPerUser()) {
+            return Optional.of(Refusal.TOO_MANY_FOR_USER);
+        }
+        return Optional.empty();
+    }
+
+    /**
+     * Opens a session, whose first callback is {@code SessionOpened}. Nothing is written until a wire is attached.
+     *
+     * @param peerFactory makes the protocol's side; it may set up the outbox, and must leave the session alone otherwise
+     * @param refused told why instead, if a limit was reached or the id taken since the protocol last asked
+     */
+    public Optional<Session> open(
+            String id,
+            Protocol protocol,
+            Request request,
+            Verdict.Admitted admission,
+            Function<Session, Peer> peerFactory,
+            Consumer<Refusal> refused) {
+        Session session = new Session(context, id, protocol, request, admission, peerFactory);
+        Optional<Refusal> refusal = register(session);
+        refusal.ifPresent(refused);
+        return refusal.isPresent() ? Optional.empty() : Optional.of(session);
+    }
+
+    private synchronized Optional<Refusal> register(Session session) {
+        Optional<Refusal> refusal =
+                byId.containsKey(session.id()) ? Optional.of(Refusal.SID_IN_USE) : refusalFor(session.identity());
+        if (refusal.isEmpty()) {
+            byId.put(session.id(), session);
+            if (!session.identity().name().isEmpty()) {
+                byUser.computeIfAbsent(session.identity().name(), name -> new HashSet<>(2))
+                        .add(session);
+            }
+            unfinished++;
+            opened.accept(1);
+            // Under the lock that an ending session takes, so that its last callback cannot come before its first.
+            session.announce();
+        }
+        return refusal;
+    }
+
+    synchronized void remove(Session session, Closure why) {
+        byId.remove(session.id(), session);
+        byUser.computeIfPresent(
+                session.identity().name(),
+                (name, sessions) -> sessions.remove(session) && sessions.isEmpty() ? null : sessions);
+        closed.getOrDefault(why.cause(), amount -> {}).accept(1);
+    }
+
+    void finished() {
+        synchronized (this) {
+            unfinished--;
+        }
+        completeIfDone();
+    }
+
+    /**
+     * Refuses new sessions from now on.
+     *
+     * @return completes when the last callback of the last session has run
+     */
+    public CompletableFuture<Void> stopAccepting() {
+        synchronized (this) {
+            accepting = false;
+        }
+        completeIfDone();
+        return allFinished.copy();
+    }
+
+    private void completeIfDone() {
+        synchronized (this) {
+            if (accepting || unfinished > 0) {
+                return;
+            }
+        }
+        context.workers().execute(() -> allFinished.complete(null));
+    }
+
+    public boolean isAccepting() {
+        return accepting;
+    }
+
+    /** Also finds a session that is still flushing before its close. */
+    public Optional<Session> find(String id) {
+        return Optional.ofNullable(byId.get(id));
+    }
+
+    /** A live view. */
+    public Collection<Session> all() {
+        return Collections.unmodifiableCollection(byId.values());
+    }
+
+    public synchronized List<Session> ofUser(String name) {
+        return List.copyOf(byUser.getOrDefault(name, Set.of()));
+    }
+
+    private long sum(ToLongFunction<Session> figure) {
+        return byId.values().stream().mapToLong(figure).sum();
+    }
+
+    private void tick() {
+        Timers timers = context.timers();
+        long now = timers.nanos();
+        Instant wallTime = timers.now();
+        for (Session session : byId.values()) {
+            LOG.guard("A session's timer", () -> session.tick(now, wallTime));
+        }
+    }
+}

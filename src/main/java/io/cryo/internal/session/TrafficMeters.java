@@ -1,0 +1,39 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.runtime.Meters;
+import java.util.function.LongConsumer;
+
+/** The counters that messages feed. */
+public record TrafficMeters(
+        LongConsumer messagesIn,
+        LongConsumer messagesOut,
+        LongConsumer bytesIn,
+        LongConsumer bytesOut,
+        LongConsumer drops,
+        LongConsumer ackTimeouts,
+        LongConsumer roundTrip) {
+
+    public static TrafficMeters of(Meters meters, DropPolicy policy) {
+        return new TrafficMeters(
+                meters.counter("cryo.messages.received", "Messages received, without control frames"),
+                meters.counter("cryo.messages.sent", "Messages written, without control frames"),
+                meters.counter("cryo.bytes.received", "Bytes of all frames received"),
+                meters.counter("cryo.bytes.sent", "Bytes of all frames written"),
+                meters.counter(
+                        "cryo.drops",
+                        "Messages that the drop policy discarded or replaced",
+                        "policy",
+                        Settings.spell(policy)),
+                meters.counter("cryo.ack.timeouts", "Frames that were not acknowledged in time"),
+                meters.timer(
+                        "cryo.round.trip", "Smoothed round trips, sampled per session at each keep-alive interval"));
+    }
+
+    void sent(int messages, long bytes) {
+        if (messages > 0) {
+            messagesOut.accept(messages);
+        }
+        bytesOut.accept(bytes);
+    }
+}

@@ -1,0 +1,16 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.transport.WriteCallback;
+import java.util.List;
+
+/** Where an {@link Outbox} writes: a protocol's encoder in front of a connection, or of one held HTTP request. */
+@FunctionalInterface
+public interface Wire {
+    /**
+     * Encodes the batch and starts writing it, without blocking. The next call comes only after the callback. A failed
+     * write detaches this wire and keeps the batch for the next one.
+     *
+     * @return the encoded size in bytes
+     */
+    long write(List<Outgoing> batch, WriteCallback callback);
+}
