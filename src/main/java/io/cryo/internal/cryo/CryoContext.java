@@ -1,0 +1,23 @@
+package io.cryo.internal.cryo;
+
+import io.cryo.internal.core.Core;
+import io.cryo.internal.cryo.stream.StreamContext;
+import io.cryo.internal.session.SessionSettings;
+import java.time.Duration;
+
+/**
+ * What the Cryo connections of a node share.
+ *
+ * @param resumeWindow zero if sessions end with their link
+ */
+record CryoContext(Core core, CaleMode cale, Duration resumeWindow, StreamContext streams, EndedSids endedSids) {
+    enum CaleMode {
+        OFF,
+        OPTIONAL,
+        REQUIRED
+    }
+
+    SessionSettings limits() {
+        return core.sessions().settings();
+    }
+}

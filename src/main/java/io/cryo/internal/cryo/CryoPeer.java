@@ -1,0 +1,303 @@
+package io.cryo.internal.cryo;
+
+import io.cryo.Protocol;
+import io.cryo.StreamReceived;
+import io.cryo.StreamSender;
+import io.cryo.internal.cryo.frame.AckNumbers;
+import io.cryo.internal.cryo.frame.BadFrameException;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.frame.Notices;
+import io.cryo.internal.cryo.frame.OutgoingFrame;
+import io.cryo.internal.cryo.stream.StreamReader;
+import io.cryo.internal.cryo.stream.Streams;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.Peer;
+import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionSettings;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** The Cryo side of one session, which may outlive its connection and go on over another. */
+final class CryoPeer implements Peer {
+    /** How a link ends that nobody meant to end. Existing clients send 4002 after a socket error. */
+    private static final Set<Integer> ACCIDENTS = Set.of(Closure.LOST_CODE, 1011, Closure.SERVER_FAULT_CODE);
+    /** How the two sides find out that only one of them uses CALE. */
+    private static final Set<Integer> CALE_FAULTS =
+            Set.of(1002, CaleHandshake.MISMATCH_CODE, CaleHandshake.FAILURE_CODE);
+
+    private final Session session;
+    private final CryoContext context;
+    private final Applicant applicant;
+    private final boolean encrypted;
+    private final boolean resumable;
+    /** Tells this session from an earlier one under the same id. It is no secret. */
+    private final long instance = ThreadLocalRandom.current().nextLong();
+
+    private final Heartbeat heartbeat;
+    private final @Nullable Streams streams;
+    /** Its lock keeps an old connection's last frames apart from a new one's first. No close ever waits for it. */
+    private final Inbound inbound;
+
+    // Written under this lock.
+    /** Null while the session waits to be resumed, and after its end. */
+    private volatile @Nullable CryoConnection connection;
+
+    private Closure lostBy = Closure.LOST;
+    private long resumeDeadline;
+    private boolean ended;
+
+    CryoPeer(Session session, Arrival arrival, CryoConnection connection) {
+        this.session = session;
+        this.connection = connection;
+        context = arrival.context();
+        applicant = arrival.applicant();
+        encrypted = arrival.encrypted();
+        resumable = !encrypted && !context.resumeWindow().isZero();
+        SessionSettings limits = context.limits();
+        boolean camp = applicant.protocol() == Protocol.CAMP;
+        heartbeat = new Heartbeat(session.outbox(), session.readWindow(), limits.keepAliveInterval(), camp, now());
+        streams = applicant.isCryo2()
+                ? null
+                : new Streams(context.streams(), camp, session.outbox(), session.readWindow(), this::announce);
+        inbound = new Inbound(session, heartbeat, streams, limits.maxMessageSize());
+        if (encrypted || !applicant.isCryo2()) {
+            session.outbox().skipNumber();
+        }
+        if (resumable) {
+            // Long enough for the heartbeat to notice a silently dead link, and for the client to come back.
+            session.outbox()
+                    .retainUntilAcknowledged(limits.ackTimeout()
+                            .plus(limits.keepAliveInterval().multipliedBy(2))
+                            .plus(context.resumeWindow()));
+        }
+    }
+
+    private long now() {
+        return context.core().timers().nanos();
+    }
+
+    private void announce(StreamReader stream) {
+        session.receive(stream.name().length(), null, () -> {
+            session.fire(new StreamReceived(session, stream));
+            stream.cancelUnlessTaken();
+        });
+    }
+
+    /** What a plain connection sends ahead of the outbox. */
+    List<Frame> openingFrames() {
+        List<Frame> frames = new ArrayList<>(2);
+        if (!applicant.clientId().isEmpty()) {
+            frames.add(new Frame.ErrorText(AckNumbers.NONE, Notices.session(Long.toHexString(instance))));
+        }
+        if (!applicant.isCryo2()) {
+            frames.add(Frame.EndpointInfo.OURS);
+        }
+        return frames;
+    }
+
+    void startWriting(CryoConnection ready) {
+        synchronized (inbound) {
+            if (connection == ready) {
+                session.outbox().attach(ready);
+            }
+        }
+    }
+
+    void onFrame(CryoConnection from, Frame frame, int wireBytes) throws BadFrameException {
+        synchronized (inbound) {
+            if (connection == from) {
+                heartbeat.heard();
+                session.countBytesIn(wireBytes);
+                inbound.onFrame(frame);
+            }
+        }
+    }
+
+    void onPartial(CryoConnection from, int heldBytes) {
+        if (connection == from) {
+            heartbeat.heard();
+            session.holdPartial(heldBytes);
+        }
+    }
+
+    void onBadInput(CryoConnection from, Closure closure) {
+        if (connection == from) {
+            session.close(closure);
+        }
+    }
+
+    void onLinkEnded(CryoConnection from, Closure closure) {
+        if (connection == from && !(ACCIDENTS.contains(closure.code()) && suspend(from, closure))) {
+            session.close(closure);
+        }
+    }
+
+    @Override
+    public void onWriteStalled(Session stalled) {
+        giveUpLink(Closure.WRITE_STALLED);
+    }
+
+    private void giveUpLink(Closure closure) {
+        CryoConnection current = connection;
+        if (current != null && !suspend(current, closure)) {
+            session.close(closure);
+        }
+    }
+
+    /** Lets go of the connection but not of the session, and says whether the session can go on like that. */
+    private boolean suspend(CryoConnection lost, Closure closure) {
+        if (!resumable || !session.isOpen()) {
+            return false;
+        }
+        synchronized (inbound) {
+            synchronized (this) {
+                if (connection != lost) {
+                    return true;
+                }
+                lostBy = closure;
+                resumeDeadline = now() + context.resumeWindow().toNanos();
+                connection = null;
+            }
+            release(lost, closure);
+        }
+        return true;
+    }
+
+    /** Moves the session to a new connection, and says whether it could. */
+    boolean resume(Applicant returning, CryoConnection fresh) {
+        if (!resumable
+                || returning.protocol() != applicant.protocol()
+                || !returning.clientId().equals(applicant.clientId())) {
+            return false;
+        }
+        synchronized (inbound) {
+            CryoConnection former;
+            synchronized (this) {
+                if (ended) {
+                    return false;
+                }
+                former = connection;
+                heartbeat.reset(now());
+                connection = fresh;
+            }
+            if (former != null) {
+                release(former, Closure.REPLACED);
+            }
+            // Only our own clients resend. Another's low number is a new client object's, and must be delivered.
+            if (!applicant.clientId().isEmpty()) {
+                inbound.expectRepeats();
+            }
+        }
+        return true;
+    }
+
+    private void release(CryoConnection old, Closure closure) {
+        session.holdPartial(0);
+        if (streams != null) {
+            streams.linkLost();
+        }
+        session.outbox().detach(old);
+        old.close(null, closure);
+    }
+
+    @Override
+    public void tick(long now) {
+        if (streams != null) {
+            streams.tick(now);
+        }
+        if (connection == null) {
+            resumeOverdue(now).ifPresent(session::close);
+        } else if (!heartbeat.tick(now)) {
+            giveUpLink(Closure.SILENT);
+        }
+    }
+
+    private synchronized Optional<Closure> resumeOverdue(long now) {
+        if (connection != null || ended || (session.isOpen() && now - resumeDeadline < 0)) {
+            return Optional.empty();
+        }
+        ended = true;
+        return Optional.of(lostBy);
+    }
+
+    @Override
+    public void onEnd(Closure closure) {
+        CryoConnection last;
+        synchronized (this) {
+            ended = true;
+            last = connection;
+            connection = null;
+        }
+        if (encrypted || isFinal(closure)) {
+            context.endedSids().add(applicant.sid());
+        }
+        if (streams != null) {
+            streams.close();
+        }
+        if (last != null) {
+            last.close(farewell(closure), closure);
+        }
+    }
+
+    /** Clients answer a goodbye with 4000 and stay away, so it is said only where that is meant. */
+    private @Nullable Frame farewell(Closure closure) {
+        if (inbound.byeAck() != null) {
+            return inbound.byeAck();
+        }
+        return applicant.isCryo2() || closure.code() != Closure.NORMAL_CODE
+                ? null
+                : new Frame.Bye(AckNumbers.NONE, closure.reason());
+    }
+
+    /** Whether a client that came back after this would only loop, or undo a deliberate close. */
+    static boolean isFinal(Closure closure) {
+        return closure.cause() == Closure.Cause.APPLICATION
+                || (closure.cause() == Closure.Cause.CLIENT && closure.code() == Closure.NORMAL_CODE)
+                || CALE_FAULTS.contains(closure.code());
+    }
+
+    @Override
+    public Optional<Link> inboundLink() {
+        return Optional.ofNullable(connection).map(CryoConnection::link);
+    }
+
+    @Override
+    public boolean isEncrypted() {
+        return encrypted;
+    }
+
+    @Override
+    public Optional<Outgoing> message(Lane lane, Payload payload) {
+        return Optional.of(OutgoingFrame.data(lane, payload));
+    }
+
+    @Override
+    public Optional<Outgoing> error(String text) {
+        return Optional.of(OutgoingFrame.error(text));
+    }
+
+    @Override
+    public boolean ping(Receipt receipt) {
+        heartbeat.ping(receipt);
+        return true;
+    }
+
+    @Override
+    public Optional<StreamSender> streams() {
+        return Optional.ofNullable(streams);
+    }
+
+    @Override
+    public long heldBytes() {
+        return streams == null ? 0 : streams.heldBytes();
+    }
+}

@@ -1,0 +1,109 @@
+package io.cryo.internal.cryo;
+
+import io.cryo.internal.cryo.frame.AckNumbers;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.frame.OutgoingFrame;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.Receipt;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/** Pings a peer at intervals, and finds it dead if nothing at all comes back. Safe from any thread. */
+public final class Heartbeat {
+    private final Outbox outbox;
+    private final ReadWindow window;
+    private final long intervalNanos;
+    /** CAMP's pongs carry no number, so they answer pings in order. Null in other dialects; guarded by itself. */
+    private final @Nullable Deque<Outgoing> unanswered;
+
+    private volatile boolean heard = true;
+    private volatile long dueAt;
+    private volatile @Nullable Outgoing lastPing;
+
+    public Heartbeat(Outbox outbox, ReadWindow window, Duration interval, boolean camp, long now) {
+        this.outbox = outbox;
+        this.window = window;
+        intervalNanos = interval.toNanos();
+        unanswered = camp ? new ArrayDeque<>(1) : null;
+        dueAt = now + intervalNanos;
+    }
+
+    /** Any traffic counts, because a pong may wait behind a long upload. */
+    public void heard() {
+        if (!heard) {
+            heard = true;
+        }
+    }
+
+    /** Starts afresh, for a new link. */
+    public void reset(long now) {
+        lastPing = null;
+        dueAt = now + intervalNanos;
+    }
+
+    /** Sends the next ping if it is due, and says whether the peer still counts as alive. */
+    public boolean tick(long now) {
+        if (now - dueAt < 0) {
+            return true;
+        }
+        dueAt = now + intervalNanos;
+        Outgoing last = lastPing;
+        boolean excused = window.wasPaused();
+        if (last != null && last.number() < 0) {
+            // It still waits behind a write, whose own deadline decides.
+            return true;
+        }
+        if (last != null && !heard && !excused) {
+            return false;
+        }
+        heard = false;
+        lastPing = send(delivery -> {});
+        return true;
+    }
+
+    public void ping(Receipt receipt) {
+        send(receipt);
+    }
+
+    private Outgoing send(Receipt receipt) {
+        Outgoing ping = OutgoingFrame.numbered(Lane.CONTROL, Frame.Ping::new);
+        Deque<Outgoing> inOrder = unanswered;
+        if (inOrder == null) {
+            ping.reportingTo(receipt);
+        } else {
+            ping.reportingTo(delivery -> {
+                synchronized (inOrder) {
+                    inOrder.remove(ping);
+                }
+                receipt.ended(delivery);
+            });
+            synchronized (inOrder) {
+                inOrder.add(ping);
+            }
+        }
+        outbox.send(ping);
+        return ping;
+    }
+
+    public void onPong(Frame.Pong pong) {
+        Deque<Outgoing> inOrder = unanswered;
+        if (inOrder == null) {
+            outbox.acknowledge(oldest -> AckNumbers.resolve(pong.ack(), oldest));
+            return;
+        }
+        long number;
+        synchronized (inOrder) {
+            number = inOrder.stream()
+                    .mapToLong(Outgoing::number)
+                    .filter(written -> written >= 0)
+                    .findFirst()
+                    .orElse(-1);
+        }
+        outbox.acknowledge(oldest -> number);
+    }
+}

@@ -1,0 +1,41 @@
+package io.cryo.internal.cryo.frame;
+
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.regex.Pattern;
+
+/** What our server and clients tell each other in error frames, which other peers merely log. */
+public final class Notices {
+    /** The query parameter by which one of our clients names itself. */
+    public static final String CLIENT_PARAMETER = "x-cryo-client";
+
+    private static final String SESSION = "session:";
+    private static final String STREAM_ABORTED = "stream_aborted:";
+    private static final Pattern STREAM_ID = Pattern.compile("[0-9]{1,10}");
+
+    private Notices() {}
+
+    /** Opens a connection; the same token as last time means that the session was resumed. */
+    public static String session(String token) {
+        return SESSION + token;
+    }
+
+    public static Optional<String> sessionToken(String text) {
+        return after(SESSION, text);
+    }
+
+    /** The protocol has no frame by which a sender gives a stream up. */
+    public static String streamAborted(int stream) {
+        return STREAM_ABORTED + Integer.toUnsignedString(stream);
+    }
+
+    public static OptionalInt abortedStream(String text) {
+        return after(STREAM_ABORTED, text).filter(STREAM_ID.asMatchPredicate()).stream()
+                .mapToInt(digits -> (int) Long.parseLong(digits))
+                .findFirst();
+    }
+
+    private static Optional<String> after(String prefix, String text) {
+        return text.startsWith(prefix) ? Optional.of(text.substring(prefix.length())) : Optional.empty();
+    }
+}

@@ -1,0 +1,282 @@
+package io.cryo.internal.cryo.stream;
+
+import io.cryo.Delivery;
+import io.cryo.internal.cryo.frame.AckNumbers;
+import io.cryo.internal.cryo.frame.BadFrameException;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.frame.Notices;
+import io.cryo.internal.cryo.frame.OutgoingFrame;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.transport.Payload;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/** Sends one stream: reads a chunk whenever few of its chunks are unwritten, so the network sets the pace. */
+final class StreamWriter {
+    static final int CHUNK_BYTES = 64 << 10;
+
+    private static final Log LOG = Log.of(StreamWriter.class);
+    private static final int MAX_UNWRITTEN_CHUNKS = 4;
+    private static final int MAX_WAITING_FETCHES = 1024;
+    /**
+     * Existing senders wait for the start to be acknowledged. Waiting longer would stall a stream that relays an
+     * upload, because the acknowledgement comes in behind that upload's unread chunks.
+     */
+    private static final Duration START_PATIENCE = Duration.ofMillis(200);
+
+    private enum State {
+        STARTING,
+        SENDING,
+        FINISHING,
+        ENDED
+    }
+
+    private record Range(long start, long end) {}
+
+    private final StreamContext context;
+    private final Outbox outbox;
+    private final int id;
+    private final ChunkSource source;
+    private final boolean camp;
+    private final boolean pulled;
+    private final Outgoing start;
+    private final Outgoing finish;
+    private final Runnable onEnd;
+    private final CompletableFuture<Delivery> result;
+
+    // Guarded by this.
+    private State state = State.STARTING;
+    private final Queue<Range> wanted = new ArrayDeque<>();
+    private @Nullable Range range;
+    private long offset;
+    private long pushedChunks;
+    private int unwritten;
+    private boolean reading;
+    private long progressAt;
+
+    /** The parts of a stream that its session fixes. */
+    record Setup(StreamContext context, Outbox outbox, boolean camp, int id, Runnable onEnd) {}
+
+    StreamWriter(Setup setup, String name, ChunkSource source, boolean pulled, CompletableFuture<Delivery> result) {
+        context = setup.context();
+        outbox = setup.outbox();
+        camp = setup.camp();
+        id = setup.id();
+        onEnd = setup.onEnd();
+        this.source = source;
+        this.pulled = pulled;
+        this.result = result;
+        // In Cryo 3 a size is how a receiver knows that it must fetch.
+        long announced = camp || pulled ? source.size() : -1;
+        start = OutgoingFrame.numbered(Lane.RELIABLE, ack -> new Frame.StreamStart(ack, id, announced, pulled, name))
+                .reportingTo(this::startEnded);
+        finish = OutgoingFrame.numbered(Lane.RELIABLE, ack -> new Frame.StreamFinish(ack, id))
+                .reportingTo(this::finishEnded);
+        progressAt = context.timers().nanos();
+        if (!pulled) {
+            wanted.add(new Range(0, source.size() < 0 ? Long.MAX_VALUE : source.size()));
+        }
+    }
+
+    void start() {
+        outbox.send(start);
+    }
+
+    private void startEnded(Delivery delivery) {
+        if (delivery == Delivery.CLOSED) {
+            end(delivery);
+            return;
+        }
+        synchronized (this) {
+            if (state == State.STARTING) {
+                state = State.SENDING;
+            }
+        }
+        advance();
+    }
+
+    /** The receiver may be far behind, so its acknowledgement is awaited beyond the timeout of a message. */
+    private void finishEnded(Delivery delivery) {
+        if (delivery != Delivery.TIMED_OUT) {
+            end(delivery);
+        }
+    }
+
+    void onLateAck(int ack) {
+        if (finish.number() >= 0 && AckNumbers.onWire(finish.number()) == ack) {
+            end(Delivery.ACKNOWLEDGED);
+        }
+    }
+
+    void onFetch(Frame.StreamFetch fetch) throws BadFrameException {
+        if (!pulled) {
+            return;
+        }
+        long unit = camp ? 1 : CHUNK_BYTES;
+        long end = Math.min(fetch.end() * unit, source.size());
+        synchronized (this) {
+            if (wanted.size() == MAX_WAITING_FETCHES) {
+                throw new BadFrameException("too many fetches are waiting on one stream");
+            }
+            wanted.add(new Range(Math.min(fetch.start() * unit, end), end));
+            progressAt = context.timers().nanos();
+        }
+        startEnded(Delivery.ACKNOWLEDGED);
+    }
+
+    void tick(long now) {
+        boolean impatient;
+        boolean idle;
+        synchronized (this) {
+            long waited = now - progressAt;
+            impatient = state == State.STARTING && start.number() >= 0 && waited >= START_PATIENCE.toNanos();
+            // A slow source is the application's business, and a stalled write the outbox's.
+            idle = !reading && unwritten == 0 && waited >= context.idleTimeout().toNanos();
+        }
+        if (idle) {
+            abort();
+            end(Delivery.TIMED_OUT);
+        } else if (impatient) {
+            startEnded(Delivery.TIMED_OUT);
+        }
+    }
+
+    /** Takes the next step, if there is one: another read, or the finish. */
+    private void advance() {
+        long from;
+        int length;
+        synchronized (this) {
+            if (state != State.SENDING || reading || unwritten >= MAX_UNWRITTEN_CHUNKS) {
+                return;
+            }
+            while (range == null || (offset >= range.end() && range.end() < source.size())) {
+                range = wanted.poll();
+                if (range == null) {
+                    return;
+                }
+                offset = range.start();
+            }
+            from = offset;
+            length = (int) Math.min(CHUNK_BYTES, range.end() - offset);
+            reading = true;
+        }
+        if (length == 0) {
+            finish();
+        } else {
+            context.callbacks().execute(() -> read(from, length));
+        }
+    }
+
+    private void read(long from, int length) {
+        CompletableFuture<byte[]> read;
+        try {
+            read = source.read(from, length);
+        } catch (IOException | RuntimeException failure) {
+            read = CompletableFuture.failedFuture(failure);
+        }
+        read.whenComplete((bytes, failure) -> {
+            if (failure != null) {
+                fail(
+                        failure instanceof CompletionException && failure.getCause() != null
+                                ? failure.getCause()
+                                : failure);
+            } else if (bytes.length == 0) {
+                finish();
+            } else {
+                sendChunk(from, bytes);
+            }
+        });
+    }
+
+    private void sendChunk(long from, byte[] bytes) {
+        long position;
+        synchronized (this) {
+            if (state == State.ENDED) {
+                return;
+            }
+            position = camp ? from : pulled ? from / CHUNK_BYTES : pushedChunks++;
+            unwritten++;
+        }
+        // Sent while still marked as reading, so that the next chunk cannot overtake it.
+        outbox.send(OutgoingFrame.chunk(new Frame.StreamChunk(id, position, Payload.binary(bytes)))
+                .reportingTo(this::chunkEnded));
+        synchronized (this) {
+            offset = from + bytes.length;
+            reading = false;
+            progressAt = context.timers().nanos();
+        }
+        advance();
+    }
+
+    private void chunkEnded(Delivery delivery) {
+        if (delivery != Delivery.WRITTEN) {
+            end(Delivery.CLOSED);
+            return;
+        }
+        synchronized (this) {
+            unwritten--;
+            progressAt = context.timers().nanos();
+        }
+        advance();
+    }
+
+    private void finish() {
+        synchronized (this) {
+            if (state != State.SENDING) {
+                return;
+            }
+            state = State.FINISHING;
+            reading = false;
+            progressAt = context.timers().nanos();
+        }
+        outbox.send(finish);
+    }
+
+    private void fail(Throwable failure) {
+        abort();
+        conclude(() -> result.completeExceptionally(failure));
+    }
+
+    private void abort() {
+        synchronized (this) {
+            if (state == State.ENDED) {
+                return;
+            }
+        }
+        outbox.send(OutgoingFrame.error(Notices.streamAborted(id)).boundToLink());
+    }
+
+    void end(Delivery delivery) {
+        conclude(() -> result.complete(delivery));
+    }
+
+    private void conclude(Runnable report) {
+        synchronized (this) {
+            if (state == State.ENDED) {
+                return;
+            }
+            state = State.ENDED;
+        }
+        onEnd.run();
+        context.workers().execute(() -> {
+            closeQuietly(source);
+            report.run();
+        });
+    }
+
+    static void closeQuietly(ChunkSource source) {
+        try {
+            source.close();
+        } catch (IOException | RuntimeException failure) {
+            LOG.warn("Could not close the source of a stream", failure);
+        }
+    }
+}
