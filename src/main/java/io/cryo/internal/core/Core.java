@@ -1,0 +1,199 @@
+package io.cryo.internal.core;
+
+import io.cryo.IdentityValidator;
+import io.cryo.internal.auth.FixedTokens;
+import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.JwtValidator;
+import io.cryo.internal.config.SettingException;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.http.Routes;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.LimitedExecutor;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.session.Extensions;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.SessionSettings;
+import io.cryo.internal.session.Sessions;
+import io.cryo.internal.session.TrafficMeters;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
+
+/** What every feature shares. Safe from any thread, apart from the settings, which are read at the start. */
+public final class Core {
+    private static final Log LOG = Log.of(Core.class);
+    private static final int SAFE_SECRET_LENGTH = 32;
+
+    private final Settings settings;
+    private final Host host;
+    private final Meters meters;
+    private final Timers timers;
+    private final Executor workers;
+    private final Executor callbacks;
+    private final boolean demo;
+    private final Optional<String> secret;
+    private final String cryoPath;
+    private final MemoryBudget budget;
+    private final Gate gate;
+    private final Sessions sessions;
+    private final Routes routes = new Routes();
+    private final Extensions extensions = new Extensions();
+    private final Map<Class<?>, Object> services = new ConcurrentHashMap<>();
+    private final Map<String, BooleanSupplier> readiness = new ConcurrentHashMap<>();
+    private final Deque<Runnable> stopHooks = new ConcurrentLinkedDeque<>();
+
+    public Core(Settings settings, Host host, Meters meters, Timers timers, Executor workers, boolean demo) {
+        this.settings = settings;
+        this.host = host;
+        this.meters = meters;
+        this.timers = timers;
+        this.workers = workers;
+        this.demo = demo;
+        callbacks = new LimitedExecutor(workers, callbackThreads(settings));
+        cryoPath = settings.path("cryo.path", "/cryo");
+        secret = settings.text("cryo.secret");
+        if (secret.filter(text -> text.length() < SAFE_SECRET_LENGTH).isPresent()) {
+            LOG.warn("cryo.secret is short enough to be guessed from a token; use at least 32 random characters");
+        }
+        budget = new MemoryBudget(
+                settings.bytes("cryo.limits.memory", Runtime.getRuntime().maxMemory() / 4));
+        meters.gauge("cryo.memory.used", "Bytes counted against cryo.limits.memory", budget::used);
+        gate = new Gate(
+                settings, validators(), host, new LimitedExecutor(workers, callbackThreads(settings)), timers, meters);
+        SessionSettings limits = SessionSettings.read(settings);
+        TrafficMeters traffic = TrafficMeters.of(meters, limits.backpressure().dropPolicy());
+        Outbox.Context outbox = new Outbox.Context(
+                limits.backpressure(), limits.ackTimeout(), limits.writeTimeout(), timers, workers, budget, traffic);
+        sessions = new Sessions(limits, outbox, callbacks, host, extensions, meters);
+        readiness.put("accepting", sessions::isAccepting);
+    }
+
+    private static int callbackThreads(Settings settings) {
+        return settings.number("cryo.limits.callback-threads", 200, 1, 10_000);
+    }
+
+    /** Room for blocked callbacks and blocked validators, and as much again so that neither holds up a write. */
+    public static int workerThreads(Settings settings) {
+        return 3 * callbackThreads(settings) + 16;
+    }
+
+    private List<IdentityValidator> validators() {
+        List<IdentityValidator> validators = new ArrayList<>(host.components(IdentityValidator.class));
+        List<String> tokens = settings.list("cryo.auth.tokens");
+        if (!tokens.isEmpty()) {
+            validators.add(new FixedTokens(tokens));
+        }
+        JwtValidator.configured(settings, secret, timers).ifPresent(validators::add);
+        if (validators.isEmpty() && !demo) {
+            throw new SettingException(
+                    "No client could connect, because nothing validates tokens: add a @Cryo TokenValidator"
+                            + " bean, or set cryo.auth.tokens, cryo.secret, cryo.jwt.public-key or cryo.jwt.jwks-url");
+        }
+        return validators.isEmpty() ? List.of(new FixedTokens(List.of("demo"))) : validators;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    public Host host() {
+        return host;
+    }
+
+    public Meters meters() {
+        return meters;
+    }
+
+    public Timers timers() {
+        return timers;
+    }
+
+    /** For the server's own tasks. */
+    public Executor workers() {
+        return workers;
+    }
+
+    /** For application code outside a session's order: the share of the workers that may be blocked. */
+    public Executor callbacks() {
+        return callbacks;
+    }
+
+    /** Whether everything is on and open by default. */
+    public boolean isDemo() {
+        return demo;
+    }
+
+    public Optional<String> secret() {
+        return secret;
+    }
+
+    public String cryoPath() {
+        return cryoPath;
+    }
+
+    public MemoryBudget budget() {
+        return budget;
+    }
+
+    public Gate gate() {
+        return gate;
+    }
+
+    public Sessions sessions() {
+        return sessions;
+    }
+
+    public Routes routes() {
+        return routes;
+    }
+
+    public Extensions extensions() {
+        return extensions;
+    }
+
+    /** Offers a service to later features and, if it is one of a feature's public ones, to the application. */
+    public <T> void provide(Class<T> type, T service) {
+        services.put(type, service);
+    }
+
+    public <T> T service(Class<T> type) {
+        Object service = services.get(type);
+        if (service == null) {
+            throw new IllegalArgumentException("The server has no " + type.getName());
+        }
+        return type.cast(service);
+    }
+
+    /** Adds a condition of readiness, which must answer at once. */
+    public void addReadiness(String name, BooleanSupplier isReady) {
+        readiness.put(name, isReady);
+    }
+
+    /** Each condition by name; the node is ready when all hold. */
+    public Map<String, Boolean> readiness() {
+        Map<String, Boolean> answers = new TreeMap<>();
+        readiness.forEach((name, isReady) -> answers.put(name, isReady.getAsBoolean()));
+        return answers;
+    }
+
+    /** Runs at shutdown or after a failed start, the latest first: after the sessions end, before the threads do. */
+    public void onStop(Runnable hook) {
+        stopHooks.push(hook);
+    }
+
+    public void runStopHooks() {
+        for (Runnable hook = stopHooks.poll(); hook != null; hook = stopHooks.poll()) {
+            LOG.guard("Stopping a feature", hook);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+package io.cryo.internal.demo;
+
+import io.cryo.BinaryReceived;
+import io.cryo.StreamReceived;
+import io.cryo.TextReceived;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.core.Demo;
+import io.cryo.internal.runtime.Log;
+
+/** Echoes every Cryo message and stream to its sender. */
+public final class DemoFeature implements Demo {
+    private static final Log LOG = Log.of(DemoFeature.class);
+
+    @Override
+    public void install(Core core) {
+        core.sessions().addListener(DemoFeature::echo);
+        LOG.warn("The demo is on: every protocol and topic is open to anyone. Leave cryo.demo off in production");
+    }
+
+    private static void echo(Object event) {
+        if (event instanceof TextReceived received) {
+            received.session().sendText(received.text());
+        } else if (event instanceof BinaryReceived received) {
+            received.session().sendBinary(received.data());
+        } else if (event instanceof StreamReceived received) {
+            received.session()
+                    .sendStream(received.stream().name(), received.stream().publisher());
+        }
+    }
+}

@@ -1,0 +1,209 @@
+package io.cryo.internal.node;
+
+import io.cryo.CryoExtension;
+import io.cryo.CryoServer;
+import io.cryo.CryoSession;
+import io.cryo.Delivery;
+import io.cryo.ServerStarted;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.core.Demo;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.runtime.SystemTimers;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.runtime.Workers;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.transport.Payload;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * One server, without its network. A runtime reads its own settings, {@link #create creates} the node, makes it
+ * reachable for the application's beans, {@link #start starts} it, and serves its routes.
+ */
+public final class Node implements CryoServer {
+    private static final Log LOG = Log.of(Node.class);
+    private static final Duration LAST_CALLBACKS_TIMEOUT = Duration.ofSeconds(5);
+
+    private final Core core;
+    private final Duration drainWindow;
+    private final AtomicBoolean stopped = new AtomicBoolean();
+
+    private Node(Core core) {
+        this.core = core;
+        drainWindow = core.settings().durationOrZero("cryo.drain.window", Duration.ZERO);
+    }
+
+    /** Reads the settings and installs the features. If that throws, no thread is left behind. */
+    public static Node create(Settings settings, Host host, Meters meters) {
+        Workers workers = new Workers(host.threads(), Core.workerThreads(settings));
+        SystemTimers timers = new SystemTimers(host.threads());
+        return create(settings, host, meters, timers, workers, () -> {
+            // Workers first: their last tasks may still set a timer or wait for one.
+            workers.close();
+            timers.close();
+        });
+    }
+
+    /** The same on given threads and time, as a test wants them. */
+    public static Node create(
+            Settings settings, Host host, Meters meters, Timers timers, Executor workers, Runnable stopThreads) {
+        Runnable cleanUp = stopThreads;
+        try {
+            Optional<Demo> demo = chosenDemo(settings);
+            Core core = new Core(settings, host, meters, timers, workers, demo.isPresent());
+            core.onStop(stopThreads);
+            cleanUp = core::runStopHooks;
+            Node node = new Node(core);
+            core.provide(CryoServer.class, node);
+            Features.builtIn().forEach(feature -> feature.install(core));
+            demo.ifPresent(feature -> feature.install(core));
+            return node;
+        } catch (RuntimeException | LinkageError failure) {
+            cleanUp.run();
+            throw failure;
+        }
+    }
+
+    private static Optional<Demo> chosenDemo(Settings settings) {
+        if (!settings.flag("cryo.demo", false)) {
+            return Optional.empty();
+        }
+        Optional<Demo> demo = Features.demo();
+        if (demo.isEmpty()) {
+            settings.notApplicable("the demo is in cryo.war and cryo-standalone.jar, not in the library", "cryo.demo");
+        }
+        return demo;
+    }
+
+    /** Runs the application's start-up code: the extensions' hooks, then {@link ServerStarted}. Shuts down on failure. */
+    public void start() {
+        try {
+            core.settings().warnings().forEach(LOG::warn);
+            core.host().inRequestScope(() -> {
+                core.host().components(CryoExtension.class).forEach(this::registerExtension);
+                core.host().fire(new ServerStarted(this));
+            });
+        } catch (RuntimeException failure) {
+            shutdown();
+            throw failure;
+        }
+    }
+
+    public Core core() {
+        return core;
+    }
+
+    @Override
+    public Optional<CryoSession> session(String id) {
+        return core.sessions().find(id).filter(Session::isOpen).map(CryoSession.class::cast);
+    }
+
+    @Override
+    public Collection<CryoSession> sessions() {
+        return open(core.sessions().all());
+    }
+
+    @Override
+    public Collection<CryoSession> sessionsOf(String userName) {
+        return open(core.sessions().ofUser(userName));
+    }
+
+    private static List<CryoSession> open(Collection<Session> sessions) {
+        return sessions.stream()
+                .filter(Session::isOpen)
+                .map(CryoSession.class::cast)
+                .toList();
+    }
+
+    @Override
+    public boolean closeSession(String id) {
+        Optional<CryoSession> session = session(id);
+        session.ifPresent(CryoSession::close);
+        return session.isPresent();
+    }
+
+    @Override
+    public CompletionStage<Map<Delivery, Integer>> broadcastText(String text) {
+        return Broadcast.send(core, Payload.text(text));
+    }
+
+    @Override
+    public CompletionStage<Map<Delivery, Integer>> broadcastBinary(byte[] data) {
+        return Broadcast.send(core, Payload.binary(data.clone()));
+    }
+
+    @Override
+    public void registerExtension(CryoExtension extension) {
+        core.extensions().register(extension, core.host().priorityOf(extension), this);
+    }
+
+    @Override
+    public boolean unregisterExtension(String name) {
+        return core.extensions().unregister(name, this);
+    }
+
+    @Override
+    public <T> T service(Class<T> type) {
+        return core.service(type);
+    }
+
+    @Override
+    public CompletionStage<Void> drain(Duration window) {
+        CompletableFuture<Void> finished = core.sessions().stopAccepting();
+        Drain.start(List.copyOf(core.sessions().all()), window, core.timers());
+        return finished;
+    }
+
+    /** How a runtime stops: drains for {@code cryo.drain.window}, if that is set, and shuts down. Blocks. */
+    public void drainAndShutdown() {
+        if (!drainWindow.isZero() && !stopped.get()) {
+            await(
+                    drain(drainWindow).toCompletableFuture(),
+                    drainWindow.plus(core.sessions().settings().closeTimeout()));
+        }
+        shutdown();
+    }
+
+    @Override
+    public void shutdown() {
+        if (stopped.getAndSet(true)) {
+            return;
+        }
+        CompletableFuture<Void> finished = core.sessions().stopAccepting();
+        core.gate().handshakes().giveUpAll();
+        core.sessions().all().forEach(session -> session.close(Closure.SHUTDOWN));
+        if (!await(finished, core.sessions().settings().closeTimeout().plus(LAST_CALLBACKS_TIMEOUT))) {
+            LOG.warn("Shutting down while callbacks of some sessions are still running");
+        }
+        LOG.guard(
+                "Unregistering the extensions",
+                () -> core.host().inRequestScope(() -> core.extensions().unregisterAll(this)));
+        core.runStopHooks();
+    }
+
+    private static boolean await(CompletableFuture<Void> done, Duration limit) {
+        try {
+            done.get(limit.toMillis(), TimeUnit.MILLISECONDS);
+            return true;
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+            return false;
+        } catch (ExecutionException | TimeoutException unfinished) {
+            return false;
+        }
+    }
+}
