@@ -1,0 +1,127 @@
+package io.cryo.internal.json;
+
+import jakarta.json.JsonException;
+import jakarta.json.JsonValue;
+import jakarta.json.bind.Jsonb;
+import jakarta.json.bind.JsonbBuilder;
+import jakarta.json.bind.JsonbException;
+import jakarta.json.spi.JsonProvider;
+import jakarta.json.stream.JsonParser;
+import jakarta.json.stream.JsonParserFactory;
+import java.io.StringReader;
+import java.lang.reflect.Type;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The runtime's JSON providers, which are costly to find and so are found once, on first use. Thread-safe. */
+public final class Json {
+    /** Deeper values would overflow the stack of a recursive reader. */
+    public static final int MAX_DEPTH = 100;
+
+    /** Text that is known to be valid JSON, which {@link #write} passes through. */
+    public record Written(String text) {}
+
+    private Json() {}
+
+    public static JsonProvider provider() {
+        return Parsing.PROVIDER;
+    }
+
+    /** Whether the text is exactly one JSON value, nested no deeper than {@link #MAX_DEPTH}. */
+    public static boolean isValid(String text) {
+        try (JsonParser parser = Parsing.PARSERS.createParser(new StringReader(text))) {
+            int depth = 0;
+            do {
+                switch (parser.next()) {
+                    case START_ARRAY, START_OBJECT -> depth++;
+                    case END_ARRAY, END_OBJECT -> depth--;
+                    default -> {}
+                }
+            } while (depth > 0 && depth <= MAX_DEPTH);
+            return depth == 0 && !parser.hasNext();
+        } catch (JsonException | NoSuchElementException invalid) {
+            return false;
+        }
+    }
+
+    /** The value in a peer's text, whose size the caller has bounded; empty unless {@link #isValid} holds. */
+    public static Optional<JsonValue> parse(String text) {
+        if (!isValid(text)) {
+            return Optional.empty();
+        }
+        try (JsonParser parser = Parsing.PARSERS.createParser(new StringReader(text))) {
+            parser.next();
+            return Optional.of(parser.getValue());
+        } catch (JsonException | UnsupportedOperationException | NumberFormatException hugeNumber) {
+            return Optional.empty();
+        }
+    }
+
+    /** A JSON string, for an envelope that is put together by hand. It is also safe in JavaScript source. */
+    public static String quote(String text) {
+        StringBuilder json = new StringBuilder(text.length() + 2).append('"');
+        for (int at = 0; at < text.length(); at++) {
+            char c = text.charAt(at);
+            switch (c) {
+                case '"', '\\' -> json.append('\\').append(c);
+                case '\n' -> json.append("\\n");
+                default -> {
+                    if (c < ' ' || c == 0x2028 || c == 0x2029) {
+                        json.append("\\u").append(HexFormat.of().toHexDigits(c));
+                    } else {
+                        json.append(c);
+                    }
+                }
+            }
+        }
+        return json.append('"').toString();
+    }
+
+    /**
+     * Writes any value through JSON-B.
+     *
+     * @throws IllegalArgumentException if JSON-B cannot
+     */
+    public static String write(@Nullable Object value) {
+        if (value instanceof Written written) {
+            return written.text();
+        }
+        try {
+            return value == null ? "null" : Binding.JSONB.toJson(value);
+        } catch (JsonbException failure) {
+            throw new IllegalArgumentException("JSON-B cannot write the value: " + failure.getMessage(), failure);
+        }
+    }
+
+    /**
+     * Reads a value through JSON-B.
+     *
+     * @throws IllegalArgumentException if the text does not fit the type
+     */
+    public static <T> @Nullable T read(String json, Class<T> type) {
+        @SuppressWarnings("unchecked") // Class.cast would refuse a primitive's box.
+        T value = (T) read(json, (Type) type);
+        return value;
+    }
+
+    /** Reads a value of a generic type, as {@link #read(String, Class)} does. */
+    public static @Nullable Object read(String json, Type type) {
+        try {
+            return Binding.JSONB.fromJson(json, type);
+        } catch (JsonbException | JsonException failure) {
+            throw new IllegalArgumentException("The JSON does not fit " + type.getTypeName(), failure);
+        }
+    }
+
+    private static final class Parsing {
+        static final JsonProvider PROVIDER = JsonProvider.provider();
+        static final JsonParserFactory PARSERS = PROVIDER.createParserFactory(Map.of());
+    }
+
+    private static final class Binding {
+        static final Jsonb JSONB = JsonbBuilder.create();
+    }
+}

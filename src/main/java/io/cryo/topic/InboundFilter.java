@@ -1,0 +1,10 @@
+package io.cryo.topic;
+
+import io.cryo.CryoSession;
+
+/** Sees what a client publishes or whispers, once the policies have allowed it. A filter that throws blocks. */
+@FunctionalInterface
+public interface InboundFilter extends TopicFilter {
+    /** Decides on one message, before it is stored. */
+    Verdict inbound(CryoSession sender, String topic, Message message);
+}

@@ -1,0 +1,38 @@
+package io.cryo.topic;
+
+import java.util.Objects;
+
+/** A {@link TopicFilter}'s answer. Immutable. */
+public sealed interface Verdict {
+    /** Lets the message through as it is. */
+    static Verdict pass() {
+        return new Pass();
+    }
+
+    /** Lets it through with the content of another. */
+    static Verdict change(Message replacement) {
+        return new Change(Objects.requireNonNull(replacement));
+    }
+
+    /** Stops it, and tells the sender why. */
+    static Verdict block(String reason) {
+        return new Block(Objects.requireNonNull(reason));
+    }
+
+    /** Stops it without an error. */
+    static Verdict drop() {
+        return new Drop();
+    }
+
+    /** See {@link #pass()}. */
+    record Pass() implements Verdict {}
+
+    /** See {@link #change}. */
+    record Change(Message replacement) implements Verdict {}
+
+    /** See {@link #block}. */
+    record Block(String reason) implements Verdict {}
+
+    /** See {@link #drop()}. */
+    record Drop() implements Verdict {}
+}
