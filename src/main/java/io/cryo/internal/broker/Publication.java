@@ -1,0 +1,41 @@
+package io.cryo.internal.broker;
+
+import io.cryo.topic.Message;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A message on its way to the broker. The factories throw {@link IllegalArgumentException} for a bad topic name.
+ *
+ * @param key an idempotency key; only stored messages heed it
+ */
+public record Publication(
+        Envelope.Type type,
+        String topic,
+        Content content,
+        @Nullable String key) {
+    public static Publication stored(String topic, Content content) {
+        return new Publication(Envelope.Type.STORED, Selector.requireName(topic), content, null);
+    }
+
+    public static Publication of(String topic, Message message) {
+        return stored(topic, Content.of(message)).withKey(message.key().orElse(null));
+    }
+
+    /** A message that skips the history, so that a node whose link is down misses it without notice. */
+    public static Publication unstored(String topic, Content content) {
+        return new Publication(Envelope.Type.TRANSIENT, Selector.requireName(topic), content, null);
+    }
+
+    /** Published by a client, it excludes that client. */
+    public static Publication whisper(String topic, Content content) {
+        return new Publication(Envelope.Type.WHISPER, Selector.requireName(topic), content, null);
+    }
+
+    public Publication withKey(@Nullable String idempotencyKey) {
+        return new Publication(type, topic, content, idempotencyKey);
+    }
+
+    public Publication with(Content other) {
+        return new Publication(type, topic, other, key);
+    }
+}

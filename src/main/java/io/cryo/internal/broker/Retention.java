@@ -1,0 +1,26 @@
+package io.cryo.internal.broker;
+
+import io.cryo.internal.config.Settings;
+import java.time.Duration;
+
+/**
+ * How much a broker keeps.
+ *
+ * @param maxMessages of one topic
+ * @param maxAge of a message and of an idempotency key
+ * @param maxBytes of all topics in memory; of one topic in Redis
+ * @param keepPosition how long an unused topic's epoch and offset outlast their last use
+ * @param maxValues in one space of the store
+ */
+public record Retention(int maxMessages, Duration maxAge, long maxBytes, Duration keepPosition, int maxValues) {
+    public static Retention read(Settings settings, long memoryBudget) {
+        Duration maxAge = settings.duration("cryo.history.max-age", Duration.ofMinutes(5));
+        Duration keepPosition = settings.duration("cryo.history.keep-position", Duration.ofHours(1));
+        return new Retention(
+                settings.number("cryo.history.max-messages", 100, 0, 1_000_000),
+                maxAge,
+                settings.bytes("cryo.history.max-memory", Math.min(64L << 20, memoryBudget / 4)),
+                keepPosition.compareTo(maxAge) < 0 ? maxAge : keepPosition,
+                settings.count("cryo.broker.max-values", 100_000));
+    }
+}

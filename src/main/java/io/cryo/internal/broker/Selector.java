@@ -1,0 +1,103 @@
+package io.cryo.internal.broker;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * One topic by its exact name, or many by a pattern. An exact name may look like a pattern; the two never mix.
+ *
+ * @param text the name, or the pattern as written
+ */
+public record Selector(String text, boolean isPattern) {
+    public static final int MAX_LENGTH = 1024;
+    /** Starts the names of the server's own topics, which no user's name can and no pattern matches. */
+    private static final char INTERNAL = '\u001f';
+
+    /**
+     * The topic of exactly that name.
+     *
+     * @throws IllegalArgumentException unless {@link #isValidName} holds
+     */
+    public static Selector exact(String name) {
+        return new Selector(requireName(name), false);
+    }
+
+    /**
+     * A pattern if the last segment is {@code *} or {@code **}, and otherwise an exact name.
+     *
+     * @throws IllegalArgumentException unless {@link #isValidName} holds
+     */
+    public static Selector parse(String text) {
+        String last = requireName(text).substring(text.lastIndexOf('/') + 1);
+        return new Selector(text, last.equals("*") || last.equals("**"));
+    }
+
+    /** A topic of the server's own. */
+    public static Selector internal(String name) {
+        return new Selector(INTERNAL + name, false);
+    }
+
+    /** Whether the text has 1 to 1024 characters, no control character, and no half of a surrogate pair. */
+    public static boolean isValidName(String name) {
+        if (name.isEmpty() || name.length() > MAX_LENGTH) {
+            return false;
+        }
+        for (int at = 0; at < name.length(); ) {
+            int point = name.codePointAt(at);
+            // UTF-8 turns every lone surrogate into '?', which would make two names one key.
+            if (Character.isISOControl(point) || Character.getType(point) == Character.SURROGATE) {
+                return false;
+            }
+            at += Character.charCount(point);
+        }
+        return true;
+    }
+
+    public static String requireName(String name) {
+        if (!isValidName(name)) {
+            throw new IllegalArgumentException(
+                    "A name has 1 to " + MAX_LENGTH + " characters of well-formed text, and no control character");
+        }
+        return name;
+    }
+
+    /** Every selector that matches the topic: its name first, then the patterns from the narrowest to the widest. */
+    public static List<Selector> covering(String topic) {
+        List<Selector> all = new ArrayList<>();
+        all.add(new Selector(topic, false));
+        if (topic.charAt(0) == INTERNAL) {
+            return all;
+        }
+        int slash = topic.lastIndexOf('/');
+        if (slash < topic.length() - 1) {
+            all.add(new Selector(topic.substring(0, slash + 1) + "*", true));
+        }
+        slash = topic.length() - 1;
+        do {
+            slash = topic.lastIndexOf('/', slash - 1);
+            all.add(new Selector(topic.substring(0, slash + 1) + "**", true));
+        } while (slash >= 0);
+        return all;
+    }
+
+    /** Whether this is a pattern that goes below the next segment. */
+    public boolean isDeep() {
+        return isPattern && text.endsWith("**");
+    }
+
+    /** What comes before a pattern's stars. */
+    public String prefix() {
+        return text.substring(0, text.lastIndexOf('/') + 1);
+    }
+
+    public boolean matches(String topic) {
+        if (!isPattern) {
+            return text.equals(topic);
+        }
+        int length = text.lastIndexOf('/') + 1;
+        return topic.length() > length
+                && topic.charAt(0) != INTERNAL
+                && topic.regionMatches(0, text, 0, length)
+                && (isDeep() || topic.indexOf('/', length) < 0);
+    }
+}

@@ -1,0 +1,107 @@
+package io.cryo.internal.broker.memory;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.History;
+import io.cryo.internal.broker.Ids;
+import io.cryo.topic.Position;
+import java.util.ArrayDeque;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One topic's position, messages and idempotency keys. Guarded by the broker's lock. */
+final class TopicLog {
+    private static final int OVERHEAD = 400;
+    private static final int KEY_OVERHEAD = 160;
+
+    private record Keyed(long offset, long timeMillis) {}
+
+    final String topic;
+    /** Whether the topic is watched by name, so that its position must be kept. */
+    boolean pinned;
+
+    long usedAtNanos;
+    /** The {@link #weight()} that the owner has counted. */
+    long counted;
+
+    private final ArrayDeque<Envelope> messages = new ArrayDeque<>(0);
+    private final Map<String, Keyed> keys = new LinkedHashMap<>();
+    private Position newest = new Position(Ids.next(), 0);
+    private long contentBytes;
+
+    TopicLog(String topic) {
+        this.topic = topic;
+    }
+
+    Position newest() {
+        return newest;
+    }
+
+    Position advance() {
+        newest = new Position(newest.epoch(), newest.offset() + 1);
+        return newest;
+    }
+
+    void append(Envelope message, @Nullable String key) {
+        messages.add(message);
+        contentBytes += message.size();
+        if (key != null) {
+            keys.put(key, new Keyed(message.position().offset(), message.timeMillis()));
+            contentBytes += KEY_OVERHEAD;
+        }
+    }
+
+    @Nullable
+    Position positionOf(@Nullable String key) {
+        Keyed known = keys.get(key);
+        return known == null ? null : new Position(newest.epoch(), known.offset());
+    }
+
+    History after(Position position) {
+        long offset = position.epoch().equals(newest.epoch()) ? position.offset() : 0;
+        // Copies, so that what subscribers cache in an envelope is not retained here.
+        List<Envelope> found = messages.stream()
+                .filter(message -> message.position().offset() > offset)
+                .map(message -> message.with(message.content()))
+                .toList();
+        return new History(newest, found);
+    }
+
+    void trim(int maxMessages, long oldestMillis) {
+        while (!messages.isEmpty()
+                && (messages.size() > maxMessages || messages.element().timeMillis() < oldestMillis)) {
+            contentBytes -= messages.remove().size();
+        }
+        Iterator<Keyed> oldestFirst = keys.values().iterator();
+        while (oldestFirst.hasNext() && oldestFirst.next().timeMillis() < oldestMillis) {
+            oldestFirst.remove();
+            contentBytes -= KEY_OVERHEAD;
+        }
+    }
+
+    /** Forgets the oldest message or key. There must be one. */
+    void dropOldest() {
+        Map.Entry<String, Keyed> key =
+                keys.isEmpty() ? null : keys.entrySet().iterator().next();
+        if (key != null
+                && (messages.isEmpty()
+                        || key.getValue().offset()
+                                < messages.element().position().offset())) {
+            keys.remove(key.getKey());
+            contentBytes -= KEY_OVERHEAD;
+        } else {
+            contentBytes -= messages.remove().size();
+        }
+    }
+
+    boolean isEmpty() {
+        return contentBytes == 0;
+    }
+
+    /** The bytes that could be given up. */
+    long weight() {
+        return contentBytes + (pinned ? 0 : OVERHEAD + topic.length());
+    }
+}

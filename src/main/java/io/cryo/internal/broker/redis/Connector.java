@@ -1,0 +1,196 @@
+package io.cryo.internal.broker.redis;
+
+import io.cryo.internal.config.SettingException;
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisConnectionException;
+import io.lettuce.core.RedisCredentials;
+import io.lettuce.core.RedisException;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.SocketOptions;
+import io.lettuce.core.SslOptions;
+import io.lettuce.core.TimeoutOptions;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.metrics.CommandLatencyRecorder;
+import io.lettuce.core.protocol.ProtocolVersion;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
+import io.netty.resolver.DefaultAddressResolverGroup;
+import io.netty.util.concurrent.GlobalEventExecutor;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+
+/** Owns Lettuce's client and threads, and opens connections to the current master. Its methods block. */
+final class Connector implements AutoCloseable {
+    private static final int STOP_SECONDS = 2;
+
+    private final RedisURI uri;
+    private final List<String> secrets = new ArrayList<>();
+    private final ClientResources resources;
+    private final RedisClient client;
+
+    Connector(RedisSettings settings, ThreadFactory threads) {
+        uri = parse(settings.url);
+        configure(uri, settings.password, settings);
+        uri.getSentinels().forEach(sentinel -> configure(sentinel, settings.sentinelPassword, settings));
+        ClientOptions options = options(settings);
+        resources = ClientResources.builder()
+                .threadFactoryProvider(pool -> threads)
+                .ioThreadPoolSize(2)
+                .computationThreadPoolSize(2)
+                .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
+                .commandLatencyRecorder(CommandLatencyRecorder.disabled())
+                .build();
+        client = RedisClient.create(resources);
+        client.setOptions(options);
+    }
+
+    private static RedisURI parse(String url) {
+        int afterScheme = url.indexOf(':');
+        try {
+            return RedisURI.create(url.substring(0, afterScheme).toLowerCase(Locale.ROOT) + url.substring(afterScheme));
+        } catch (RuntimeException quotesTheUrl) {
+            throw RedisSettings.wrongUrl();
+        }
+    }
+
+    private void configure(RedisURI target, Optional<String> password, RedisSettings settings) {
+        target.setTimeout(settings.timeout);
+        RedisCredentials given =
+                target.getCredentialsProvider().resolveCredentials().block();
+        if (password.isPresent()) {
+            secrets.add(password.get());
+            target.setAuthentication(
+                    given == null ? null : given.getUsername(), password.get().toCharArray());
+        } else if (given != null && given.hasPassword()) {
+            secrets.add(new String(given.getPassword()));
+        }
+    }
+
+    private ClientOptions options(RedisSettings settings) {
+        SslOptions.Builder ssl = SslOptions.builder().jdkSslProvider();
+        if (settings.caFile.isPresent()) {
+            if (!uri.isSsl()) {
+                throw new SettingException("cryo.broker.ca is set, but the URL in cryo.broker does not start rediss");
+            }
+            X509Certificate[] trusted = certificates(settings.caFile.get());
+            ssl.sslContext(context -> context.trustManager(trusted));
+        }
+        // Lettuce's own reconnecting would resend commands and hide the outage, and both lose messages silently.
+        return ClientOptions.builder()
+                .autoReconnect(false)
+                .protocolVersion(ProtocolVersion.RESP2)
+                .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
+                .socketOptions(
+                        SocketOptions.builder().connectTimeout(settings.timeout).build())
+                .sslOptions(ssl.build())
+                .build();
+    }
+
+    private static X509Certificate[] certificates(String file) {
+        String allowed = "a readable PEM file of certificates";
+        try (InputStream in = Files.newInputStream(Path.of(file))) {
+            X509Certificate[] all = CertificateFactory.getInstance("X.509").generateCertificates(in).stream()
+                    .map(X509Certificate.class::cast)
+                    .toArray(X509Certificate[]::new);
+            if (all.length == 0) {
+                throw new SettingException("cryo.broker.ca", file, allowed);
+            }
+            return all;
+        } catch (IOException | CertificateException | InvalidPathException failure) {
+            throw new SettingException("cryo.broker.ca", file, allowed + " (" + failure + ")");
+        }
+    }
+
+    int database() {
+        return uri.getDatabase();
+    }
+
+    /** Runs brief tasks off the I/O threads. */
+    Executor executor() {
+        return resources.eventExecutorGroup();
+    }
+
+    /** Asks the sentinels itself, because Lettuce's lookup starts global threads that never end. */
+    RedisURI findMaster() {
+        if (uri.getSentinels().isEmpty()) {
+            return uri;
+        }
+        RedisException failure = new RedisConnectionException("No sentinel knows " + uri.getSentinelMasterId());
+        for (RedisURI sentinel : uri.getSentinels()) {
+            try (StatefulRedisSentinelConnection<String, String> connection = client.connectSentinel(sentinel)) {
+                if (connection.sync().getMasterAddrByName(uri.getSentinelMasterId())
+                        instanceof InetSocketAddress master) {
+                    return RedisURI.Builder.redis(master.getHostString(), master.getPort())
+                            .withSsl(uri)
+                            .withAuthentication(uri)
+                            .withDatabase(uri.getDatabase())
+                            .withTimeout(uri.getTimeout())
+                            .build();
+                }
+            } catch (RedisException unreachable) {
+                failure = unreachable;
+            }
+        }
+        throw failure;
+    }
+
+    StatefulRedisConnection<byte[], byte[]> connect(RedisURI master) {
+        return client.connect(ByteArrayCodec.INSTANCE, master);
+    }
+
+    StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(RedisURI master) {
+        return client.connectPubSub(ByteArrayCodec.INSTANCE, master);
+    }
+
+    /** The hosts and ports, for a log. */
+    String address() {
+        return (uri.getSentinels().isEmpty() ? List.of(uri) : uri.getSentinels())
+                .stream().map(each -> each.getHost() + ":" + each.getPort()).collect(Collectors.joining(","));
+    }
+
+    /** A failure's root cause without any password, which Redis quotes in some of its errors. */
+    String describe(Throwable failure) {
+        Throwable root = failure;
+        while (root.getCause() != null) {
+            root = root.getCause();
+        }
+        String text = root.getMessage() == null ? root.toString() : root.getMessage();
+        text = text.replaceAll("(?s), with args beginning with.*", "");
+        for (String secret : secrets) {
+            text = secret.isEmpty() ? text : text.replace(secret, "<hidden>");
+        }
+        return text;
+    }
+
+    @Override
+    public void close() {
+        client.shutdown(0, STOP_SECONDS, TimeUnit.SECONDS);
+        resources.shutdown(0, STOP_SECONDS, TimeUnit.SECONDS).awaitUninterruptibly(STOP_SECONDS, TimeUnit.SECONDS);
+        try {
+            // Netty reports the end of its threads on one of its own, which lingers for a second.
+            GlobalEventExecutor.INSTANCE.awaitInactivity(STOP_SECONDS, TimeUnit.SECONDS);
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+        } catch (IllegalStateException ignored) {
+            // It never started.
+        }
+    }
+}

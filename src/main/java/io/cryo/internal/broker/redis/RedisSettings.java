@@ -1,0 +1,57 @@
+package io.cryo.internal.broker.redis;
+
+import io.cryo.internal.config.SettingException;
+import io.cryo.internal.config.Settings;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** Where Redis is. Not a record, whose {@code toString} would show the passwords. It loads without Lettuce. */
+public final class RedisSettings {
+    private static final String PASSWORD = "cryo.broker.password";
+    private static final String SENTINEL_PASSWORD = "cryo.broker.sentinel-password";
+    private static final String CA = "cryo.broker.ca";
+    private static final String PREFIX = "cryo.broker.prefix";
+    private static final String TIMEOUT = "cryo.broker.timeout";
+    /** An {@code @} anywhere else means a password that is not escaped, parts of which would be taken for the host. */
+    private static final Pattern URL = Pattern.compile("(?i)(rediss?(-sentinel)?)://([^@/?#]*@)?[^@/?#]+([/?#][^@]*)?");
+
+    final String url;
+    final Optional<String> password;
+    final Optional<String> sentinelPassword;
+    final Optional<String> caFile;
+    final String prefix;
+    final Duration timeout;
+
+    private RedisSettings(String url, Settings settings) {
+        this.url = url;
+        password = settings.text(PASSWORD);
+        sentinelPassword = settings.text(SENTINEL_PASSWORD);
+        caFile = settings.text(CA);
+        prefix = settings.parsed(
+                PREFIX,
+                "cryo",
+                "up to 64 letters, digits, dots, dashes and underscores",
+                value -> Optional.of(value).filter(word -> word.matches("[A-Za-z0-9._-]{1,64}")));
+        timeout = settings.duration(TIMEOUT, Duration.ofSeconds(5));
+    }
+
+    /** Empty if the broker is the one in memory. */
+    public static Optional<RedisSettings> read(Settings settings) {
+        String value = settings.text("cryo.broker").orElse("memory");
+        if (value.equalsIgnoreCase("memory")) {
+            settings.notApplicable("cryo.broker is memory", PASSWORD, SENTINEL_PASSWORD, CA, PREFIX, TIMEOUT);
+            return Optional.empty();
+        }
+        if (!URL.matcher(value).matches()) {
+            throw wrongUrl();
+        }
+        return Optional.of(new RedisSettings(value, settings));
+    }
+
+    static SettingException wrongUrl() {
+        return new SettingException("Wrong setting cryo.broker (not shown, as it may hold a password): expected memory,"
+                + " redis://host:6379/0, rediss://host:6379/0 or redis-sentinel://host:26379,host:26379/0#master."
+                + " Percent-encode a password in the URL, or set " + PASSWORD);
+    }
+}
