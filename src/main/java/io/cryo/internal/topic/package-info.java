@@ -1,4 +1,4 @@
-/** Topics: fan-out, access, history and presence, once for every protocol. */
+/** Topics between sessions and the broker. Protocols start at {@link io.cryo.internal.topic.TopicHub}. */
 @NullMarked
 package io.cryo.internal.topic;
 

@@ -1,0 +1,63 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.topic.Position;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A feed's subscriptions: the live ones in an array, for a fast fan-out, and those that wait to be admitted. */
+final class Audience {
+    private final List<Tap> live = new ArrayList<>(1);
+    private @Nullable Set<Tap> waiting;
+
+    void enqueue(Tap tap) {
+        if (waiting == null) {
+            waiting = new LinkedHashSet<>();
+        }
+        waiting.add(tap);
+    }
+
+    /** Makes the waiting ones live from that position on. */
+    void admit(Position position) {
+        Set<Tap> admitted = waiting;
+        waiting = null;
+        if (admitted != null) {
+            for (Tap tap : admitted) {
+                tap.index = live.size();
+                live.add(tap);
+                tap.admitted(position);
+            }
+        }
+    }
+
+    /** Ends the waiting ones whose client would rather hear that the broker is away. */
+    void dismissImpatient() {
+        if (waiting != null) {
+            waiting.stream().filter(Tap::isImpatient).forEach(Tap::close);
+        }
+    }
+
+    void remove(Tap tap) {
+        if (waiting != null && waiting.remove(tap)) {
+            return;
+        }
+        Tap last = live.remove(live.size() - 1);
+        if (tap.index < live.size()) {
+            last.index = tap.index;
+            live.set(tap.index, last);
+        }
+    }
+
+    void deliver(Envelope event) {
+        for (int at = 0; at < live.size(); at++) {
+            live.get(at).offer(event);
+        }
+    }
+
+    void gap() {
+        live.forEach(Tap::offerGap);
+    }
+}

@@ -1,0 +1,27 @@
+package io.cryo.internal.topic;
+
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+
+/** Turns any texts into a short key that no other texts share. */
+final class Digest {
+    private Digest() {}
+
+    /** SHA-256 over each part's length and UTF-16 units, which unlike UTF-8 keep a lone surrogate distinct. */
+    static String of(String... parts) {
+        MessageDigest sha;
+        try {
+            sha = MessageDigest.getInstance("SHA-256");
+        } catch (NoSuchAlgorithmException impossible) {
+            throw new IllegalStateException(impossible);
+        }
+        for (String part : parts) {
+            ByteBuffer units = ByteBuffer.allocate(Integer.BYTES + part.length() * Character.BYTES);
+            units.putInt(part.length()).asCharBuffer().put(part);
+            sha.update(units.array());
+        }
+        return Base64.getUrlEncoder().withoutPadding().encodeToString(sha.digest());
+    }
+}

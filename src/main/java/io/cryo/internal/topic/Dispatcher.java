@@ -1,0 +1,96 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.Watches;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+
+/**
+ * Fans the broker's events out to a share of the node's recipients. Its tasks run one at a time, so feeds and
+ * subscriptions need no locks, and a recipient sees one order across all of its topics. No task blocks.
+ */
+final class Dispatcher implements Broker.Listener, Backlog.Target, Executor {
+    private final TopicContext context;
+    private final Mailbox mailbox;
+    // Changed together, under this lock.
+    private final Watches watches = new Watches();
+    private final Map<Selector, Feed> feeds = new ConcurrentHashMap<>();
+
+    Dispatcher(TopicContext context) {
+        this.context = context;
+        mailbox = new Mailbox(context.newBacklog(Long.MAX_VALUE), context.core.workers());
+    }
+
+    /**
+     * The selector's feed, which must be given back. The watch starts on the caller's thread, so that what the caller
+     * publishes next reaches the feed.
+     */
+    synchronized Feed acquire(Selector selector) {
+        Feed feed = feeds.computeIfAbsent(selector, unknown -> new Feed(context, this, selector));
+        if (watches.add(selector)) {
+            context.broker.watch(selector);
+        }
+        return feed;
+    }
+
+    /** On the dispatcher. */
+    synchronized void giveBack(Feed feed) {
+        if (watches.remove(feed.selector)) {
+            feeds.remove(feed.selector);
+            context.broker.unwatch(feed.selector);
+            feed.close();
+        }
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        mailbox.execute(task);
+    }
+
+    /** Runs a brief task, here or on the dispatcher, once what has arrived so far is fanned out. */
+    void whenCaughtUp(Runnable task) {
+        if (mailbox.isIdle()) {
+            task.run();
+        } else {
+            mailbox.execute(task);
+        }
+    }
+
+    @Override
+    public void received(Envelope event) {
+        if (watches.matches(event.topic())) {
+            mailbox.add(this, event);
+        }
+    }
+
+    @Override
+    public void interrupted() {
+        execute(() -> feeds.values().forEach(Feed::interrupt));
+    }
+
+    @Override
+    public void restored() {
+        execute(this::missed);
+    }
+
+    @Override
+    public void accept(Envelope event) {
+        List<Selector> selectors =
+                watches.hasPatterns() ? Selector.covering(event.topic()) : List.of(new Selector(event.topic(), false));
+        for (Selector selector : selectors) {
+            Feed feed = feeds.get(selector);
+            if (feed != null) {
+                feed.receive(event);
+            }
+        }
+    }
+
+    @Override
+    public void missed() {
+        feeds.values().forEach(Feed::resynchronize);
+    }
+}

@@ -1,0 +1,257 @@
+package io.cryo.internal.topic;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.History;
+import io.cryo.internal.broker.Selector;
+import io.cryo.topic.Member;
+import io.cryo.topic.Position;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One topic or pattern as one dispatcher's subscribers get it: every message once and in order, or a gap. Whenever it
+ * may have missed something it stops, reads the history, and merges that with what arrived meanwhile. A pattern has no
+ * history, so there any doubt is a gap. Confined to its dispatcher.
+ */
+final class Feed {
+    private static final Duration RETRY = Duration.ofSeconds(1);
+
+    private enum State {
+        /** Out of step, with no read under way. */
+        STALE,
+        READING,
+        LIVE,
+        CLOSED
+    }
+
+    private record Snapshot(History history, List<Member> members) {}
+
+    final Selector selector;
+    private final TopicContext context;
+    private final Dispatcher dispatcher;
+    private final Audience audience = new Audience();
+    private final Roster roster = new Roster();
+
+    private State state = State.STALE;
+    /** Changes whenever a read under way becomes worthless. */
+    private int round;
+
+    private boolean wasLive;
+    /** Of the last stored message that was passed on. Before the first read, just before the first that arrived. */
+    private Position position = Envelope.NOWHERE;
+    /** What arrived while the feed was not live. */
+    private @Nullable Merge merge;
+
+    Feed(TopicContext context, Dispatcher dispatcher, Selector selector) {
+        this.context = context;
+        this.dispatcher = dispatcher;
+        this.selector = selector;
+    }
+
+    void attach(Tap tap) {
+        audience.enqueue(tap);
+        if (state == State.LIVE) {
+            audience.admit(position);
+        } else if (state == State.STALE) {
+            resynchronize();
+        }
+    }
+
+    void detach(Tap tap) {
+        audience.remove(tap);
+    }
+
+    void receive(Envelope event) {
+        if (state == State.LIVE && isPositioned(event) && !isNext(event) && !isPast(event.position())) {
+            resynchronize();
+        }
+        if (state == State.LIVE) {
+            pass(event);
+            return;
+        }
+        if (isPositioned(event) && position.equals(Envelope.NOWHERE)) {
+            position = new Position(event.position().epoch(), event.position().offset() - 1);
+        }
+        merge().add(event);
+    }
+
+    void interrupt() {
+        state = State.STALE;
+        round++;
+        audience.dismissImpatient();
+    }
+
+    void resynchronize() {
+        state = State.READING;
+        int thisRound = ++round;
+        read().whenCompleteAsync((snapshot, failure) -> onRead(thisRound, snapshot), dispatcher);
+    }
+
+    void close() {
+        state = State.CLOSED;
+        round++;
+        if (merge != null) {
+            merge.arrived.shed();
+        }
+    }
+
+    private CompletionStage<Snapshot> read() {
+        Broker broker = context.broker;
+        if (selector.isPattern()) {
+            Snapshot nothing = new Snapshot(new History(Envelope.NOWHERE, List.of()), List.of());
+            return broker.sync().thenCompose(live -> completedFuture(nothing));
+        }
+        CompletionStage<History> history = position.equals(Envelope.NOWHERE)
+                ? broker.position(selector.text()).thenApply(newest -> new History(newest, List.of()))
+                : broker.history(selector.text(), position);
+        return history.thenCombine(broker.members(selector.text()), Snapshot::new);
+    }
+
+    private void onRead(int ofRound, @Nullable Snapshot snapshot) {
+        if (ofRound != round) {
+            return;
+        }
+        if (snapshot != null) {
+            Merge pending = merge();
+            merge = null;
+            state = State.LIVE;
+            pending.run(snapshot);
+            return;
+        }
+        interrupt();
+        // A broker that is away announces its return; one that merely refused does not.
+        if (context.broker.isAvailable()) {
+            int failedRound = round;
+            context.core.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedRound)));
+        }
+    }
+
+    private void retry(int ofRound) {
+        if (ofRound == round) {
+            resynchronize();
+        }
+    }
+
+    private Merge merge() {
+        if (merge == null) {
+            merge = new Merge();
+        }
+        return merge;
+    }
+
+    private boolean isPositioned(Envelope event) {
+        return event.isStored() && !selector.isPattern();
+    }
+
+    private boolean isNext(Envelope event) {
+        return event.position().offset() == position.offset() + 1
+                && event.position().epoch().equals(position.epoch());
+    }
+
+    private boolean isPast(Position other) {
+        return other.offset() <= position.offset() && other.epoch().equals(position.epoch());
+    }
+
+    /** Hands an event on, unless it is a repeat, and after a gap if it does not follow the last. */
+    private void pass(Envelope event) {
+        if (isPositioned(event)) {
+            if (isPast(event.position())) {
+                return;
+            }
+            if (!isNext(event)) {
+                audience.gap();
+            }
+            position = event.position();
+        } else if (event.isPresence() && !selector.isPattern() && !roster.apply(event)) {
+            return;
+        }
+        audience.deliver(event);
+    }
+
+    /** The events that arrived during a read, and their interleaving with its result. */
+    private final class Merge implements Backlog.Target {
+        final Backlog arrived = context.newBacklog(context.maxBacklog);
+        private final Queue<Envelope> history = new ArrayDeque<>(0);
+        private Position newest = Envelope.NOWHERE;
+        private boolean isFirst;
+        private boolean caughtUp;
+
+        void add(Envelope event) {
+            arrived.add(this, event);
+        }
+
+        void run(Snapshot snapshot) {
+            history.addAll(snapshot.history().messages());
+            newest = snapshot.history().newest();
+            isFirst = !wasLive;
+            wasLive = true;
+            List<Envelope> changes = roster.replace(selector.text(), snapshot.members());
+            if (isFirst) {
+                position = position.equals(Envelope.NOWHERE) || isAhead(position) ? newest : position;
+                audience.admit(position);
+            } else if (selector.isPattern()) {
+                audience.gap();
+                catchUp();
+            } else {
+                changes.forEach(audience::deliver);
+            }
+            arrived.drain();
+            catchUp();
+        }
+
+        @Override
+        public void accept(Envelope event) {
+            if (isFirst && event.isPresence() && !selector.isPattern()) {
+                // The members that were read may include this change, but the first subscribers have yet to hear it.
+                roster.apply(event);
+                audience.deliver(event);
+            } else if (caughtUp || selector.isPattern() || isAhead(event.position())) {
+                catchUp();
+                receive(event);
+            } else {
+                if (event.position().epoch().equals(newest.epoch())) {
+                    replayThrough(event.position().offset());
+                }
+                pass(event);
+            }
+        }
+
+        @Override
+        public void missed() {
+            catchUp();
+            if (state == State.LIVE) {
+                resynchronize();
+            }
+        }
+
+        private boolean isAhead(Position other) {
+            return other.offset() > newest.offset() && other.epoch().equals(newest.epoch());
+        }
+
+        private void replayThrough(long offset) {
+            while (!history.isEmpty() && history.element().position().offset() <= offset) {
+                pass(history.remove());
+            }
+        }
+
+        private void catchUp() {
+            if (caughtUp) {
+                return;
+            }
+            caughtUp = true;
+            replayThrough(Long.MAX_VALUE);
+            if (!isPast(newest)) {
+                audience.gap();
+                position = newest;
+            }
+            audience.admit(position);
+        }
+    }
+}

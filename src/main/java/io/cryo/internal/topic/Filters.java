@@ -1,0 +1,124 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.InboundFilter;
+import io.cryo.topic.Message;
+import io.cryo.topic.OutboundFilter;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicFilter;
+import io.cryo.topic.Verdict;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+/** The application's filters, chained. They run on the caller's thread. */
+final class Filters {
+    /** An event's content as the application sees it, made once for all filters and listeners. */
+    static final Function<Envelope, Message> MESSAGE = event -> event.content().toMessage();
+
+    private static final Log LOG = Log.of(Filters.class);
+
+    private record Entry<F>(Selector topics, F filter) {}
+
+    private final List<Entry<InboundFilter>> inbound;
+    private final List<Entry<OutboundFilter>> outbound;
+    private final Function<Envelope, List<OutboundFilter>> outboundOf;
+
+    Filters(Host host) {
+        inbound = entries(host.components(InboundFilter.class));
+        outbound = entries(host.components(OutboundFilter.class));
+        outboundOf = event -> event.isPresence() ? List.of() : matching(outbound, event.topic());
+    }
+
+    private static <F extends TopicFilter> List<Entry<F>> entries(List<F> filters) {
+        return filters.stream()
+                .map(filter -> new Entry<>(topicsOf(filter), filter))
+                .toList();
+    }
+
+    private static Selector topicsOf(TopicFilter filter) {
+        String topics = filter.topics();
+        // A filter that silently matched nothing would let through what it was written to stop.
+        if (!Selector.isValidName(topics) || (topics.contains("*") && !isWellFormedPattern(topics))) {
+            throw new IllegalArgumentException(filter.getClass().getName() + ".topics() returns \"" + topics
+                    + "\": expected a name, or a pattern whose last segment is * or **");
+        }
+        return Selector.parse(topics);
+    }
+
+    private static boolean isWellFormedPattern(String text) {
+        Selector selector = Selector.parse(text);
+        return selector.isPattern() && !selector.prefix().contains("*");
+    }
+
+    private static <F> List<F> matching(List<Entry<F>> entries, String topic) {
+        return entries.stream()
+                .filter(entry -> entry.topics().matches(topic))
+                .map(Entry::filter)
+                .toList();
+    }
+
+    /**
+     * What is left of a client's message; empty if it was dropped.
+     *
+     * @throws TopicException if it was blocked
+     */
+    Optional<Content> inbound(Session sender, String topic, Content content) {
+        List<InboundFilter> filters = inbound.isEmpty() ? List.of() : matching(inbound, topic);
+        if (filters.isEmpty()) {
+            return Optional.of(content);
+        }
+        Verdict[] verdict = {Verdict.block("The message could not be checked")};
+        Runnable ask = () -> verdict[0] =
+                chain(filters, content.toMessage(), (filter, message) -> filter.inbound(sender, topic, message));
+        LOG.guard("An inbound filter", () -> sender.runInScope(ask));
+        if (verdict[0] instanceof Verdict.Block block) {
+            throw new TopicException(TopicException.Reason.DENIED, block.reason());
+        }
+        if (verdict[0] instanceof Verdict.Change change) {
+            return Optional.of(content.replacedBy(change.replacement()));
+        }
+        return verdict[0] instanceof Verdict.Pass ? Optional.of(content) : Optional.empty();
+    }
+
+    /** Whether any outbound filter sees the event. */
+    boolean screens(Envelope event) {
+        return !outbound.isEmpty() && !event.encoded(outboundOf).isEmpty();
+    }
+
+    /** What is left of one recipient's copy. The caller is in the session's scopes, and handles an exception. */
+    Optional<Envelope> outbound(Session recipient, Envelope event) {
+        if (!screens(event)) {
+            return Optional.of(event);
+        }
+        Verdict verdict = chain(
+                event.encoded(outboundOf),
+                event.encoded(MESSAGE),
+                (filter, message) -> filter.outbound(recipient, event.topic(), message));
+        if (verdict instanceof Verdict.Change change) {
+            return Optional.of(event.with(event.content().replacedBy(change.replacement())));
+        }
+        return verdict instanceof Verdict.Pass ? Optional.of(event) : Optional.empty();
+    }
+
+    private static <F> Verdict chain(List<F> filters, Message original, BiFunction<F, Message, Verdict> ask) {
+        Verdict soFar = Verdict.pass();
+        for (F filter : filters) {
+            Message message = soFar instanceof Verdict.Change change ? change.replacement() : original;
+            Verdict verdict = Objects.requireNonNull(ask.apply(filter, message), "A filter's verdict");
+            if (verdict instanceof Verdict.Change) {
+                soFar = verdict;
+            } else if (!(verdict instanceof Verdict.Pass)) {
+                return verdict;
+            }
+        }
+        return soFar;
+    }
+}

@@ -1,0 +1,50 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Selector;
+
+/** A subscription inside this process, whose target runs in a slow lane of its own with the request scope active. */
+final class ListenerSubscription extends Tap implements Backlog.Target {
+    private final Backlog.Target target;
+
+    private ListenerSubscription(Recipient recipient, Feed feed, Backlog.Target target) {
+        super(recipient, feed);
+        this.target = target;
+    }
+
+    /** The subscription is held until it is released. */
+    static ListenerSubscription open(TopicContext context, Selector selector, Backlog.Target target) {
+        Recipient recipient = new Recipient(context);
+        ListenerSubscription subscription =
+                new ListenerSubscription(recipient, recipient.dispatcher.acquire(selector), target);
+        subscription.open();
+        return subscription;
+    }
+
+    @Override
+    void forward(Envelope event) {
+        recipient.slowLane().add(this, event);
+    }
+
+    @Override
+    void forwardGap() {
+        recipient.slowLane().mark(this);
+    }
+
+    @Override
+    public void accept(Envelope event) {
+        call(() -> target.accept(event));
+    }
+
+    @Override
+    public void missed() {
+        recipient.context.gaps.accept(1);
+        call(target::missed);
+    }
+
+    private void call(Runnable task) {
+        if (!isClosed()) {
+            recipient.context.core.host().inRequestScope(task);
+        }
+    }
+}

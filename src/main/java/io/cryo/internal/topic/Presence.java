@@ -1,0 +1,131 @@
+package io.cryo.internal.topic;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import io.cryo.internal.broker.Ids;
+import io.cryo.internal.broker.Seat;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.Member;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicException.Reason;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletionStage;
+
+/**
+ * The seats of this node's sessions, whose leases it keeps renewing. Nothing here checks access. A session's seat ends
+ * at once with its last subscription to the topic, and after the grace period when the session ends. Safe from any
+ * thread; stages are as {@link TopicHub}'s.
+ */
+public final class Presence {
+    private static final int MAX_INFO_LENGTH = 8192;
+    /** Keeps the member ids of unnamed sessions apart from their session ids, which can be credentials. */
+    private final String salt = Ids.next();
+
+    private final TopicContext context;
+    private final Duration lease;
+    private final Duration grace;
+    /** By topic. The broker is called under this lock, or a renewal could bring back a seat that was just left. */
+    private final Map<Session, Map<String, Seat>> seats = new HashMap<>();
+
+    Presence(TopicContext context) {
+        this.context = context;
+        Settings settings = context.core.settings();
+        lease = settings.duration("cryo.presence.lease", Duration.ofSeconds(15));
+        grace = settings.durationOrZero("cryo.presence.grace", Duration.ofSeconds(15));
+        context.core.onStop(context.core.timers().every(lease.dividedBy(3), this::renew)::cancel);
+    }
+
+    /** The user's name, or for a session without one, an id of its own. */
+    public String memberIdOf(Session session) {
+        String name = session.identity().name();
+        return name.isEmpty() ? Digest.of(salt, session.id()).substring(0, 16) : name;
+    }
+
+    /**
+     * Joins, or replaces the info. If the broker is away the stage fails, and the seat is taken when it returns.
+     *
+     * @param info valid JSON
+     * @return fails with {@code DENIED} if the session is in the topic under another id, and with {@code LIMIT} if the
+     *     info is longer than 8192 characters or the session is in too many topics
+     * @throws IllegalArgumentException if the topic or the id is not a valid name
+     */
+    public CompletionStage<Void> join(Session session, String topic, String memberId, String info) {
+        Selector.requireName(topic);
+        Selector.requireName(memberId);
+        if (info.length() > MAX_INFO_LENGTH) {
+            return refusal(Reason.LIMIT, "A member's info may have at most " + MAX_INFO_LENGTH + " characters");
+        }
+        boolean first;
+        CompletionStage<Void> joined;
+        synchronized (this) {
+            if (!session.isOpen()) {
+                return refusal(Reason.UNAVAILABLE, "The session has ended");
+            }
+            first = !seats.containsKey(session);
+            joined = take(seats.computeIfAbsent(session, none -> new HashMap<>(2)), topic, memberId, info);
+        }
+        if (first) {
+            session.onEnd(() -> linger(session));
+        }
+        return context.onWorker(joined);
+    }
+
+    private CompletionStage<Void> take(Map<String, Seat> own, String topic, String memberId, String info) {
+        Seat before = own.get(topic);
+        if (before == null && own.size() >= context.maxSubscriptions) {
+            return refusal(Reason.LIMIT, "A session may join at most " + context.maxSubscriptions + " topics");
+        }
+        if (before != null && !before.memberId().equals(memberId)) {
+            return refusal(Reason.DENIED, "The session has joined under another id");
+        }
+        Seat seat = new Seat(before == null ? Ids.next() : before.id(), topic, memberId, info);
+        own.put(topic, seat);
+        return context.broker.join(seat, lease);
+    }
+
+    /** Leaves at once; harmless if the session has not joined. If the broker is away, the lease ends the seat. */
+    public CompletionStage<Void> leave(Session session, String topic) {
+        CompletionStage<Void> left;
+        synchronized (this) {
+            Map<String, Seat> own = seats.get(session);
+            Seat seat = own == null ? null : own.remove(topic);
+            if (seat == null) {
+                return completedFuture(null);
+            }
+            left = context.broker.leave(seat);
+        }
+        return context.onWorker(left);
+    }
+
+    /** The members on all nodes, ordered by id. For a client, authorize {@code SUBSCRIBE} first. */
+    public CompletionStage<List<Member>> members(String topic) {
+        return context.onWorker(context.broker.members(Selector.requireName(topic)));
+    }
+
+    synchronized void renew() {
+        context.broker.renew(
+                seats.values().stream().flatMap(own -> own.values().stream()).toList(), lease);
+    }
+
+    private synchronized void linger(Session session) {
+        Map<String, Seat> own = seats.remove(session);
+        if (own == null) {
+            return;
+        }
+        if (grace.isZero()) {
+            own.values().forEach(context.broker::leave);
+        } else {
+            context.broker.renew(List.copyOf(own.values()), grace);
+        }
+    }
+
+    private static CompletionStage<Void> refusal(Reason reason, String why) {
+        return failedFuture(new TopicException(reason, why));
+    }
+}

@@ -1,0 +1,147 @@
+package io.cryo.internal.topic;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicException.Reason;
+import io.cryo.topic.TopicPublished;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Takes messages to the broker, within the limits of size and of bytes under way. Safe from any thread. */
+final class Publisher {
+    private static final Log LOG = Log.of(Publisher.class);
+    /** The heap that a publish under way takes beside its content. */
+    private static final int OVERHEAD = 512;
+
+    private final TopicContext context;
+    private final MemoryBudget budget;
+    private final long maxPendingBytes;
+    private final AtomicLong pendingBytes = new AtomicLong();
+    private final Mailbox observers;
+    private final LongConsumer published;
+    private final LongConsumer failed;
+
+    Publisher(TopicContext context) {
+        this.context = context;
+        budget = context.core.budget();
+        maxPendingBytes =
+                context.core.settings().bytes("cryo.topics.max-pending", Math.min(64L << 20, budget.limit() / 4));
+        observers = context.newSlowLane();
+        Meters meters = context.core.meters();
+        published = meters.counter("cryo.topics.published", "Messages and whispers published on this node");
+        failed = meters.counter("cryo.topics.failures", "Publishes that met a limit or an absent broker");
+    }
+
+    CompletionStage<Published> publishFiltered(Publication publication, Session sender) {
+        Content content = publication.type() == Envelope.Type.WHISPER
+                ? publication.content().except(sender.id())
+                : publication.content();
+        try {
+            return context.filters
+                    .inbound(sender, publication.topic(), content)
+                    .map(passed -> publish(publication.with(passed), sender))
+                    .orElseGet(() -> completedFuture(new Published(Published.Outcome.DROPPED, Envelope.NOWHERE)));
+        } catch (TopicException blocked) {
+            return failedFuture(blocked);
+        }
+    }
+
+    CompletionStage<Published> publish(Publication publication, @Nullable Session sender) {
+        Content content = publication.content();
+        if (content.payload().size() + content.extraSize() > context.maxMessageSize + OVERHEAD
+                || content.payload().size() > context.maxMessageSize) {
+            return refuse("A message may have at most " + context.maxMessageSize + " bytes");
+        }
+        long extra = OVERHEAD + publication.topic().length() + content.extraSize();
+        long size = extra + content.payload().size();
+        long pending = pendingBytes.addAndGet(size);
+        if (pending > maxPendingBytes && pending > size) {
+            pendingBytes.addAndGet(-size);
+            return refuse("Too many messages are being published at once");
+        }
+        budget.charge(extra + content.payload().retain());
+        CompletableFuture<Published> result = new CompletableFuture<>();
+        context.broker.publish(withScopedKey(publication, sender)).whenComplete((outcome, failure) -> {
+            if (failure == null && outcome.outcome() == Published.Outcome.SENT) {
+                report(publication, outcome, sender);
+            }
+            afterFanOut(0, () -> {
+                pendingBytes.addAndGet(-size);
+                budget.charge(-extra - content.payload().release());
+                if (failure == null) {
+                    result.complete(outcome);
+                } else {
+                    failed.accept(1);
+                    result.completeExceptionally(failure);
+                }
+            });
+        });
+        budget.enforce();
+        return context.onWorker(result);
+    }
+
+    private CompletionStage<Published> refuse(String why) {
+        failed.accept(1);
+        return failedFuture(new TopicException(Reason.LIMIT, why));
+    }
+
+    private void afterFanOut(int dispatcher, Runnable task) {
+        if (dispatcher == context.dispatchers.size()) {
+            task.run();
+        } else {
+            context.dispatchers.get(dispatcher).whenCaughtUp(() -> afterFanOut(dispatcher + 1, task));
+        }
+    }
+
+    private static Publication withScopedKey(Publication publication, @Nullable Session sender) {
+        if (publication.key() == null) {
+            return publication;
+        }
+        String user = sender == null ? "" : sender.identity().name();
+        String session = sender == null || !user.isEmpty() ? "" : sender.id();
+        return publication.withKey(Digest.of(user, session, publication.key()));
+    }
+
+    private void report(Publication publication, Published outcome, @Nullable Session sender) {
+        if (!Selector.isValidName(publication.topic())) {
+            return;
+        }
+        published.accept(1);
+        if (publication.type() != Envelope.Type.WHISPER) {
+            observers.add(
+                    new Report(context.core.host(), sender),
+                    new Envelope(
+                            publication.type(), publication.topic(), publication.content(), outcome.position(), 0));
+        }
+    }
+
+    /** Fires one event. A record, so that the losses of one sender share a mark. */
+    private record Report(Host host, @Nullable Session sender) implements Backlog.Target {
+        @Override
+        public void accept(Envelope event) {
+            host.inRequestScope(() -> host.fire(new TopicPublished(
+                    event.topic(), event.content().toMessage(), event.position(), Optional.ofNullable(sender))));
+        }
+
+        @Override
+        public void missed() {
+            LOG.warn("The observers of TopicPublished fell behind by cryo.topics.max-backlog and missed events");
+        }
+    }
+}

@@ -1,0 +1,36 @@
+package io.cryo.internal.topic;
+
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A session or a listener, as its dispatcher sees it. Events that need application code take its slow lane, so that
+ * they delay nobody else, and while any wait there all others follow them, so that the order holds.
+ */
+class Recipient {
+    final TopicContext context;
+    final Dispatcher dispatcher;
+    /** Confined to the dispatcher, and made on first use. */
+    private @Nullable Mailbox slowLane;
+
+    Recipient(TopicContext context) {
+        this.context = context;
+        dispatcher = context.assignDispatcher();
+    }
+
+    final boolean isSlowLaneIdle() {
+        return slowLane == null || slowLane.isIdle();
+    }
+
+    final Mailbox slowLane() {
+        if (slowLane == null) {
+            slowLane = context.newSlowLane();
+        }
+        return slowLane;
+    }
+
+    /** Runs a brief task behind everything that was delivered so far. */
+    final Executor inOrder() {
+        return isSlowLaneIdle() ? Runnable::run : slowLane();
+    }
+}

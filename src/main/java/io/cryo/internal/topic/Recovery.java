@@ -1,0 +1,148 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.History;
+import io.cryo.internal.runtime.LimitedExecutor;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+
+/** Answers requests for history: see {@link TopicHub#recover}. */
+final class Recovery {
+    /** A read may bring a whole history onto the heap, so a crowd of returning clients takes turns. */
+    private static final int READS_AT_ONCE = 4;
+
+    private final TopicContext context;
+    private final Executor readers;
+
+    Recovery(TopicContext context) {
+        this.context = context;
+        readers = new LimitedExecutor(context.core.workers(), READS_AT_ONCE);
+    }
+
+    CompletionStage<Boolean> recover(Map<? extends Tap, Since> requests) {
+        List<Request> all = new ArrayList<>();
+        requests.forEach((tap, since) -> all.add(new Request(tap, since)));
+        if (all.isEmpty()) {
+            return CompletableFuture.completedFuture(true);
+        }
+        if (all.stream().anyMatch(request -> request.tap.selector().isPattern())) {
+            throw new IllegalArgumentException("A pattern has no history");
+        }
+        Dispatcher dispatcher = all.get(0).tap.recipient.dispatcher;
+        CompletableFuture<Boolean> recovered = CompletableFuture.runAsync(() -> begin(all), dispatcher)
+                .thenCompose(begun -> readAll(all)
+                        .thenApplyAsync(read -> apply(all), dispatcher)
+                        .whenCompleteAsync((done, failure) -> all.forEach(Request::end), dispatcher));
+        return context.onWorker(recovered);
+    }
+
+    /** Starts a new subscription after a position, or with a gap if that cannot be done. */
+    void resume(Tap tap, Position after) {
+        recover(Map.of(tap, new Since.After(after))).whenComplete((recovered, failure) -> {
+            if (!Boolean.TRUE.equals(recovered)) {
+                tap.recipient.dispatcher.execute(tap::gapFirst);
+            }
+            tap.release();
+        });
+    }
+
+    private static void begin(List<Request> all) {
+        if (all.stream().anyMatch(request -> request.tap.recovering)) {
+            throw new TopicException(TopicException.Reason.LIMIT, "An earlier request for history is under way");
+        }
+        for (Request request : all) {
+            request.tap.recovering = true;
+            request.tap.hold();
+        }
+    }
+
+    private CompletableFuture<Void> readAll(List<Request> all) {
+        return CompletableFuture.allOf(all.stream()
+                .map(request -> request.tap.admission.thenCompose(admitted -> request.read()))
+                .toArray(CompletableFuture[]::new));
+    }
+
+    private boolean apply(List<Request> all) {
+        List<Runnable> plans =
+                all.stream().flatMap(request -> request.plan().stream()).toList();
+        if (plans.size() < all.size()) {
+            return false;
+        }
+        plans.forEach(Runnable::run);
+        context.core.budget().enforce();
+        return true;
+    }
+
+    private final class Request {
+        final Tap tap;
+        private final Since since;
+        private History history = new History(Envelope.NOWHERE, List.of());
+
+        Request(Tap tap, Since since) {
+            this.tap = tap;
+            this.since = since;
+        }
+
+        /** On the dispatcher. */
+        CompletableFuture<Void> read() {
+            Position from = since instanceof Since.After after ? after.position() : Envelope.NOWHERE;
+            Position start = tap.start();
+            boolean hopeless = since instanceof Since.After && !from.epoch().equals(start.epoch());
+            if (hopeless || from.equals(start)) {
+                history = new History(start, List.of());
+                return CompletableFuture.completedFuture(null);
+            }
+            return CompletableFuture.runAsync(
+                    () -> {
+                        if (!tap.isClosed()) {
+                            history = context.broker
+                                    .history(tap.selector().text(), from)
+                                    .toCompletableFuture()
+                                    .join();
+                        }
+                    },
+                    readers);
+        }
+
+        /** What to do to the subscription, or empty if the request cannot be met. */
+        Optional<Runnable> plan() {
+            Position start = tap.start();
+            if (!history.newest().epoch().equals(start.epoch())) {
+                return Optional.empty();
+            }
+            List<Envelope> missing = history.messages().stream()
+                    .filter(message -> message.position().offset() <= start.offset())
+                    .toList();
+            if (since instanceof Since.Time from) {
+                long millis = from.time().toEpochMilli();
+                return replaying(missing.stream()
+                        .dropWhile(message -> message.timeMillis() < millis)
+                        .toList());
+            }
+            Position after = ((Since.After) since).position();
+            if (after.epoch().equals(start.epoch()) && after.offset() >= start.offset()) {
+                return after.offset() <= history.newest().offset()
+                        ? Optional.of(() -> tap.skipThrough(after))
+                        : Optional.empty();
+            }
+            return history.covers(after) ? replaying(missing) : Optional.empty();
+        }
+
+        private Optional<Runnable> replaying(List<Envelope> messages) {
+            return tap.hasSentStored() && !messages.isEmpty()
+                    ? Optional.empty()
+                    : Optional.of(() -> tap.replay(messages));
+        }
+
+        void end() {
+            tap.recovering = false;
+        }
+    }
+}

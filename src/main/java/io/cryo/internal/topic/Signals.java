@@ -1,0 +1,58 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.runtime.Log;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
+
+/**
+ * Word from one node to all, itself included. Each kind is a topic of the server's own, so a node whose link was down
+ * catches up from the history. Safe from any thread; stages are as {@link TopicHub}'s.
+ */
+public final class Signals {
+    private static final Log LOG = Log.of(Signals.class);
+
+    private final TopicContext context;
+    private final Publisher publisher;
+
+    Signals(TopicContext context, Publisher publisher) {
+        this.context = context;
+        this.publisher = publisher;
+    }
+
+    /** Calls the handler with each text of that kind, one at a time on a worker, for the life of the node. */
+    public void on(String kind, Consumer<String> handler) {
+        on(kind, signal -> handler.accept(signal.payload().asText()), () -> {});
+    }
+
+    /** Completes once the broker has the signal. */
+    public CompletionStage<Void> send(String kind, String text) {
+        return send(kind, Content.text(text));
+    }
+
+    void on(String kind, Consumer<Envelope> handler, Runnable onGap) {
+        Backlog.Target target = new Backlog.Target() {
+            @Override
+            public void accept(Envelope signal) {
+                handler.accept(signal);
+            }
+
+            @Override
+            public void missed() {
+                LOG.warn("This node may have missed signals of the kind " + kind);
+                onGap.run();
+            }
+        };
+        ListenerSubscription.open(context, Selector.internal(kind), target).release();
+    }
+
+    CompletionStage<Void> send(String kind, Content content) {
+        String topic = Selector.internal(kind).text();
+        return publisher
+                .publish(new Publication(Envelope.Type.STORED, topic, content, null), null)
+                .thenRun(() -> {});
+    }
+}

@@ -1,0 +1,115 @@
+package io.cryo.internal.topic;
+
+import io.cryo.CryoSession;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.transport.Payload;
+import io.cryo.topic.Member;
+import io.cryo.topic.Subscription;
+import io.cryo.topic.TopicListener;
+import io.cryo.topic.TopicMessage;
+import io.cryo.topic.TopicSource;
+import java.util.List;
+import java.util.Optional;
+
+/** The application's handle on a topic or a pattern, for subscribing. */
+class SourceHandle implements TopicSource {
+    final TopicHub hub;
+    private final Selector selector;
+
+    SourceHandle(TopicHub hub, Selector selector) {
+        this.hub = hub;
+        this.selector = selector;
+    }
+
+    static boolean takesPlainMessages(Session session) {
+        return session.peer().message(Lane.DATA, Payload.EMPTY).isPresent();
+    }
+
+    @Override
+    public final String name() {
+        return selector.text();
+    }
+
+    @Override
+    public final Subscription subscribe(CryoSession session) {
+        Session real = SessionScope.resolve(session);
+        Subscriber subscriber = hub.subscriberOf(real);
+        SessionSubscription subscription;
+        synchronized (subscriber.plainLock) {
+            Optional<SessionSubscription> present = plainSubscriptionOf(real);
+            if (present.isPresent()) {
+                return present.get();
+            }
+            subscription = subscribeHeld(real);
+        }
+        subscription.release();
+        return subscription;
+    }
+
+    @Override
+    public final boolean unsubscribe(CryoSession session) {
+        List<SessionSubscription> found = subscriptionsOf(SessionScope.resolve(session));
+        found.forEach(SessionSubscription::close);
+        return !found.isEmpty();
+    }
+
+    @Override
+    public final Subscription listen(TopicListener listener) {
+        Tap subscription = listenHeld(listener);
+        subscription.release();
+        return subscription;
+    }
+
+    final SessionSubscription subscribeHeld(Session session) {
+        if (!takesPlainMessages(session)) {
+            throw new IllegalArgumentException("This session speaks " + session.protocol()
+                    + ", which has no messages outside the client's own subscriptions");
+        }
+        return hub.subscribe(session, selector, new PlainSink(hub.context(), session));
+    }
+
+    final Optional<SessionSubscription> plainSubscriptionOf(Session session) {
+        return subscriptionsOf(session).stream()
+                .filter(subscription -> subscription.sink() instanceof PlainSink)
+                .findFirst();
+    }
+
+    private List<SessionSubscription> subscriptionsOf(Session session) {
+        return hub.subscriptionsOf(session).stream()
+                .filter(subscription -> subscription.selector().equals(selector))
+                .toList();
+    }
+
+    final Tap listenHeld(TopicListener listener) {
+        return ListenerSubscription.open(hub.context(), selector, new Backlog.Target() {
+            @Override
+            public void accept(Envelope event) {
+                switch (event.type()) {
+                    case STORED, TRANSIENT ->
+                        listener.onMessage(
+                                new TopicMessage(event.topic(), event.encoded(Filters.MESSAGE), event.position()));
+                    case JOIN ->
+                        listener.onJoin(
+                                event.topic(),
+                                new Member(event.memberId(), event.payload().asText()));
+                    case LEAVE -> listener.onLeave(event.topic(), event.memberId());
+                    case WHISPER -> {}
+                }
+            }
+
+            @Override
+            public void missed() {
+                listener.onGap(name());
+            }
+        });
+    }
+
+    @Override
+    public final String toString() {
+        return name();
+    }
+}

@@ -1,0 +1,46 @@
+package io.cryo.internal.topic;
+
+import io.cryo.topic.TopicException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/**
+ * Expiring texts that all nodes share. A key is any text, a client's too; only its digest is stored, so it may be a
+ * credential. Calls from one node take effect in order. Safe from any thread; stages are as {@link TopicHub}'s.
+ */
+public final class Store {
+    private static final int MAX_VALUE_LENGTH = 256 << 10;
+
+    private final TopicContext context;
+    private final String space;
+
+    Store(TopicContext context, String space) {
+        this.context = context;
+        this.space = space;
+    }
+
+    /** Fails with {@code LIMIT} if the value is longer than 256 Ki characters or the space is full. */
+    public CompletionStage<Void> put(String key, String value, Duration ttl) {
+        if (value.length() > MAX_VALUE_LENGTH) {
+            return CompletableFuture.failedFuture(
+                    new TopicException(TopicException.Reason.LIMIT, "The value is too large to store"));
+        }
+        return context.onWorker(context.broker.put(space, Digest.of(key), value, ttl));
+    }
+
+    public CompletionStage<Optional<String>> get(String key) {
+        return context.onWorker(context.broker.get(space, Digest.of(key)));
+    }
+
+    /** Reads and removes a value; of several callers on any nodes, one gets it. */
+    public CompletionStage<Optional<String>> take(String key) {
+        return context.onWorker(context.broker.take(space, Digest.of(key)));
+    }
+
+    /** Blocks, and throws a failure. With the broker in memory it costs no change of thread. */
+    Optional<String> getNow(String key) {
+        return context.broker.get(space, Digest.of(key)).toCompletableFuture().join();
+    }
+}

@@ -1,0 +1,85 @@
+package io.cryo.internal.topic;
+
+import io.cryo.CryoSession;
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionScope;
+import io.cryo.topic.Member;
+import io.cryo.topic.Message;
+import io.cryo.topic.Position;
+import io.cryo.topic.Subscription;
+import io.cryo.topic.Topic;
+import io.cryo.topic.TopicListener;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** The application's handle on one topic. */
+final class TopicHandle extends SourceHandle implements Topic {
+    TopicHandle(TopicHub hub, String name) {
+        super(hub, Selector.exact(name));
+    }
+
+    static Content requireLegalSize(TopicHub hub, Content content) {
+        long limit = hub.context().maxMessageSize;
+        if (content.payload().size() > limit) {
+            throw new IllegalArgumentException("The message has "
+                    + content.payload().size() + " bytes, and cryo.topics.max-message-size is " + limit);
+        }
+        return content;
+    }
+
+    @Override
+    public CompletionStage<Position> publish(Message message) {
+        Publication publication = Publication.of(name(), message);
+        requireLegalSize(hub, publication.content());
+        return hub.publish(publication).thenApply(Published::position);
+    }
+
+    @Override
+    public CompletionStage<Position> position() {
+        return hub.position(name());
+    }
+
+    @Override
+    public Subscription subscribe(CryoSession session, Position after) {
+        Session real = SessionScope.resolve(session);
+        Optional<SessionSubscription> former;
+        SessionSubscription subscription;
+        synchronized (hub.subscriberOf(real).plainLock) {
+            former = plainSubscriptionOf(real);
+            subscription = subscribeHeld(real);
+        }
+        former.ifPresent(SessionSubscription::close);
+        hub.recovery().resume(subscription, after);
+        return subscription;
+    }
+
+    @Override
+    public Subscription listen(TopicListener listener, Position after) {
+        Tap subscription = listenHeld(listener);
+        hub.recovery().resume(subscription, after);
+        return subscription;
+    }
+
+    @Override
+    public CompletionStage<Void> join(CryoSession session, @Nullable Object info) {
+        Session real = SessionScope.resolve(session);
+        return hub.presence().join(real, name(), hub.presence().memberIdOf(real), Json.write(info));
+    }
+
+    @Override
+    public CompletionStage<Void> leave(CryoSession session) {
+        return hub.presence().leave(SessionScope.resolve(session), name());
+    }
+
+    @Override
+    public CompletionStage<List<Member>> members() {
+        return hub.presence().members(name());
+    }
+}

@@ -1,0 +1,195 @@
+package io.cryo.internal.topic;
+
+import io.cryo.Identity;
+import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.Access;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicAction;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicException.Reason;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+
+/**
+ * Topics as a protocol uses them: {@code core.service(TopicHub.class)}. Safe from any thread.
+ *
+ * <p>Methods that take a client's word ({@code ...AsClient}, {@link #publishAuthorized}, {@link #access}, {@link
+ * #authorize}) run policies or filters on the caller, so call them from a session's callback. No other method blocks.
+ * Stages complete on workers, where application code may run, and fail with a {@link TopicException}. A bad name
+ * throws {@link IllegalArgumentException} from {@link Selector} or {@link Publication}.
+ *
+ * <pre>{@code
+ * SessionSubscription subscription = hub.subscribeAsClient(session, Selector.parse(topic), sink);
+ * hub.recover(Map.of(subscription, new Since.After(position))).thenAccept(recovered -> {
+ *     confirm(subscription.position(), recovered);
+ *     subscription.release();
+ * });
+ * }</pre>
+ */
+public final class TopicHub {
+    private final TopicContext context;
+    private final Publisher publisher;
+    private final Recovery recovery;
+    private final Presence presence;
+    private final Signals signals;
+
+    TopicHub(Core core, Broker broker) {
+        context = new TopicContext(core, broker);
+        publisher = new Publisher(context);
+        recovery = new Recovery(context);
+        presence = new Presence(context);
+        signals = new Signals(context, publisher);
+    }
+
+    /** The failure behind a stage's exception. Anything unexpected becomes {@code UNAVAILABLE}. */
+    public static TopicException failureOf(Throwable thrown) {
+        Throwable cause = thrown instanceof CompletionException ? thrown.getCause() : thrown;
+        if (cause instanceof TopicException known) {
+            return known;
+        }
+        TopicException unexpected = new TopicException(Reason.UNAVAILABLE, "The operation failed");
+        unexpected.initCause(cause);
+        return unexpected;
+    }
+
+    public boolean isAvailable() {
+        return context.broker.isAvailable();
+    }
+
+    /** The policies' combined answer: a denial, else a grant, else an abstention. */
+    public Access access(Identity identity, String topic, TopicAction action) {
+        return context.policies.check(identity, topic, action);
+    }
+
+    /** Throws {@code DENIED} unless the policies grant the action. */
+    public void authorize(Session session, String topic, TopicAction action) {
+        context.policies.require(session.identity(), topic, action);
+    }
+
+    /**
+     * Adds a subscription that is authorized already; a pattern still withholds what a policy denies by name. It is
+     * held until {@link SessionSubscription#release()}, waits out an outage of the broker, and ends with the session. A
+     * session may have several to one topic.
+     *
+     * @throws TopicException {@code LIMIT} if the session has too many
+     */
+    public SessionSubscription subscribe(Session session, Selector selector, Sink sink) {
+        return subscriberOf(session).subscribe(selector, sink, false);
+    }
+
+    /**
+     * Adds a subscription that the policies must grant; a pattern delivers only what they grant by name. If the broker
+     * is away, the subscription ends and its stages fail. Otherwise as {@link #subscribe}.
+     *
+     * @throws TopicException {@code DENIED} or {@code LIMIT}
+     */
+    public SessionSubscription subscribeAsClient(Session session, Selector selector, Sink sink) {
+        authorize(session, selector.text(), TopicAction.SUBSCRIBE);
+        return subscriberOf(session).subscribe(selector, sink, true);
+    }
+
+    /** The session's open subscriptions, oldest first, whoever made them. */
+    public List<SessionSubscription> subscriptionsOf(Session session) {
+        return subscriberOf(session).subscriptions();
+    }
+
+    /**
+     * Puts history in front of the live traffic of one session's subscriptions by name, new or long live, for all of
+     * them or none. It waits until they are ready and leaves them held: whatever the outcome, release each afterwards.
+     * No offset is sent twice or out of order.
+     *
+     * @return false if anything asked for is gone, or could now only follow a newer message. It fails with {@code
+     *     LIMIT} while an earlier recovery of one of the subscriptions is under way
+     */
+    public CompletionStage<Boolean> recover(Map<SessionSubscription, Since> requests) {
+        return recovery.recover(requests);
+    }
+
+    /**
+     * Publishes as the server. Calls made in order are published in order, also across topics, so a batch is a loop.
+     *
+     * @return completes once the message is stored and this node's fan-out has caught up, so a publisher that waits
+     *     cannot outrun it. It fails with {@code LIMIT} if the message is too large or too many are under way
+     */
+    public CompletionStage<Published> publish(Publication publication) {
+        return publisher.publish(publication, null);
+    }
+
+    /** Publishes or whispers if the policies grant it and, for a whisper, the session has subscribed by that name. */
+    public CompletionStage<Published> publishAsClient(Session sender, Publication publication) {
+        try {
+            boolean whisper = publication.type() == Envelope.Type.WHISPER;
+            authorize(sender, publication.topic(), whisper ? TopicAction.WHISPER : TopicAction.PUBLISH);
+            if (whisper) {
+                requireSubscription(sender, publication.topic());
+            }
+        } catch (TopicException refused) {
+            return CompletableFuture.failedFuture(refused);
+        }
+        return publishAuthorized(sender, publication);
+    }
+
+    /**
+     * Publishes or whispers for a client that is authorized already, through the inbound filters. Its idempotency keys
+     * are those of its user, or of its session if it has no name, so that no client can suppress another's message.
+     */
+    public CompletionStage<Published> publishAuthorized(Session sender, Publication publication) {
+        return publisher.publishFiltered(publication, sender);
+    }
+
+    /** A topic's newest position. */
+    public CompletionStage<Position> position(String topic) {
+        return context.onWorker(context.broker.position(Selector.requireName(topic)));
+    }
+
+    public Presence presence() {
+        return presence;
+    }
+
+    /** Joins under the session's own member id, if the policies grant it and it has subscribed by that name. */
+    public CompletionStage<Void> joinAsClient(Session session, String topic, String info) {
+        try {
+            authorize(session, Selector.requireName(topic), TopicAction.JOIN);
+            requireSubscription(session, topic);
+        } catch (TopicException refused) {
+            return CompletableFuture.failedFuture(refused);
+        }
+        return presence.join(session, topic, presence.memberIdOf(session), info);
+    }
+
+    public Signals signals() {
+        return signals;
+    }
+
+    /** Expiring values that all nodes share. The space is a word of the caller's own, with its own bound. */
+    public Store store(String space) {
+        return new Store(context, space);
+    }
+
+    private void requireSubscription(Session session, String topic) {
+        if (!subscriberOf(session).has(Selector.exact(topic))) {
+            throw new TopicException(Reason.DENIED, "Subscribe to the topic first");
+        }
+    }
+
+    Subscriber subscriberOf(Session session) {
+        return session.attachment(Subscriber.class, () -> new Subscriber(context, session, presence));
+    }
+
+    TopicContext context() {
+        return context;
+    }
+
+    Recovery recovery() {
+        return recovery;
+    }
+}

@@ -1,0 +1,57 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.Selector;
+import io.cryo.topic.Position;
+import io.cryo.topic.Topic;
+import io.cryo.topic.TopicSource;
+import io.cryo.topic.Topics;
+import io.cryo.topic.User;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** The {@link Topics} bean. */
+final class TopicService implements Topics {
+    private final TopicHub hub;
+    private final Users users;
+
+    TopicService(TopicHub hub) {
+        this.hub = hub;
+        users = new Users(hub);
+    }
+
+    @Override
+    public Topic get(String name) {
+        return new TopicHandle(hub, name);
+    }
+
+    @Override
+    public TopicSource matching(String pattern) {
+        Selector selector = Selector.parse(pattern);
+        if (!selector.isPattern()) {
+            throw new IllegalArgumentException("A pattern's last segment is * or **, as in chat/*; not " + pattern);
+        }
+        return new SourceHandle(hub, selector);
+    }
+
+    @Override
+    public User user(String name) {
+        return users.named(name);
+    }
+
+    @Override
+    public CompletionStage<List<Position>> publishAll(List<Publication> batch) {
+        // All are checked before the first is published.
+        var checked = batch.stream()
+                .map(entry -> io.cryo.internal.broker.Publication.of(entry.topic(), entry.message()))
+                .toList();
+        checked.forEach(publication -> TopicHandle.requireLegalSize(hub, publication.content()));
+        List<CompletableFuture<Published>> results = checked.stream()
+                .map(publication -> hub.publish(publication).toCompletableFuture())
+                .toList();
+        return CompletableFuture.allOf(results.toArray(CompletableFuture[]::new))
+                .thenApply(done ->
+                        results.stream().map(result -> result.join().position()).toList());
+    }
+}

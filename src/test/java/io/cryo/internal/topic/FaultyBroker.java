@@ -1,0 +1,128 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Failures;
+import io.cryo.internal.broker.Selector;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
+
+/** Puts the mishaps of a network between a node and a real broker, at the moments that a test chooses. */
+final class FaultyBroker implements Broker.Listener {
+    private final Supplier<Broker> stores;
+    private final List<Selector> watched = new ArrayList<>();
+    private final List<Runnable> lateAnswers = new ArrayList<>();
+    private Broker store;
+    private Broker.Listener listener;
+    private boolean cut;
+    private boolean deaf;
+    private boolean refusing;
+    private boolean delaying;
+
+    FaultyBroker(Supplier<Broker> stores) {
+        this.stores = stores;
+        store = stores.get();
+    }
+
+    Broker proxy() {
+        return (Broker) Proxy.newProxyInstance(
+                Broker.class.getClassLoader(),
+                new Class<?>[] {Broker.class},
+                (self, method, args) -> call(method, args));
+    }
+
+    /** The broker as another node reaches it. */
+    Broker behind() {
+        return store;
+    }
+
+    List<Selector> watched() {
+        return watched.stream()
+                .filter(selector -> Selector.isValidName(selector.text()))
+                .toList();
+    }
+
+    private Object call(Method method, Object[] args) throws ReflectiveOperationException {
+        switch (method.getName()) {
+            case "start" -> {
+                listener = (Broker.Listener) args[0];
+                args[0] = this;
+            }
+            case "watch" -> watched.add((Selector) args[0]);
+            case "unwatch" -> watched.remove((Selector) args[0]);
+            default -> {}
+        }
+        if (method.getName().equals("isAvailable")) {
+            return !cut;
+        }
+        if (method.getReturnType() != CompletionStage.class) {
+            return method.invoke(store, args);
+        }
+        if (cut || refusing) {
+            return CompletableFuture.failedFuture(Failures.unavailable());
+        }
+        CompletionStage<?> answer = (CompletionStage<?>) method.invoke(store, args);
+        if (!delaying) {
+            return answer;
+        }
+        CompletableFuture<Void> due = new CompletableFuture<>();
+        lateAnswers.add(() -> due.complete(null));
+        return due.thenCompose(now -> answer);
+    }
+
+    void cut() {
+        cut = true;
+        listener.interrupted();
+    }
+
+    void mend() {
+        cut = false;
+        listener.restored();
+    }
+
+    /** Loses events without a word. */
+    void deaf(boolean on) {
+        deaf = on;
+    }
+
+    /** Fails calls although the link is up. */
+    void refusing(boolean on) {
+        refusing = on;
+    }
+
+    /** Calls still take effect at once, but their answers wait for {@link #answer()}. */
+    void delayAnswers() {
+        delaying = true;
+    }
+
+    void answer() {
+        delaying = false;
+        lateAnswers.forEach(Runnable::run);
+        lateAnswers.clear();
+    }
+
+    void loseEverything() {
+        store.close();
+        store = stores.get();
+        store.start(this);
+        watched.forEach(store::watch);
+    }
+
+    @Override
+    public void received(Envelope envelope) {
+        if (!cut && !deaf) {
+            listener.received(envelope);
+        }
+    }
+
+    @Override
+    public void interrupted() {}
+
+    @Override
+    public void restored() {}
+}

@@ -1,0 +1,113 @@
+package io.cryo.internal.topic;
+
+import io.cryo.Identity;
+import io.cryo.IdentityValidator;
+import io.cryo.Protocol;
+import io.cryo.internal.broker.Brokers;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.session.Session;
+import io.cryo.support.CryoWire.Sid;
+import io.cryo.support.FakeCryoClient;
+import io.cryo.support.TestNode;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.Topics;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.stream.Stream;
+
+/** A node's topics on manual time, over a broker that can be made to fail. The token {@code user-N} names that user. */
+final class Rig {
+    private static final IdentityValidator USERS = (token, request) -> {
+        String[] parts = token.split("@", -1);
+        Optional<Identity> user =
+                Optional.of(parts[0]).filter(name -> name.startsWith("user-")).map(Identity::named);
+        return parts.length == 1 ? user : user.map(found -> found.issuedAt(Instant.parse(parts[1])));
+    };
+
+    final TestNode node;
+    final Core core;
+    final FaultyBroker broker;
+    final TopicHub hub;
+    final Topics topics;
+
+    Rig(String settings, Object... components) {
+        // The fake clients answer no pings, and tests move time by minutes.
+        node = new TestNode(
+                "cryo.keep-alive-interval=10d cryo.topics.fan-out-threads=2 " + settings,
+                Stream.concat(Stream.of(components), Stream.of(USERS)).toArray());
+        core = node.node().core();
+        broker = new FaultyBroker(() -> Brokers.create(
+                core.settings(), core.timers(), core.budget(), core.host().threads()));
+        // This second installation takes the place of the built-in one.
+        new TopicFeature(unused -> broker.proxy()).install(core);
+        hub = core.service(TopicHub.class);
+        topics = core.service(Topics.class);
+        run();
+    }
+
+    void run() {
+        node.time().run();
+    }
+
+    void advance(Duration time) {
+        node.time().advance(time);
+    }
+
+    FakeCryoClient connect(String token) {
+        return FakeCryoClient.connect(node, Sid.fresh(Protocol.CRYO_2), token);
+    }
+
+    Session session(String token) {
+        return connect(token).session();
+    }
+
+    /** A live subscription, authorized already. */
+    Seen subscribe(Session session, String topicOrPattern) {
+        Seen seen = held(session, topicOrPattern);
+        await(seen.subscription().release());
+        return seen;
+    }
+
+    /** A subscription that is not released yet. */
+    Seen held(Session session, String topicOrPattern) {
+        Seen seen = new Seen(session, sink -> hub.subscribe(session, Selector.parse(topicOrPattern), sink));
+        run();
+        return seen;
+    }
+
+    Seen subscribeAsClient(Session session, String topicOrPattern) {
+        Seen seen = new Seen(session, sink -> hub.subscribeAsClient(session, Selector.parse(topicOrPattern), sink));
+        await(seen.subscription().release());
+        return seen;
+    }
+
+    /** Publishes each text, and returns the last position. */
+    Position publish(String topic, String... texts) {
+        for (String text : texts) {
+            topics.get(topic).publish(text);
+        }
+        return await(topics.get(topic).position());
+    }
+
+    <T> T await(CompletionStage<T> stage) {
+        run();
+        CompletableFuture<T> future = stage.toCompletableFuture();
+        if (!future.isDone()) {
+            throw new AssertionError("The stage has not completed");
+        }
+        return future.join();
+    }
+
+    TopicException failure(CompletionStage<?> stage) {
+        Throwable thrown = await(stage.handle((value, failure) -> failure));
+        if (thrown == null) {
+            throw new AssertionError("The stage succeeded");
+        }
+        return TopicHub.failureOf(thrown);
+    }
+}
