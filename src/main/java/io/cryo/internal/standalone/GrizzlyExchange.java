@@ -1,0 +1,154 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.LinkListener;
+import io.cryo.internal.transport.WriteCallback;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import org.glassfish.grizzly.http.HttpRequestPacket;
+import org.glassfish.grizzly.http.Protocol;
+
+/** One request on a connection, and its answer. No callback runs under its lock. */
+final class GrizzlyExchange implements Exchange {
+    /** For a client to read an answer and send the next request's head; above the idle time of common proxies. */
+    static final Duration NEXT_REQUEST_DEADLINE = Duration.ofSeconds(75);
+
+    private static final Log LOG = Log.of(GrizzlyExchange.class);
+    private static final Duration BODY_DEADLINE = Duration.ofSeconds(30);
+
+    private enum State {
+        WAITING,
+        ANSWERED,
+        STREAMING
+    }
+
+    private final GrizzlySocket socket;
+    private final Request request;
+    private final RequestBody body;
+    private final boolean isHttp11;
+    private final boolean expectsContinue;
+    private final CompletableFuture<Void> connectionEnd = new CompletableFuture<>();
+
+    // Guarded by this.
+    private State state = State.WAITING;
+    private boolean keepAlive;
+
+    GrizzlyExchange(GrizzlySocket socket, Request request, HttpRequestPacket packet) {
+        this.socket = socket;
+        this.request = request;
+        boolean hasBody = packet.getContentLength() > 0 || packet.isChunked();
+        body = new RequestBody(socket, packet.getContentLength(), !hasBody);
+        isHttp11 = packet.getProtocol() == Protocol.HTTP_1_1;
+        expectsContinue = hasBody && packet.requiresAcknowledgement();
+        keepAlive = isHttp11 && request.headerList("Connection").stream().noneMatch("close"::equalsIgnoreCase);
+        if (hasBody) {
+            socket.releaseAfter(BODY_DEADLINE);
+        } else {
+            socket.cancelDeadline();
+        }
+    }
+
+    @Override
+    public Request request() {
+        return request;
+    }
+
+    void addToBody(ByteBuffer part, boolean isLast) {
+        synchronized (this) {
+            if (isLast && state != State.ANSWERED) {
+                socket.cancelDeadline();
+            }
+        }
+        body.add(part, isLast);
+    }
+
+    /** Whether the connection may go on to another request. If not, it closes after this one's answer. */
+    synchronized boolean makeWayForNext() {
+        keepAlive &= state == State.ANSWERED;
+        return keepAlive;
+    }
+
+    void connectionEnded() {
+        body.fail();
+        connectionEnd.complete(null);
+    }
+
+    @Override
+    public CompletionStage<Optional<byte[]>> readBody(int limit) {
+        CompletableFuture<Optional<byte[]>> read = body.read(limit);
+        synchronized (this) {
+            if (expectsContinue && !read.isDone() && state == State.WAITING) {
+                socket.write(List.of(ResponseHead.ascii("HTTP/1.1 100 Continue\r\n\r\n")), written -> {});
+            }
+        }
+        return read;
+    }
+
+    @Override
+    public void respond(Response response, WriteCallback callback) {
+        CompletableFuture<Boolean> written = new CompletableFuture<>();
+        // The lock is held up to the write, so that the next request's answer cannot overtake this one.
+        synchronized (this) {
+            if (state == State.WAITING) {
+                state = State.ANSWERED;
+                keepAlive &= body.isWhole();
+                socket.releaseAfter(NEXT_REQUEST_DEADLINE);
+                socket.write(
+                        whole(keepAlive ? response : response.withHeader("Connection", "close")), written::complete);
+                if (!keepAlive) {
+                    written.thenRun(socket::finish);
+                }
+            } else {
+                written.complete(false);
+            }
+        }
+        written.thenAccept(taken -> LOG.guard("Reporting an answer", () -> callback.done(taken)));
+    }
+
+    private List<ByteBuffer> whole(Response response) {
+        if (response.status() == 204 || response.status() == 304) {
+            return List.of(ResponseHead.of(response));
+        }
+        ByteBuffer head =
+                ResponseHead.of(response.withHeader("Content-Length", String.valueOf(response.body().length)));
+        boolean headOnly = request.method().equals("HEAD") || response.body().length == 0;
+        return headOnly ? List.of(head) : List.of(head, ByteBuffer.wrap(response.body()));
+    }
+
+    @Override
+    public void stream(Response start, Function<Link, LinkListener> opener) {
+        synchronized (this) {
+            if (state != State.WAITING) {
+                throw new IllegalStateException("The request has been answered");
+            }
+            state = State.STREAMING;
+        }
+        new StreamedResponse(socket, isHttp11).open(start, opener, connectionEnd);
+    }
+
+    @Override
+    public void onAbandoned(Runnable action) {
+        connectionEnd.thenRun(() -> {
+            if (isWaiting()) {
+                LOG.guard("Giving up a request", action);
+            }
+        });
+    }
+
+    synchronized boolean isWaiting() {
+        return state == State.WAITING;
+    }
+
+    synchronized boolean isStreaming() {
+        return state == State.STREAMING;
+    }
+}

@@ -1,0 +1,198 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.http.HttpRoute;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.http.Routes;
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.http.WebSocketRoute;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.transport.direct.Handshake;
+import io.cryo.internal.transport.direct.RawSocket;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.glassfish.grizzly.Buffer;
+import org.glassfish.grizzly.http.HttpContent;
+import org.glassfish.grizzly.http.HttpRequestPacket;
+import org.glassfish.grizzly.http.util.MimeHeaders;
+import org.jspecify.annotations.Nullable;
+
+/** Takes one connection's requests to their routes, until one upgrades it. Runs on the connection's selector thread. */
+final class HttpConnection {
+    private static final Log LOG = Log.of(HttpConnection.class);
+    /** Bounds the answers of a client that asks and never reads. */
+    private static final int MAX_UNREAD_ANSWERS = 1 << 20;
+
+    private final GrizzlySocket socket;
+    private final Routes routes;
+    private final WebSockets webSockets;
+
+    // Also read by the thread that ends the connection.
+    private volatile @Nullable GrizzlyExchange exchange;
+    private volatile RawSocket.@Nullable Reader upgraded;
+    private volatile boolean ended;
+
+    private boolean inBody;
+    /** Set by a request that came before the last one's answer; its client must ask again on another connection. */
+    private boolean pipelined;
+
+    HttpConnection(GrizzlySocket socket, Routes routes, WebSockets webSockets) {
+        this.socket = socket;
+        this.routes = routes;
+        this.webSockets = webSockets;
+        socket.releaseAfter(GrizzlyExchange.NEXT_REQUEST_DEADLINE);
+    }
+
+    /** Takes the bytes unless they are HTTP that is still wanted. */
+    boolean takesRaw(Buffer bytes) {
+        if (pipelined || socket.isFinishing()) {
+            return true;
+        }
+        RawSocket.Reader reader = upgraded;
+        if (reader != null) {
+            reader.onBytes(onHeap(bytes));
+        }
+        return reader != null;
+    }
+
+    private static ByteBuffer onHeap(Buffer bytes) {
+        if (bytes.hasArray()) {
+            return ByteBuffer.wrap(bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining());
+        }
+        byte[] copy = new byte[bytes.remaining()];
+        bytes.get(copy);
+        return ByteBuffer.wrap(copy);
+    }
+
+    void onHttp(HttpContent content) {
+        if (HttpContent.isBroken(content)) {
+            socket.finish();
+            return;
+        }
+        GrizzlyExchange current = exchange;
+        boolean isHead = !inBody;
+        inBody = !content.isLast();
+        if (isHead && current != null && !pipelined) {
+            pipelined = !current.makeWayForNext();
+            if (socket.unwrittenBytes() > MAX_UNREAD_ANSWERS) {
+                pipelined = true;
+                socket.finish();
+            }
+        }
+        if (pipelined) {
+            return;
+        }
+        if (isHead || current == null) {
+            HttpRequestPacket packet = (HttpRequestPacket) content.getHttpHeader();
+            current = new GrizzlyExchange(socket, copy(packet), packet);
+            exchange = current;
+        }
+        if (content.isLast() || content.getContent().hasRemaining()) {
+            current.addToBody(onHeap(content.getContent()), content.isLast());
+        }
+        if (isHead) {
+            dispatch(current);
+        }
+    }
+
+    private Request copy(HttpRequestPacket packet) {
+        Map<String, List<String>> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        MimeHeaders given = packet.getHeaders();
+        for (int i = 0; i < given.size(); i++) {
+            headers.computeIfAbsent(given.getName(i).toString(), name -> new ArrayList<>(1))
+                    .add(given.getValue(i).toString());
+        }
+        String path = packet.getRequestURI();
+        return new Request(
+                packet.getMethod().getMethodString(),
+                path,
+                path,
+                packet.getQueryString(),
+                headers,
+                socket.remoteAddress());
+    }
+
+    private void dispatch(GrizzlyExchange current) {
+        Request request = current.request();
+        Optional<WebSocketRoute> webSocket = routes.webSocket(request.routePath());
+        Optional<HttpRoute> http = routes.http(request.routePath());
+        boolean served = LOG.guard("Serving " + request, () -> {
+            if (webSocket.isPresent() && request.isWebSocketUpgrade()) {
+                admit(webSocket.get(), current);
+            } else if (http.isPresent()) {
+                http.get().handle(current);
+            } else if (webSocket.isPresent()) {
+                current.respond(Response.text(426, "This path takes only WebSocket connections")
+                        .withHeader("Upgrade", "websocket"));
+            } else {
+                current.respond(Response.text(404, "Not found"));
+            }
+        });
+        if (!served) {
+            current.respond(Response.text(500, "Internal error"));
+        }
+    }
+
+    private void admit(WebSocketRoute route, GrizzlyExchange current) {
+        Optional<Response> fault = Handshake.fault(current.request());
+        if (fault.isPresent()) {
+            current.respond(fault.get());
+            return;
+        }
+        route.admit(current.request()).whenComplete((answer, failure) -> {
+            if (answer instanceof Upgrade.Accepted accepted) {
+                socket.onReadingThread(() -> upgrade(current, accepted));
+            } else if (answer instanceof Upgrade.Refused refused) {
+                current.respond(refused.response());
+            } else {
+                LOG.warn("Deciding on " + current.request() + " failed", failure);
+                current.respond(Response.text(500, "Internal error"));
+            }
+        });
+    }
+
+    private void upgrade(GrizzlyExchange current, Upgrade.Accepted accepted) {
+        if (pipelined || inBody) {
+            current.respond(Response.text(400, "Nothing may follow an upgrade request before its answer"));
+            return;
+        }
+        if (ended || socket.isFinishing()) {
+            return;
+        }
+        socket.write(List.of(ResponseHead.of(Handshake.accept(current.request(), accepted))), written -> {});
+        RawSocket.Reader reader = webSockets.open(socket, current.request(), accepted);
+        upgraded = reader;
+        exchange = null;
+        if (ended) {
+            reader.onEnd();
+        }
+    }
+
+    /** On any thread. */
+    void onEnd() {
+        ended = true;
+        socket.ended();
+        RawSocket.Reader reader = upgraded;
+        if (reader != null) {
+            reader.onEnd();
+        }
+        GrizzlyExchange current = exchange;
+        if (current != null) {
+            current.connectionEnded();
+        }
+    }
+
+    /** Whether closing now would cut something off. Safe from any thread. */
+    boolean isBusy() {
+        GrizzlyExchange current = exchange;
+        return upgraded != null || socket.unwrittenBytes() > 0 || (current != null && current.isStreaming());
+    }
+
+    void close() {
+        socket.close();
+    }
+}

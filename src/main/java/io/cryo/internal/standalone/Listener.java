@@ -1,0 +1,176 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.config.SettingException;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.transport.direct.DirectLink;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLContext;
+import org.glassfish.grizzly.CloseListener;
+import org.glassfish.grizzly.CloseType;
+import org.glassfish.grizzly.Closeable;
+import org.glassfish.grizzly.Grizzly;
+import org.glassfish.grizzly.attributes.Attribute;
+import org.glassfish.grizzly.filterchain.BaseFilter;
+import org.glassfish.grizzly.filterchain.FilterChainBuilder;
+import org.glassfish.grizzly.filterchain.FilterChainContext;
+import org.glassfish.grizzly.filterchain.NextAction;
+import org.glassfish.grizzly.filterchain.TransportFilter;
+import org.glassfish.grizzly.http.HttpHeader;
+import org.glassfish.grizzly.http.HttpServerFilter;
+import org.glassfish.grizzly.nio.NIOConnection;
+import org.glassfish.grizzly.nio.transport.TCPNIOTransport;
+import org.glassfish.grizzly.nio.transport.TCPNIOTransportBuilder;
+import org.glassfish.grizzly.ssl.SSLBaseFilter;
+import org.glassfish.grizzly.ssl.SSLEngineConfigurator;
+import org.glassfish.grizzly.strategies.SameThreadIOStrategy;
+
+/** Serves a node's routes on a port, until the node shuts down. Its threads only read, and keep the JVM alive. */
+final class Listener {
+    private static final Log LOG = Log.of(Listener.class);
+    private static final Attribute<HttpConnection> CONNECTION =
+            Grizzly.DEFAULT_ATTRIBUTE_BUILDER.createAttribute(HttpConnection.class.getName());
+    private static final int MAX_REQUEST_HEAD = 32 << 10;
+    /** How long a shutdown waits for peers to take their close frames. */
+    private static final Duration LAST_WRITES = Duration.ofSeconds(2);
+
+    private final Core core;
+    private final ListenerSettings settings;
+    private final WebSockets webSockets;
+    private final Set<HttpConnection> connections = ConcurrentHashMap.newKeySet();
+    private final OwnedThreads threads;
+    private final ExecutorService selectors;
+    private final TCPNIOTransport transport;
+
+    private Listener(Core core, ListenerSettings settings) {
+        this.core = core;
+        this.settings = settings;
+        webSockets = (socket, request, accepted) -> DirectLink.open(socket, accepted);
+        threads = new OwnedThreads(keepingAlive(core.host().threads()), "cryo-network");
+        int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+        selectors = Executors.newFixedThreadPool(selectorCount, threads);
+        transport = TCPNIOTransportBuilder.newInstance()
+                .setIOStrategy(SameThreadIOStrategy.getInstance())
+                .setSelectorRunnersCount(selectorCount)
+                .build();
+        transport.setKernelThreadPool(selectors);
+        FilterChainBuilder chain = FilterChainBuilder.stateless().add(new TransportFilter());
+        settings.tls().map(Listener::tlsFilter).ifPresent(chain::add);
+        transport.setProcessor(chain.add(new Connections())
+                .add(new RequestParser())
+                .add(new Requests())
+                .build());
+    }
+
+    /** Starts listening, and returns the server's HTTP address. */
+    static URI open(Core core, ListenerSettings settings) {
+        Listener listener = new Listener(core, settings);
+        core.onStop(listener::close);
+        return listener.start();
+    }
+
+    private static ThreadFactory keepingAlive(ThreadFactory factory) {
+        return task -> {
+            Thread thread = factory.newThread(task);
+            thread.setDaemon(false);
+            return thread;
+        };
+    }
+
+    private static SSLBaseFilter tlsFilter(SSLContext context) {
+        SSLBaseFilter filter = new SSLBaseFilter(new SSLEngineConfigurator(context, false, false, false));
+        filter.setRenegotiationDisabled(true);
+        return filter;
+    }
+
+    private URI start() {
+        InetSocketAddress address = settings.address();
+        try {
+            transport.start();
+            int port = ((InetSocketAddress) transport.bind(address).getLocalAddress()).getPort();
+            String host = address.getAddress().isAnyLocalAddress() ? "localhost" : settings.host();
+            return new URI(settings.tls().isPresent() ? "https" : "http", null, host, port, "/", null, null);
+        } catch (IOException | URISyntaxException failure) {
+            throw new SettingException("Cannot listen on cryo.host=" + settings.host() + ", cryo.port="
+                    + settings.port() + ": " + failure.getMessage());
+        }
+    }
+
+    private void close() {
+        transport.unbindAll();
+        awaitLastWrites();
+        connections.forEach(HttpConnection::close);
+        try {
+            transport.shutdownNow();
+        } catch (IOException failure) {
+            LOG.warn("Stopping the listener failed", failure);
+        }
+        selectors.shutdownNow();
+        threads.awaitEnd(LAST_WRITES);
+    }
+
+    private void awaitLastWrites() {
+        long deadline = System.nanoTime() + LAST_WRITES.toNanos();
+        try {
+            while (connections.stream().anyMatch(HttpConnection::isBusy) && deadline - System.nanoTime() > 0) {
+                TimeUnit.MILLISECONDS.sleep(5);
+            }
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Keeps track of connections, and keeps an upgraded one's bytes from the HTTP parser. */
+    private final class Connections extends BaseFilter {
+        @Override
+        public NextAction handleAccept(FilterChainContext context) {
+            NIOConnection accepted = (NIOConnection) context.getConnection();
+            HttpConnection connection =
+                    new HttpConnection(new GrizzlySocket(accepted, core.timers()), core.routes(), webSockets);
+            CONNECTION.set(accepted, connection);
+            connections.add(connection);
+            accepted.addCloseListener((CloseListener<Closeable, CloseType>) (closed, type) -> {
+                connections.remove(connection);
+                LOG.guard("Ending a connection", connection::onEnd);
+            });
+            return context.getStopAction();
+        }
+
+        @Override
+        public NextAction handleRead(FilterChainContext context) {
+            boolean taken = CONNECTION.get(context.getConnection()).takesRaw(context.getMessage());
+            return taken ? context.getStopAction() : context.getInvokeAction();
+        }
+    }
+
+    private static final class RequestParser extends HttpServerFilter {
+        @SuppressWarnings("deprecation") // Every constructor is.
+        RequestParser() {
+            super(true, MAX_REQUEST_HEAD, null, null);
+            setAllowPayloadForUndefinedHttpMethods(true);
+        }
+
+        /** Grizzly would stop parsing at any offer to upgrade, such as the one to HTTP/2 that Java's client makes. */
+        @Override
+        protected void onIncomingUpgrade(FilterChainContext context, HttpHeader header) {}
+    }
+
+    private static final class Requests extends BaseFilter {
+        @Override
+        public NextAction handleRead(FilterChainContext context) {
+            CONNECTION.get(context.getConnection()).onHttp(context.getMessage());
+            return context.getStopAction();
+        }
+    }
+}

@@ -1,0 +1,27 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.config.SettingException;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.transport.direct.Transport;
+import java.net.InetSocketAddress;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
+
+/** Where and how the server listens. Read before the node starts, which warns about the keys that nothing has read. */
+record ListenerSettings(String host, int port, Optional<SSLContext> tls, Transport transport) {
+    static ListenerSettings read(Settings settings) {
+        return new ListenerSettings(
+                settings.text("cryo.host").orElse("127.0.0.1"),
+                settings.number("cryo.port", 8080, 0, 65_535),
+                PemTls.configured(settings),
+                Transport.chosen(settings));
+    }
+
+    InetSocketAddress address() {
+        InetSocketAddress address = new InetSocketAddress(host, port);
+        if (address.isUnresolved()) {
+            throw new SettingException("cryo.host", host, "an address or a name of this machine, such as 0.0.0.0");
+        }
+        return address;
+    }
+}
