@@ -1,5 +1,6 @@
 package io.cryo.internal.broker.redis;
 
+import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
@@ -12,19 +13,17 @@ import io.lettuce.core.SslOptions;
 import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
+import io.lettuce.core.output.ValueListOutput;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.ProtocolVersion;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
-import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import io.netty.util.concurrent.GlobalEventExecutor;
-import java.io.IOException;
-import java.io.InputStream;
-import java.net.InetSocketAddress;
-import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
+import java.io.ByteArrayInputStream;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
@@ -47,9 +46,13 @@ final class Connector implements AutoCloseable {
     private final RedisClient client;
 
     Connector(RedisSettings settings, ThreadFactory threads) {
-        uri = parse(settings.url);
+        // Lettuce takes a lone word before the @ for a password; beside cryo.broker.password it is the user.
+        uri = parse(settings.password.isPresent() ? settings.url.replaceFirst("//([^:@]+)@", "//$1:-@") : settings.url);
         configure(uri, settings.password, settings);
-        uri.getSentinels().forEach(sentinel -> configure(sentinel, settings.sentinelPassword, settings));
+        for (RedisURI sentinel : uri.getSentinels()) {
+            sentinel.applySsl(uri);
+            configure(sentinel, settings.sentinelPassword, settings);
+        }
         ClientOptions options = options(settings);
         resources = ClientResources.builder()
                 .threadFactoryProvider(pool -> threads)
@@ -104,19 +107,17 @@ final class Connector implements AutoCloseable {
                 .build();
     }
 
-    private static X509Certificate[] certificates(String file) {
-        String allowed = "a readable PEM file of certificates";
-        try (InputStream in = Files.newInputStream(Path.of(file))) {
-            X509Certificate[] all = CertificateFactory.getInstance("X.509").generateCertificates(in).stream()
-                    .map(X509Certificate.class::cast)
-                    .toArray(X509Certificate[]::new);
-            if (all.length == 0) {
-                throw new SettingException("cryo.broker.ca", file, allowed);
+    private static X509Certificate[] certificates(PemFile file) {
+        List<X509Certificate> all = new ArrayList<>();
+        try {
+            CertificateFactory factory = CertificateFactory.getInstance("X.509");
+            for (PemFile.Block block : file.blocks()) {
+                all.add((X509Certificate) factory.generateCertificate(new ByteArrayInputStream(block.der())));
             }
-            return all;
-        } catch (IOException | CertificateException | InvalidPathException failure) {
-            throw new SettingException("cryo.broker.ca", file, allowed + " (" + failure + ")");
+        } catch (CertificateException other) {
+            throw file.wrong("only certificates, but: " + other.getMessage());
         }
+        return all.toArray(X509Certificate[]::new);
     }
 
     int database() {
@@ -128,17 +129,17 @@ final class Connector implements AutoCloseable {
         return resources.eventExecutorGroup();
     }
 
-    /** Asks the sentinels itself, because Lettuce's lookup starts global threads that never end. */
+    /** Asks the sentinels itself, because Lettuce's lookup logs their URLs and starts threads that never end. */
     RedisURI findMaster() {
         if (uri.getSentinels().isEmpty()) {
             return uri;
         }
         RedisException failure = new RedisConnectionException("No sentinel knows " + uri.getSentinelMasterId());
         for (RedisURI sentinel : uri.getSentinels()) {
-            try (StatefulRedisSentinelConnection<String, String> connection = client.connectSentinel(sentinel)) {
-                if (connection.sync().getMasterAddrByName(uri.getSentinelMasterId())
-                        instanceof InetSocketAddress master) {
-                    return RedisURI.Builder.redis(master.getHostString(), master.getPort())
+            try {
+                List<String> address = askForMaster(sentinel);
+                if (address.size() == 2) {
+                    return RedisURI.Builder.redis(address.get(0), Integer.parseInt(address.get(1)))
                             .withSsl(uri)
                             .withAuthentication(uri)
                             .withDatabase(uri.getDatabase())
@@ -150,6 +151,15 @@ final class Connector implements AutoCloseable {
             }
         }
         throw failure;
+    }
+
+    private List<String> askForMaster(RedisURI sentinel) {
+        CommandArgs<String, String> question = new CommandArgs<>(StringCodec.UTF8)
+                .add("get-master-addr-by-name")
+                .add(uri.getSentinelMasterId());
+        try (StatefulRedisConnection<String, String> connection = client.connect(sentinel)) {
+            return connection.sync().dispatch(CommandType.SENTINEL, new ValueListOutput<>(StringCodec.UTF8), question);
+        }
     }
 
     StatefulRedisConnection<byte[], byte[]> connect(RedisURI master) {

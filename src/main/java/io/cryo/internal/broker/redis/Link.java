@@ -169,8 +169,7 @@ final class Link implements AutoCloseable {
             closed = true;
             waiting.clear();
         }
-        commands.closeAsync();
-        events.closeAsync();
         unanswered.forEach(call -> call.reply().completeExceptionally(Failures.unavailable()));
+        CompletableFuture.allOf(commands.closeAsync(), events.closeAsync()).join();
     }
 }

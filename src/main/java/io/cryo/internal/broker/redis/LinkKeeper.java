@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class LinkKeeper implements AutoCloseable {
     private static final Log LOG = Log.of(LinkKeeper.class);
     private static final Pattern REFUSED = Pattern.compile("WRONGPASS|NOAUTH|NOPERM|ERR AUTH|ERR DB|Redis Cluster");
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
 
@@ -32,7 +33,8 @@ final class LinkKeeper implements AutoCloseable {
     }
 
     final Connector connector;
-    private final OwnedThreads threads;
+    private final OwnedThreads keeperThread;
+    private final OwnedThreads clientThreads;
     private final long beatMillis;
     private final byte[] script = readScript();
 
@@ -42,8 +44,9 @@ final class LinkKeeper implements AutoCloseable {
     private volatile String lastProblem = "";
 
     LinkKeeper(RedisSettings settings, ThreadFactory factory) {
-        threads = new OwnedThreads(factory, "cryo-redis");
-        connector = new Connector(settings, threads);
+        keeperThread = new OwnedThreads(factory, "cryo-redis-link");
+        clientThreads = new OwnedThreads(factory, "cryo-redis");
+        connector = new Connector(settings, clientThreads);
         beatMillis = Math.max(1, settings.timeout.toMillis() / Link.PATIENCE);
     }
 
@@ -53,7 +56,7 @@ final class LinkKeeper implements AutoCloseable {
         if (first != null) {
             user.linked(first);
         }
-        Thread keeper = threads.newThread(() -> keep(first, user));
+        Thread keeper = keeperThread.newThread(() -> keep(first, user));
         thread = keeper;
         keeper.start();
     }
@@ -145,9 +148,11 @@ final class LinkKeeper implements AutoCloseable {
         Thread keeper = thread;
         if (keeper != null) {
             keeper.interrupt();
+            // It closes its link first; the client would warn of closing that again.
+            keeperThread.awaitEnd(STOP_TIMEOUT);
         }
         connector.close();
-        if (!threads.awaitEnd(Duration.ofSeconds(5))) {
+        if (!clientThreads.awaitEnd(STOP_TIMEOUT) || !keeperThread.awaitEnd(Duration.ZERO)) {
             LOG.warn("A thread of the Redis client outlives the server");
         }
     }

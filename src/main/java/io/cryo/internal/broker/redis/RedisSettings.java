@@ -1,5 +1,6 @@
 package io.cryo.internal.broker.redis;
 
+import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
 import java.time.Duration;
@@ -13,13 +14,15 @@ public final class RedisSettings {
     private static final String CA = "cryo.broker.ca";
     private static final String PREFIX = "cryo.broker.prefix";
     private static final String TIMEOUT = "cryo.broker.timeout";
+    private static final String HOST = "([\\w.-]+|\\[[0-9a-f:.]+])(:\\d{1,5})?";
     /** An {@code @} anywhere else means a password that is not escaped, parts of which would be taken for the host. */
-    private static final Pattern URL = Pattern.compile("(?i)(rediss?(-sentinel)?)://([^@/?#]*@)?[^@/?#]+([/?#][^@]*)?");
+    private static final Pattern URL =
+            Pattern.compile("(?i)rediss?(-sentinel)?://([^@/?#]*@)?" + HOST + "(," + HOST + ")*([/?#][^@]*)?");
 
     final String url;
     final Optional<String> password;
     final Optional<String> sentinelPassword;
-    final Optional<String> caFile;
+    final Optional<PemFile> caFile;
     final String prefix;
     final Duration timeout;
 
@@ -27,7 +30,7 @@ public final class RedisSettings {
         this.url = url;
         password = settings.text(PASSWORD);
         sentinelPassword = settings.text(SENTINEL_PASSWORD);
-        caFile = settings.text(CA);
+        caFile = PemFile.ifSet(settings, CA);
         prefix = settings.parsed(
                 PREFIX,
                 "cryo",

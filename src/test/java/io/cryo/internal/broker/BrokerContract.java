@@ -1,0 +1,298 @@
+package io.cryo.internal.broker;
+
+import static io.cryo.internal.broker.BrokerNode.eventually;
+import static io.cryo.internal.broker.BrokerNode.get;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.cryo.internal.broker.Published.Outcome;
+import io.cryo.topic.Member;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+
+/** What every broker promises. The tests share one broker, each with topics of its own. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+abstract class BrokerContract {
+    private static final Duration LONG = Duration.ofMinutes(5);
+    private static final Duration BRIEF = Duration.ofMillis(50);
+
+    private BrokerNode node;
+    private Broker broker;
+    private String topic;
+
+    /** A broker that shares nothing with any other. */
+    abstract BrokerNode start(String settings);
+
+    @BeforeAll
+    void startBroker() {
+        node = start("cryo.history.max-messages=3 cryo.history.max-memory=1MiB cryo.broker.max-values=2");
+        broker = node.broker;
+    }
+
+    @AfterAll
+    void stopBroker() {
+        node.close();
+    }
+
+    @BeforeEach
+    void freshTopic() {
+        topic = Ids.next();
+        node.events();
+    }
+
+    private Seat seat(String member, String info) {
+        return new Seat(Ids.next(), topic, member, info);
+    }
+
+    @Test
+    void offsetsCountFromOneWithinAnEpoch() {
+        Position empty = get(broker.position(topic));
+
+        assertThat(empty.offset()).isZero();
+        assertThat(get(broker.publish(Publication.stored(topic, Content.text("a")))))
+                .isEqualTo(new Published(Outcome.SENT, new Position(empty.epoch(), 1)));
+        assertThat(node.publish(topic, "b")).isEqualTo(new Position(empty.epoch(), 2));
+    }
+
+    @Test
+    void aWatchIsLiveForTheVeryNextCall() {
+        for (int i = 0; i < 200; i++) {
+            broker.watch(Selector.exact(topic + i));
+            broker.publish(Publication.stored(topic + i, Content.text("" + i)));
+        }
+
+        assertThat(node.events())
+                .isEqualTo(IntStream.range(0, 200).mapToObj(String::valueOf).toList());
+    }
+
+    @Test
+    void concurrentPublishersGetOneOrder() {
+        broker.watch(Selector.exact(topic));
+
+        IntStream.range(0, 1000).parallel().forEach(i -> broker.publish(Publication.stored(topic, Content.text("x"))));
+
+        assertThat(LongStream.generate(() -> node.next().position().offset()).limit(1000))
+                .isEqualTo(LongStream.rangeClosed(1, 1000).boxed().toList());
+    }
+
+    @Test
+    void everythingThatAMessageCarriesComesBackLiveAndFromTheHistory() {
+        broker.watch(Selector.exact(topic));
+        List<Content> contents = List.of(
+                Content.text("two\nlines é\ud83d\ude00").except("a b&c=\n"),
+                Content.json("{\"a\":[1]}").withMetadata(Map.of("ext", "{\"x\":\"a b&\n\"}", "except", "", "", "=")),
+                Content.bytes(new byte[] {0, '\n', -1, ' '}));
+        long before = System.currentTimeMillis();
+
+        contents.forEach(content -> broker.publish(Publication.stored(topic, content)));
+
+        assertThat(List.of(node.next(), node.next(), node.next()))
+                .extracting(Envelope::content)
+                .isEqualTo(contents);
+        assertThat(get(broker.history(topic, Envelope.NOWHERE)).messages())
+                .allMatch(
+                        message -> message.timeMillis() >= before && message.timeMillis() <= System.currentTimeMillis())
+                .extracting(Envelope::content)
+                .isEqualTo(contents);
+    }
+
+    @Test
+    void onlyWatchedTopicsArriveAndEachEventOnce() {
+        for (String selector : List.of("/a/1", "/a/*", "/a/**", "/b/*")) {
+            broker.watch(Selector.parse(topic + selector));
+        }
+
+        for (String name : List.of("/a/1", "/a/2", "/a/2/x", "/a", "/a/", "/b/1", "/b/1/x", "/c")) {
+            node.publish(topic + name, name);
+        }
+        for (int i = 0; i < 2; i++) {
+            broker.publish(Publication.whisper(topic + "/a/2", Content.text("same")));
+        }
+
+        assertThat(node.events()).containsExactly("/a/1", "/a/2", "/a/2/x", "/b/1", "same", "same");
+    }
+
+    @Test
+    void globCharactersInANameAreJustText() {
+        broker.watch(Selector.parse(topic + "[a-z]?\\*/*"));
+        broker.watch(Selector.exact(topic + "/*"));
+
+        for (String name : List.of("ab*/1", "[a-z]?\\*/1", "/1", "/*")) {
+            node.publish(topic + name, name);
+        }
+
+        assertThat(node.events()).containsExactly("[a-z]?\\*/1", "/*");
+    }
+
+    @Test
+    void watchesAreCounted() {
+        Selector selector = Selector.exact(topic);
+        broker.watch(selector);
+        broker.watch(selector);
+        broker.unwatch(selector);
+        node.publish(topic, "heard");
+        assertThat(node.events()).containsExactly("heard");
+
+        broker.unwatch(selector);
+        node.publish(topic, "unheard");
+
+        assertThat(node.events()).isEmpty();
+    }
+
+    @Test
+    void historyIsBoundedByCount() {
+        Position first = node.publish(topic, "1");
+        Position second = node.publish(topic, "2");
+        Position newest = node.publish(topic, "3", "4", "5");
+
+        assertThat(node.history(topic, first)).containsExactly("3", "4", "5");
+        assertThat(get(broker.history(topic, first)).covers(first)).isFalse();
+        assertThat(get(broker.history(topic, second)).covers(second)).isTrue();
+        assertThat(node.history(topic, new Position(newest.epoch(), 4))).containsExactly("5");
+        assertThat(node.history(topic, new Position("other", 4))).containsExactly("3", "4", "5");
+        assertThat(node.history(topic, newest)).isEmpty();
+        assertThat(node.history(topic, new Position(newest.epoch(), Long.MAX_VALUE)))
+                .isEmpty();
+    }
+
+    @Test
+    void historyIsBoundedByMemory() {
+        broker.watch(Selector.exact(topic));
+        String large = "x".repeat(400 << 10);
+
+        node.publish(topic, large + 1, large + 2, large + 3);
+
+        assertThat(node.history(topic, Envelope.NOWHERE))
+                .extracting(text -> text.substring(large.length()))
+                .containsExactly("2", "3");
+    }
+
+    @Test
+    void messagesAndKeysExpireAndThenThePositionOfAnUnwatchedTopic() {
+        try (BrokerNode brief = start("cryo.history.max-age=100ms cryo.history.keep-position=3s")) {
+            Publication keyed = Publication.stored("watched", Content.text("1")).withKey("k");
+            brief.broker.watch(Selector.exact("watched"));
+            Position watched = get(brief.broker.publish(keyed)).position();
+            eventually(() -> brief.history("watched", Envelope.NOWHERE).isEmpty());
+            List<Position> unwatched = new ArrayList<>();
+            for (int i = 0; i < 1500; i++) {
+                unwatched.add(get(brief.broker.position("unwatched" + i)));
+            }
+
+            // Asking for a position keeps it, so each look takes another topic.
+            eventually(() -> !get(brief.broker.position("unwatched" + (unwatched.size() - 1)))
+                    .equals(unwatched.remove(unwatched.size() - 1)));
+
+            assertThat(get(brief.broker.publish(keyed)).position()).isEqualTo(new Position(watched.epoch(), 2));
+        }
+    }
+
+    @Test
+    void aKeyPublishesOncePerTopicEvenAfterItsMessageHasLeftTheHistory() {
+        broker.watch(Selector.exact(topic));
+        Publication keyed = Publication.stored(topic, Content.text("once")).withKey("k");
+        Position first = get(broker.publish(keyed)).position();
+        node.publish(topic, "2", "3", "4");
+
+        assertThat(get(broker.publish(keyed))).isEqualTo(new Published(Outcome.DUPLICATE, first));
+        assertThat(get(broker.publish(
+                                Publication.stored(topic + 2, keyed.content()).withKey("k")))
+                        .outcome())
+                .isEqualTo(Outcome.SENT);
+        assertThat(node.events()).containsExactly("once", "2", "3", "4");
+    }
+
+    @Test
+    void unstoredMessagesAndWhispersSkipTheHistory() {
+        broker.watch(Selector.exact(topic));
+        Position stored = node.publish(topic, "stored");
+        broker.publish(Publication.unstored(topic, Content.text("unstored")));
+        broker.publish(Publication.whisper(topic, Content.text("whisper")));
+
+        assertThat(List.of(node.next(), node.next(), node.next()))
+                .extracting(event -> Map.entry(event.type(), event.position()))
+                .containsExactly(
+                        Map.entry(Envelope.Type.STORED, stored),
+                        Map.entry(Envelope.Type.TRANSIENT, stored),
+                        Map.entry(Envelope.Type.WHISPER, Envelope.NOWHERE));
+        assertThat(node.history(topic, Envelope.NOWHERE)).containsExactly("stored");
+    }
+
+    @Test
+    void aMemberJoinsWithItsFirstSeatAndLeavesWithItsLast() {
+        broker.watch(Selector.exact(topic));
+        Seat first = seat("user 1&é", "1");
+        Seat second = seat("user 1&é", "2");
+
+        List.of(first, second, second, seat("a", "null")).forEach(seat -> broker.join(seat, LONG));
+        broker.renew(List.of(first), LONG);
+        assertThat(get(broker.members(topic))).containsExactly(new Member("a", "null"), new Member("user 1&é", "2"));
+        broker.leave(first);
+        broker.leave(first);
+        assertThat(node.events()).containsExactly("+user 1&é", "+a");
+        broker.leave(second);
+
+        assertThat(node.events()).containsExactly("-user 1&é");
+        assertThat(get(broker.members(topic))).extracting(Member::id).containsExactly("a");
+    }
+
+    @Test
+    void aLapsedSeatLeavesOnceAndARenewalTakesItAgain() {
+        broker.watch(Selector.exact(topic));
+        Seat lapsing = seat("a", "{}");
+        broker.join(seat("b", "{}"), LONG);
+        broker.join(lapsing, LONG);
+        broker.renew(List.of(lapsing), BRIEF);
+
+        eventually(() -> get(broker.members(topic)).size() == 1);
+        broker.leave(lapsing);
+        broker.renew(List.of(lapsing), LONG);
+
+        assertThat(node.events()).containsExactly("+b", "+a", "-a", "+a");
+    }
+
+    @Test
+    void aValueIsTakenOnce() {
+        get(broker.put(topic, "k", "é\n", LONG));
+        assertThat(get(broker.get(topic, "k"))).contains("é\n");
+        assertThat(get(broker.get(topic + "other", "k"))).isEmpty();
+
+        List<CompletionStage<Optional<String>>> takes = IntStream.range(0, 20)
+                .parallel()
+                .mapToObj(i -> broker.take(topic, "k"))
+                .toList();
+
+        assertThat(takes.stream().flatMap(take -> get(take).stream())).containsExactly("é\n");
+    }
+
+    @Test
+    void aFullSpaceRefusesNewValuesUntilOneExpires() {
+        get(broker.put(topic, "a", "1", LONG));
+        get(broker.put(topic, "b", "1", LONG));
+
+        assertThatThrownBy(() -> get(broker.put(topic, "c", "1", LONG)))
+                .cause()
+                .isInstanceOfSatisfying(
+                        TopicException.class,
+                        failure -> assertThat(failure.reason()).isEqualTo(TopicException.Reason.LIMIT));
+        get(broker.put(topic + "other", "c", "1", LONG));
+        get(broker.put(topic, "b", "2", BRIEF));
+        eventually(() -> get(broker.get(topic, "b")).isEmpty());
+        get(broker.put(topic, "c", "1", LONG));
+
+        assertThat(get(broker.get(topic, "a"))).contains("1");
+    }
+}

@@ -1,0 +1,119 @@
+package io.cryo.internal.broker;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.awaitility.Awaitility.await;
+
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.SystemTimers;
+import io.cryo.support.TestNode;
+import io.cryo.topic.Position;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A started broker on real time, and what it has heard. */
+final class BrokerNode implements Broker.Listener, AutoCloseable {
+    private static final int PATIENCE_SECONDS = 30;
+
+    final Broker broker;
+    final List<Thread> threads = new CopyOnWriteArrayList<>();
+    final AtomicInteger interruptions = new AtomicInteger();
+    private final SystemTimers timers = new SystemTimers(this::newThread);
+    private final BlockingQueue<Envelope> heard = new LinkedBlockingQueue<>();
+
+    BrokerNode(String settings) {
+        broker = Brokers.create(TestNode.settings(settings), timers, new MemoryBudget(1 << 30), this::newThread);
+        try {
+            broker.start(this);
+        } catch (RuntimeException refused) {
+            close();
+            throw refused;
+        }
+    }
+
+    private Thread newThread(Runnable task) {
+        Thread thread = Executors.defaultThreadFactory().newThread(task);
+        threads.add(thread);
+        return thread;
+    }
+
+    static <T> T get(CompletionStage<T> stage) {
+        return stage.toCompletableFuture().orTimeout(PATIENCE_SECONDS, SECONDS).join();
+    }
+
+    static void eventually(Callable<Boolean> condition) {
+        await().pollInSameThread()
+                .pollInterval(Duration.ofMillis(20))
+                .atMost(PATIENCE_SECONDS, SECONDS)
+                .until(condition);
+    }
+
+    /** Publishes each text, and returns the last position. */
+    Position publish(String topic, String... texts) {
+        for (String text : texts) {
+            broker.publish(Publication.stored(topic, Content.text(text)));
+        }
+        return get(broker.position(topic));
+    }
+
+    List<String> history(String topic, Position after) {
+        return get(broker.history(topic, after)).messages().stream()
+                .map(message -> message.payload().asText())
+                .toList();
+    }
+
+    Envelope next() {
+        try {
+            Envelope event = heard.poll(PATIENCE_SECONDS, SECONDS);
+            if (event == null) {
+                throw new AssertionError("The broker sent nothing more");
+            }
+            return event;
+        } catch (InterruptedException interrupted) {
+            throw new AssertionError(interrupted);
+        }
+    }
+
+    /** Everything sent so far: a message's text, {@code +id} or {@code -id}. A marker behind it shows that it is all. */
+    List<String> events() {
+        Selector marker = Selector.internal("marker-" + Ids.next());
+        broker.watch(marker);
+        broker.publish(new Publication(Envelope.Type.WHISPER, marker.text(), Content.text(""), null));
+        List<String> events = new ArrayList<>();
+        for (Envelope event = next(); !event.topic().equals(marker.text()); event = next()) {
+            String sign = event.type() == Envelope.Type.JOIN ? "+" : "-";
+            events.add(
+                    event.isPresence()
+                            ? sign + event.memberId()
+                            : event.payload().asText());
+        }
+        broker.unwatch(marker);
+        return events;
+    }
+
+    @Override
+    public void received(Envelope envelope) {
+        heard.add(envelope);
+    }
+
+    @Override
+    public void interrupted() {
+        interruptions.incrementAndGet();
+    }
+
+    @Override
+    public void restored() {}
+
+    @Override
+    public void close() {
+        broker.close();
+        timers.close();
+    }
+}

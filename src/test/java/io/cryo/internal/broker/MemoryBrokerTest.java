@@ -1,0 +1,41 @@
+package io.cryo.internal.broker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.support.ManualTime;
+import io.cryo.support.TestNode;
+import io.cryo.topic.Position;
+import org.junit.jupiter.api.Test;
+
+class MemoryBrokerTest extends BrokerContract {
+    @Override
+    BrokerNode start(String settings) {
+        return new BrokerNode(settings);
+    }
+
+    @Test
+    void allTopicsTogetherStayWithinTheLimitAndAWatchedOneKeepsItsPosition() {
+        MemoryBudget budget = new MemoryBudget(200_000);
+        try (BrokerNode listener = start("");
+                Broker broker = Brokers.create(
+                        TestNode.settings("cryo.history.max-memory=100000"), new ManualTime(), budget, Thread::new)) {
+            broker.start(listener);
+            broker.watch(Selector.exact("watched"));
+            Position watched = BrokerNode.get(broker.publish(Publication.stored("watched", Content.text("x"))))
+                    .position();
+
+            for (int i = 0; i < 5000; i++) {
+                broker.publish(
+                        Publication.stored("filled" + i, Content.text("x")).withKey("k"));
+                broker.position("bare" + i);
+            }
+            assertThat(budget.used()).isBetween(90_000L, 100_000L);
+            budget.charge(200_000);
+            budget.enforce();
+
+            assertThat(budget.used()).as("the history gives way").isEqualTo(200_000);
+            assertThat(BrokerNode.get(broker.position("watched"))).isEqualTo(watched);
+        }
+    }
+}

@@ -1,0 +1,14 @@
+package io.cryo.internal.broker;
+
+import io.cryo.support.TestRedis;
+import org.junit.jupiter.api.AutoClose;
+
+class RedisBrokerIT extends BrokerContract {
+    @AutoClose
+    private final TestRedis redis = new TestRedis();
+
+    @Override
+    BrokerNode start(String settings) {
+        return new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=" + Ids.next() + " " + settings);
+    }
+}

@@ -1,0 +1,176 @@
+package io.cryo.internal.broker;
+
+import static io.cryo.internal.broker.BrokerNode.eventually;
+import static io.cryo.internal.broker.BrokerNode.get;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.support.TestRedis;
+import io.cryo.topic.Position;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+
+/** What lies in Redis, which docs/cluster.md describes and nodes of other releases rely on. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class RedisFormatIT {
+    private static final Duration LONG = Duration.ofMinutes(5);
+
+    private final TestRedis redis = new TestRedis();
+    private final BrokerNode node = new BrokerNode("cryo.broker=" + redis.url());
+    private final Broker broker = node.broker;
+
+    @BeforeEach
+    void empty() {
+        redis.call(commands -> commands.flushall());
+        node.events();
+    }
+
+    @AfterAll
+    void stop() {
+        node.close();
+        redis.close();
+    }
+
+    private List<String> keys() {
+        return redis.call(commands -> commands.keys("*"));
+    }
+
+    @Test
+    void versionOneIsAsDocumented() {
+        Content content = Content.json("{\"a\":1}").except("s 1").withMetadata(Map.of("ext", "x&y"));
+        Position position = get(broker.publish(
+                        Publication.stored("chat/1", content).withKey("k")))
+                .position();
+        get(broker.join(new Seat("seat", "chat/1", "user 42", "{}"), LONG));
+        get(broker.put("revoked", "key", "value", LONG));
+
+        assertThat(keys())
+                .containsExactlyInAnyOrder(
+                        "cryo:v1:topic:chat/1",
+                        "cryo:v1:log:chat/1",
+                        "cryo:v1:key:k:chat/1",
+                        "cryo:v1:seats",
+                        "cryo:v1:members:chat/1",
+                        "cryo:v1:counts:chat/1",
+                        "cryo:v1:value:revoked:key",
+                        "cryo:v1:values:revoked");
+        redis.call(commands -> {
+            assertThat(commands.hgetall("cryo:v1:topic:chat/1"))
+                    .containsOnlyKeys("epoch", "offset", "run", "bytes")
+                    .containsEntry("epoch", position.epoch())
+                    .containsEntry("offset", "1");
+            assertThat(commands.lindex("cryo:v1:log:chat/1", 0))
+                    .matches("stored " + position.epoch() + " 1 \\d{13} \\Qjson except=s+1&m.ext=x%26y\n{\"a\":1}\\E");
+            assertThat(commands.get("cryo:v1:key:k:chat/1")).isEqualTo(position.epoch() + " 1");
+            assertThat(commands.hgetall("cryo:v1:members:chat/1")).isEqualTo(Map.of("user+42", "{}"));
+            return assertThat(commands.zrange("cryo:v1:seats", 0, -1)).containsExactly("seat user+42 chat/1");
+        });
+    }
+
+    @Test
+    void aReaderPassesOverWhatItDoesNotKnow() {
+        broker.watch(Selector.exact("a"));
+        get(broker.sync());
+
+        for (String event : List.of(
+                "",
+                "junk",
+                "novel - 0 1 text \nx",
+                "stored e x 1 text \nx",
+                "whisper - 0 1 text novel=1 more\nknown")) {
+            redis.call(commands -> commands.publish("cryo:v1:events:0:a", event));
+        }
+
+        assertThat(node.events()).containsExactly("known");
+    }
+
+    @Test
+    void anEvictedOrDamagedLogIsNeverTakenForAWholeOne() {
+        Position start = node.publish("b");
+        node.publish("b", "1", "2", "3");
+
+        redis.call(commands -> commands.lset("cryo:v1:log:b", 1, "damaged"));
+        assertThat(node.history("b", start)).containsExactly("3");
+        redis.call(commands -> commands.del("cryo:v1:log:b"));
+        assertThat(get(broker.history("b", start)).covers(start)).isFalse();
+        redis.call(commands -> commands.del("cryo:v1:topic:b"));
+        assertThat(node.publish("b").epoch()).isNotEqualTo(start.epoch());
+    }
+
+    @Test
+    void aClientsTextCannotForgeAKey() {
+        List<String> names = List.of(
+                "x",
+                "x:",
+                ":x",
+                "k:x",
+                "x y",
+                "{x}",
+                "x*",
+                "x?",
+                "../x",
+                "x' --",
+                "log:x",
+                "cryo:v1:topic:x",
+                "%s",
+                "é");
+        List<String> expected = new ArrayList<>(List.of("cryo:v1:seats"));
+        for (String name : names) {
+            for (String key : List.of("k", "k:k")) {
+                Publication publication =
+                        Publication.stored(name, Content.text(name)).withKey(key);
+                assertThat(get(broker.publish(publication)).outcome()).isEqualTo(Published.Outcome.SENT);
+            }
+            get(broker.join(new Seat(Ids.next(), name, "m " + name, "null"), LONG));
+            for (String kind : List.of("topic:", "log:", "key:k:", "key:k%3Ak:", "members:", "counts:")) {
+                expected.add("cryo:v1:" + kind + name);
+            }
+        }
+
+        assertThat(keys()).containsExactlyInAnyOrderElementsOf(expected);
+        for (String name : names) {
+            assertThat(node.history(name, Envelope.NOWHERE)).containsExactly(name, name);
+            assertThat(get(broker.members(name))).singleElement().returns("m " + name, member -> member.id());
+        }
+    }
+
+    @Test
+    void aNodeSubscribesOnlyToWhatItWatches() {
+        Selector selector = Selector.exact("c");
+        broker.watch(selector);
+        get(broker.sync());
+        assertThat(subscribersOf("c")).isEqualTo(1);
+        assertThat(subscribersOf("d")).isZero();
+
+        broker.unwatch(selector);
+
+        eventually(() -> subscribersOf("c") == 0);
+    }
+
+    private long subscribersOf(String topic) {
+        return redis.call(commands -> commands.publish("cryo:v1:events:0:" + topic, ""));
+    }
+
+    @Test
+    void otherDatabasesAndPrefixesAreApartAndEverythingUnusedExpires() {
+        broker.watch(Selector.exact("e"));
+        String brief = " cryo.history.max-age=50ms cryo.history.keep-position=50ms";
+        try (BrokerNode database = new BrokerNode("cryo.broker=" + redis.url() + "/1");
+                BrokerNode prefix =
+                        new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=other" + brief)) {
+            database.publish("e", "elsewhere");
+            prefix.broker.publish(
+                    Publication.stored("e", Content.text("elsewhere")).withKey("k"));
+            prefix.broker.put("space", "key", "value", Duration.ofMillis(50));
+            get(prefix.broker.join(new Seat("seat", "e", "member", "null"), Duration.ofMillis(50)));
+
+            assertThat(node.events()).isEmpty();
+            eventually(() -> keys().isEmpty());
+        }
+    }
+}

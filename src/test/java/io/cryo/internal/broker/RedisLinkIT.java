@@ -1,0 +1,207 @@
+package io.cryo.internal.broker;
+
+import static io.cryo.internal.broker.BrokerNode.eventually;
+import static io.cryo.internal.broker.BrokerNode.get;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.cryo.internal.config.SettingException;
+import io.cryo.support.CapturedLog;
+import io.cryo.support.FaultyProxy;
+import io.cryo.support.Ports;
+import io.cryo.support.TestRedis;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Reaching Redis, losing it and finding it again. */
+class RedisLinkIT {
+    private static final String PASSWORD = "s3cret/p@ss";
+    private static final String IN_URL = "s3cret%2Fp%40ss";
+
+    private final CapturedLog log = new CapturedLog();
+
+    @AfterEach
+    void noPasswordWasLogged() {
+        log.close();
+        assertThat(log.text()).doesNotContain("s3cret");
+    }
+
+    private static void assertUnavailable(CompletionStage<?> stage) {
+        assertThatThrownBy(() -> get(stage))
+                .cause()
+                .isInstanceOfSatisfying(
+                        TopicException.class,
+                        failure -> assertThat(failure.reason()).isEqualTo(TopicException.Reason.UNAVAILABLE));
+    }
+
+    private static void assertStartFails(String settings, String expected) {
+        Throwable failure = catchThrowable(() -> new BrokerNode(settings).close());
+
+        assertThat(failure)
+                .isInstanceOf(SettingException.class)
+                .hasMessageContaining(expected)
+                .hasNoCause();
+        assertThat(failure.getMessage()).doesNotContain("s3cret");
+    }
+
+    private static void awaitNewLink(BrokerNode node, int interruptions) {
+        eventually(() -> node.interruptions.get() >= interruptions && node.broker.isAvailable());
+    }
+
+    @Test
+    void aCutOrSilentLinkIsNoticedAndReplacedWithItsWatches() {
+        try (TestRedis redis = new TestRedis();
+                FaultyProxy proxy = new FaultyProxy(redis.port());
+                BrokerNode node =
+                        new BrokerNode("cryo.broker=redis://127.0.0.1:" + proxy.port() + " cryo.broker.timeout=2s")) {
+            node.broker.watch(Selector.exact("a"));
+            Position before = node.publish("a");
+
+            proxy.refuse(true);
+            proxy.cut();
+            eventually(() -> !node.broker.isAvailable());
+            assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("refused"))));
+            node.broker.watch(Selector.parse("b/*"));
+            proxy.refuse(false);
+            awaitNewLink(node, 1);
+
+            proxy.silence();
+            assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("swallowed"))));
+            awaitNewLink(node, 2);
+
+            assertThat(node.publish("a", "1")).isEqualTo(new Position(before.epoch(), 1));
+            node.publish("b/c", "2");
+            assertThat(node.events()).containsExactly("1", "2");
+            assertThat(log.text()).contains("has not answered");
+        }
+    }
+
+    @Test
+    void aRestartFromAnOlderSnapshotStartsANewEpoch() {
+        try (TestRedis redis = new TestRedis();
+                BrokerNode node = new BrokerNode("cryo.broker=" + redis.url())) {
+            node.publish("a", "saved");
+            redis.call(commands -> commands.save());
+            Position lost = node.publish("a", "lost");
+
+            redis.kill();
+            redis.start();
+            awaitNewLink(node, 1);
+            node.publish("a", "would be 2", "would be 3");
+
+            assertThat(get(node.broker.history("a", lost)).covers(lost)).isFalse();
+            assertThat(node.history("a", lost)).containsExactly("would be 2", "would be 3");
+        }
+    }
+
+    @Test
+    void anAbsentAFullAndAForgetfulRedisAreAllOutlived() {
+        try (TestRedis redis = new TestRedis()) {
+            redis.kill();
+            try (BrokerNode node = new BrokerNode("cryo.broker=" + redis.url())) {
+                assertThat(node.broker.isAvailable()).isFalse();
+                redis.start();
+                awaitNewLink(node, 0);
+
+                redis.call(commands -> commands.scriptFlush());
+                awaitNewLink(node, 1);
+                redis.call(commands -> commands.configSet("maxmemory", "1"));
+                assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("no room"))));
+                redis.call(commands -> commands.configSet("maxmemory", "0"));
+
+                assertThat(node.publish("a", "1").offset()).isEqualTo(1);
+                assertThat(log.text()).contains("OOM");
+            }
+        }
+    }
+
+    @Test
+    void passwordsAndUsersAreAcceptedAndAWrongOneStopsTheStart() {
+        try (TestRedis redis = new TestRedis(
+                "requirepass " + PASSWORD, "user app on >s3cret-of-app ~cryo:* resetchannels &cryo:* +@all")) {
+            String host = "127.0.0.1:" + redis.port();
+            for (String settings : new String[] {
+                "redis://:" + IN_URL + "@" + host, "REDIS://app@" + host + " cryo.broker.password=s3cret-of-app"
+            }) {
+                try (BrokerNode node = new BrokerNode("cryo.broker=" + settings)) {
+                    assertThat(node.publish("a", "x").offset()).isPositive();
+                }
+            }
+
+            assertStartFails("cryo.broker=redis://:s3cret-not@" + host, "WRONGPASS");
+            assertStartFails("cryo.broker=redis://" + host, "NOAUTH");
+        }
+    }
+
+    @Test
+    void tlsNeedsATrustedCertificateForTheRightName(@TempDir Path folder) throws IOException {
+        SelfSigned own = SelfSigned.create(folder, "localhost");
+        int port = Ports.free();
+        try (TestRedis redis = new TestRedis(
+                "tls-port " + port,
+                "tls-auth-clients no",
+                "tls-cert-file \"" + own.certificate() + "\"",
+                "tls-key-file \"" + own.key() + "\"")) {
+            String trusting = " cryo.broker.ca=" + own.certificate();
+            try (BrokerNode node = new BrokerNode("cryo.broker=rediss://localhost:" + port + trusting)) {
+                assertThat(node.publish("a", "x").offset()).isEqualTo(1);
+            }
+
+            assertStartFails("cryo.broker=rediss://localhost:" + port, "certification path");
+            assertStartFails("cryo.broker=rediss://127.0.0.1:" + port + trusting, "subject alternative names");
+            assertStartFails("cryo.broker=" + redis.url() + trusting, "rediss");
+        }
+    }
+
+    @Test
+    void sentinelLeadsToTheNewMasterAndNoThreadOutlivesTheBroker() {
+        try (TestRedis master = new TestRedis("requirepass " + PASSWORD, "repl-diskless-sync-delay 0");
+                TestRedis replica = new TestRedis(
+                        "requirepass " + PASSWORD, "masterauth " + PASSWORD, "replicaof 127.0.0.1 " + master.port())) {
+            eventually(() -> replica.output().contains("Finished with success"));
+            try (TestRedis sentinel = new TestRedis(
+                    "requirepass s3cret-of-sentinel",
+                    "sentinel monitor main 127.0.0.1 " + master.port() + " 1",
+                    "sentinel auth-pass main " + PASSWORD,
+                    "sentinel down-after-milliseconds main 1000",
+                    "sentinel failover-timeout main 3000")) {
+                eventually(() -> sentinel.output().contains("+slave"));
+                String sentinels = "127.0.0.1:" + master.port() + ",127.0.0.1:" + sentinel.port();
+                Set<Thread> before = Thread.getAllStackTraces().keySet();
+                BrokerNode node = new BrokerNode("cryo.broker=redis-sentinel://:" + IN_URL + "@" + sentinels
+                        + "#main cryo.broker.sentinel-password=s3cret-of-sentinel");
+                try (node) {
+                    node.broker.watch(Selector.exact("a"));
+                    Position first = node.publish("a", "before");
+                    assertThat(node.events()).containsExactly("before");
+
+                    master.kill();
+                    awaitNewLink(node, 1);
+
+                    assertThat(node.publish("a", "after").epoch()).isNotEqualTo(first.epoch());
+                    assertThat(node.events()).containsExactly("after");
+                    assertThat(threadsSince(before)).isSubsetOf(node.threads);
+                }
+                assertThat(threadsSince(before)).isEmpty();
+            }
+        }
+    }
+
+    private static Set<Thread> threadsSince(Set<Thread> before) {
+        Set<Thread> now = new HashSet<>(Thread.getAllStackTraces().keySet());
+        now.removeAll(before);
+        // The JDK's own, for this test's processes and time limits.
+        now.removeIf(
+                thread -> thread.getName().matches("process reaper.*|CompletableFuture.*|ForkJoinPool.*|Thread-\\d+"));
+        return now;
+    }
+}

@@ -1,0 +1,78 @@
+package io.cryo.support;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A standalone server in its own JVM, run from the test class path on a free loopback port. */
+public final class NodeProcess implements AutoCloseable {
+    private static final String STANDALONE = "io.cryo.internal.standalone.Main";
+
+    private final int port = Ports.free();
+    private final Path folder = ChildProcess.newFolder("node");
+    private final List<String> command = new ArrayList<>();
+    private ChildProcess process;
+
+    /**
+     * Launches it without waiting, so that several can start at once; then call {@link #awaitListening()}.
+     *
+     * @param settings such as {@code "cryo.demo=true"}, or options of the JVM such as {@code "-Xmx128m"}
+     */
+    public NodeProcess(String... settings) {
+        this(STANDALONE, List.of(settings));
+    }
+
+    /** The same with a test's own main class, which finds the settings in the system properties. */
+    public NodeProcess(Class<?> main, String... settings) {
+        this(main.getName(), List.of(settings));
+    }
+
+    private NodeProcess(String main, List<String> settings) {
+        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        command.addAll(List.of("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
+        command.addAll(List.of("-Dcryo.host=127.0.0.1", "-Dcryo.port=" + port));
+        settings.forEach(setting -> command.add(setting.startsWith("-") ? setting : "-D" + setting));
+        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main));
+        process = new ChildProcess(folder, command);
+    }
+
+    public NodeProcess awaitListening() {
+        process.awaitReady(() -> Ports.isListening(port));
+        return this;
+    }
+
+    public int port() {
+        return port;
+    }
+
+    /** Such as {@code url("ws", "/cryo")}. */
+    public String url(String scheme, String path) {
+        return scheme + "://127.0.0.1:" + port + path;
+    }
+
+    /** What it has logged since its last start. */
+    public String output() {
+        return process.output();
+    }
+
+    /** Starts it again on the same port, and waits until it listens. */
+    public void start() {
+        process = new ChildProcess(folder, command);
+        awaitListening();
+    }
+
+    /** Sends SIGTERM, and waits until it has drained and ended. */
+    public void terminate() {
+        process.end(false);
+    }
+
+    /** Ends it as a crash would. */
+    public void kill() {
+        process.end(true);
+    }
+
+    @Override
+    public void close() {
+        kill();
+    }
+}

@@ -1,0 +1,42 @@
+package io.cryo.support;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** Loopback ports for processes that must come back on the same one. */
+public final class Ports {
+    // Below the range that outgoing connections take theirs from, which could grab a port while its server restarts.
+    private static final int FIRST = 12_000;
+    private static final int COUNT = 18_000;
+    private static final AtomicInteger NEXT =
+            new AtomicInteger(ThreadLocalRandom.current().nextInt(COUNT));
+
+    private Ports() {}
+
+    public static int free() {
+        for (int attempt = 0; ; attempt++) {
+            int port = FIRST + NEXT.getAndIncrement() % COUNT;
+            try (ServerSocket probe = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+                return probe.getLocalPort();
+            } catch (IOException taken) {
+                if (attempt == 100) {
+                    throw new UncheckedIOException(taken);
+                }
+            }
+        }
+    }
+
+    /** Whether the process that a test started there has begun to listen. */
+    public static boolean isListening(int port) {
+        try (Socket probe = new Socket(InetAddress.getLoopbackAddress(), port)) {
+            return probe.isConnected();
+        } catch (IOException refused) {
+            return false;
+        }
+    }
+}
