@@ -65,6 +65,11 @@ public final class TopicHub {
         return context.broker.isAvailable();
     }
 
+    /** The most bytes that a message's payload may have. */
+    public long maxMessageSize() {
+        return context.maxMessageSize;
+    }
+
     /** The policies' combined answer: a denial, else a grant, else an abstention. */
     public Access access(Identity identity, String topic, TopicAction action) {
         return context.policies.check(identity, topic, action);

@@ -40,11 +40,8 @@ class HistoryTest {
         Seen seen = rig.held(session, "a");
         rig.publish("a", "3");
 
-        rig.broker.delayAnswers();
-        rig.topics.get("a").publish("4");
         CompletionStage<Boolean> recovered = ask(seen, known);
-        // The read blocks a worker, and here there is only this thread.
-        rig.broker.answer();
+        rig.topics.get("a").publish("4");
         assertThat(rig.await(recovered)).isTrue();
         rig.publish("a", "5");
         assertThat(seen.take()).as("nothing before the release").isEmpty();

@@ -1,0 +1,131 @@
+package io.cryo.internal.topic;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.internal.session.Session;
+import io.cryo.topic.Member;
+import io.cryo.topic.Topic;
+import io.cryo.topic.TopicException.Reason;
+import io.cryo.topic.TopicListener;
+import io.cryo.topic.TopicMessage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class PresenceTest {
+    private final Rig rig = new Rig("cryo.topics.max-subscriptions=2");
+    private final Topic room = rig.topics.get("room");
+    private final Seen watcher = rig.subscribe(rig.session("good"), "room");
+
+    private Session joined(String token) {
+        Session session = rig.session(token);
+        rig.await(room.join(session, null));
+        return session;
+    }
+
+    @Test
+    void aUserIsCountedOnceOverAllConnections() {
+        Session first = joined("user-1");
+        Session second = rig.session("user-1");
+        room.join(second, Map.of("status", "away"));
+
+        assertThat(rig.await(room.members())).containsExactly(new Member("user-1", "{\"status\":\"away\"}"));
+        rig.await(room.leave(first));
+        assertThat(watcher.take()).containsExactly("+user-1");
+        rig.await(room.leave(second));
+        assertThat(watcher.take()).containsExactly("-user-1");
+    }
+
+    @Test
+    void aReconnectWithinTheGracePeriodCausesNoEvent() {
+        joined("user-1").close();
+        rig.advance(Duration.ofSeconds(14));
+        Session back = joined("user-1");
+        rig.advance(Duration.ofMinutes(10));
+        assertThat(watcher.take()).containsExactly("+user-1");
+
+        back.close();
+        rig.advance(Duration.ofSeconds(14));
+        assertThat(watcher.take()).isEmpty();
+        rig.advance(Duration.ofSeconds(2));
+        assertThat(watcher.take()).containsExactly("-user-1");
+    }
+
+    @Test
+    void theLastUnsubscribeLeavesAtOnceButTheSessionsEndDoesNot() {
+        Session leaver = joined("user-1");
+        Session dropped = joined("user-2");
+        rig.subscribe(dropped, "room");
+        Seen one = rig.subscribe(leaver, "room");
+        Seen two = rig.subscribe(leaver, "room");
+
+        one.subscription().close();
+        dropped.close();
+        rig.run();
+        assertThat(watcher.take()).containsExactly("+user-1", "+user-2");
+        two.subscription().close();
+        rig.run();
+        assertThat(watcher.take()).containsExactly("-user-1");
+    }
+
+    @Test
+    void unnamedSessionsAreMembersOfTheirOwnWithoutShowingTheirIds() {
+        List<String> sessionIds = List.of(joined("good").id(), joined("good").id());
+
+        assertThat(rig.await(room.members())).extracting(Member::id).hasSize(2).doesNotContainAnyElementsOf(sessionIds);
+    }
+
+    @Test
+    void aSessionHasOneIdInATopicAndLimitsOnInfoAndTopics() {
+        Session session = joined("user-1");
+        Presence presence = rig.hub.presence();
+
+        assertThat(rig.failure(presence.join(session, "room", "other", "null")).reason())
+                .isEqualTo(Reason.DENIED);
+        assertThat(rig.failure(room.join(session, "x".repeat(8192))).reason()).isEqualTo(Reason.LIMIT);
+        rig.await(presence.join(session, "second", "other", "null"));
+        assertThat(rig.failure(presence.join(session, "third", "other", "null")).reason())
+                .isEqualTo(Reason.LIMIT);
+    }
+
+    @Test
+    void aStoreThatRestartedEmptyGetsItsMembersBackWithoutPresenceEvents() {
+        joined("user-1");
+        watcher.take();
+
+        rig.broker.cut();
+        rig.broker.loseEverything();
+        rig.broker.mend();
+
+        assertThat(rig.await(room.members())).extracting(Member::id).containsExactly("user-1");
+        assertThat(watcher.take()).containsExactly(Seen.GAP);
+    }
+
+    @Test
+    void aListenerHearsAJoinThatFollowsItsSubscriptionAtOnce() {
+        Topic fresh = rig.topics.get("fresh");
+        Session session = rig.session("user-1");
+        List<Object> heard = new ArrayList<>();
+
+        fresh.listen(new TopicListener() {
+            @Override
+            public void onMessage(TopicMessage message) {}
+
+            @Override
+            public void onJoin(String topic, Member member) {
+                heard.add(member.info(Integer.class).orElseThrow());
+            }
+
+            @Override
+            public void onLeave(String topic, String memberId) {
+                heard.add(memberId);
+            }
+        });
+        fresh.join(session, 7);
+        rig.await(fresh.leave(session));
+
+        assertThat(heard).containsExactly(7, "user-1");
+    }
+}
