@@ -9,4 +9,9 @@ class JavaScriptLintTest {
     void sourceAndTestsAreFormattedAndPassTheLinter() {
         Node.runScript("lint");
     }
+
+    @Test
+    void sourceIsWellTypedAndMatchesTheServedDeclarations() {
+        Node.runScript("types");
+    }
 }

@@ -1,0 +1,111 @@
+import { randomBytes, toHex, toUtf8 } from "./bytes.js";
+import { CryoError } from "./error.js";
+
+/**
+ * @import { Outbox } from "./outbox.js"
+ * @typedef {{ code: number, message: string, data?: unknown }} RpcError
+ * @typedef {{ jsonrpc?: unknown, id?: unknown, method?: unknown, params?: unknown, result?: unknown, error?: RpcError }} RpcMessage
+ * @typedef {{ arrived: boolean, resolve(result: unknown): void, reject(error: CryoError): void }} OpenCall
+ */
+
+/** JSON-RPC 2.0 in text messages. */
+export class Calls {
+  #outbox;
+  #timeout;
+  #onNotification;
+  /** Tells our answers from any JSON-RPC that the application speaks by itself. */
+  #idPrefix = `${toHex(randomBytes(6))}-`;
+  #count = 0;
+  /** @type {Map<string, OpenCall>} */
+  #open = new Map();
+
+  /**
+   * @param {Outbox} outbox
+   * @param {number} timeout
+   * @param {(method: string, params: unknown) => void} onNotification for the `cryo.*` methods
+   */
+  constructor(outbox, timeout, onNotification) {
+    this.#outbox = outbox;
+    this.#timeout = timeout;
+    this.#onNotification = onNotification;
+  }
+
+  /**
+   * @template Result
+   * @param {string} method
+   * @param {object | undefined} params
+   * @param {(result: Result) => void} [onResult] runs before the next message is looked at, unlike the promise
+   * @returns {Promise<Result>}
+   */
+  call(method, params, onResult) {
+    return new Promise((resolve, reject) => {
+      const id = this.#idPrefix + this.#count++;
+      const request = toUtf8(JSON.stringify({ jsonrpc: "2.0", id, method, params }));
+      const forget = () => {
+        clearTimeout(timer);
+        this.#open.delete(id);
+      };
+      /** @type {OpenCall} */
+      const call = {
+        arrived: false,
+        resolve(result) {
+          forget();
+          onResult?.(/** @type {Result} */ (result));
+          resolve(/** @type {Result} */ (result));
+        },
+        reject(error) {
+          forget();
+          reject(error);
+        },
+      };
+      const late = () => call.reject(new CryoError("timeout", `${method} got no answer. Is cryo.rpc.enabled set?`));
+      const timer = setTimeout(late, this.#timeout);
+      this.#open.set(id, call);
+      this.#outbox.send("text", request).then(() => {
+        call.arrived = true;
+      }, call.reject);
+    });
+  }
+
+  /**
+   * @param {string} text
+   * @returns {boolean} whether it was ours, and not the application's
+   */
+  take(text) {
+    const message = this.#count > 0 ? parseRpc(text) : undefined;
+    if (!message) return false;
+    const { id, method, params, result, error } = message;
+    if (typeof method === "string") {
+      const ours = id === undefined && method.startsWith("cryo.");
+      if (ours) this.#onNotification(method, params);
+      return ours;
+    }
+    if (typeof id !== "string" || !id.startsWith(this.#idPrefix)) return false;
+    if (error) this.#open.get(id)?.reject(new CryoError("rpc", error.message, { code: error.code, data: error.data }));
+    else this.#open.get(id)?.resolve(result);
+    return true;
+  }
+
+  /** Fails the calls that the old session took with it. The outbox fails or sends the others. */
+  sessionLost() {
+    const error = new CryoError("session_lost", "The session ended; the call may or may not have run");
+    for (const call of this.#open.values()) if (call.arrived) call.reject(error);
+  }
+
+  /** @param {CryoError} error */
+  close(error) {
+    for (const call of this.#open.values()) call.reject(error);
+  }
+}
+
+/** @param {string} text */
+function parseRpc(text) {
+  if (!text.startsWith("{") || !text.includes('"jsonrpc"')) return undefined;
+  try {
+    /** @type {RpcMessage} */
+    const message = JSON.parse(text);
+    return message.jsonrpc === "2.0" ? message : undefined;
+  } catch {
+    return undefined;
+  }
+}

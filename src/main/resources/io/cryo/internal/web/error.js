@@ -1,0 +1,17 @@
+/** @import { ErrorCode } from "./api.js" */
+
+export class CryoError extends Error {
+  /**
+   * @param {ErrorCode} code
+   * @param {string} message
+   * @param {{ code: number, data?: unknown }} [rpc]
+   */
+  constructor(code, message, rpc) {
+    super(message);
+    this.name = "CryoError";
+    /** @readonly */
+    this.code = code;
+    /** @readonly */
+    this.rpc = rpc;
+  }
+}

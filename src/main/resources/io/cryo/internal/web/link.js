@@ -1,0 +1,222 @@
+import { ITEM_OVERHEAD, MiB, toUtf8 } from "./bytes.js";
+import { Cipher, newCaleKeys } from "./cale.js";
+import { CLOSE_ABNORMAL, CLOSE_CALE_FAILED, CLOSE_CALE_MISMATCH, CLOSE_SERVER_FAULT } from "./close-codes.js";
+import { NO_ACK } from "./dialects.js";
+
+/**
+ * @import { CloseReason } from "./api.js"
+ * @import { Frame, OutgoingFrame } from "./dialects.js"
+ * @import { Emitter } from "./events.js"
+ * @import { Settings } from "./options.js"
+ */
+
+/**
+ * @typedef {object} LinkListener
+ * @property {() => void} ready the socket is open and, with CALE, secured
+ * @property {(frame: Frame) => void} received
+ * @property {(why: CloseReason) => void} ended called once, and last
+ */
+
+/** How far a link may fall behind, beyond the messages that the application is allowed to have pending. */
+const BACKLOG_ALLOWANCE = 64 * MiB;
+
+/** One WebSocket that carries frames, in order, encrypted or not. */
+export class Link {
+  #settings;
+  #sid;
+  #events;
+  #listener;
+  /** @type {WebSocket & { pause?(): void, resume?(): void, terminate?(): void }} */
+  #socket;
+  /** @type {"hello" | "done" | "secured"} which part of CALE is awaited */
+  #caleStep = "hello";
+  /** @type {Cipher | undefined} */
+  #cipher;
+  /** WebCrypto is asynchronous; these two chains keep each direction in order. */
+  #sending = Promise.resolve();
+  #receiving = Promise.resolve();
+  #bytesInChains = 0;
+  /** @type {Set<object>} whoever has asked for a pause in reading */
+  #holders = new Set();
+  #ended = false;
+
+  /**
+   * @param {URL} url
+   * @param {Uint8Array} sid
+   * @param {Settings} settings
+   * @param {Emitter} events
+   * @param {LinkListener} listener
+   */
+  constructor(url, sid, settings, events, listener) {
+    this.#settings = settings;
+    this.#sid = sid;
+    this.#events = events;
+    this.#listener = listener;
+    let failure = "";
+    this.#socket = new settings.socketClass(url.href);
+    this.#socket.binaryType = "arraybuffer";
+    this.#socket.onopen = () => {
+      if (!settings.cale && !this.#ended) listener.ready();
+    };
+    this.#socket.onmessage = ({ data }) => {
+      if (typeof data !== "string" && !this.#ended) this.#read(new Uint8Array(data));
+    };
+    this.#socket.onerror = (event) => {
+      if ("message" in event) failure = String(event.message);
+    };
+    this.#socket.onclose = ({ code, reason }) => {
+      this.#receiving.then(() => this.#end({ code, reason: reason || failure }));
+    };
+  }
+
+  /** Bytes that the network has not taken yet. */
+  get backlog() {
+    return this.#socket.bufferedAmount + this.#bytesInChains;
+  }
+
+  get isHeld() {
+    return this.#holders.size > 0;
+  }
+
+  /** @param {OutgoingFrame} frame */
+  send(frame) {
+    if (this.#ended) return;
+    const bytes = this.#settings.codec.encode(this.#sid, frame);
+    const cipher = this.#caleStep === "secured" ? this.#cipher : undefined;
+    // The largest message is no backlog by itself, so the check comes first.
+    if (this.#giveUpIfBehind()) return;
+    if (cipher) {
+      this.#sending = this.#chain(this.#sending, bytes, async () => this.#write(await cipher.encrypt(bytes)));
+    } else {
+      this.#write(bytes);
+    }
+    if (this.#events.isHeard("frame")) this.#trace("out", this.#settings.codec.decode(bytes));
+  }
+
+  /**
+   * Stops reading until `release`, if the socket can: that of `ws` can, a browser's cannot.
+   * @param {object} holder
+   */
+  hold(holder) {
+    if (!this.#socket.pause) return false;
+    this.#holders.add(holder);
+    this.#socket.pause();
+    return true;
+  }
+
+  /** @param {object} holder */
+  release(holder) {
+    if (this.#holders.delete(holder) && !this.isHeld) this.#socket.resume?.();
+  }
+
+  /**
+   * Closes behind what was sent. The reason is for the application and stays off the wire.
+   * @param {number} code
+   * @param {string} reason
+   */
+  close(code, reason) {
+    if (this.#ended) return;
+    if (this.#cipher) this.#sending.then(() => this.#socket.close(code));
+    else this.#socket.close(code);
+    this.#end({ code, reason });
+  }
+
+  /**
+   * Leaves a link that no longer works, in a way that lets the server keep the session.
+   * @param {string} reason
+   */
+  abandon(reason) {
+    if (this.#socket.terminate) this.#socket.terminate();
+    else this.#socket.close(CLOSE_SERVER_FAULT);
+    this.#end({ code: CLOSE_ABNORMAL, reason });
+  }
+
+  /** @param {Uint8Array<ArrayBuffer>} bytes */
+  #write(bytes) {
+    if (this.#socket.readyState === this.#socket.OPEN) this.#socket.send(bytes);
+  }
+
+  /** @param {Uint8Array<ArrayBuffer>} bytes */
+  #read(bytes) {
+    if (!this.#settings.cale) {
+      const frame = this.#decode(bytes);
+      if (frame?.type === "server_hello") this.close(CLOSE_CALE_MISMATCH, "The server requires CALE");
+      else this.#deliver(frame);
+    } else if (!this.#giveUpIfBehind()) {
+      this.#receiving = this.#chain(this.#receiving, bytes, async () => {
+        if (this.#ended) return;
+        if (this.#cipher && this.#caleStep === "secured")
+          this.#deliver(this.#decode(await this.#cipher.decrypt(bytes)));
+        else await this.#shakeHands(this.#decode(bytes));
+      });
+    }
+  }
+
+  /** @param {Frame | undefined} frame */
+  async #shakeHands(frame) {
+    if (this.#caleStep === "hello") {
+      if (frame?.type !== "server_hello") return this.close(CLOSE_CALE_MISMATCH, "The server does not offer CALE");
+      const keys = await newCaleKeys();
+      this.#cipher = await Cipher.agree(keys.privateKey, frame.payload);
+      const point = await crypto.subtle.exportKey("raw", keys.publicKey);
+      this.send({ type: "client_hello", ack: 0, payload: new Uint8Array(point) });
+      this.#caleStep = "done";
+    } else {
+      if (frame?.type !== "handshake_done") throw new Error("A frame came out of turn");
+      this.send({ type: "handshake_done", ack: frame.ack, payload: toUtf8("null") });
+      this.#caleStep = "secured";
+      if (!this.#ended) this.#listener.ready();
+    }
+  }
+
+  /**
+   * @param {Promise<void>} chain
+   * @param {Uint8Array} bytes
+   * @param {() => Promise<void>} step
+   */
+  #chain(chain, bytes, step) {
+    const cost = bytes.length + ITEM_OVERHEAD;
+    this.#bytesInChains += cost;
+    return chain
+      .then(step)
+      .catch((error) => this.close(CLOSE_CALE_FAILED, `CALE failed: ${error.message || error.name}`))
+      .finally(() => {
+        this.#bytesInChains -= cost;
+      });
+  }
+
+  #giveUpIfBehind() {
+    const behind = this.backlog > this.#settings.maxBufferedBytes + BACKLOG_ALLOWANCE;
+    if (behind) this.abandon("The link fell too far behind");
+    return behind;
+  }
+
+  /** @param {Uint8Array} bytes */
+  #decode(bytes) {
+    const frame = this.#settings.codec.decode(bytes);
+    if (this.#events.isHeard("frame")) this.#trace("in", frame);
+    return frame;
+  }
+
+  /** @param {Frame | undefined} frame */
+  #deliver(frame) {
+    if (frame && !this.#ended) this.#listener.received(frame);
+  }
+
+  /**
+   * @param {"in" | "out"} direction
+   * @param {Frame | undefined} frame
+   */
+  #trace(direction, frame) {
+    if (!frame) return;
+    const { type, ack, payload } = frame;
+    this.#events.emit("frame", { direction, type, ack: ack === NO_ACK ? undefined : ack, payload });
+  }
+
+  /** @param {CloseReason} why */
+  #end(why) {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#listener.ended(why);
+  }
+}

@@ -1,0 +1,14 @@
+package io.cryo.internal.web;
+
+import io.cryo.support.Node;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The JavaScript client against the vectors, and against a scripted server that does what ours never would. */
+class ClientLogicTest {
+    @ParameterizedTest
+    @ValueSource(strings = {"vectors", "cale", "session", "streams", "topics"})
+    void passes(String subject) {
+        Node.test("client/" + subject + ".test.js").run();
+    }
+}
