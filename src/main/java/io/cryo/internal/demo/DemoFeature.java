@@ -7,13 +7,14 @@ import io.cryo.internal.core.Core;
 import io.cryo.internal.core.Demo;
 import io.cryo.internal.runtime.Log;
 
-/** Echoes every Cryo message and stream to its sender. */
+/** Echoes every Cryo message and stream to its sender, and serves a page that shows it. */
 public final class DemoFeature implements Demo {
     private static final Log LOG = Log.of(DemoFeature.class);
 
     @Override
     public void install(Core core) {
         core.sessions().addListener(DemoFeature::echo);
+        DemoPage.addRoutes(core.routes(), core.cryoPath());
         LOG.warn("The demo is on: every protocol and topic is open to anyone. Leave cryo.demo off in production");
     }
 
