@@ -1,0 +1,164 @@
+package io.cryo.internal.cdi;
+
+import io.cryo.Cryo;
+import io.cryo.internal.runtime.Host;
+import jakarta.annotation.Priority;
+import jakarta.enterprise.context.Dependent;
+import jakarta.enterprise.context.control.RequestContextController;
+import jakarta.enterprise.context.spi.CreationalContext;
+import jakarta.enterprise.inject.Any;
+import jakarta.enterprise.inject.spi.BeanManager;
+import jakarta.enterprise.util.AnnotationLiteral;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/** A CDI application, as the server sees it. */
+final class CdiHost implements Host {
+    private final BeanManager manager;
+    private final Map<?, Integer> beanPriorities;
+    private final ThreadFactory threads;
+
+    /** By CDI bean, so that one that is both a validator and an extension is made once. */
+    private final Map<Object, Instance> components = new ConcurrentHashMap<>();
+
+    private final Map<Object, Integer> componentPriorities = Collections.synchronizedMap(new IdentityHashMap<>());
+    private final Map<Class<?>, Consumer<Object>> observers = new ConcurrentHashMap<>();
+    /** A controller serves one thread at a time and is slow to make. Thread locals would pin the application. */
+    private final Deque<RequestContextController> idleControllers = new ConcurrentLinkedDeque<>();
+
+    CdiHost(BeanManager manager, Map<?, Integer> beanPriorities, ThreadFactory threads) {
+        this.manager = manager;
+        this.beanPriorities = beanPriorities;
+        this.threads = threads;
+    }
+
+    @Override
+    public <T> List<T> components(Class<T> type) {
+        return manager.getBeans(type, new CryoLiteral()).stream()
+                .sorted(Comparator.<jakarta.enterprise.inject.spi.Bean<?>>comparingInt(this::priorityOfBean)
+                        .thenComparing(bean -> bean.getBeanClass().getName()))
+                .map(bean -> {
+                    Object component = components
+                            .computeIfAbsent(bean, unused -> instantiate(bean, type))
+                            .get();
+                    componentPriorities.put(component, priorityOfBean(bean));
+                    return type.cast(component);
+                })
+                .toList();
+    }
+
+    private int priorityOfBean(Object bean) {
+        return beanPriorities.getOrDefault(bean, Integer.MAX_VALUE);
+    }
+
+    @Override
+    public int priorityOf(Object component) {
+        Integer discovered = componentPriorities.get(component);
+        if (discovered != null) {
+            return discovered;
+        }
+        Class<?> type = component.getClass();
+        // Proxies and intercepted beans are generated subclasses.
+        while (type.getName().contains("$$") && type.getSuperclass() != null) {
+            type = type.getSuperclass();
+        }
+        Priority priority = type.getAnnotation(Priority.class);
+        return priority == null ? Integer.MAX_VALUE : priority.value();
+    }
+
+    @Override
+    public List<Bean> beans(Predicate<Class<?>> matching) {
+        return manager.getBeans(Object.class, Any.Literal.INSTANCE).stream()
+                // A producer's bean class is the class that declares it.
+                .filter(bean -> bean.getTypes().contains(bean.getBeanClass()))
+                .filter(bean -> matching.test(bean.getBeanClass()))
+                .sorted(Comparator.comparing(bean -> bean.getBeanClass().getName()))
+                .map(this::describe)
+                .toList();
+    }
+
+    private Bean describe(jakarta.enterprise.inject.spi.Bean<?> bean) {
+        return new Bean() {
+            @Override
+            public Class<?> type() {
+                return bean.getBeanClass();
+            }
+
+            @Override
+            public Instance instance() {
+                return instantiate(bean, bean.getBeanClass());
+            }
+        };
+    }
+
+    private <T> Instance instantiate(jakarta.enterprise.inject.spi.Bean<T> bean, Class<?> type) {
+        CreationalContext<T> context = manager.createCreationalContext(bean);
+        if (bean.getScope() != Dependent.class) {
+            return new BeanInstance(manager.getReference(bean, type, context), () -> {});
+        }
+        T dependent = bean.create(context);
+        return new BeanInstance(dependent, () -> bean.destroy(dependent, context));
+    }
+
+    void destroyComponents() {
+        components.values().forEach(Instance::close);
+    }
+
+    @Override
+    public void fire(Object event) {
+        Consumer<Object> known = observers.get(event.getClass());
+        if (known == null) {
+            known = resolveObservers(event);
+            observers.put(event.getClass(), known);
+        }
+        known.accept(event);
+    }
+
+    /** Each type keeps an {@code Event} of its own, because that remembers the observers of the last type it fired. */
+    private Consumer<Object> resolveObservers(Object event) {
+        return manager.resolveObserverMethods(event).isEmpty() ? unobserved -> {} : manager.getEvent()::fire;
+    }
+
+    @Override
+    public void inRequestScope(Runnable task) {
+        RequestContextController controller = idleControllers.pollFirst();
+        if (controller == null) {
+            controller = manager.createInstance()
+                    .select(RequestContextController.class)
+                    .get();
+        }
+        boolean activated = controller.activate();
+        try {
+            task.run();
+        } finally {
+            if (activated) {
+                controller.deactivate();
+            }
+            idleControllers.addFirst(controller);
+        }
+    }
+
+    @Override
+    public ThreadFactory threads() {
+        return threads;
+    }
+
+    private record BeanInstance(Object get, Runnable destroy) implements Instance {
+        @Override
+        public void close() {
+            destroy.run();
+        }
+    }
+
+    @SuppressWarnings({"serial", "BadAnnotationImplementation"})
+    private static final class CryoLiteral extends AnnotationLiteral<Cryo> {}
+}

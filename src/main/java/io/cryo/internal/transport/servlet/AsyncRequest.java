@@ -1,0 +1,124 @@
+package io.cryo.internal.transport.servlet;
+
+import io.cryo.internal.runtime.LimitedExecutor;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.transport.websocket.SocketControl;
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * A suspended request. Its servlet objects are not thread-safe, and serve another client once it has ended, so all
+ * work on them runs here: one step at a time, and never after the end.
+ */
+final class AsyncRequest implements AsyncListener {
+    private static final Log LOG = Log.of(AsyncRequest.class);
+
+    private final AsyncContext context;
+    private final Executor serial;
+    private final ReentrantLock inStep = new ReentrantLock();
+    private final CompletableFuture<Void> end = new CompletableFuture<>();
+    private volatile boolean ended;
+
+    /** Work on the request or its response. One that throws ends the request. */
+    interface Step {
+        void run() throws IOException;
+    }
+
+    AsyncRequest(AsyncContext context, Executor workers) {
+        this.context = context;
+        this.serial = new LimitedExecutor(workers, 1);
+    }
+
+    void run(Step step) {
+        runOrElse(step, () -> {});
+    }
+
+    void runOrElse(Step step, Runnable ifEnded) {
+        serial.execute(() -> {
+            inStep.lock();
+            try {
+                if (ended) {
+                    ifEnded.run();
+                } else {
+                    step.run();
+                }
+            } catch (IOException | RuntimeException failure) {
+                LOG.debug(() -> "An HTTP exchange failed: " + failure);
+                completeNow();
+            } finally {
+                inStep.unlock();
+            }
+        });
+    }
+
+    /** Runs the action in turn with the steps, once the request has ended in whatever way. */
+    void afterEnd(Runnable action) {
+        end.thenRunAsync(action, serial);
+    }
+
+    void complete() {
+        run(this::completeNow);
+    }
+
+    /** Ends the request and its connection, unless it has ended: the connection may then serve another. */
+    void abort(SocketControl socket) {
+        run(() -> {
+            socket.release();
+            completeNow();
+        });
+    }
+
+    private void completeNow() {
+        if (ended) {
+            return;
+        }
+        ended = true;
+        try {
+            context.complete();
+        } catch (RuntimeException alreadyEnded) {
+            LOG.debug(() -> "Completing an HTTP exchange failed: " + alreadyEnded);
+        }
+        end.complete(null);
+    }
+
+    @Override
+    public void onComplete(AsyncEvent event) {
+        if (!ended) {
+            ended = true;
+            awaitStep();
+            end.complete(null);
+        }
+    }
+
+    /** Bounded, since the container may hold a lock that the step is waiting for. */
+    private void awaitStep() {
+        try {
+            if (inStep.tryLock(1, TimeUnit.SECONDS)) {
+                inStep.unlock();
+            }
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    @Override
+    public void onError(AsyncEvent event) {
+        // Completing here keeps the container from dispatching to the application's error page.
+        awaitStep();
+        completeNow();
+    }
+
+    @Override
+    public void onTimeout(AsyncEvent event) {
+        onError(event);
+    }
+
+    @Override
+    public void onStartAsync(AsyncEvent event) {}
+}

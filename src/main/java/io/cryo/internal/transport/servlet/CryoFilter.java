@@ -1,0 +1,38 @@
+package io.cryo.internal.transport.servlet;
+
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+
+/** Shows each request to the server, once that has started. */
+final class CryoFilter implements Filter {
+    private final Lifecycle lifecycle;
+
+    CryoFilter(Lifecycle lifecycle) {
+        this.lifecycle = lifecycle;
+    }
+
+    @Override
+    public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+            throws IOException, ServletException {
+        Dispatcher dispatcher = lifecycle.dispatcher();
+        if (dispatcher != null
+                && request instanceof HttpServletRequest httpRequest
+                && response instanceof HttpServletResponse httpResponse) {
+            dispatcher.dispatch(httpRequest, httpResponse, chain);
+        } else {
+            chain.doFilter(request, response);
+        }
+    }
+
+    /** Filters end before listeners, and Payara's own filter closes every WebSocket with a code of its own. */
+    @Override
+    public void destroy() {
+        lifecycle.stop();
+    }
+}

@@ -1,0 +1,42 @@
+package io.cryo.internal.transport.servlet;
+
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Translates between the servlet API's requests and responses and the server's. */
+final class Requests {
+    private Requests() {}
+
+    /** The path as sent, less the context root. */
+    static String routePath(HttpServletRequest request) {
+        String path = request.getRequestURI();
+        String root = request.getContextPath();
+        String rest = path.startsWith(root) ? path.substring(root.length()) : path;
+        return rest.isEmpty() ? "/" : rest;
+    }
+
+    static Request copy(HttpServletRequest request) {
+        Map<String, List<String>> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        for (String name : Collections.list(request.getHeaderNames())) {
+            headers.put(name, Collections.list(request.getHeaders(name)));
+        }
+        return new Request(
+                request.getMethod(),
+                request.getRequestURI(),
+                routePath(request),
+                request.getQueryString(),
+                headers,
+                request.getRemoteAddr());
+    }
+
+    static void setHead(HttpServletResponse target, Response response) {
+        target.setStatus(response.status());
+        response.headers().forEach(target::setHeader);
+    }
+}

@@ -1,0 +1,47 @@
+package io.cryo.internal.transport.websocket;
+
+import jakarta.websocket.Extension;
+import jakarta.websocket.HandshakeResponse;
+import jakarta.websocket.server.HandshakeRequest;
+import jakarta.websocket.server.ServerEndpointConfig;
+import java.util.List;
+import java.util.Objects;
+
+/** Makes a handshake do what its {@link Admission} says, and hands that to the endpoint. */
+public final class AdmissionConfigurator extends ServerEndpointConfig.Configurator {
+    static final String ADMISSION = Admission.class.getName();
+
+    /** The route has checked the origin. This refuses a request that reached the endpoint by another spelling. */
+    @Override
+    public boolean checkOrigin(String origin) {
+        return Admission.current() != null;
+    }
+
+    @Override
+    public String getNegotiatedSubprotocol(List<String> supported, List<String> requested) {
+        Admission admission = Admission.current();
+        return admission == null
+                ? ""
+                : Objects.requireNonNullElse(admission.accepted().subprotocol(), "");
+    }
+
+    /** Compression would let a small frame stand for a huge message. */
+    @Override
+    public List<Extension> getNegotiatedExtensions(List<Extension> installed, List<Extension> requested) {
+        return List.of();
+    }
+
+    @Override
+    public void modifyHandshake(ServerEndpointConfig config, HandshakeRequest request, HandshakeResponse response) {
+        Admission admission = Admission.current();
+        if (admission != null) {
+            config.getUserProperties().put(ADMISSION, admission);
+        }
+    }
+
+    /** The endpoints need no injection, which would cost each connection time and memory. */
+    @Override
+    public <T> T getEndpointInstance(Class<T> type) {
+        return type.cast(type == CryoEndpoint.class ? new CryoEndpoint() : new RouteEndpoint());
+    }
+}

@@ -1,0 +1,53 @@
+package io.cryo.internal.transport.websocket;
+
+import io.cryo.internal.runtime.LimitedExecutor;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Timers;
+import jakarta.websocket.CloseReason;
+import jakarta.websocket.CloseReason.CloseCodes;
+import jakarta.websocket.Session;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+
+/** Ends a server's WebSocket sessions, which containers do slowly or by halves when the peer does not read. */
+public final class Closer {
+    private static final Log LOG = Log.of(Closer.class);
+    private static final int MAX_STALLED_CLOSES = 16;
+    /** How long a peer has to read what precedes the close frame. */
+    private static final Duration LINGER = Duration.ofSeconds(10);
+
+    private final Executor workers;
+    private final Executor stalledCloses;
+    private final Timers timers;
+
+    public Closer(Executor workers, Timers timers) {
+        this.workers = workers;
+        this.stalledCloses = new LimitedExecutor(workers, MAX_STALLED_CLOSES);
+        this.timers = timers;
+    }
+
+    void offThread(Runnable closing) {
+        workers.execute(closing);
+    }
+
+    /** Such a close blocks for seconds on Liberty, so only a few workers may be spent on them. */
+    void closeStalled(Session session) {
+        stalledCloses.execute(() -> closeNow(session, CloseCodes.GOING_AWAY.getCode(), ""));
+    }
+
+    /** Tyrus keeps a closed session's socket for as long as the peer leaves something unread. */
+    void releaseLater(SocketControl socket) {
+        if (socket != SocketControl.NONE) {
+            timers.after(LINGER, () -> workers.execute(socket::release));
+        }
+    }
+
+    static void closeNow(Session session, int code, String reason) {
+        try {
+            session.close(new CloseReason(CloseCodes.getCloseCode(code), reason));
+        } catch (IOException | RuntimeException alreadyClosed) {
+            LOG.debug(() -> "Closing a connection failed: " + alreadyClosed);
+        }
+    }
+}
