@@ -16,7 +16,10 @@ public interface ConnectRequest {
     /** The header of that name in any letter case; repeated headers are joined by commas. */
     Optional<String> header(String name);
 
-    /** The first cookie of that name, percent-decoded. */
+    /**
+     * The first cookie of that name, percent-decoded. A request from a page that is neither this server's own nor named
+     * in {@code cryo.auth.allowed-origins} has none, because a browser adds them whoever asks.
+     */
     Optional<String> cookie(String name);
 
     /** The IP address of the peer, which behind a proxy is the proxy's. */

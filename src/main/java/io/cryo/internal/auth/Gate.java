@@ -1,9 +1,9 @@
 package io.cryo.internal.auth;
 
-import io.cryo.ConnectRequest;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.http.Request;
 import io.cryo.internal.runtime.Host;
 import io.cryo.internal.runtime.Log;
 import io.cryo.internal.runtime.Meters;
@@ -90,7 +90,7 @@ public final class Gate {
     }
 
     /** Admits the holder of a good token. */
-    public CompletionStage<Verdict> check(ConnectRequest request, Optional<String> token) {
+    public CompletionStage<Verdict> check(Request request, Optional<String> token) {
         return check(request, token, false, false);
     }
 
@@ -101,7 +101,7 @@ public final class Gate {
      * @param anonymousAllowed whether a client that nothing identifies is let in
      */
     public CompletionStage<Verdict> check(
-            ConnectRequest request, Optional<String> offered, boolean cookiesCount, boolean anonymousAllowed) {
+            Request request, Optional<String> offered, boolean cookiesCount, boolean anonymousAllowed) {
         if (!origins.allows(request)) {
             return CompletableFuture.completedFuture(refuse(Refusal.ORIGIN));
         }
@@ -111,7 +111,7 @@ public final class Gate {
         }
         List<IdentityValidator> chain =
                 validators.stream().map(this::checkingRevocation).toList();
-        Validation validation = new Validation(chain, host, token, request);
+        Validation validation = new Validation(chain, host, token, origins.vetted(request));
         Optional<Handshakes.Handshake> handshake = handshakes.begin(timeout, validation::abandon);
         if (handshake.isEmpty() || !unfinishedValidations.tryAcquire()) {
             handshake.ifPresent(Handshakes.Handshake::end);

@@ -3,6 +3,7 @@ package io.cryo.internal.auth;
 import io.cryo.ConnectRequest;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.http.Request;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -53,6 +54,11 @@ public final class Origins {
     /** Whether the page may connect with a token, or anonymously. */
     public boolean allows(ConnectRequest request) {
         return anyOrigin || trusts(request);
+    }
+
+    /** The request as validators and the application may see it: without cookies, unless its page is trusted. */
+    public Request vetted(Request request) {
+        return trusts(request) ? request : request.withoutCookies();
     }
 
     /** Whether the page is ours or listed by name, so that the cookies which its browser adds may count. */

@@ -42,7 +42,7 @@ final class CryoRoute implements WebSocketRoute {
         if (encrypted && (context.cale() == CryoContext.CaleMode.OFF || !applicant.isCryo2())) {
             return refuse(Refusal.CALE_MISMATCH);
         }
-        Arrival arrival = new Arrival(context, request, applicant, admitted, encrypted);
+        Arrival arrival = new Arrival(context, gate.origins().vetted(request), applicant, admitted, encrypted);
         Optional<Refusal> refusal = arrival.refusal();
         if (refusal.isPresent()) {
             return refuse(refusal.get());

@@ -24,7 +24,8 @@ public final class Form {
         return Optional.empty();
     }
 
-    private static Optional<String> decode(String encoded) {
+    /** Empty if an escape is broken. */
+    public static Optional<String> decode(String encoded) {
         try {
             return Optional.of(URLDecoder.decode(encoded, UTF_8));
         } catch (IllegalArgumentException brokenEscape) {

@@ -6,6 +6,7 @@ import io.cryo.ConnectRequest;
 import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -49,6 +50,17 @@ public final class Request implements ConnectRequest {
                             : String.join(name.equalsIgnoreCase("Cookie") ? "; " : ", ", values));
         });
         this.headers = flat.toArray(String[]::new);
+    }
+
+    /** A copy for a request that a foreign page may have caused, whose cookies therefore prove nothing. */
+    public Request withoutCookies() {
+        Map<String, List<String>> kept = new LinkedHashMap<>();
+        for (int i = 0; i < headers.length; i += 2) {
+            if (!headers[i].equalsIgnoreCase("Cookie")) {
+                kept.put(headers[i], List.of(headers[i + 1]));
+            }
+        }
+        return new Request(method, path, routePath, rawQuery, kept, remoteAddress);
     }
 
     public String method() {
