@@ -2,6 +2,7 @@ package io.cryo.internal.config;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -10,6 +11,8 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.PublicKey;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -72,6 +75,25 @@ public record PemFile(String key, String path, List<Block> blocks) {
 
     public SettingException wrong(String expected) {
         return new SettingException(key, path, expected);
+    }
+
+    /** Every certificate, in the file's order; at least one. */
+    public List<X509Certificate> certificates() {
+        List<X509Certificate> certificates = new ArrayList<>();
+        try {
+            for (Block block : blocks) {
+                if (block.label().equals("CERTIFICATE")) {
+                    certificates.add((X509Certificate) CertificateFactory.getInstance("X.509")
+                            .generateCertificate(new ByteArrayInputStream(block.der())));
+                }
+            }
+        } catch (GeneralSecurityException damaged) {
+            throw wrong("a certificate, but it is damaged: " + damaged.getMessage());
+        }
+        if (certificates.isEmpty()) {
+            throw wrong("a certificate, but it holds a " + blocks.get(0).label());
+        }
+        return certificates;
     }
 
     /** The first RSA or EC public key, bare or in a certificate. */

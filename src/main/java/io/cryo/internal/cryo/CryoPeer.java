@@ -281,8 +281,8 @@ final class CryoPeer implements Peer {
     }
 
     @Override
-    public Optional<Outgoing> error(String text) {
-        return Optional.of(OutgoingFrame.error(text));
+    public Optional<Outgoing> error(Lane lane, String text) {
+        return Optional.of(OutgoingFrame.error(lane, text));
     }
 
     @Override

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 public final class Extensions {
     private static final Log LOG = Log.of(Extensions.class);
 
-    private record Entry(String name, int priority, CryoExtension extension, boolean hooksSending) {}
+    private record Entry(String name, long priority, CryoExtension extension, boolean hooksSending) {}
 
     @FunctionalInterface
     private interface Hook<T> {
@@ -33,7 +33,7 @@ public final class Extensions {
 
     private volatile boolean hooksSending;
 
-    public void register(CryoExtension extension, int priority, CryoServer server) {
+    public void register(CryoExtension extension, long priority, CryoServer server) {
         String name = extension.name();
         if (name.isBlank() || !names.add(name)) {
             throw new IllegalArgumentException(
@@ -51,7 +51,7 @@ public final class Extensions {
                 extension,
                 overrides(extension, "beforeSendText") || overrides(extension, "beforeSendBinary"));
         synchronized (this) {
-            setChain(Stream.concat(chain.stream(), Stream.of(entry)).sorted(Comparator.comparingInt(Entry::priority)));
+            setChain(Stream.concat(chain.stream(), Stream.of(entry)).sorted(Comparator.comparingLong(Entry::priority)));
         }
     }
 

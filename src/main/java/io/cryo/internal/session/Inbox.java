@@ -5,7 +5,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** A session's callbacks: one at a time, in order, and none after the last. */
-final class Inbox {
+public final class Inbox {
     private final LimitedExecutor serial;
     private final Outbox outbox;
     private final ReadWindow window;
@@ -13,22 +13,22 @@ final class Inbox {
     /** Guarded by this. */
     private boolean closed;
 
-    Inbox(Executor callbacks, Outbox outbox, ReadWindow window) {
+    public Inbox(Executor callbacks, Outbox outbox, ReadWindow window) {
         serial = new LimitedExecutor(callbacks, 1);
         this.outbox = outbox;
         this.window = window;
     }
 
-    boolean submit(Runnable callback) {
+    public boolean submit(Runnable callback) {
         return add(callback, null, false);
     }
 
-    void submitLast(Runnable callback) {
+    public void submitLast(Runnable callback) {
         add(callback, null, true);
     }
 
     /** Takes a client's message, which counts against the read window until its callback has run. */
-    boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
+    public boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
         window.hold(bytes);
         Runnable counted = () -> {
             try {

@@ -169,6 +169,14 @@ public final class Outbox {
         settle();
     }
 
+    /** Ends what was meant for a peer that has lost its state: all that was written, and the answers to its frames. */
+    public void abandonWritten() {
+        synchronized (this) {
+            buffer.closeIf(entry -> entry.number >= 0 || entry.lane == Lane.CONTROL);
+        }
+        settle();
+    }
+
     /** Applies the deadlines. */
     public void tick(long now) {
         synchronized (this) {

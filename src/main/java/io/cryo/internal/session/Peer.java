@@ -31,6 +31,10 @@ public interface Peer {
     }
 
     default Optional<Outgoing> error(String text) {
+        return error(Lane.RELIABLE, text);
+    }
+
+    default Optional<Outgoing> error(Lane lane, String text) {
         return Optional.empty();
     }
 

@@ -19,10 +19,9 @@ public final class OutgoingFrame extends Outgoing {
         return new Outgoing(lane, payload).expectingAck();
     }
 
-    /** An error frame, in order with the messages. No peer acknowledges it. */
-    public static Outgoing error(String text) {
-        return new OutgoingFrame(
-                Lane.RELIABLE, Payload.text(text), number -> new Frame.ErrorText(AckNumbers.NONE, text));
+    /** An error frame, which no peer acknowledges. */
+    public static Outgoing error(Lane lane, String text) {
+        return new OutgoingFrame(lane, Payload.text(text), number -> new Frame.ErrorText(AckNumbers.NONE, text));
     }
 
     /** An acknowledgement or a pong. */

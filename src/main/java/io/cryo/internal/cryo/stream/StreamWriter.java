@@ -251,7 +251,8 @@ final class StreamWriter {
                 return;
             }
         }
-        outbox.send(OutgoingFrame.error(Notices.streamAborted(id)).boundToLink());
+        outbox.send(
+                OutgoingFrame.error(Lane.RELIABLE, Notices.streamAborted(id)).boundToLink());
     }
 
     void end(Delivery delivery) {
