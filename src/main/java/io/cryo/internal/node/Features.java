@@ -5,6 +5,7 @@ import io.cryo.internal.cable.CableFeature;
 import io.cryo.internal.core.Demo;
 import io.cryo.internal.core.Feature;
 import io.cryo.internal.cryo.CryoFeature;
+import io.cryo.internal.rpc.RpcFeature;
 import io.cryo.internal.topic.TopicFeature;
 import io.cryo.internal.web.ClientScriptFeature;
 import java.util.List;
@@ -20,6 +21,7 @@ public final class Features {
                 new CryoFeature(),
                 new ClientScriptFeature(),
                 new TopicFeature(),
+                new RpcFeature(),
                 new CableFeature(),
                 new BayeuxFeature());
     }

@@ -1,0 +1,74 @@
+package io.cryo.internal.rpc;
+
+import io.cryo.internal.beans.BadArgumentsException;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.runtime.Log;
+import io.cryo.rpc.RpcException;
+import io.cryo.topic.TopicException;
+import jakarta.json.JsonValue;
+import java.lang.reflect.InvocationTargetException;
+import java.util.concurrent.CompletionException;
+
+/** The text of JSON-RPC responses. */
+final class Replies {
+    static final int PARSE_ERROR = -32700;
+    static final int INVALID_REQUEST = -32600;
+    static final int METHOD_NOT_FOUND = -32601;
+    static final int INTERNAL_ERROR = -32603;
+
+    private static final Log LOG = Log.of(Replies.class);
+
+    private Replies() {}
+
+    static String result(JsonValue id, String json) {
+        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"result\":" + json + "}";
+    }
+
+    static String error(JsonValue id, int code, String message) {
+        return error(id, code, message, "");
+    }
+
+    private static String error(JsonValue id, int code, String message, String moreMembers) {
+        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"error\":{\"code\":" + code + ",\"message\":"
+                + Json.quote(message) + moreMembers + "}}";
+    }
+
+    /** Only what was meant for the client reaches it; the rest goes to the log. */
+    static String failure(JsonValue id, String method, Throwable thrown) {
+        Throwable failure = thrown;
+        while ((failure instanceof CompletionException || failure instanceof InvocationTargetException)
+                && failure.getCause() != null) {
+            failure = failure.getCause();
+        }
+        String message = String.valueOf(failure.getMessage());
+        if (failure instanceof RpcException meant) {
+            try {
+                return error(
+                        id,
+                        meant.code(),
+                        message,
+                        meant.data()
+                                .map(data -> ",\"data\":" + Json.write(data))
+                                .orElse(""));
+            } catch (IllegalArgumentException unwritable) {
+                return failure(id, method, unwritable);
+            }
+        }
+        if (failure instanceof BadArgumentsException) {
+            return error(id, RpcException.INVALID_PARAMS, message);
+        }
+        if (failure instanceof TopicException refused) {
+            return error(id, codeOf(refused.reason()), message);
+        }
+        LOG.warn("The call of " + method + " failed", failure);
+        return error(id, INTERNAL_ERROR, "Internal error");
+    }
+
+    private static int codeOf(TopicException.Reason reason) {
+        return switch (reason) {
+            case DENIED -> RpcException.DENIED;
+            case UNAVAILABLE -> RpcException.UNAVAILABLE;
+            case LIMIT -> RpcException.LIMIT;
+        };
+    }
+}

@@ -1,0 +1,155 @@
+package io.cryo.internal.rpc;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.cryo.Box;
+import io.cryo.CryoExtension;
+import io.cryo.CryoSession;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.transport.Payload;
+import io.cryo.rpc.RpcException;
+import jakarta.json.JsonArray;
+import jakarta.json.JsonNumber;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
+import jakarta.json.JsonStructure;
+import jakarta.json.JsonValue;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** Answers the texts that are JSON-RPC, and leaves every other text to the application. */
+final class RpcExtension implements CryoExtension {
+    private static final Pattern STRUCTURE = Pattern.compile("\\s*+[\\[{]");
+    private static final String VERSION_MEMBER = "jsonrpc";
+
+    /** What one request may cost, and the largest reply. */
+    record Limits(long requestLength, int batchSize, int replyBytes) {}
+
+    private final Map<String, Procedure> procedures;
+    private final Limits limits;
+
+    RpcExtension(Map<String, Procedure> procedures, Limits limits) {
+        this.procedures = Map.copyOf(procedures);
+        this.limits = limits;
+    }
+
+    @Override
+    public String name() {
+        return "cryo.rpc";
+    }
+
+    @Override
+    public boolean afterReceiveText(CryoSession caller, Box<String> message) {
+        String text = message.get();
+        if (!STRUCTURE.matcher(text).lookingAt() || !text.contains('"' + VERSION_MEMBER + '"')) {
+            return true;
+        }
+        Session session = SessionScope.resolve(caller);
+        if (text.length() > limits.requestLength()) {
+            return refuseOversize(session, text);
+        }
+        Optional<JsonValue> parsed = Json.parse(text);
+        if (parsed.isEmpty()) {
+            send(session, Replies.error(JsonValue.NULL, Replies.PARSE_ERROR, "Parse error"));
+            return false;
+        }
+        boolean isBatch = parsed.get() instanceof JsonArray;
+        List<JsonValue> requests = isBatch ? parsed.get().asJsonArray() : List.of(parsed.get());
+        if (requests.stream().noneMatch(RpcExtension::isMeantAsRequest)) {
+            return true;
+        }
+        answer(session, requests, isBatch, text.length());
+        return false;
+    }
+
+    /** The id is found without building the request, so that its caller does not wait for ever. */
+    private boolean refuseOversize(Session session, String text) {
+        String problem = "A request may have at most " + limits.requestLength() + " characters";
+        send(session, Replies.error(RequestId.find(text), RpcException.LIMIT, problem));
+        return false;
+    }
+
+    /** A response answers the application's own request, so it is the application's. */
+    private static boolean isMeantAsRequest(JsonValue value) {
+        return value instanceof JsonObject object
+                && object.containsKey(VERSION_MEMBER)
+                && (object.containsKey("method") || !(object.containsKey("result") || object.containsKey("error")));
+    }
+
+    private void answer(Session session, List<JsonValue> requests, boolean isBatch, int textLength) {
+        if (requests.size() > limits.batchSize()) {
+            send(
+                    session,
+                    Replies.error(
+                            JsonValue.NULL,
+                            RpcException.LIMIT,
+                            "A batch may have at most " + limits.batchSize() + " calls"));
+            return;
+        }
+        CompletableFuture<Void> replied = new CompletableFuture<>();
+        replied.thenRun(OpenCalls.hold(session, requests.size(), textLength));
+        List<CompletableFuture<Optional<String>>> replies = requests.stream()
+                .map(request -> run(session, request, replied, limits.replyBytes() / requests.size()))
+                .toList();
+        CompletableFuture.allOf(replies.toArray(CompletableFuture<?>[]::new)).whenComplete((done, never) -> {
+            String joined =
+                    replies.stream().flatMap(reply -> reply.join().stream()).collect(Collectors.joining(","));
+            if (!joined.isEmpty()) {
+                send(session, isBatch ? "[" + joined + "]" : joined);
+            }
+            replied.complete(null);
+        });
+    }
+
+    /** The reply, or none for a notification. Never fails. */
+    private CompletableFuture<Optional<String>> run(
+            Session session, JsonValue value, CompletionStage<Void> replied, int maxBytes) {
+        JsonObject request = value instanceof JsonObject object ? object : JsonValue.EMPTY_JSON_OBJECT;
+        JsonValue id = request.getOrDefault("id", JsonValue.NULL);
+        boolean idIsLegal = id instanceof JsonString || id instanceof JsonNumber || id.equals(JsonValue.NULL);
+        if (!idIsLegal
+                || !request.getString(VERSION_MEMBER, "").equals("2.0")
+                || !(request.get("method") instanceof JsonString method)
+                || !(request.getOrDefault("params", JsonValue.EMPTY_JSON_ARRAY) instanceof JsonStructure params)) {
+            return completedFuture(Optional.of(
+                    Replies.error(idIsLegal ? id : JsonValue.NULL, Replies.INVALID_REQUEST, "Invalid Request")));
+        }
+        return call(method.getString(), new Call(session, params, replied))
+                .thenApply(json -> requireSize(Replies.result(id, json), maxBytes))
+                .exceptionally(failure -> Replies.failure(id, method.getString(), failure))
+                .thenApply(reply -> request.containsKey("id") ? Optional.of(reply) : Optional.<String>empty())
+                .toCompletableFuture();
+    }
+
+    private CompletionStage<String> call(String method, Call call) {
+        Procedure procedure = procedures.get(method);
+        if (procedure == null) {
+            return CompletableFuture.failedFuture(new RpcException(Replies.METHOD_NOT_FOUND, "Method not found"));
+        }
+        try {
+            return procedure.call(call);
+        } catch (Exception failure) {
+            return CompletableFuture.failedFuture(failure);
+        }
+    }
+
+    private static String requireSize(String reply, int maxBytes) {
+        // No character takes more than three bytes, which spares nearly every reply the encoding.
+        if (reply.length() > maxBytes / 3 && Payload.text(reply).size() > maxBytes) {
+            throw new RpcException(RpcException.LIMIT, "The result is larger than its share of cryo.max-message-size");
+        }
+        return reply;
+    }
+
+    private static void send(Session session, String reply) {
+        session.send(Lane.RELIABLE, Payload.text(reply), null, null);
+    }
+}

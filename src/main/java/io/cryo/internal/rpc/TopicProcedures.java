@@ -1,0 +1,171 @@
+package io.cryo.internal.rpc;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Extensions;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.topic.Since;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicAction;
+import jakarta.json.JsonNumber;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
+import jakarta.json.JsonValue;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+/** The {@code cryo.*} methods by which a client uses topics and presence. */
+final class TopicProcedures {
+    private static final String NOTHING = "{}";
+
+    private final TopicHub hub;
+    private final Extensions extensions;
+
+    TopicProcedures(TopicHub hub, Extensions extensions) {
+        this.hub = hub;
+        this.extensions = extensions;
+    }
+
+    Map<String, Procedure> all() {
+        return Map.of(
+                "cryo.subscribe", this::subscribe,
+                "cryo.unsubscribe", this::unsubscribe,
+                "cryo.publish", this::publish,
+                "cryo.whisper", this::whisper,
+                "cryo.presence.join", this::join,
+                "cryo.presence.leave", this::leave,
+                "cryo.presence.list", this::list);
+    }
+
+    private CompletionStage<String> subscribe(Call call) {
+        Session session = call.session();
+        Selector selector = Selector.parse(topic(call));
+        Optional<Position> since = call.optional("since", JsonObject.class).map(TopicProcedures::position);
+        if (since.isPresent() && selector.isPattern()) {
+            throw Call.invalid("A pattern has no position, so it cannot have since");
+        }
+        List<SessionSubscription> former = ownSubscriptions(session, selector);
+        SessionSubscription subscription =
+                hub.subscribeAsClient(session, selector, new NotificationSink(session, selector, extensions));
+        former.forEach(SessionSubscription::close);
+        call.replied().thenRun(subscription::release);
+        CompletionStage<String> recovered = since.isEmpty()
+                ? subscription.ready().thenApply(ready -> "")
+                : hub.recover(Map.of(subscription, new Since.After(since.get())))
+                        .thenApply(complete -> ",\"recovered\":" + complete);
+        return recovered
+                .thenApply(verdict -> selector.isPattern()
+                        ? NOTHING
+                        : "{" + NotificationSink.members(subscription.position()) + verdict + "}")
+                .whenComplete((result, failure) -> {
+                    if (failure != null) {
+                        subscription.close();
+                    }
+                });
+    }
+
+    private static Position position(JsonObject since) {
+        if (since.get("epoch") instanceof JsonString epoch
+                && since.get("offset") instanceof JsonNumber offset
+                && offset.toString().matches("[0-9]{1,18}")) {
+            return new Position(epoch.getString(), offset.longValue());
+        }
+        throw Call.invalid("since must have an epoch and a whole, non-negative offset");
+    }
+
+    private CompletionStage<String> unsubscribe(Call call) {
+        ownSubscriptions(call.session(), Selector.parse(topic(call))).forEach(SessionSubscription::close);
+        return completedFuture(NOTHING);
+    }
+
+    /** What the application subscribed the session to is not the client's to end. */
+    private List<SessionSubscription> ownSubscriptions(Session session, Selector selector) {
+        return hub.subscriptionsOf(session).stream()
+                .filter(subscription -> subscription.sink() instanceof NotificationSink
+                        && subscription.selector().equals(selector))
+                .toList();
+    }
+
+    private CompletionStage<String> publish(Call call) {
+        Publication publication = checked(() -> new Publication(
+                Envelope.Type.STORED,
+                name(call),
+                content(call),
+                call.optionalText("key").orElse(null)));
+        return hub.publishAsClient(call.session(), publication)
+                .thenCompose(published -> published.outcome() == Published.Outcome.DROPPED
+                        // A filter's drop is meant to look like success.
+                        ? hub.position(publication.topic())
+                        : completedFuture(published.position()))
+                .thenApply(position -> "{" + NotificationSink.members(position) + "}");
+    }
+
+    private CompletionStage<String> whisper(Call call) {
+        Publication whisper = checked(() -> new Publication(Envelope.Type.WHISPER, name(call), content(call), null));
+        return hub.publishAsClient(call.session(), whisper).thenApply(published -> NOTHING);
+    }
+
+    private static Content content(Call call) {
+        JsonValue data = call.value("data").orElseThrow(() -> Call.missing("data"));
+        Optional<String> encoding = call.optionalText("encoding");
+        if (encoding.isEmpty()) {
+            return data instanceof JsonString text ? Content.text(text.getString()) : Content.json(data.toString());
+        }
+        if (!encoding.get().equals("base64")) {
+            throw Call.invalid("The only encoding is base64");
+        }
+        return Content.bytes(Base64.getDecoder().decode(call.text("data")));
+    }
+
+    private CompletionStage<String> join(Call call) {
+        String info = call.value("info").orElse(JsonValue.NULL).toString();
+        return hub.joinAsClient(call.session(), name(call), info).thenApply(joined -> NOTHING);
+    }
+
+    private CompletionStage<String> leave(Call call) {
+        return hub.presence().leave(call.session(), name(call)).thenApply(left -> NOTHING);
+    }
+
+    private CompletionStage<String> list(Call call) {
+        String topic = name(call);
+        hub.authorize(call.session(), topic, TopicAction.SUBSCRIBE);
+        return hub.presence()
+                .members(topic)
+                .thenApply(members -> members.stream()
+                        .map(member -> "{\"id\":" + Json.quote(member.id()) + ",\"info\":" + member.info() + "}")
+                        .collect(Collectors.joining(",", "{\"members\":[", "]}")));
+    }
+
+    private static String topic(Call call) {
+        return checked(() -> Selector.requireName(call.text("topic")));
+    }
+
+    private static String name(Call call) {
+        Selector selector = Selector.parse(topic(call));
+        if (selector.isPattern()) {
+            throw Call.invalid("Only a subscription can have a pattern");
+        }
+        return selector.text();
+    }
+
+    private static <T> T checked(Supplier<T> fromClientText) {
+        try {
+            return fromClientText.get();
+        } catch (IllegalArgumentException wrong) {
+            throw Call.invalid(String.valueOf(wrong.getMessage()));
+        }
+    }
+}
