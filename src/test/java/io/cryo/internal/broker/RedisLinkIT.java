@@ -114,11 +114,12 @@ class RedisLinkIT {
 
                 redis.call(commands -> commands.scriptFlush());
                 awaitNewLink(node, 1);
+                node.publish("a", "1");
                 redis.call(commands -> commands.configSet("maxmemory", "1"));
                 assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("no room"))));
                 redis.call(commands -> commands.configSet("maxmemory", "0"));
 
-                assertThat(node.publish("a", "1").offset()).isEqualTo(1);
+                assertThat(node.publish("a", "2").offset()).isEqualTo(2);
                 assertThat(log.text()).contains("OOM");
             }
         }

@@ -1,6 +1,5 @@
 package io.cryo.internal.broker.redis;
 
-import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
@@ -23,9 +22,6 @@ import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import io.netty.util.concurrent.GlobalEventExecutor;
-import java.io.ByteArrayInputStream;
-import java.security.cert.CertificateException;
-import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
@@ -93,7 +89,7 @@ final class Connector implements AutoCloseable {
             if (!uri.isSsl()) {
                 throw new SettingException("cryo.broker.ca is set, but the URL in cryo.broker does not start rediss");
             }
-            X509Certificate[] trusted = certificates(settings.caFile.get());
+            List<X509Certificate> trusted = settings.caFile.get().certificates();
             ssl.sslContext(context -> context.trustManager(trusted));
         }
         // Lettuce's own reconnecting would resend commands and hide the outage, and both lose messages silently.
@@ -105,19 +101,6 @@ final class Connector implements AutoCloseable {
                         SocketOptions.builder().connectTimeout(settings.timeout).build())
                 .sslOptions(ssl.build())
                 .build();
-    }
-
-    private static X509Certificate[] certificates(PemFile file) {
-        List<X509Certificate> all = new ArrayList<>();
-        try {
-            CertificateFactory factory = CertificateFactory.getInstance("X.509");
-            for (PemFile.Block block : file.blocks()) {
-                all.add((X509Certificate) factory.generateCertificate(new ByteArrayInputStream(block.der())));
-            }
-        } catch (CertificateException other) {
-            throw file.wrong("only certificates, but: " + other.getMessage());
-        }
-        return all.toArray(X509Certificate[]::new);
     }
 
     int database() {

@@ -14,13 +14,17 @@ end
 
 -- A topic's epoch and offset. Another run id means a restart or a failover, after which any number of the newest
 -- messages may be missing, so the topic starts afresh.
-local function open(topic, fresh_epoch)
+local function open(topic, fresh_epoch, advance)
   local key = prefix .. 'topic:' .. topic
   local epoch, offset, known_run = unpack(redis.call('HMGET', key, 'epoch', 'offset', 'run'))
   if known_run ~= run then
     epoch, offset = fresh_epoch, '0'
     redis.call('HSET', key, 'epoch', epoch, 'offset', offset, 'run', run, 'bytes', 0)
     redis.call('DEL', prefix .. 'log:' .. topic)
+  end
+  -- Redis checks maxmemory at a script's first write only, so this must come before the PEXPIRE, which always passes.
+  if advance then
+    offset = digits(redis.call('HINCRBY', key, 'offset', 1))
   end
   redis.call('PEXPIRE', key, keep)
   return epoch, offset
@@ -86,8 +90,7 @@ function operations.store(topic, fresh_epoch, body, key, max_messages, max_age, 
     local epoch, offset = string.match(first, '(%S+) (%S+)')
     return { epoch, offset, 'duplicate' }
   end
-  local epoch = open(topic, fresh_epoch)
-  local offset = digits(redis.call('HINCRBY', prefix .. 'topic:' .. topic, 'offset', 1))
+  local epoch, offset = open(topic, fresh_epoch, true)
   local event = event_of('stored', epoch, offset, body)
   append(topic, event, tonumber(max_messages), tonumber(max_age), tonumber(max_bytes))
   if known then
