@@ -27,7 +27,7 @@ final class PlainSink implements Sink {
 
     @Override
     public Optional<Outgoing> gapNotice(String topic, Lane lane) {
-        return session.peer().error("topic_gap:" + topic);
+        return session.peer().error(lane, "topic_gap:" + topic);
     }
 
     @Override

@@ -48,6 +48,6 @@ final class Seen implements Sink {
     @Override
     public Optional<Outgoing> gapNotice(String topic, Lane lane) {
         events.add(GAP);
-        return session.peer().error(topic);
+        return session.peer().error(lane, topic);
     }
 }

@@ -1,0 +1,100 @@
+package io.cryo.internal.topic;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Session;
+import io.cryo.support.FakeCryoClient;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A drop by a session's queue is never silent. */
+class SlowSessionTest {
+    private static final String TIGHT = "cryo.backpressure.high-water-mark=100 cryo.backpressure.low-water-mark=50"
+            + " cryo.backpressure.max-queue-count=2 ";
+
+    private static String[] numbers(int count) {
+        return IntStream.rangeClosed(1, count).mapToObj(String::valueOf).toArray(String[]::new);
+    }
+
+    private static List<String> readAll(FakeCryoClient client) {
+        client.link().unstall();
+        List<String> read = new ArrayList<>();
+        while (client.hasNext()) {
+            Frame frame = client.next();
+            if (frame instanceof Frame.Data data) {
+                read.add(data.payload().asText());
+                client.send(new Frame.Ack(data.ack()));
+            } else if (frame instanceof Frame.ErrorText error) {
+                read.add(error.text());
+            }
+        }
+        return read;
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"drop-oldest", "drop-newest", "dedupe-latest"})
+    void theNoticeComesBeforeAnyLaterMessageAndOthersLoseNothing(String policy) {
+        Rig rig = new Rig(TIGHT + "cryo.backpressure.drop-policy=" + policy);
+        FakeCryoClient slow = rig.connect("good");
+        FakeCryoClient healthy = rig.connect("good");
+        rig.topics.get("a").subscribe(slow.session());
+        rig.topics.get("a").subscribe(healthy.session());
+        slow.link().stall();
+
+        for (String number : numbers(500)) {
+            rig.publish("a", number);
+            assertThat(healthy.nextText()).isEqualTo(number);
+        }
+
+        List<String> read = readAll(slow);
+        assertThat(read).startsWith("1", "topic_gap:a");
+        assertThat(read)
+                .filteredOn("topic_gap:a"::equals)
+                .as("notices do not pile up")
+                .hasSizeLessThan(3);
+        rig.publish("a", "again");
+        assertThat(readAll(slow)).containsExactly("again");
+    }
+
+    @Test
+    void aProtocolWithoutANoticeIsClosedBeforeItCanPassTheHole() {
+        Rig rig = new Rig(TIGHT);
+        FakeCryoClient slow = rig.connect("good");
+        Session session = slow.session();
+        Sink sink = (event, receipt) -> session.send(Lane.DATA, event.payload(), null, receipt);
+        rig.hub.subscribe(session, Selector.exact("a"), sink).release();
+        slow.link().stall();
+        rig.publish("a", "0");
+
+        rig.publish("a", numbers(10));
+
+        assertThat(readAll(slow)).containsExactly("0");
+        assertThat(slow.closed().reason()).isEqualTo("too slow: messages were missed");
+    }
+
+    @Test
+    void aFanOutThatTheBudgetCutsShortCatchesUpOrTells() {
+        Rig rig = new Rig("cryo.limits.memory=1MiB cryo.history.max-messages=2");
+        Seen seen = rig.subscribe(rig.session("good"), "a");
+        Seen wide = rig.subscribe(rig.session("good"), "*");
+        String padding = " ".repeat(30_000);
+        for (String number : numbers(5)) {
+            rig.topics.get("a").publish(number + padding);
+        }
+
+        rig.core.budget().charge(1 << 20);
+        rig.core.budget().enforce();
+        rig.core.budget().charge(-(1 << 20));
+        rig.publish("a", "after");
+
+        assertThat(seen.take()).startsWith(Seen.GAP).endsWith("after");
+        assertThat(wide.take()).containsExactly(Seen.GAP, "after");
+    }
+}
