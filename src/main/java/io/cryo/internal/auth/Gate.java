@@ -134,11 +134,23 @@ public final class Gate {
     private IdentityValidator checkingRevocation(IdentityValidator validator) {
         return (token, request) -> {
             Optional<Identity> identity = validator.identify(token, request);
-            if (identity.isPresent() && revocations.stream().anyMatch(isRevoked -> isRevoked.test(identity.get()))) {
-                throw new Revoked();
-            }
+            identity.ifPresent(this::requireNotRevoked);
             return identity;
         };
+    }
+
+    private void requireNotRevoked(Identity identity) {
+        boolean revoked;
+        try {
+            revoked = revocations.stream().anyMatch(isRevoked -> isRevoked.test(identity));
+        } catch (RuntimeException brokerAway) {
+            // The broker reports its outage once; a line for every reconnecting client would flood the log.
+            LOG.debug(() -> "Could not check for a revocation: " + brokerAway);
+            throw new Stop(Refusal.VALIDATOR_FAILED);
+        }
+        if (revoked) {
+            throw new Stop(Refusal.TOKEN_REVOKED);
+        }
     }
 
     private Verdict identified(Identity identity, String token) {
@@ -158,8 +170,8 @@ public final class Gate {
     }
 
     private Verdict failed(Throwable failure, String token) {
-        if (failure instanceof Revoked) {
-            return refuse(Refusal.TOKEN_REVOKED);
+        if (failure instanceof Stop stop) {
+            return refuse(stop.refusal);
         }
         LOG.warn("A token validator failed, so its client is refused", failure, token);
         return refuse(Refusal.VALIDATOR_FAILED);
@@ -171,9 +183,12 @@ public final class Gate {
 
     /** Ends the chain of validators. */
     @SuppressWarnings("serial")
-    private static final class Revoked extends RuntimeException {
-        Revoked() {
+    private static final class Stop extends RuntimeException {
+        private final Refusal refusal;
+
+        Stop(Refusal refusal) {
             super(null, null, false, false);
+            this.refusal = refusal;
         }
     }
 }

@@ -29,13 +29,9 @@ public final class Log {
         logger.log(Level.WARNING, oneLine(message));
     }
 
-    public void warn(String message, Throwable failure) {
-        warn(message, failure, "");
-    }
-
-    /** Logs a failure whose messages may quote a secret, such as the token that a validator choked on. */
-    public void warn(String message, Throwable failure, String secret) {
-        logger.log(Level.WARNING, oneLine(message), new Cleaned(failure, secret, 0));
+    /** Logs a failure whose messages may quote secrets, such as the token that a validator choked on. */
+    public void warn(String message, Throwable failure, String... secrets) {
+        logger.log(Level.WARNING, oneLine(message), new Cleaned(failure, secrets, 0));
     }
 
     /** Runs a task whose failure must not stop its caller, and says whether it succeeded. */
@@ -49,7 +45,15 @@ public final class Log {
         }
     }
 
-    static String oneLine(String text) {
+    private static String hide(String text, String[] secrets) {
+        String hidden = text;
+        for (String secret : secrets) {
+            hidden = secret.isEmpty() ? hidden : hidden.replace(secret, "<hidden>");
+        }
+        return hidden;
+    }
+
+    private static String oneLine(String text) {
         StringBuilder line = new StringBuilder();
         text.chars().limit(MAX_LINE).forEach(c -> {
             if (Character.isISOControl(c) || c == '\u2028' || c == '\u2029') {
@@ -66,15 +70,12 @@ public final class Log {
     private static final class Cleaned extends Exception {
         private static final int MAX_CAUSES = 10;
 
-        Cleaned(Throwable failure, String secret, int depth) {
+        Cleaned(Throwable failure, String[] secrets, int depth) {
             super(
-                    oneLine(
-                            secret.isEmpty()
-                                    ? failure.toString()
-                                    : failure.toString().replace(secret, "<hidden>")),
+                    oneLine(hide(failure.toString(), secrets)),
                     failure.getCause() == null || depth == MAX_CAUSES
                             ? null
-                            : new Cleaned(failure.getCause(), secret, depth + 1));
+                            : new Cleaned(failure.getCause(), secrets, depth + 1));
             setStackTrace(failure.getStackTrace());
         }
 
