@@ -1,0 +1,125 @@
+package io.cryo;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Timer;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Holds the directions that docs/architecture.md draws. */
+class ArchitectureTest {
+    private static final JavaClasses PRODUCT = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages("io.cryo");
+
+    private static final List<String> PROTOCOLS = List.of("cryo", "cable", "bayeux");
+    /** Lowest first: none depends on a later one. */
+    private static final List<String> CORE =
+            List.of("config", "runtime", "http", "auth", "session", "core", "broker", "topic");
+
+    private static final List<String> EDGES = List.of(
+            "cdi", "metrics", "standalone", "testing", "transport.websocket", "transport.servlet", "transport.direct");
+
+    @SafeVarargs
+    private static String[] internal(List<String>... groups) {
+        return Arrays.stream(groups)
+                .flatMap(List::stream)
+                .map(name -> "io.cryo.internal." + name + "..")
+                .toArray(String[]::new);
+    }
+
+    private static void forbid(String[] from, String... to) {
+        noClasses()
+                .that()
+                .resideInAnyPackage(from)
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(to)
+                .check(PRODUCT);
+    }
+
+    @Test
+    void theCoreAndTheProtocolsKnowNoContainer() {
+        forbid(
+                internal(CORE, PROTOCOLS, List.of("rpc", "node")),
+                "jakarta.websocket..",
+                "jakarta.servlet..",
+                "jakarta.enterprise..",
+                "org.eclipse.microprofile..");
+        forbid(internal(CORE, PROTOCOLS, List.of("rpc", "node")), internal(EDGES));
+    }
+
+    @Test
+    void eachLayerKnowsOnlyThoseBelowIt() {
+        for (int layer = 0; layer < CORE.size(); layer++) {
+            forbid(
+                    internal(List.of(CORE.get(layer))),
+                    internal(CORE.subList(layer + 1, CORE.size()), PROTOCOLS, List.of("rpc", "node")));
+        }
+    }
+
+    @Test
+    void protocolsKnowNeitherEachOtherNorDoTransportsKnowThem() {
+        for (String protocol : PROTOCOLS) {
+            List<String> others =
+                    PROTOCOLS.stream().filter(other -> !other.equals(protocol)).toList();
+            forbid(internal(others, List.of("transport")), internal(List.of(protocol)));
+        }
+    }
+
+    @Test
+    void noProtocolHasThreadsOrATimerOfItsOwn() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(internal(PROTOCOLS, List.of("rpc", "session", "topic")))
+                .should()
+                .dependOnClassesThat(JavaClass.Predicates.assignableTo(ScheduledExecutorService.class)
+                        .or(JavaClass.Predicates.assignableTo(Timer.class))
+                        .or(JavaClass.Predicates.simpleName("Executors")))
+                .orShould()
+                .callConstructor(Thread.class, Runnable.class)
+                .check(PRODUCT);
+    }
+
+    @Test
+    void optionalLibrariesStayInTheirPackages() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("io.cryo.internal.broker.redis..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("io.lettuce..", "io.netty..")
+                .check(PRODUCT);
+        noClasses()
+                .that()
+                .resideOutsideOfPackages(internal(List.of("standalone", "testing")))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.glassfish..", "org.jboss..", "io.smallrye..")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void noPublicSignatureShowsAnInternalType() {
+        DescribedPredicate<JavaClass> isInternal = resideInAnyPackage("io.cryo.internal..");
+        Stream<String> leaks = PRODUCT.stream()
+                .filter(type -> !isInternal.test(type) && type.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(type -> type.getCodeUnits().stream())
+                .filter(unit -> unit.getModifiers().contains(JavaModifier.PUBLIC))
+                .filter(unit -> unit.getAllInvolvedRawTypes().stream().anyMatch(isInternal))
+                .map(unit -> unit.getFullName());
+
+        assertThat(leaks).isEmpty();
+    }
+}
