@@ -1,0 +1,214 @@
+package io.cryo.client;
+
+import io.cryo.Protocol;
+import io.cryo.internal.client.Client;
+import io.cryo.internal.client.ClientOptions;
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sets a {@link CryoClient} up. Only a token is required. Not thread-safe; each {@code connect} makes another client.
+ * A value that is out of range throws {@link IllegalArgumentException}.
+ */
+public final class ClientBuilder {
+    private static final int MIB = 1 << 20;
+    private static final Duration LONGEST = Duration.ofDays(365);
+
+    private final URI address;
+    private final Map<String, String> headers = new LinkedHashMap<>();
+    private final List<ClientListener> listeners = new ArrayList<>();
+    private @Nullable Supplier<String> tokens;
+    private @Nullable Protocol protocol;
+    private @Nullable SSLContext tls;
+    private boolean cale;
+    private boolean reconnects = true;
+    private Duration firstDelay = Duration.ofMillis(250);
+    private Duration longestDelay = Duration.ofSeconds(15);
+    private Duration connectTimeout = Duration.ofSeconds(10);
+    private Duration callTimeout = Duration.ofSeconds(30);
+    private Duration keepAliveInterval = Duration.ofSeconds(20);
+    private int maxMessageSize = 16 * MIB;
+    private long sendBuffer = 16L * MIB;
+
+    ClientBuilder(URI address) {
+        require(
+                Set.of("ws", "wss").contains(String.valueOf(address.getScheme()))
+                        && address.getHost() != null
+                        && address.getFragment() == null,
+                "The address must look like ws://host:port/path or wss://host/path");
+        this.address = address;
+    }
+
+    /** The token to connect with. */
+    public ClientBuilder token(String token) {
+        require(!token.isEmpty(), "The token is empty");
+        return token(() -> token);
+    }
+
+    /**
+     * A source of tokens, asked at the start and whenever the last one has expired or is refused. It runs on a shared
+     * thread and may block. If it throws, that attempt to connect fails.
+     */
+    public ClientBuilder token(Supplier<String> source) {
+        tokens = Objects.requireNonNull(source);
+        return this;
+    }
+
+    /** The dialect: {@code CAMP} (the default, and the only one with ranges of streams), {@code CRYO_3} or {@code CRYO_2}. */
+    public ClientBuilder protocol(Protocol dialect) {
+        require(
+                Set.of(Protocol.CRYO_2, Protocol.CRYO_3, Protocol.CAMP).contains(dialect),
+                "The client speaks CRYO_2, CRYO_3 and CAMP");
+        protocol = dialect;
+        return this;
+    }
+
+    /** Encrypts with CALE, which implies Cryo 2 and rules resuming out. It does not replace TLS. */
+    public ClientBuilder cale() {
+        cale = true;
+        return this;
+    }
+
+    /** Adds a listener. Listeners are called in the order in which they were added. */
+    public ClientBuilder listener(ClientListener listener) {
+        listeners.add(Objects.requireNonNull(listener));
+        return this;
+    }
+
+    /** Adds a {@linkplain #listener listener} for texts alone. */
+    public ClientBuilder onText(Consumer<String> action) {
+        Objects.requireNonNull(action);
+        return listener(new ClientListener() {
+            @Override
+            public void onText(CryoClient client, String text) {
+                action.accept(text);
+            }
+        });
+    }
+
+    /** Sets a header of the upgrade request, such as {@code Cookie} or {@code Origin}. */
+    public ClientBuilder header(String name, String value) {
+        headers.put(Objects.requireNonNull(name), Objects.requireNonNull(value));
+        return this;
+    }
+
+    /** Whom a {@code wss:} connection trusts, in place of the JVM's default. Share it: each one costs a thread. */
+    public ClientBuilder sslContext(SSLContext context) {
+        tls = Objects.requireNonNull(context);
+        return this;
+    }
+
+    /**
+     * The pause before a reconnect doubles from the first (250 ms) to the longest (15 s), and each is shortened by up
+     * to half at random. The client keeps trying until it is closed or refused for good.
+     */
+    public ClientBuilder reconnect(Duration first, Duration longest) {
+        require(positive(first).compareTo(positive(longest)) <= 0, "The first pause is longer than the longest");
+        firstDelay = first;
+        longestDelay = longest;
+        reconnects = true;
+        return this;
+    }
+
+    /** Closes the client when its link is lost. */
+    public ClientBuilder noReconnect() {
+        reconnects = false;
+        return this;
+    }
+
+    /** How long one attempt to connect may take; 10 s by default. */
+    public ClientBuilder connectTimeout(Duration timeout) {
+        connectTimeout = positive(timeout);
+        return this;
+    }
+
+    /** How long a call waits for its answer; 30 s by default. */
+    public ClientBuilder callTimeout(Duration timeout) {
+        callTimeout = positive(timeout);
+        return this;
+    }
+
+    /** How often the client pings; 20 s by default. A link that stays silent from one ping to the next is given up. */
+    public ClientBuilder keepAliveInterval(Duration interval) {
+        keepAliveInterval = positive(interval);
+        return this;
+    }
+
+    /** The largest message in either direction; 16 MiB by default. A larger one from the server closes the client. */
+    public ClientBuilder maxMessageSize(int bytes) {
+        require(bytes > 0 && bytes <= 1024 * MIB, "The largest message must be between 1 byte and 1 GiB");
+        maxMessageSize = bytes;
+        return this;
+    }
+
+    /** How many bytes may await their acknowledgement before further sends are dropped; 16 MiB by default. */
+    public ClientBuilder sendBuffer(long bytes) {
+        require(bytes > 0, "The send buffer must be at least 1 byte");
+        sendBuffer = bytes;
+        return this;
+    }
+
+    /**
+     * Connects, and waits for the result. The first attempt is not repeated, so that a wrong address shows at once.
+     *
+     * @throws ClientException if the server cannot be reached or refuses, or the thread is interrupted
+     * @throws IllegalStateException without a token, or with CALE on a dialect that lacks it
+     */
+    public CryoClient connect() {
+        return new Client(options()).connect();
+    }
+
+    /** Connects as {@link #connect()} does, without waiting. */
+    public CompletionStage<CryoClient> connectAsync() {
+        return new Client(options()).connectAsync();
+    }
+
+    private ClientOptions options() {
+        if (tokens == null) {
+            throw new IllegalStateException("A client needs a token");
+        }
+        if (cale && protocol != null && protocol != Protocol.CRYO_2) {
+            throw new IllegalStateException("Only Cryo 2 has CALE, not " + protocol);
+        }
+        return new ClientOptions(
+                address,
+                tokens,
+                cale ? Protocol.CRYO_2 : Objects.requireNonNullElse(protocol, Protocol.CAMP),
+                cale,
+                Map.copyOf(headers),
+                tls,
+                List.copyOf(listeners),
+                reconnects,
+                firstDelay,
+                longestDelay,
+                connectTimeout,
+                callTimeout,
+                keepAliveInterval,
+                maxMessageSize,
+                sendBuffer);
+    }
+
+    private static Duration positive(Duration duration) {
+        require(
+                duration.compareTo(Duration.ZERO) > 0 && duration.compareTo(LONGEST) <= 0,
+                "A duration must be above zero and at most a year, not " + duration);
+        return duration;
+    }
+
+    private static void require(boolean condition, String problem) {
+        if (!condition) {
+            throw new IllegalArgumentException(problem);
+        }
+    }
+}

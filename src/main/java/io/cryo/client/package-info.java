@@ -1,0 +1,5 @@
+/** The Java client. Start at {@link io.cryo.client.CryoClient}. */
+@NullMarked
+package io.cryo.client;
+
+import org.jspecify.annotations.NullMarked;

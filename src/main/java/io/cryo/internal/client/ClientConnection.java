@@ -1,0 +1,162 @@
+package io.cryo.internal.client;
+
+import io.cryo.internal.cryo.cale.CaleCipher;
+import io.cryo.internal.cryo.cale.CaleKeyPair;
+import io.cryo.internal.cryo.frame.AckNumbers;
+import io.cryo.internal.cryo.frame.BadFrameException;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.frame.FrameCodec;
+import io.cryo.internal.cryo.frame.OutgoingFrame;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.LinkWire;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.transport.WireMessage;
+import java.net.URI;
+import java.net.http.WebSocket;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** One WebSocket of a client: its opening, and the step between its bytes and the session's frames. */
+final class ClientConnection extends LinkWire {
+    private static final int CALE_MISMATCH_CODE = 4010;
+    private static final int CALE_FAILURE_CODE = 4011;
+
+    /** More than any frame of the protocol itself, a stream's chunk included. */
+    private static final int LEAST_FRAME_LIMIT = 1 << 20;
+
+    private final JdkLink link;
+    private final ClientOptions options;
+    private final FrameCodec codec;
+    private final ClientSession session;
+
+    /** Agreed on, but not in use before the handshake's last frame. Only the reader touches it. */
+    private @Nullable CaleCipher agreed;
+
+    private volatile @Nullable CaleCipher cipher;
+
+    private ClientConnection(
+            JdkLink link, ClientRuntime runtime, ClientOptions options, FrameCodec codec, ClientSession session) {
+        super(link, runtime.timers(), ClientOptions.CLOSE_TIMEOUT);
+        this.link = link;
+        this.options = options;
+        this.codec = codec;
+        this.session = session;
+    }
+
+    static ClientConnection of(ClientRuntime runtime, ClientOptions options, FrameCodec codec, ClientSession session) {
+        return new ClientConnection(new JdkLink(runtime, frameLimit(options)), runtime, options, codec, session);
+    }
+
+    private static int frameLimit(ClientOptions options) {
+        return Math.max(options.maxMessageSize(), LEAST_FRAME_LIMIT) + FrameCodec.MAX_OVERHEAD;
+    }
+
+    /** Sends the upgrade request. */
+    CompletionStage<?> dial(ClientRuntime runtime, URI address) {
+        try {
+            WebSocket.Builder request = runtime.http(options.tls())
+                    .newWebSocketBuilder()
+                    .connectTimeout(options.connectTimeout().plus(Duration.ofSeconds(1)));
+            options.headers().forEach(request::header);
+            return request.buildAsync(address, link.reader(this, this::onUpgraded));
+        } catch (RuntimeException failure) {
+            return CompletableFuture.failedFuture(failure);
+        }
+    }
+
+    private void onUpgraded() {
+        if (!options.isCryo2()) {
+            writeFrame(Frame.EndpointInfo.OURS);
+        }
+        session.onUpgraded(this);
+    }
+
+    private void writeFrame(Frame frame) {
+        writeOpening(List.of(codec.encode(frame)));
+    }
+
+    @Override
+    public void onText(String message) {
+        session.onBadInput(this, Closure.badInput("the server sent a text message, which is not Cryo"));
+    }
+
+    @Override
+    public void onPartial(int heldBytes) {
+        if (heldBytes > frameLimit(options)) {
+            session.onBadInput(this, Closure.badInput(Inbound.tooBig(options)));
+        } else {
+            session.onProgress();
+        }
+    }
+
+    @Override
+    public void onBinary(ByteBuffer message) {
+        CaleCipher secured = cipher;
+        boolean inHandshake = options.cale() && secured == null;
+        try {
+            Frame frame = codec.decode(secured == null ? message : secured.decrypt(message));
+            if (inHandshake) {
+                continueHandshake(frame);
+            } else if (frame instanceof Frame.ServerHello && !options.cale()) {
+                failCale(CALE_MISMATCH_CODE, "the server requires CALE");
+            } else {
+                session.onFrame(this, frame);
+            }
+        } catch (BadFrameException bad) {
+            String reason = String.valueOf(bad.getMessage());
+            if (inHandshake) {
+                failCale(CALE_FAILURE_CODE, reason);
+            } else {
+                session.onBadInput(this, Closure.badInput(reason));
+            }
+        }
+    }
+
+    private void continueHandshake(Frame frame) throws BadFrameException {
+        if (agreed == null && frame instanceof Frame.ServerHello hello) {
+            CaleKeyPair keys = CaleKeyPair.generate();
+            agreed = keys.clientCipher(hello.publicKey());
+            writeFrame(new Frame.ClientHello(0, keys.publicKey()));
+        } else if (agreed == null) {
+            failCale(CALE_MISMATCH_CODE, "the server does not use CALE");
+        } else if (frame instanceof Frame.HandshakeDone done) {
+            writeFrame(done);
+            cipher = agreed;
+            session.onSecured(this);
+        } else {
+            throw new BadFrameException("a frame came out of turn in the CALE handshake");
+        }
+    }
+
+    private void failCale(int code, String reason) {
+        session.onBadInput(this, new Closure(Closure.Cause.BAD_INPUT, code, reason));
+    }
+
+    @Override
+    protected void onLinkEnded(Closure closure) {
+        session.onLinkEnded(this, closure);
+    }
+
+    @Override
+    protected WireMessage encode(Outgoing message) {
+        WireMessage plain = codec.encode(OutgoingFrame.frameOf(message));
+        CaleCipher secured = cipher;
+        return secured == null ? plain : secured.encrypt(plain);
+    }
+
+    /** Answers the server's goodbye. */
+    void acknowledge(Frame.Bye bye, Closure closure) {
+        WireMessage ack = bye.ack() == AckNumbers.NONE ? null : codec.encode(new Frame.Ack(bye.ack()));
+        hangUp(ack, closure.code(), closure.reason());
+    }
+
+    /** Closes, if that has not happened yet, and completes when nothing more will be written. */
+    CompletionStage<Void> close(Closure closure) {
+        hangUp(null, closure.code(), closure.reason());
+        return link.finished();
+    }
+}

@@ -1,0 +1,42 @@
+package io.cryo.internal.client;
+
+import io.cryo.Protocol;
+import io.cryo.client.ClientListener;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/** What the builder was told. */
+public record ClientOptions(
+        URI address,
+        Supplier<String> tokens,
+        Protocol protocol,
+        boolean cale,
+        Map<String, String> headers,
+        @Nullable SSLContext tls,
+        List<ClientListener> listeners,
+        boolean reconnects,
+        Duration firstDelay,
+        Duration longestDelay,
+        Duration connectTimeout,
+        Duration callTimeout,
+        Duration keepAliveInterval,
+        int maxMessageSize,
+        long sendBuffer) {
+    static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(3);
+    private static final Duration LEAST_PATIENCE = Duration.ofMinutes(1);
+
+    boolean isCryo2() {
+        return protocol == Protocol.CRYO_2;
+    }
+
+    /** For a write or an acknowledgement. It outlasts the heartbeat, so that a dead link's messages are resent. */
+    Duration patience() {
+        Duration beyondHeartbeat = keepAliveInterval.multipliedBy(3);
+        return beyondHeartbeat.compareTo(LEAST_PATIENCE) > 0 ? beyondHeartbeat : LEAST_PATIENCE;
+    }
+}

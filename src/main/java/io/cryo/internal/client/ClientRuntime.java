@@ -1,0 +1,161 @@
+package io.cryo.internal.client;
+
+import io.cryo.internal.cryo.stream.StreamContext;
+import io.cryo.internal.runtime.LimitedExecutor;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.runtime.SystemTimers;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.runtime.Workers;
+import io.cryo.internal.session.Backpressure;
+import io.cryo.internal.session.DropPolicy;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.TrafficMeters;
+import java.lang.ref.WeakReference;
+import java.net.http.HttpClient;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.function.LongConsumer;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/** The daemon threads that all clients share. They end when unused, so that they pin no undeployed application. */
+final class ClientRuntime {
+    private static final Log LOG = Log.of(ClientRuntime.class);
+    private static final Duration TICK = Duration.ofMillis(100);
+    private static final Duration LINGER = Duration.ofSeconds(10);
+    private static final int THREADS = 96;
+
+    /** Fewer than all, so that listeners that wait for a stage leave threads to complete it. */
+    private static final int CALLBACK_THREADS = 64;
+
+    private static final int MAX_OPEN_STREAMS = 16;
+    private static final Duration STREAM_IDLE_TIMEOUT = Duration.ofMinutes(1);
+    private static final TrafficMeters NO_METERS = TrafficMeters.of(Meters.NONE, DropPolicy.DROP_NEWEST);
+
+    /** Guarded by the class. */
+    private static @Nullable ClientRuntime current;
+
+    private final Workers workers = new Workers(ClientRuntime::daemon, THREADS);
+    private final Executor callbacks = new LimitedExecutor(workers, CALLBACK_THREADS);
+    private final SystemTimers timers = new SystemTimers(ClientRuntime::daemon);
+    private final HttpClient http = newHttp().build();
+
+    /** Weak on both sides, since each client refers to its context. Guarded by itself. */
+    private final Map<SSLContext, WeakReference<HttpClient>> httpByTrust = new WeakHashMap<>();
+
+    /** Each client has bounds of its own. */
+    private final MemoryBudget budget = new MemoryBudget(Long.MAX_VALUE);
+
+    private final Set<LongConsumer> tickers = ConcurrentHashMap.newKeySet();
+
+    // Guarded by the class.
+    private int users;
+    private long idleSince;
+
+    private ClientRuntime() {}
+
+    /** The runtime, which lives at least until {@link #release}. */
+    static synchronized ClientRuntime acquire() {
+        ClientRuntime runtime = current;
+        if (runtime == null) {
+            runtime = new ClientRuntime();
+            runtime.timers.every(TICK, runtime::tick);
+            current = runtime;
+        }
+        runtime.users++;
+        return runtime;
+    }
+
+    private static Thread daemon(Runnable task) {
+        Thread thread = new Thread(task);
+        thread.setDaemon(true);
+        return thread;
+    }
+
+    void startTicking(LongConsumer ticker) {
+        tickers.add(ticker);
+    }
+
+    void release(LongConsumer ticker) {
+        tickers.remove(ticker);
+        synchronized (ClientRuntime.class) {
+            users--;
+            idleSince = timers.nanos();
+        }
+    }
+
+    private void tick() {
+        long now = timers.nanos();
+        tickers.forEach(ticker -> LOG.guard("A client's timer", () -> ticker.accept(now)));
+        if (retire(this, now)) {
+            workers.execute(() -> {
+                timers.close();
+                workers.close();
+            });
+        }
+    }
+
+    private static synchronized boolean retire(ClientRuntime runtime, long now) {
+        boolean unused = current == runtime && runtime.users == 0 && now - runtime.idleSince > LINGER.toNanos();
+        if (unused) {
+            current = null;
+        }
+        return unused;
+    }
+
+    Executor workers() {
+        return workers;
+    }
+
+    Executor callbacks() {
+        return callbacks;
+    }
+
+    Timers timers() {
+        return timers;
+    }
+
+    HttpClient http(@Nullable SSLContext tls) {
+        if (tls == null) {
+            return http;
+        }
+        synchronized (httpByTrust) {
+            WeakReference<HttpClient> known = httpByTrust.get(tls);
+            HttpClient client = known == null ? null : known.get();
+            if (client == null) {
+                client = newHttp().sslContext(tls).build();
+                httpByTrust.put(tls, new WeakReference<>(client));
+            }
+            return client;
+        }
+    }
+
+    /**
+     * Frames are taken on the selector's thread, where nothing of ours blocks. With a pool, the JDK would overlook the
+     * end of any connection whose last message was still on its way to that pool.
+     */
+    private static HttpClient.Builder newHttp() {
+        return HttpClient.newBuilder().executor(Runnable::run);
+    }
+
+    MemoryBudget budget() {
+        return budget;
+    }
+
+    StreamContext streamContext() {
+        return new StreamContext(MAX_OPEN_STREAMS, STREAM_IDLE_TIMEOUT, timers, callbacks, workers);
+    }
+
+    /** There is no queue behind the buffer: what does not fit is refused at once, and the sender is told. */
+    Outbox.Context outboxContext(ClientOptions options) {
+        Backpressure limits =
+                new Backpressure(options.sendBuffer(), options.sendBuffer(), 0, 0, DropPolicy.DROP_NEWEST);
+        return new Outbox.Context(limits, options.patience(), options.patience(), timers, workers, budget, NO_METERS);
+    }
+}

@@ -1,0 +1,344 @@
+package io.cryo.internal.client;
+
+import io.cryo.Protocol;
+import io.cryo.client.ClientException;
+import io.cryo.client.CryoClient;
+import io.cryo.internal.cryo.Heartbeat;
+import io.cryo.internal.cryo.frame.BadFrameException;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.stream.Streams;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Inbox;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.ReadWindow;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The life of a client over any number of connections. Its lock is never held while application code runs. */
+final class ClientSession implements Outbox.Listener {
+    private static final Log LOG = Log.of(ClientSession.class);
+    private static final long READ_WINDOW = 1 << 20;
+
+    /** How long to wait for a first frame from a server that may never send one. */
+    private static final Duration GREETING_WAIT = Duration.ofSeconds(1);
+
+    private static final Closure BY_CLIENT =
+            new Closure(Closure.Cause.CLIENT, Closure.NORMAL_CODE, "closed by the client");
+
+    private enum State {
+        PAUSING,
+        DIALING,
+        /** Upgraded, but not yet known to be secured, or to be the old session or a new one. */
+        GREETING,
+        OPEN,
+        CLOSING,
+        CLOSED
+    }
+
+    private final ClientRuntime runtime;
+    private final ClientOptions options;
+    private final Dialer dialer;
+    private final Outbox outbox;
+    private final Heartbeat heartbeat;
+    private final Streams streams;
+    private final Events events;
+    private final Inbound inbound;
+    private final LongConsumer ticker = this::tick;
+    private final CompletableFuture<Void> opened = new CompletableFuture<>();
+    private final CompletableFuture<Void> closed = new CompletableFuture<>();
+
+    // Written under this lock.
+    private volatile State state = State.PAUSING;
+    private volatile @Nullable ClientConnection connection;
+    private boolean everOpen;
+    private boolean awaitingFirstFrame;
+
+    /** When dialing, greeting or closing is overdue. */
+    private long deadline;
+
+    private long openedAt;
+
+    ClientSession(ClientRuntime runtime, ClientOptions options, Dialer dialer, CryoClient client) {
+        this.runtime = runtime;
+        this.options = options;
+        this.dialer = dialer;
+        boolean camp = options.protocol() == Protocol.CAMP;
+        outbox = new Outbox(runtime.outboxContext(options), this);
+        outbox.retainUntilAcknowledged(options.patience());
+        // Every connection's opening uses number 0.
+        outbox.skipNumber();
+        ReadWindow window = new ReadWindow(
+                READ_WINDOW,
+                runtime.budget(),
+                () -> Optional.ofNullable(connection).map(ClientConnection::link));
+        events = new Events(client, options.listeners(), new Inbox(runtime.callbacks(), outbox, window));
+        heartbeat = new Heartbeat(outbox, window, options.keepAliveInterval(), camp, now());
+        streams = new Streams(runtime.streamContext(), camp, outbox, window, events::onStream);
+        inbound = new Inbound(options, outbox, heartbeat, streams, events);
+    }
+
+    Outbox outbox() {
+        return outbox;
+    }
+
+    Streams streams() {
+        return streams;
+    }
+
+    Events events() {
+        return events;
+    }
+
+    boolean isConnected() {
+        return state == State.OPEN;
+    }
+
+    private long now() {
+        return runtime.timers().nanos();
+    }
+
+    CompletableFuture<Void> start() {
+        runtime.startTicking(ticker);
+        // Not among the callbacks, all of whose threads may be waiting for clients to connect.
+        runtime.workers().execute(this::dial);
+        return opened;
+    }
+
+    private void dial() {
+        if (state != State.PAUSING) {
+            return;
+        }
+        Dialer.Attempt attempt;
+        try {
+            attempt = dialer.nextAttempt();
+        } catch (RuntimeException failure) {
+            onDialFailed(null, new ClientException(dialer.cannotConnect("the source of tokens failed"), failure));
+            return;
+        }
+        ClientConnection fresh = ClientConnection.of(runtime, options, attempt.codec(), this);
+        synchronized (this) {
+            if (state != State.PAUSING) {
+                return;
+            }
+            connection = fresh;
+            awaitingFirstFrame = !options.cale();
+            enter(State.DIALING, options.connectTimeout());
+        }
+        fresh.dial(runtime, attempt.address()).whenComplete((socket, failure) -> {
+            if (failure != null) {
+                onDialFailed(fresh, dialer.explain(failure));
+            }
+        });
+    }
+
+    private void enter(State next, Duration limit) {
+        state = next;
+        deadline = now() + limit.toNanos();
+    }
+
+    private synchronized void onDialFailed(@Nullable ClientConnection failed, ClientException failure) {
+        if (connection != failed || state == State.CLOSED) {
+            return;
+        }
+        String reason = String.valueOf(failure.getMessage());
+        LOG.debug(() -> reason);
+        release(Closure.LOST);
+        if (everOpen && dialer.retriesAfter(failure)) {
+            pause();
+        } else {
+            // Without the address, so that the server's own words fit.
+            String why = reason.substring(dialer.cannotConnect("").length());
+            end(new Closure(Closure.Cause.LOST, Closure.LOST_CODE, why), failure);
+        }
+    }
+
+    synchronized void onUpgraded(ClientConnection from) {
+        if (connection == from) {
+            state = State.GREETING;
+            if (!options.cale() && !inbound.mayResume()) {
+                enter(State.GREETING, GREETING_WAIT);
+            }
+        }
+    }
+
+    synchronized void onSecured(ClientConnection from) {
+        if (connection == from) {
+            open(from, false);
+        }
+    }
+
+    void onProgress() {
+        heartbeat.heard();
+    }
+
+    synchronized void onFrame(ClientConnection from, Frame frame) throws BadFrameException {
+        if (connection != from) {
+            return;
+        }
+        heartbeat.heard();
+        if (awaitingFirstFrame) {
+            awaitingFirstFrame = false;
+            Optional<String> token = Inbound.sessionToken(frame);
+            boolean resumed = inbound.begin(token);
+            if (state == State.GREETING) {
+                open(from, resumed);
+            }
+            if (token.isPresent()) {
+                return;
+            }
+        }
+        if (frame instanceof Frame.Bye bye) {
+            Closure closure = Closure.ofLink(Closure.NORMAL_CODE, bye.reason());
+            from.acknowledge(bye, closure);
+            onLinkEnded(from, closure);
+        } else {
+            inbound.onFrame(frame);
+        }
+    }
+
+    private void open(ClientConnection ready, boolean resumed) {
+        state = State.OPEN;
+        openedAt = now();
+        heartbeat.reset(openedAt);
+        events.onConnected(resumed);
+        if (everOpen && !resumed) {
+            // Nobody knows which of them the old session got, so sending them again might deliver them twice.
+            outbox.abandonWritten();
+            events.onNewSession();
+        }
+        outbox.attach(ready);
+        if (!everOpen) {
+            everOpen = true;
+            runtime.workers().execute(() -> opened.complete(null));
+        }
+    }
+
+    /** Final, because the server would only do the same again. */
+    synchronized void onBadInput(ClientConnection from, Closure closure) {
+        if (connection == from) {
+            end(closure);
+        }
+    }
+
+    synchronized void onLinkEnded(ClientConnection from, Closure closure) {
+        if (connection != from) {
+            return;
+        }
+        boolean wasOpen = state == State.OPEN;
+        Duration uptime = Duration.ofNanos(wasOpen ? now() - openedAt : 0);
+        if (!everOpen || state == State.CLOSING || !dialer.retriesAfter(closure, uptime)) {
+            end(closure);
+            return;
+        }
+        pause();
+        release(closure);
+        if (wasOpen) {
+            events.onDisconnected(closure);
+        }
+    }
+
+    /** Drops the link without a goodbye, which lets the server keep the session. */
+    private void giveUp(ClientConnection lost, String reason) {
+        onLinkEnded(lost, new Closure(Closure.Cause.LOST, Closure.LOST_CODE, reason));
+    }
+
+    private void pause() {
+        state = State.PAUSING;
+        runtime.timers().after(dialer.nextPause(), () -> runtime.workers().execute(this::dial));
+    }
+
+    private CompletionStage<Void> release(Closure closure) {
+        ClientConnection old = connection;
+        if (old == null) {
+            return CompletableFuture.completedFuture(null);
+        }
+        connection = null;
+        outbox.detach(old);
+        // Streams that were begun while no link was up have yet to start, and wait for the next.
+        if (openedAt != 0) {
+            openedAt = 0;
+            streams.linkLost();
+        }
+        return old.close(closure);
+    }
+
+    private void tick(long now) {
+        outbox.tick(now);
+        streams.tick(now);
+        events.tick(now, isConnected());
+        applyDeadlines(now);
+    }
+
+    private synchronized void applyDeadlines(long now) {
+        ClientConnection current = connection;
+        if (current == null) {
+            return;
+        }
+        if (state == State.OPEN) {
+            if (!heartbeat.tick(now)) {
+                giveUp(current, Closure.SILENT.reason());
+            }
+        } else if (now - deadline >= 0) {
+            if (state == State.CLOSING) {
+                end(BY_CLIENT);
+            } else if (state == State.GREETING && !options.cale()) {
+                open(current, false);
+            } else {
+                giveUp(current, "no answer within " + options.connectTimeout().toMillis() + " ms");
+            }
+        }
+    }
+
+    @Override
+    public void onWritabilityChanged() {}
+
+    // The outbox may call these under the lock of the calls, which must not wait for this one.
+
+    @Override
+    public void onDrained() {
+        runtime.workers().execute(() -> end(BY_CLIENT));
+    }
+
+    @Override
+    public void onTrouble(Closure closure) {
+        ClientConnection current = connection;
+        if (current != null) {
+            runtime.workers().execute(() -> giveUp(current, closure.reason()));
+        }
+    }
+
+    synchronized CompletableFuture<Void> close() {
+        if (state == State.OPEN) {
+            enter(State.CLOSING, ClientOptions.CLOSE_TIMEOUT);
+            outbox.seal();
+        } else if (state != State.CLOSING) {
+            end(BY_CLIENT);
+        }
+        return closed;
+    }
+
+    private void end(Closure closure) {
+        end(closure, new ClientException(dialer.cannotConnect(closure.reason() + " (" + closure.code() + ")"), null));
+    }
+
+    private synchronized void end(Closure closure, ClientException ifNeverOpen) {
+        if (state == State.CLOSED) {
+            return;
+        }
+        state = State.CLOSED;
+        outbox.close();
+        streams.close();
+        release(closure).thenRunAsync(() -> closed.complete(null), runtime.workers());
+        if (everOpen) {
+            events.onClosed(closure);
+        } else {
+            runtime.workers().execute(() -> opened.completeExceptionally(ifNeverOpen));
+        }
+        runtime.release(ticker);
+    }
+}

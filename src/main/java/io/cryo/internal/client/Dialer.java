@@ -1,0 +1,198 @@
+package io.cryo.internal.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cryo.Protocol;
+import io.cryo.client.ClientException;
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.cryo.frame.Cryo2Codec;
+import io.cryo.internal.cryo.frame.Cryo3Codec;
+import io.cryo.internal.cryo.frame.FrameCodec;
+import io.cryo.internal.cryo.frame.Notices;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.transport.Utf8;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.WebSocketHandshakeException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whether a client connects again, when, and under which session id and token. Safe from any thread. */
+final class Dialer {
+    /** The ends of a link that do not mean "stay away". */
+    private static final Set<Integer> PASSING_CODES = Set.of(
+            1001,
+            1005,
+            Closure.LOST_CODE,
+            Closure.TOO_BIG_CODE,
+            1011,
+            1012,
+            1013,
+            1014,
+            Closure.CLIENT_FAULT_CODE,
+            Closure.SERVER_FAULT_CODE);
+
+    /** A server that accepts and then closes must not get a tight loop, so only a link this old resets the pause. */
+    private static final Duration STABLE = Duration.ofSeconds(10);
+
+    private static final int UNAUTHORIZED = 401;
+    private static final int FORBIDDEN = 403;
+    private static final int MAX_QUOTED_BYTES = 200;
+    private static final SecureRandom RANDOM = new SecureRandom();
+
+    record Attempt(URI address, FrameCodec codec) {}
+
+    private record Sid(String text, FrameCodec codec) {}
+
+    private final ClientOptions options;
+    private final String clientId = UUID.randomUUID().toString();
+
+    // Guarded by this.
+    private Sid sid;
+
+    /** Kept over a reconnect, because a session resumes only under its own token. Null if a new one is due. */
+    private @Nullable String token;
+
+    /** The source's last token, and the one that a refresh put in its place. */
+    private String supplied = "";
+
+    private String refreshed = "";
+
+    /** Whether the id and the token are both new, so that a refusal leaves nothing to try. */
+    private boolean fresh = true;
+
+    private int failures;
+
+    Dialer(ClientOptions options) {
+        this.options = options;
+        sid = newSid(options.protocol());
+    }
+
+    private static Sid newSid(Protocol protocol) {
+        if (protocol == Protocol.CRYO_2) {
+            UUID id = UUID.randomUUID();
+            return new Sid(id.toString(), new Cryo2Codec(id));
+        }
+        long id = RANDOM.nextLong();
+        return new Sid(Long.toUnsignedString(id), new Cryo3Codec(id, protocol == Protocol.CAMP));
+    }
+
+    synchronized String sessionId() {
+        return sid.text();
+    }
+
+    synchronized void useToken(String newer) {
+        token = newer;
+        refreshed = newer;
+    }
+
+    /** May ask the application for a token, and so block or throw. */
+    Attempt nextAttempt() {
+        String known;
+        synchronized (this) {
+            known = token;
+        }
+        return attemptWith(known != null ? known : adopt(options.tokens().get()));
+    }
+
+    private synchronized String adopt(String fromSource) {
+        if (fromSource.isEmpty()) {
+            throw new IllegalStateException("The token is empty");
+        }
+        // A source that still gives its old token knows nothing of the refresh.
+        if (!fromSource.equals(supplied)) {
+            supplied = fromSource;
+            refreshed = fromSource;
+        }
+        token = refreshed;
+        return refreshed;
+    }
+
+    private synchronized Attempt attemptWith(String bearer) {
+        URI base = options.address();
+        String query = "authorization=" + URLEncoder.encode("Bearer " + bearer, UTF_8)
+                + (options.protocol() == Protocol.CAMP ? "&x-CAMP-sid=" : "&x-cryo-sid=") + sid.text()
+                + "&" + Notices.CLIENT_PARAMETER + "=" + clientId
+                + (options.cale() ? "&cale=true" : "");
+        return new Attempt(URI.create(base + (base.getRawQuery() == null ? "?" : "&") + query), sid.codec());
+    }
+
+    /** Prepares for the attempt after a link that got through the upgrade, and says whether there is to be one. */
+    synchronized boolean retriesAfter(Closure closure, Duration uptime) {
+        fresh = false;
+        if (uptime.compareTo(STABLE) >= 0) {
+            failures = 0;
+        }
+        boolean restart = closure.reason().equals(Closure.SHUTDOWN.reason());
+        if (closure.reason().equals(Closure.TOKEN_EXPIRED.reason())) {
+            startAfresh();
+        } else if (restart || options.cale()) {
+            sid = newSid(options.protocol());
+        }
+        return options.reconnects() && (restart || PASSING_CODES.contains(closure.code()));
+    }
+
+    /** Prepares for the attempt after a failed upgrade, and says whether there is to be one. */
+    synchronized boolean retriesAfter(ClientException failure) {
+        int status = failure.httpStatus().orElse(0);
+        if (status != UNAUTHORIZED) {
+            return status != FORBIDDEN;
+        }
+        if (fresh || String.valueOf(failure.getMessage()).contains(Refusal.SID_ENDED.message())) {
+            return false;
+        }
+        // Either the token has gone bad, or the server still holds the id for the dead link.
+        startAfresh();
+        return true;
+    }
+
+    private void startAfresh() {
+        sid = newSid(options.protocol());
+        token = null;
+        fresh = true;
+    }
+
+    synchronized Duration nextPause() {
+        double doubled = Math.scalb((double) options.firstDelay().toNanos(), failures);
+        failures = Math.min(failures + 1, Long.SIZE);
+        double full = Math.min(doubled, (double) options.longestDelay().toNanos());
+        return Duration.ofNanos((long) (full * ThreadLocalRandom.current().nextDouble(0.5, 1)));
+    }
+
+    /** Explains a failed upgrade. A refusal's own exception holds the address, token and all, so it is left out. */
+    synchronized ClientException explain(Throwable failure) {
+        Throwable cause =
+                failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+        if (cause instanceof WebSocketHandshakeException refusal) {
+            int status = refusal.getResponse().statusCode();
+            String body = refusal.getResponse().body() instanceof String text ? text.strip() : "";
+            if (token != null && (body.contains("Bearer") || body.contains(token)) && !isOurs(body)) {
+                body = "";
+            }
+            return new ClientException(
+                    cannotConnect("HTTP " + status + " " + Utf8.cut(body, MAX_QUOTED_BYTES))
+                            .strip(),
+                    status);
+        }
+        return new ClientException(cannotConnect(cause.getClass().getSimpleName()), cause);
+    }
+
+    /** Another server's error page may quote the request. */
+    private static boolean isOurs(String body) {
+        return Arrays.stream(Refusal.values())
+                .anyMatch(refusal -> refusal.message().equals(body));
+    }
+
+    String cannotConnect(String reason) {
+        URI base = options.address();
+        String port = base.getPort() < 0 ? "" : ":" + base.getPort();
+        return "Could not connect to " + base.getScheme() + "://" + base.getHost() + port + base.getRawPath() + ": "
+                + reason;
+    }
+}

@@ -1,0 +1,116 @@
+package io.cryo.internal.client;
+
+import io.cryo.client.ClientListener;
+import io.cryo.client.CryoClient;
+import io.cryo.internal.client.rpc.Rpc;
+import io.cryo.internal.cryo.stream.StreamReader;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Inbox;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Passes on what happens to a session: to the calls and topics at once, and to the listeners in their turn. */
+final class Events {
+    private static final Log LOG = Log.of(Events.class);
+
+    private final CryoClient client;
+    private final List<ClientListener> listeners;
+    private final Inbox inbox;
+
+    /** Null until first needed, so that a client without it needs no JSON. Written under this lock. */
+    private volatile @Nullable Rpc rpc;
+
+    private boolean closed;
+
+    Events(CryoClient client, List<ClientListener> listeners, Inbox inbox) {
+        this.client = client;
+        this.listeners = listeners;
+        this.inbox = inbox;
+    }
+
+    Rpc rpc(Supplier<Rpc> factory) {
+        Rpc known = rpc;
+        // Made outside the lock, since finding the JSON providers is slow.
+        return known != null ? known : adopt(factory.get());
+    }
+
+    private synchronized Rpc adopt(Rpc made) {
+        if (rpc != null) {
+            return rpc;
+        }
+        if (closed) {
+            made.close();
+        }
+        rpc = made;
+        return made;
+    }
+
+    /** Runs the application's code in its turn; until then so many bytes count against the read window. */
+    void deliver(int bytes, Runnable callback) {
+        inbox.receive(bytes, null, callback);
+    }
+
+    /** Before anything is written to a server that does not know the earlier session. */
+    void onNewSession() {
+        Rpc used = rpc;
+        if (used != null) {
+            used.onNewSession();
+        }
+    }
+
+    void onConnected(boolean resumed) {
+        deliver(0, () -> tell(listener -> listener.onConnected(client, resumed)));
+    }
+
+    void onText(String text) {
+        Rpc used = rpc;
+        if (used == null || !used.onText(text)) {
+            deliver(text.length(), () -> tell(listener -> listener.onText(client, text)));
+        }
+    }
+
+    void onBinary(byte[] data) {
+        deliver(data.length, () -> tell(listener -> listener.onBinary(client, data)));
+    }
+
+    void onStream(StreamReader stream) {
+        deliver(stream.name().length(), () -> {
+            tell(listener -> listener.onStream(client, stream));
+            stream.cancelUnlessTaken();
+        });
+    }
+
+    void onError(String message) {
+        deliver(message.length(), () -> tell(listener -> listener.onError(client, message)));
+    }
+
+    void onDisconnected(Closure closure) {
+        deliver(0, () -> tell(listener -> listener.onDisconnected(client, closure.code(), closure.reason())));
+    }
+
+    void onClosed(Closure closure) {
+        Rpc used;
+        synchronized (this) {
+            closed = true;
+            used = rpc;
+        }
+        if (used != null) {
+            used.close();
+        }
+        inbox.submitLast(() -> tell(listener -> listener.onClosed(client, closure.code(), closure.reason())));
+    }
+
+    void tick(long now, boolean connected) {
+        Rpc used = rpc;
+        if (used != null) {
+            used.tick(now, connected);
+        }
+    }
+
+    private void tell(Consumer<ClientListener> call) {
+        listeners.forEach(listener -> LOG.guard("A client's listener", () -> call.accept(listener)));
+    }
+}

@@ -1,0 +1,157 @@
+package io.cryo.internal.client.rpc;
+
+import io.cryo.client.ClientSubscription;
+import io.cryo.client.SubscriptionListener;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.transport.Payload;
+import io.cryo.topic.Message;
+import io.cryo.topic.Position;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonReader;
+import java.io.StringReader;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One client's calls and subscriptions, all guarded by the lock of its {@link Calls}. The server's texts are taken on
+ * the reading thread, so positions follow the order of the wire, and a listener may wait for an answer.
+ */
+public final class Rpc {
+    static final Log LOG = Log.of(Rpc.class);
+
+    /**
+     * What the client lends.
+     *
+     * @param framing throws for a payload that is too large
+     */
+    public record Context(
+            Outbox outbox,
+            Function<Payload, Outgoing> framing,
+            Turns turns,
+            Executor workers,
+            Timers timers,
+            Duration callTimeout) {}
+
+    /** Runs the application's code in its turn, counting so many bytes as unread until then. */
+    @FunctionalInterface
+    public interface Turns {
+        void deliver(int bytes, Runnable callback);
+    }
+
+    private final Context context;
+    private final Calls calls;
+    private final Map<String, RemoteSubscription> subscriptions = new LinkedHashMap<>();
+
+    /** Throws if there is no JSON-P or no JSON-B. */
+    public Rpc(Context context) {
+        Json.provider();
+        Json.write(List.of());
+        this.context = context;
+        calls = new Calls(context);
+    }
+
+    public <T> CompletionStage<T> call(String method, @Nullable Object params, Class<T> resultType) {
+        String json = params == null ? null : Json.write(params);
+        if (json != null && !json.startsWith("{") && !json.startsWith("[")) {
+            throw new IllegalArgumentException("Parameters are an object, a map, a list or an array");
+        }
+        return calls.call(method, json)
+                .thenApplyAsync(
+                        result -> resultType == Void.class ? null : Json.read(result.toString(), resultType),
+                        context.workers());
+    }
+
+    public CompletionStage<Position> publish(String topic, Object value) {
+        Message message = Message.of(value);
+        if (message.excludedSessionId().isPresent()) {
+            throw new IllegalArgumentException("Only the server can exclude a session from a message");
+        }
+        Params params = Params.topic(topic).data(message);
+        message.key().ifPresent(key -> params.text("key", key));
+        return calls.call("cryo.publish", params.toString())
+                .thenApplyAsync(result -> Params.position(result.asJsonObject()), context.workers());
+    }
+
+    /** The hook runs before any later frame is read, so that a reconnect cannot miss it. */
+    public CompletionStage<Void> refresh(String token, Runnable onAccepted) {
+        Calls.Stage answer = new Calls.Stage(context.workers(), result -> onAccepted.run());
+        calls.send("cryo.refresh", new Params().text("token", token).toString(), false, answer);
+        return answer.done();
+    }
+
+    public ClientSubscription subscribe(String topic, @Nullable Position after, SubscriptionListener listener) {
+        synchronized (calls) {
+            if (subscriptions.containsKey(topic)) {
+                throw new IllegalStateException("This client is subscribed to " + topic + " already");
+            }
+            RemoteSubscription subscription =
+                    new RemoteSubscription(context, calls, topic, listener, () -> subscriptions.remove(topic));
+            subscriptions.put(topic, subscription);
+            subscription.start(after);
+            return subscription;
+        }
+    }
+
+    /** Says whether the text was an answer or a notification of ours, and so is not for the application. */
+    public boolean onText(String text) {
+        JsonObject envelope = envelope(text);
+        if (envelope == null) {
+            return false;
+        }
+        synchronized (calls) {
+            String method = envelope.getString("method", "");
+            if (!method.startsWith("cryo.")) {
+                return method.isEmpty() && calls.onAnswer(envelope);
+            }
+            if (envelope.get("params") instanceof JsonObject params) {
+                RemoteSubscription target =
+                        subscriptions.get(params.getString("subscription", params.getString("topic", "")));
+                if (target != null) {
+                    LOG.guard("Reading a notification", () -> target.onNotification(method, params, text.length()));
+                }
+            }
+            return true;
+        }
+    }
+
+    /** Not through {@link Json#parse}, whose limit on depth a legal message may pass once it is in its envelope. */
+    private static @Nullable JsonObject envelope(String text) {
+        if (!text.startsWith("{") || !text.contains("\"jsonrpc\"")) {
+            return null;
+        }
+        try (JsonReader reader = Json.provider().createReader(new StringReader(text))) {
+            JsonObject object = reader.readObject();
+            return object.getString("jsonrpc", "").equals("2.0") ? object : null;
+        } catch (RuntimeException | StackOverflowError notJson) {
+            return null;
+        }
+    }
+
+    public void onNewSession() {
+        synchronized (calls) {
+            calls.failWritten();
+            List.copyOf(subscriptions.values()).forEach(RemoteSubscription::onNewSession);
+        }
+    }
+
+    public void tick(long now, boolean connected) {
+        calls.tick(now, connected);
+    }
+
+    public void close() {
+        synchronized (calls) {
+            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.end(Calls.closedFailure()));
+            calls.close();
+        }
+    }
+}

@@ -1,0 +1,245 @@
+package io.cryo.client;
+
+import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.result;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import io.cryo.Identity;
+import io.cryo.IdentityValidator;
+import io.cryo.rpc.RpcException;
+import io.cryo.testing.PlainServer;
+import io.cryo.testing.TestClient;
+import io.cryo.topic.Access;
+import io.cryo.topic.Member;
+import io.cryo.topic.Message;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicMessage;
+import io.cryo.topic.TopicPolicy;
+import io.cryo.topic.Topics;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+class TopicsTest {
+    private static final int HISTORY = 100;
+
+    private volatile boolean allowed = true;
+    private final TopicPolicy policy = (identity, topic, action) -> Access.grantIf(allowed);
+    private final IdentityValidator users = (token, request) -> Optional.of(Identity.named(token));
+
+    @AutoClose
+    private final PlainServer server = new PlainServer(builder -> builder.component(policy)
+            .component(users)
+            .setting("cryo.rpc.enabled", "true")
+            .setting("cryo.presence.grace", "0"));
+
+    private final Topics topics = server.embedded().server().service(Topics.class);
+
+    /** Writes down all that a subscription hears. */
+    private static final class Journal implements SubscriptionListener {
+        private final Queue<String> entries = new ConcurrentLinkedQueue<>();
+
+        void expect(String... expected) {
+            for (String entry : expected) {
+                assertThat(PATIENCE.poll(entry, () -> Optional.ofNullable(entries.poll())))
+                        .isEqualTo(entry);
+            }
+        }
+
+        @Override
+        public void onMessage(TopicMessage message) {
+            entries.add(message.text());
+        }
+
+        @Override
+        public void onWhisper(String topic, Message whisper) {
+            entries.add("whisper " + whisper.asText());
+        }
+
+        @Override
+        public void onJoin(String topic, Member member) {
+            entries.add("join " + member.id() + " " + member.info());
+        }
+
+        @Override
+        public void onLeave(String topic, String memberId) {
+            entries.add("leave " + memberId);
+        }
+
+        @Override
+        public void onRefused(String topic, ClientException reason) {
+            entries.add("refused " + ((CallException) reason).code());
+        }
+    }
+
+    private TestClient connect(String user) {
+        return server.connect(builder -> builder.token(user));
+    }
+
+    private void publish(String topic, int from, int to) {
+        IntStream.range(from, to).forEach(n -> result(topics.get(topic).publish("m" + n)));
+    }
+
+    private static void expect(TestClient client, int from, int to) {
+        IntStream.range(from, to)
+                .forEach(n -> assertThat(client.awaitMessage().text()).isEqualTo("m" + n));
+    }
+
+    @Test
+    void publishesTextBytesAndObjects() {
+        TestClient client = server.connect();
+        client.subscribe("news");
+
+        Position first =
+                result(client.client().publish("news", Message.text("\"é\"\n").withKey("k")));
+        Position repeated =
+                result(client.client().publish("news", Message.text("again").withKey("k")));
+        client.client().publish("news", new byte[] {0, -1});
+        client.client().publish("news", Map.of("n", 1));
+
+        assertThat(repeated).isEqualTo(first);
+        assertThat(client.awaitMessage()).isEqualTo(new TopicMessage("news", Message.text("\"é\"\n"), first));
+        assertThat(client.awaitMessage().message()).isEqualTo(Message.bytes(new byte[] {0, -1}));
+        assertThat(client.awaitMessage().message()).isEqualTo(Message.json("{\"n\":1}"));
+    }
+
+    @Test
+    void getsWhatItMissedOnceAndInOrder() {
+        TestClient client = server.connect();
+        client.subscribe("news");
+
+        for (int from = 0; from < 90; from += 30) {
+            client.swallowTraffic();
+            publish("news", from, from + 10);
+            client.cutLink();
+            publish("news", from + 10, from + 20);
+            assertThat(client.restoreLink()).isFalse();
+            publish("news", from + 20, from + 30);
+
+            expect(client, from, from + 30);
+        }
+    }
+
+    @Test
+    void reportsAGapWhenTheHistoryIsTooShort() {
+        TestClient client = server.connect();
+        client.subscribe("news");
+
+        client.cutLink();
+        publish("news", 0, HISTORY + 1);
+        client.restoreLink();
+
+        assertThat(client.awaitGap()).isEqualTo("news");
+        publish("news", 500, 501);
+        expect(client, 500, 501);
+    }
+
+    @Test
+    void beginsAfterAGivenPosition() {
+        Position seen = result(topics.get("news").publish("seen"));
+        publish("news", 0, 2);
+        Journal journal = new Journal();
+
+        server.connect().client().subscribe("news", seen, journal);
+
+        journal.expect("m0", "m1");
+    }
+
+    @Test
+    void aPatternAndANameAreApartAndOnlyThePatternHasAGap() {
+        TestClient client = server.connect();
+        client.subscribe("chat/*");
+        Journal byName = new Journal();
+        result(client.client().subscribe("chat/1", byName).ready());
+        publish("chat/1", 0, 1);
+        assertThat(client.awaitMessage().topic()).isEqualTo("chat/1");
+
+        client.cutLink();
+        publish("chat/1", 1, 2);
+        client.restoreLink();
+
+        assertThat(client.awaitGap()).isEqualTo("chat/*");
+        byName.expect("m0", "m1");
+    }
+
+    @Test
+    void closingASubscriptionEndsItsMessagesAndFreesItsName() {
+        TestClient client = server.connect();
+        ClientSubscription first = client.subscribe("news");
+        assertThatIllegalStateException().isThrownBy(() -> client.subscribe("news"));
+
+        first.close();
+        publish("news", 0, 1);
+        client.subscribe("news");
+        publish("news", 1, 2);
+
+        expect(client, 1, 2);
+    }
+
+    @Test
+    void aRefusalIsReportedAtFirstAndAfterAReconnect() {
+        TestClient client = server.connect();
+        Journal journal = new Journal();
+        result(client.client().subscribe("news", journal).ready());
+        allowed = false;
+
+        assertThatExceptionOfType(CallException.class).isThrownBy(() -> client.subscribe("secrets"));
+        client.cutLink();
+        client.restoreLink();
+
+        journal.expect("refused " + RpcException.DENIED);
+    }
+
+    @Test
+    void whispersReachTheOthersEvenBeforeTheSubscriptionIsLive() {
+        Journal journal = new Journal();
+        result(connect("user-1").client().subscribe("room", journal).ready());
+
+        ClientSubscription other = connect("user-2").client().subscribe("room", message -> {});
+        other.whisper("typing");
+        other.whisper(Map.of("x", 1));
+
+        journal.expect("whisper typing", "whisper {\"x\":1}");
+    }
+
+    @Test
+    void joinsAgainAfterAReconnect() {
+        Journal journal = new Journal();
+        result(connect("user-1").client().subscribe("room", journal).ready());
+        TestClient member = connect("user-2");
+        ClientSubscription room = member.subscribe("room");
+        result(room.join("away"));
+        journal.expect("join user-2 \"away\"");
+
+        member.cutLink();
+        journal.expect("leave user-2");
+        member.restoreLink();
+        journal.expect("join user-2 \"away\"");
+
+        result(room.leave());
+        journal.expect("leave user-2");
+    }
+
+    @Test
+    void catchesUpOnTheMembersAfterAReconnect() {
+        ClientSubscription leaving = connect("user-1").subscribe("room");
+        result(leaving.join(1));
+        TestClient watcher = connect("user-2");
+        Journal journal = new Journal();
+        assertThat(result(watcher.client().subscribe("room", journal).members()))
+                .containsExactly(new Member("user-1", "1"));
+
+        watcher.cutLink();
+        result(leaving.leave());
+        result(connect("user-3").subscribe("room").join(3));
+        watcher.restoreLink();
+
+        journal.expect("leave user-1", "join user-3 3");
+    }
+}
