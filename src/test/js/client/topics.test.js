@@ -117,3 +117,12 @@ test("members follow changes that overtake the list, and presence returns with a
   (await next.expectCall("cryo.presence.list")).answer({ members: [{ id: "user-3" }] });
   assert.deepEqual(await lists.next(), [{ id: "user-3" }]);
 });
+
+test("a malformed notification is an error event, and delivery goes on", async (t) => {
+  const { peer, seen, events } = await subscribed(t);
+  peer.rpc(message(5, { data: "!", encoding: "base64" }));
+  peer.rpc({ method: "cryo.message", params: null });
+  peer.rpc(message(6));
+  assert.equal((await events.error.next()).code, "server_error");
+  assert.equal(await seen.next(), "#6");
+});

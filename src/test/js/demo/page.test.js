@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { given } from "../support/environment.js";
+import { FaultyProxy } from "../support/proxy.js";
+import { until } from "../support/wait.js";
 
 const PAGE_URL = given("PAGE_URL");
 const MARKUP = '<img src="x" id="injected"><b>bold</b>';
@@ -83,4 +85,34 @@ test("a wrong token is explained, and the next try works", async (t) => {
   await page.getByLabel("Token").fill("demo");
   await connect(page);
   assert.equal(await page.textContent("[role=alert]"), "");
+});
+
+test("two visitors meet in the room, and one catches up after an outage", async (t) => {
+  const proxy = await FaultyProxy.start(PAGE_URL);
+  t.after(() => proxy.close());
+  const [host, guest] = [await visit(t), await visit(t, { url: proxy.url })];
+  const present = ({ page }, names) =>
+    until(async () => String((await page.locator("#members li").allTextContents()).sort()) === names, names);
+  for (const [{ page }, name] of [
+    [host, "<b>user-1</b>"],
+    [guest, "user-2"],
+  ]) {
+    await connect(page);
+    await enter(page, "Your name", name);
+  }
+  await present(host, "<b>user-1</b>,user-2");
+  await present(guest, "<b>user-1</b>,user-2");
+
+  proxy.refuse();
+  proxy.cut();
+  await shows(guest.page, "#status", "Reconnecting");
+  await enter(host.page, "Message", MARKUP);
+  await shows(host.page, "#chat p", `<b>user-1</b>${MARKUP}`);
+  proxy.admit();
+  await shows(guest.page, "#chat p", `<b>user-1</b>${MARKUP}`);
+  assert.equal(await guest.page.locator("#injected, b").count(), 0);
+
+  await press(guest.page, "Leave");
+  await present(host, "<b>user-1</b>");
+  assert.deepEqual(host.problems, []);
 });

@@ -69,3 +69,12 @@ test("a message above the server's limit is refused, and the client goes on", as
   await client.send("next");
   assert.equal(await events.text.next(), "next");
 });
+
+for (const options of [...DIALECTS, { cale: true }]) {
+  test(`${JSON.stringify(options)}: a session that the application closes stays closed`, async (t) => {
+    const { client, events } = await connect(t, options);
+    client.send("dismiss").catch(() => {}); // The close may overtake the ACK.
+    assert.equal((await events.close.next()).code, 4000);
+    assert.deepEqual(events.disconnect.items, []);
+  });
+}

@@ -34,7 +34,9 @@ export class FrameLog {
     const { direction, type, ack } = frame;
     const payload = element("td", preview(frame));
     const confirmation = element("td");
-    const cells = [direction, type, String(ack ?? "")].map((text) => element("td", text));
+    // The server names the session in an ERROR frame, because the protocol has no better one.
+    const label = type === "error" && payload.textContent?.startsWith("session:") ? "notice" : type;
+    const cells = [direction, label, String(ack ?? "")].map((text) => element("td", text));
     const row = element("tr", ...cells, payload, confirmation);
     row.className = direction;
     payload.title = payload.textContent ?? "";

@@ -51,10 +51,7 @@ async function connect() {
   });
   const ping = () => client.ping().then((time) => plot.add(time), ignoreLostPing);
   const pinger = setInterval(ping, PING_INTERVAL_MS);
-  client.on("open", () => {
-    showState("open");
-    ping();
-  });
+  client.on("open", () => showState("open"));
   client.on("disconnect", () => showState("reconnecting"));
   client.on("close", ({ code, reason }) => {
     if (current === client) showProblem(`The server closed the connection (${code} ${reason})`);
@@ -72,7 +69,7 @@ async function connect() {
   await client.connect();
 }
 
-/** The status already tells of a lost link. */
+/** The status already tells that there is no link. */
 function ignoreLostPing() {}
 
 onSubmit("#connection", async () => {

@@ -95,8 +95,9 @@ export class TopicSubscription {
     if (this.#state !== "live") return;
     const { topic, epoch, offset, event, id, info } = notice;
     if (method === "cryo.message") {
+      const data = decodeData(notice);
       if (this.#position) this.#position = { epoch, offset };
-      notify(this.#options.onMessage, { topic, data: decodeData(notice), epoch, offset });
+      notify(this.#options.onMessage, { topic, data, epoch, offset });
     } else if (method === "cryo.whisper") {
       notify(this.#options.onWhisper, { topic, data: decodeData(notice) });
     } else if (method === "cryo.presence") {

@@ -1,3 +1,4 @@
+import { CryoError } from "./error.js";
 import { TopicSubscription } from "./subscription.js";
 
 /**
@@ -54,7 +55,11 @@ export class Topics {
    */
   notified(method, params) {
     const notice = /** @type {Notice | undefined} */ (params);
-    if (notice) this.#subscriptions.get(notice.subscription ?? notice.topic)?.notified(method, notice);
+    try {
+      if (notice) this.#subscriptions.get(notice.subscription ?? notice.topic)?.notified(method, notice);
+    } catch {
+      this.#events.emit("error", new CryoError("server_error", `A ${method} notification is malformed`));
+    }
   }
 
   renew() {

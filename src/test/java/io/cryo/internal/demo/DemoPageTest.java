@@ -28,6 +28,7 @@ class DemoPageTest {
     void worksInChromiumWithAConfiguredPath() {
         try (EmbeddedServer server = server().setting("cryo.demo", "true")
                 .setting("cryo.path", "/live/socket")
+                .setting("cryo.presence.grace", "0")
                 .start()) {
             Node.test("demo/page.test.js")
                     .with("PAGE_URL", "http://127.0.0.1:" + server.port() + "/")

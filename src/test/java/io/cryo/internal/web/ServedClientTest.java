@@ -16,7 +16,7 @@ class ServedClientTest {
     private static final String SECRET = "a test value that signs the tokens of this test";
 
     @ParameterizedTest
-    @ValueSource(strings = {"messages", "streams"})
+    @ValueSource(strings = {"messages", "streams", "topics"})
     void passes(String subject, @TempDir Path folder) throws IOException {
         byte[] content = new byte[3_000_000];
         new Random(1).nextBytes(content);
@@ -31,6 +31,8 @@ class ServedClientTest {
                 .on(TextReceived.class, received -> {
                     if (received.text().equals("offer")) {
                         received.session().offerStream("offered.bin", offered);
+                    } else if (received.text().equals("dismiss")) {
+                        received.session().close();
                     }
                 })
                 .start()) {
