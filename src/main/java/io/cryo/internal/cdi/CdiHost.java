@@ -2,15 +2,13 @@ package io.cryo.internal.cdi;
 
 import io.cryo.Cryo;
 import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Meters;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.context.control.RequestContextController;
 import jakarta.enterprise.context.spi.CreationalContext;
-import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.spi.BeanManager;
-import jakarta.enterprise.util.AnnotationLiteral;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -24,7 +22,7 @@ import java.util.function.Predicate;
 /** A CDI application, as the server sees it. */
 final class CdiHost implements Host {
     private final BeanManager manager;
-    private final Map<?, Integer> beanPriorities;
+    private final KnownBeans known;
     private final ThreadFactory threads;
 
     /** By CDI bean, so that one that is both a validator and an extension is made once. */
@@ -35,29 +33,26 @@ final class CdiHost implements Host {
     /** A controller serves one thread at a time and is slow to make. Thread locals would pin the application. */
     private final Deque<RequestContextController> idleControllers = new ConcurrentLinkedDeque<>();
 
-    CdiHost(BeanManager manager, Map<?, Integer> beanPriorities, ThreadFactory threads) {
+    CdiHost(BeanManager manager, KnownBeans known, ThreadFactory threads) {
         this.manager = manager;
-        this.beanPriorities = beanPriorities;
+        this.known = known;
         this.threads = threads;
     }
 
     @Override
     public <T> List<T> components(Class<T> type) {
-        return manager.getBeans(type, new CryoLiteral()).stream()
-                .sorted(Comparator.<jakarta.enterprise.inject.spi.Bean<?>>comparingInt(this::priorityOfBean)
-                        .thenComparing(bean -> bean.getBeanClass().getName()))
+        return known
+                .matching(bean -> bean.getTypes().contains(type)
+                        && bean.getQualifiers().stream().anyMatch(Cryo.class::isInstance))
+                .stream()
                 .map(bean -> {
                     Object component = components
                             .computeIfAbsent(bean, unused -> instantiate(bean, type))
                             .get();
-                    componentPriorities.put(component, priorityOfBean(bean));
+                    componentPriorities.put(component, known.priorityOf(bean));
                     return type.cast(component);
                 })
                 .toList();
-    }
-
-    private int priorityOfBean(Object bean) {
-        return beanPriorities.getOrDefault(bean, Integer.MAX_VALUE);
     }
 
     @Override
@@ -77,11 +72,10 @@ final class CdiHost implements Host {
 
     @Override
     public List<Bean> beans(Predicate<Class<?>> matching) {
-        return manager.getBeans(Object.class, Any.Literal.INSTANCE).stream()
-                // A producer's bean class is the class that declares it.
-                .filter(bean -> bean.getTypes().contains(bean.getBeanClass()))
-                .filter(bean -> matching.test(bean.getBeanClass()))
-                .sorted(Comparator.comparing(bean -> bean.getBeanClass().getName()))
+        // A producer's bean class is the class that declares it.
+        return known
+                .matching(bean -> bean.getTypes().contains(bean.getBeanClass()) && matching.test(bean.getBeanClass()))
+                .stream()
                 .map(this::describe)
                 .toList();
     }
@@ -109,18 +103,28 @@ final class CdiHost implements Host {
         return new BeanInstance(dependent, () -> bean.destroy(dependent, context));
     }
 
+    /** The binding to MicroProfile Metrics, where there is one. */
+    Meters meters() {
+        return known.matching(bean -> bean.getTypes().contains(Meters.class)).stream()
+                .findFirst()
+                .map(bean -> (Meters) components
+                        .computeIfAbsent(bean, unused -> instantiate(bean, Meters.class))
+                        .get())
+                .orElse(Meters.NONE);
+    }
+
     void destroyComponents() {
         components.values().forEach(Instance::close);
     }
 
     @Override
     public void fire(Object event) {
-        Consumer<Object> known = observers.get(event.getClass());
-        if (known == null) {
-            known = resolveObservers(event);
-            observers.put(event.getClass(), known);
+        Consumer<Object> resolved = observers.get(event.getClass());
+        if (resolved == null) {
+            resolved = resolveObservers(event);
+            observers.put(event.getClass(), resolved);
         }
-        known.accept(event);
+        resolved.accept(event);
     }
 
     /** Each type keeps an {@code Event} of its own, because that remembers the observers of the last type it fired. */
@@ -158,7 +162,4 @@ final class CdiHost implements Host {
             destroy.run();
         }
     }
-
-    @SuppressWarnings({"serial", "BadAnnotationImplementation"})
-    private static final class CryoLiteral extends AnnotationLiteral<Cryo> {}
 }

@@ -3,6 +3,7 @@ package io.cryo.internal.cdi;
 import io.cryo.CryoServer;
 import io.cryo.CryoSession;
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.core.Core;
 import io.cryo.internal.node.Features;
 import io.cryo.internal.node.Node;
 import io.cryo.internal.runtime.Log;
@@ -13,19 +14,14 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.event.Shutdown;
 import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.Default;
-import jakarta.enterprise.inject.Instance;
 import jakarta.enterprise.inject.spi.AfterBeanDiscovery;
-import jakarta.enterprise.inject.spi.Bean;
 import jakarta.enterprise.inject.spi.BeanManager;
 import jakarta.enterprise.inject.spi.BeforeShutdown;
 import jakarta.enterprise.inject.spi.Extension;
 import jakarta.enterprise.inject.spi.ObserverMethod;
 import jakarta.enterprise.inject.spi.ProcessBean;
 import jakarta.enterprise.inject.spi.ProcessObserverMethod;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,10 +35,10 @@ public class CryoCdiExtension implements Extension {
 
     private final Supplier<Settings> settings;
     private final Supplier<ThreadFactory> threads;
-    private final Map<Bean<?>, Integer> priorities = new ConcurrentHashMap<>();
-    private final Set<Class<?>> beanClasses = ConcurrentHashMap.newKeySet();
+    private final KnownBeans known = new KnownBeans();
     private final LazyNode node = new LazyNode(this::createNode);
     private volatile @Nullable BeanManager beanManager;
+    private volatile @Nullable LibertyThreads libertyThreads;
 
     /** As a container finds it: settings come from MicroProfile Config, and threads from Jakarta Concurrency. */
     public CryoCdiExtension() {
@@ -61,6 +57,14 @@ public class CryoCdiExtension implements Extension {
         return node.started();
     }
 
+    /** Called by a servlet container's edge when nothing of ours can fail the deployment any more. */
+    public void deploymentSucceeded() {
+        LibertyThreads liberty = libertyThreads;
+        if (liberty != null) {
+            liberty.switchWhenStarted();
+        }
+    }
+
     /** Drains and shuts down, if the node was ever needed. Harmless to call twice. */
     public void stop() {
         node.stop();
@@ -68,16 +72,11 @@ public class CryoCdiExtension implements Extension {
 
     /** Whether the class is a bean or declares one. */
     public boolean isBean(Class<?> type) {
-        return beanClasses.contains(type);
+        return !known.matching(bean -> bean.getBeanClass() == type).isEmpty();
     }
 
     void noteBean(@Observes ProcessBean<?> found) {
-        beanClasses.add(found.getBean().getBeanClass());
-        Priority priority =
-                found.getAnnotated() == null ? null : found.getAnnotated().getAnnotation(Priority.class);
-        if (priority != null) {
-            priorities.put(found.getBean(), priority.value());
-        }
+        known.add(found.getBean(), found.getAnnotated());
     }
 
     void checkObserver(@Observes ProcessObserverMethod<?, ?> found) {
@@ -125,10 +124,16 @@ public class CryoCdiExtension implements Extension {
 
     private Node createNode() {
         BeanManager manager = Objects.requireNonNull(beanManager, "CDI has not started");
-        Instance<Meters> meters = manager.createInstance().select(Meters.class);
-        CdiHost host = new CdiHost(manager, priorities, threads.get());
-        Node created = Node.create(settings.get(), host, meters.isResolvable() ? meters.get() : Meters.NONE);
+        Settings given = settings.get();
+        ThreadFactory factory = threads.get();
+        LibertyThreads liberty =
+                LibertyThreads.areNeededFor(factory) ? new LibertyThreads(factory, Core.workerThreads(given)) : null;
+        CdiHost host = new CdiHost(manager, known, liberty == null ? factory : liberty);
+        Node created = liberty == null
+                ? Node.create(given, host, host.meters())
+                : liberty.createNode(given, host, host.meters());
         created.core().onStop(host::destroyComponents);
+        libertyThreads = liberty;
         return created;
     }
 }

@@ -35,6 +35,7 @@ final class Lifecycle implements ServletContextListener {
             Core core = extension.startedNode().core();
             Upgrader upgrader = Upgraders.chosen(event.getServletContext(), core);
             dispatcher = new Dispatcher(core.routes(), upgrader, core.workers(), core.timers());
+            extension.deploymentSucceeded();
         } catch (RuntimeException failure) {
             stop();
             throw failure;

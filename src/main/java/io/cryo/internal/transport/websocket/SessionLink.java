@@ -164,7 +164,12 @@ final class SessionLink implements Link {
     }
 
     void closedByContainer(int code, @Nullable String reason) {
-        end(code, Objects.requireNonNullElse(reason, ""));
+        if (code == CloseCodes.UNEXPECTED_CONDITION.getCode()) {
+            // This is how Liberty reports a lost connection.
+            end(LOST, "");
+        } else {
+            end(code, Objects.requireNonNullElse(reason, ""));
+        }
         reportEnd();
     }
 
