@@ -1,0 +1,67 @@
+package io.cryo.runtimes;
+
+import static io.cryo.runtimes.Clients.ask;
+import static io.cryo.support.RawCryoClient.status;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.cryo.Protocol;
+import io.cryo.support.CryoWire.Sid;
+import io.cryo.support.RawCryoClient;
+import io.cryo.support.RawCryoClient.Closed;
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+
+@OnEveryRuntime
+class DeploymentIT {
+    @Test
+    void configuredPathServesUntilTheUndeployClosesWith4000(Server server) {
+        Application moved = Application.named("moved")
+                .with(Echo.class)
+                .setting("cryo.auth.tokens", "token")
+                .setting("cryo.path", "/live/socket")
+                .setting("cryo.keep-alive-intervall", "1s");
+        Sid sid = Sid.fresh(Protocol.CRYO_2);
+        try (Deployed app = server.deploy(moved);
+                RawCryoClient client =
+                        RawCryoClient.connectSecured(app.ws("/live/socket").toString(), sid, "token")) {
+            assertThat(ask(client, "hello")).isEqualTo("hello");
+            assertThat(status(Clients.url(app, "/live/socket", "wrong"))).isEqualTo(401);
+            assertThat(status(Clients.url(app, "/cryo", "token"))).isEqualTo(404);
+            assertThat(app.jvm().log())
+                    .contains("did you mean cryo.keep-alive-interval?")
+                    .doesNotContain("Unknown setting cryo.transport");
+
+            app.undeploy();
+
+            assertThat(client.awaitClose()).isEqualTo(new Closed(4000, "server_restart"));
+            assertThat(app.jvm().log()).contains("Last callback of " + sid.text());
+        }
+    }
+
+    @Test
+    void wrongSettingFailsTheDeploymentAndIsNamed(Server server) {
+        Application wrong =
+                Application.named("wrong").setting("cryo.auth.tokens", "token").setting("cryo.ack-timeout", "soon");
+        assertThatThrownBy(() -> server.deploy(wrong).undeploy())
+                .isInstanceOf(Server.DeploymentFailure.class)
+                .hasMessageContaining("cryo.ack-timeout=soon");
+    }
+
+    @Test
+    void packagedDemoEchoesAtTheRoot(Server server) throws IOException {
+        byte[] aboveTyrusDefault = new byte[5 << 20];
+        try (Deployed demo = server.deployDemo();
+                RawCryoClient plain = Clients.connect(demo, "demo");
+                RawCryoClient secured =
+                        RawCryoClient.connectSecured(demo.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "demo");
+                SocketClient large = new SocketClient(demo.ws("/cryo"), "demo")) {
+            assertThat(demo.ws("/cryo").getPath()).isEqualTo("/cryo");
+            assertThat(ask(plain, "plain")).isEqualTo("plain");
+            assertThat(ask(secured, "secured")).isEqualTo("secured");
+            large.sendBinary(aboveTyrusDefault);
+            assertThat(large.nextMessage().size()).isEqualTo(aboveTyrusDefault.length);
+            assertThat(demo.jvm().log()).contains("The demo is on");
+        }
+    }
+}

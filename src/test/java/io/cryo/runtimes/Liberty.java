@@ -1,0 +1,91 @@
+package io.cryo.runtimes;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Open Liberty, from the installation that {@code liberty:run} uses. */
+final class Liberty extends Container {
+    private static final String CONFIGURATION = """
+            <server>
+              <featureManager>
+                <feature>websocket-2.1</feature>
+                <feature>cdi-4.0</feature>
+                <feature>concurrent-3.0</feature>
+                <feature>jsonb-3.0</feature>
+                <feature>mpConfig-3.1</feature>
+                %s
+              </featureManager>
+              <httpEndpoint id="defaultHttpEndpoint" host="%s" httpPort="%d" httpsPort="-1"/>
+              <mpMetrics authentication="false"/>
+              <applicationMonitor pollingRate="100ms"/>
+              <applicationManager autoExpand="true" startTimeout="3m"/>
+              <config monitorInterval="200ms"/>
+              <webContainer deferServletLoad="false"/>
+            </server>
+            """;
+    private static final String METRICS_AND_HEALTH = "<feature>mpMetrics-5.1</feature><feature>mpHealth-4.0</feature>";
+
+    private final Path server = home.resolve("servers/it");
+    private final Jvm jvm;
+
+    Liberty() {
+        super("liberty");
+        configure(METRICS_AND_HEALTH);
+        Io.get(() -> Files.createDirectories(deploymentFolder()));
+        jvm = launch(home, "it", Map.of());
+    }
+
+    /** Starts the server that is configured in {@code servers/<name>} of the folder, and waits until it is ready. */
+    static Jvm launch(Path userFolder, String serverName, Map<String, String> environment) {
+        Path installation = Io.TARGET.resolve("liberty/wlp");
+        Map<String, String> variables = new HashMap<>(environment);
+        variables.put("WLP_USER_DIR", userFolder.toString());
+        Jvm launched = new Jvm(
+                userFolder.resolve("console.log"),
+                variables,
+                List.of(
+                        "@" + installation.resolve("lib/platform/java/java9.options"),
+                        "-javaagent:" + installation.resolve("bin/tools/ws-javaagent.jar"),
+                        "-Dcom.ibm.ws.logging.console.log.level=INFO",
+                        "-jar",
+                        installation.resolve("bin/tools/ws-server.jar").toString(),
+                        serverName));
+        launched.awaitLog(0, "CWWKF0011I");
+        return launched;
+    }
+
+    private void configure(String moreFeatures) {
+        Io.write(server.resolve("server.xml"), CONFIGURATION.formatted(moreFeatures, Jvm.LOOPBACK, port));
+    }
+
+    /** Takes the two features out of the running server, for good. */
+    void removeMetricsAndHealth() {
+        int logFrom = jvm.log().length();
+        configure("");
+        jvm.awaitLog(logFrom, "CWWKF0008I");
+    }
+
+    @Override
+    Jvm jvm() {
+        return jvm;
+    }
+
+    @Override
+    Path deploymentFolder() {
+        return server.resolve("dropins");
+    }
+
+    @Override
+    boolean awaitDeployed(String name, int logFrom) {
+        return jvm.awaitLog(logFrom, "CWWKZ00(01I|03I|02E|04E|12I).* " + name + "\\b")
+                .matches("CWWKZ000[13]I.*");
+    }
+
+    @Override
+    void awaitUndeployed(String name, int logFrom) {
+        jvm.awaitLog(logFrom, "CWWKZ0009I.* " + name + "\\b");
+    }
+}

@@ -1,0 +1,24 @@
+package io.cryo.runtimes;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Inherited;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import org.jboss.arquillian.junit5.ArquillianExtension;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/**
+ * Runs an {@code *IT} class on Liberty, on Payara and against the standalone jar. Each runtime starts once for all such
+ * classes. A test takes a {@link Deployed} parameter for the {@link Application#shared() shared application}, or a
+ * {@link Server} to deploy one of its own, which costs seconds.
+ */
+@Inherited
+@Tag("runtimes")
+@Timeout(300)
+@Target(ElementType.TYPE)
+@Retention(RetentionPolicy.RUNTIME)
+@ExtendWith({RuntimeParameters.class, ArquillianExtension.class})
+public @interface OnEveryRuntime {}

@@ -1,0 +1,24 @@
+package io.cryo.runtimes;
+
+/** A running runtime, on loopback. */
+public interface Server {
+    /**
+     * Deploys beside what is there, and waits until it serves.
+     *
+     * @throws DeploymentFailure with what the runtime logged
+     */
+    Deployed deploy(Application application);
+
+    /** Deploys {@code target/cryo.war} as it is, or starts the standalone jar alone, with the demo on. */
+    Deployed deployDemo();
+
+    void stop();
+
+    /** An application that did not start. */
+    @SuppressWarnings("serial")
+    final class DeploymentFailure extends RuntimeException {
+        DeploymentFailure(String log) {
+            super(log);
+        }
+    }
+}

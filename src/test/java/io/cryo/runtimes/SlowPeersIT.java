@@ -1,0 +1,78 @@
+package io.cryo.runtimes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import io.cryo.support.RawCryoClient;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+
+@OnEveryRuntime
+class SlowPeersIT {
+    private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+    @Test
+    void blockedHandlerPushesBackAndLosesNothing(Deployed app) throws IOException {
+        int messages = 400;
+        String text = "/ignored " + "x".repeat(100_000);
+        AtomicInteger sent = new AtomicInteger();
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser());
+                RawCryoClient other = Clients.connect(app)) {
+            client.sendText("/block");
+            CompletableFuture<Void> sending = CompletableFuture.runAsync(() -> {
+                while (sent.incrementAndGet() <= messages) {
+                    client.sendText(text);
+                }
+                client.sendText("/ignored-so-far");
+            });
+            AtomicInteger seen = new AtomicInteger(-1);
+            await("the sender to be held up")
+                    .atMost(PATIENCE)
+                    .pollInterval(Duration.ofSeconds(1))
+                    .until(() -> seen.getAndSet(sent.get()) == seen.get());
+            assertThat(sent).hasValueLessThan(messages);
+
+            other.sendText("/unblock");
+
+            sending.join();
+            assertThat(client.nextText()).isEqualTo(Integer.toString(messages));
+        }
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void peerThatStopsReadingIsClosedAndItsSocketReleased(Deployed app) throws IOException {
+        String user = Clients.newUser();
+        try (SocketClient stalled = new SocketClient(app.ws("/cryo"), user)) {
+            assertThat(serverHoldsSocket(app, stalled)).isTrue();
+            stalled.sendText("/flood 15");
+            await().atMost(PATIENCE)
+                    .pollInterval(Duration.ofMillis(500))
+                    .untilAsserted(() -> assertThat(Clients.journal(app, user)).startsWith("opened, closed"));
+            assumeFalse(Platform.current() == Platform.LIBERTY && !Boolean.getBoolean("slow"));
+            await("the release").atMost(PATIENCE).until(() -> !serverHoldsSocket(app, stalled));
+        }
+    }
+
+    /** A socket that its process has closed stays in the kernel's table for a while, with inode 0. */
+    private static boolean serverHoldsSocket(Deployed app, SocketClient client) {
+        String ports = ".*:%04X \\w+:%04X .*".formatted(app.port(), client.localPort());
+        return Stream.of("/proc/net/tcp", "/proc/net/tcp6")
+                .map(Path::of)
+                .filter(Files::exists)
+                .map(table -> Io.get(() -> Files.readAllLines(table)))
+                .flatMap(List::stream)
+                .filter(row -> row.matches(ports))
+                .anyMatch(row -> !row.strip().split("\\s+")[9].equals("0"));
+    }
+}

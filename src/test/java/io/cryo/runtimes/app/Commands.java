@@ -1,0 +1,67 @@
+package io.cryo.runtimes.app;
+
+import io.cryo.BinaryReceived;
+import io.cryo.CryoSession;
+import io.cryo.TextReceived;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Inject;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import javax.naming.InitialContext;
+import javax.naming.NamingException;
+
+/** Echoes every message through the injected session, but for a text that starts with a slash: that is a command. */
+@ApplicationScoped
+public class Commands {
+    private final CountDownLatch gate = new CountDownLatch(1);
+
+    @Inject
+    CryoSession session;
+
+    @Inject
+    SessionCounter sessionCounter;
+
+    @Inject
+    RequestCounter requestCounter;
+
+    @Inject
+    Journal journal;
+
+    void onBinary(@Observes BinaryReceived event) {
+        session.sendBinary(event.data());
+    }
+
+    void onText(@Observes TextReceived event) throws InterruptedException, NamingException {
+        if (!event.text().startsWith("/")) {
+            session.sendText(event.text());
+            return;
+        }
+        String[] words = event.text().split(" ", 2);
+        switch (words[0]) {
+            case "/count" -> session.sendText(session.identity().name() + ": " + sessionCounter.next());
+            case "/request" -> session.sendText(requestCounter.next() + " then " + requestCounter.next());
+            case "/journal" -> session.sendText(journal.of(words[1]));
+            case "/header" ->
+                session.sendText(session.request().header(words[1]).orElse("absent"));
+            case "/jndi" -> session.sendText(InitialContext.doLookup(words[1]).toString());
+            case "/close" -> session.close(4242, "as asked");
+            case "/throw" -> throw new IllegalStateException("An observer failed on purpose");
+            case "/block" -> gate.await(2, TimeUnit.MINUTES);
+            case "/unblock" -> gate.countDown();
+            case "/ignored" -> sessionCounter.next();
+            case "/ignored-so-far" -> session.sendText(Integer.toString(sessionCounter.count()));
+            case "/flood" -> flood(Integer.parseInt(words[1]));
+            default -> {
+                // Another bean's command.
+            }
+        }
+    }
+
+    private void flood(int mebibytes) {
+        byte[] block = new byte[64 << 10];
+        for (int i = 0; i < mebibytes * 16; i++) {
+            session.sendBinary(block);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+package io.cryo.runtimes.app;
+
+import jakarta.websocket.OnMessage;
+import jakarta.websocket.server.ServerEndpoint;
+
+@ServerEndpoint("/own/socket")
+public class OwnEndpoint {
+    @OnMessage
+    public String echo(String text) {
+        return "own " + text;
+    }
+}
