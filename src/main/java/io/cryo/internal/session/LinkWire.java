@@ -56,6 +56,11 @@ public abstract class LinkWire implements Wire, LinkListener {
         return bytes;
     }
 
+    @Override
+    public final void abort() {
+        link.abort();
+    }
+
     /** Writes ahead of the outbox, which must not be attached yet. Only for a protocol's fixed opening. */
     protected final void writeOpening(List<WireMessage> messages) {
         submit(new Write(messages, written -> {}), false);

@@ -8,6 +8,7 @@ import io.cryo.internal.runtime.Timers;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -206,6 +207,11 @@ public final class Outbox {
             buffer.closeIf(entry -> true);
         }
         settle();
+    }
+
+    /** The wire that has a write in flight, if any. */
+    synchronized Optional<Wire> busyWire() {
+        return Optional.ofNullable(inFlight == null ? null : wire);
     }
 
     public synchronized boolean isThrottled() {

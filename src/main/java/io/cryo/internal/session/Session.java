@@ -403,7 +403,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public void shed() {
+        Optional<Wire> busy = outbox.busyWire();
         close(Closure.OVER_BUDGET);
+        // The transport holds that write, and waiting for it to say goodbye would keep the memory.
+        busy.ifPresent(Wire::abort);
     }
 
     @Override

@@ -13,4 +13,7 @@ public interface Wire {
      * @return the encoded size in bytes
      */
     long write(List<Outgoing> batch, WriteCallback callback);
+
+    /** Gives the connection up in mid-write, to free what the write holds. */
+    default void abort() {}
 }

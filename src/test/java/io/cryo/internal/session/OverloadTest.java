@@ -37,14 +37,16 @@ class OverloadTest {
     @Test
     void theBudgetClosesTheWorstHolderFirst() {
         TestNode node = new TestNode("cryo.limits.memory=1MiB");
-        Session worst = stalled(node).session();
+        FakeCryoClient worst = stalled(node);
         Session modest = stalled(node).session();
-        CompletionStage<Delivery> lost = worst.sendBinary(new byte[800 << 10]);
+        CompletionStage<Delivery> lost = worst.session().sendBinary(new byte[800 << 10]);
+        node.time().run();
 
         modest.sendBinary(new byte[300 << 10]);
         node.time().run();
 
         assertThat(lost).isCompletedWithValue(Delivery.CLOSED);
+        assertThat(worst.closed()).isNotNull();
         assertThat(node.node().sessions()).containsExactly(modest);
         assertThat(node.meters().value("cryo.memory.used")).isEqualTo((300 << 10) + Outgoing.OVERHEAD);
         assertThat(node.meters().value("cryo.sessions.closed", "cause", "over-budget"))
