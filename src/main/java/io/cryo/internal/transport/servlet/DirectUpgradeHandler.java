@@ -1,0 +1,44 @@
+package io.cryo.internal.transport.servlet;
+
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.websocket.SocketControl;
+import jakarta.servlet.http.HttpUpgradeHandler;
+import jakarta.servlet.http.WebConnection;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** What the container instantiates for an upgrade, and gives the connection to. */
+public class DirectUpgradeHandler implements HttpUpgradeHandler {
+    private record Preparation(Upgrade.Accepted accepted, SocketControl control, UpgradedSocket.Shared shared) {}
+
+    private volatile @Nullable Preparation preparation;
+    private volatile @Nullable UpgradedSocket socket;
+
+    void prepare(Upgrade.Accepted accepted, SocketControl control, UpgradedSocket.Shared shared) {
+        preparation = new Preparation(accepted, control, shared);
+    }
+
+    @Override
+    public void init(WebConnection connection) {
+        Preparation prepared = Objects.requireNonNull(preparation);
+        preparation = null;
+        try {
+            SocketControl control = LibertyUpgrade.socketOf(connection).orElse(prepared.control());
+            UpgradedSocket opened = new UpgradedSocket(connection, control, prepared.shared());
+            socket = opened;
+            opened.open(prepared.accepted());
+        } catch (IOException lost) {
+            throw new UncheckedIOException(lost);
+        }
+    }
+
+    @Override
+    public void destroy() {
+        UpgradedSocket opened = socket;
+        if (opened != null) {
+            opened.release();
+        }
+    }
+}

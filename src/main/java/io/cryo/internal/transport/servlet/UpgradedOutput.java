@@ -1,0 +1,126 @@
+package io.cryo.internal.transport.servlet;
+
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.transport.WriteCallback;
+import jakarta.servlet.ServletOutputStream;
+import jakarta.servlet.WriteListener;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes to an upgraded connection without blocking. Whichever thread finds nobody at work does the writing, for the
+ * others too. Neither the container nor a callback is called under the lock.
+ */
+final class UpgradedOutput implements WriteListener {
+    private static final Log LOG = Log.of(UpgradedOutput.class);
+
+    private record Write(List<ByteBuffer> pieces, WriteCallback callback) {}
+
+    private final ServletOutputStream output;
+    private final @Nullable IntConsumer flushThreshold;
+    private final Runnable onFailure;
+
+    // Guarded by this.
+    private final Queue<Write> writes = new ArrayDeque<>(1);
+    private boolean working;
+    private boolean lookAgain;
+
+    private volatile boolean ended;
+
+    // Of the first write; for the working thread alone.
+    private int piece;
+    private boolean flushed;
+
+    UpgradedOutput(ServletOutputStream output, Runnable onFailure) {
+        this.output = output;
+        this.flushThreshold = LibertyUpgrade.flushThreshold(output).orElse(null);
+        this.onFailure = onFailure;
+    }
+
+    void write(List<ByteBuffer> pieces, WriteCallback callback) {
+        synchronized (this) {
+            writes.add(new Write(pieces, callback));
+        }
+        work();
+    }
+
+    /** Fails the waiting writes and every later one. */
+    void end() {
+        ended = true;
+        work();
+    }
+
+    @Override
+    public void onWritePossible() {
+        work();
+    }
+
+    @Override
+    public void onError(Throwable failure) {
+        onFailure.run();
+    }
+
+    private void work() {
+        Write write;
+        synchronized (this) {
+            lookAgain = working;
+            write = working ? null : writes.peek();
+            working |= write != null;
+        }
+        while (write != null) {
+            boolean written = !ended && advance(write);
+            boolean over = written || ended;
+            WriteCallback callback = write.callback();
+            synchronized (this) {
+                if (over) {
+                    writes.remove();
+                    piece = 0;
+                    flushed = false;
+                }
+                write = over || lookAgain ? writes.peek() : null;
+                lookAgain = false;
+                working = write != null;
+            }
+            if (over) {
+                LOG.guard("Reporting a write", () -> callback.done(written));
+            }
+        }
+    }
+
+    /** Writes as far as the container is ready, and says whether it has taken all. */
+    private boolean advance(Write write) {
+        try {
+            while (!ended && output.isReady()) {
+                if (piece < write.pieces().size()) {
+                    writeSome(write.pieces().get(piece));
+                } else if (flushed || flushThreshold != null) {
+                    return true;
+                } else {
+                    flushed = true;
+                    output.flush();
+                }
+            }
+        } catch (IOException | RuntimeException failure) {
+            LOG.debug(() -> "A write failed: " + failure);
+            onFailure.run();
+        }
+        return false;
+    }
+
+    @SuppressWarnings("ByteBufferBackingArray") // Frames are made on the heap.
+    private void writeSome(ByteBuffer bytes) throws IOException {
+        int count = Math.min(bytes.remaining(), LibertyUpgrade.MAX_WRITE);
+        if (flushThreshold != null) {
+            flushThreshold.accept(count);
+        }
+        output.write(bytes.array(), bytes.arrayOffset() + bytes.position(), count);
+        if (!bytes.position(bytes.position() + count).hasRemaining()) {
+            piece++;
+        }
+    }
+}

@@ -1,0 +1,201 @@
+package io.cryo.internal.transport.servlet;
+
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.runtime.Workers;
+import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.transport.direct.DirectLink;
+import io.cryo.internal.transport.direct.RawSocket;
+import io.cryo.internal.transport.websocket.SocketControl;
+import jakarta.servlet.ReadListener;
+import jakarta.servlet.ServletInputStream;
+import jakarta.servlet.http.WebConnection;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** A connection that the servlet API has upgraded, on its non-blocking I/O. */
+final class UpgradedSocket implements RawSocket, ReadListener {
+    private static final Log LOG = Log.of(UpgradedSocket.class);
+    private static final int FIRST_READ = 4 << 10;
+    private static final int LARGEST_READ = 64 << 10;
+    /** Closing with bytes unread would reset the connection and wipe the close frame, so a close waits for a lull. */
+    private static final Duration LULL = Duration.ofMillis(100);
+
+    private static final int MAX_LULLS = 100;
+
+    /** What the sockets of a server share. */
+    record Shared(Executor closes, Timers timers, Set<UpgradedSocket> lingering) {}
+
+    private final WebConnection connection;
+    private final ServletInputStream input;
+    private final UpgradedOutput output;
+    private final SocketControl control;
+    private final Shared shared;
+    /** Liberty reads on after every callback, whereas the standard wants to be asked until it has nothing. */
+    private final boolean readsOnByItself;
+
+    private volatile RawSocket.@Nullable Reader reader;
+    private volatile boolean lastWritten;
+    private volatile boolean heard;
+
+    // Changed under this object's lock.
+    private volatile boolean paused;
+    private volatile boolean finishing;
+    private volatile boolean closed;
+
+    UpgradedSocket(WebConnection connection, SocketControl control, Shared shared) throws IOException {
+        this.connection = connection;
+        this.control = control;
+        this.shared = shared;
+        input = connection.getInputStream();
+        output = new UpgradedOutput(connection.getOutputStream(), this::release);
+        readsOnByItself = LibertyUpgrade.owns(input);
+    }
+
+    void open(Upgrade.Accepted accepted) throws IOException {
+        connection.getOutputStream().setWriteListener(output);
+        RawSocket.Reader opened = DirectLink.open(this, accepted);
+        reader = opened;
+        if (closed) {
+            opened.onEnd();
+        } else {
+            input.setReadListener(this);
+        }
+    }
+
+    @Override
+    public void write(List<ByteBuffer> pieces, WriteCallback callback) {
+        output.write(pieces, callback);
+    }
+
+    @Override
+    public void onDataAvailable() {
+        byte[] buffer = new byte[FIRST_READ];
+        try {
+            while (awaitReading() && input.isReady()) {
+                int count = input.read(buffer);
+                if (count < 0) {
+                    release();
+                    return;
+                }
+                deliver(ByteBuffer.wrap(buffer, 0, count));
+                if (count < buffer.length && readsOnByItself) {
+                    return;
+                }
+                if (count == FIRST_READ) {
+                    buffer = new byte[LARGEST_READ];
+                }
+            }
+        } catch (IOException | IllegalStateException lost) {
+            onError(lost);
+        }
+    }
+
+    private void deliver(ByteBuffer bytes) {
+        RawSocket.Reader current = reader;
+        if (finishing) {
+            heard = true;
+        } else if (current != null) {
+            Workers.holdWakeUps();
+            try {
+                current.onBytes(bytes);
+            } finally {
+                Workers.releaseWakeUps();
+            }
+        }
+    }
+
+    /** Holds the container's thread while reading is paused: Liberty discards a byte that a callback leaves unread. */
+    private boolean awaitReading() {
+        if (paused) {
+            try {
+                synchronized (this) {
+                    while (paused && !finishing && !closed) {
+                        wait();
+                    }
+                }
+            } catch (InterruptedException stopping) {
+                Thread.currentThread().interrupt();
+                release();
+            }
+        }
+        return !closed;
+    }
+
+    @Override
+    public synchronized void setReading(boolean reading) {
+        paused = !reading;
+        notifyAll();
+    }
+
+    @Override
+    public void onAllDataRead() {
+        release();
+    }
+
+    @Override
+    public void onError(Throwable failure) {
+        LOG.debug(() -> "A connection failed: " + failure);
+        release();
+    }
+
+    @Override
+    public void finish() {
+        synchronized (this) {
+            if (finishing || closed) {
+                return;
+            }
+            finishing = true;
+            shared.lingering().add(this);
+            notifyAll();
+        }
+        output.write(List.of(), written -> lastWritten = written);
+        linger(MAX_LULLS);
+    }
+
+    private void linger(int lullsLeft) {
+        heard = false;
+        shared.timers().after(LULL, () -> {
+            if (closed || lullsLeft == 1 || (lastWritten && !heard)) {
+                release();
+            } else {
+                linger(lullsLeft - 1);
+            }
+        });
+    }
+
+    /** Closes, in good order if everything has been written. */
+    @Override
+    public void release() {
+        boolean discarding = !lastWritten;
+        synchronized (this) {
+            if (closed) {
+                return;
+            }
+            closed = true;
+            shared.lingering().remove(this);
+            notifyAll();
+        }
+        RawSocket.Reader current = reader;
+        if (current != null) {
+            current.onEnd();
+        }
+        output.end();
+        shared.closes().execute(() -> {
+            if (discarding) {
+                control.release();
+            }
+            try {
+                connection.close();
+            } catch (Exception alreadyClosed) {
+                LOG.debug(() -> "Closing a connection failed: " + alreadyClosed);
+            }
+        });
+    }
+}
