@@ -4,11 +4,14 @@ import io.cryo.internal.config.SettingException;
 import io.cryo.internal.core.Core;
 import io.cryo.internal.runtime.Log;
 import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.runtime.Workers;
 import io.cryo.internal.transport.direct.DirectLink;
+import io.cryo.internal.transport.direct.Transport;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.channels.SelectionKey;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -29,7 +32,9 @@ import org.glassfish.grizzly.filterchain.NextAction;
 import org.glassfish.grizzly.filterchain.TransportFilter;
 import org.glassfish.grizzly.http.HttpHeader;
 import org.glassfish.grizzly.http.HttpServerFilter;
+import org.glassfish.grizzly.nio.DefaultSelectorHandler;
 import org.glassfish.grizzly.nio.NIOConnection;
+import org.glassfish.grizzly.nio.SelectorRunner;
 import org.glassfish.grizzly.nio.transport.TCPNIOTransport;
 import org.glassfish.grizzly.nio.transport.TCPNIOTransportBuilder;
 import org.glassfish.grizzly.ssl.SSLBaseFilter;
@@ -56,12 +61,15 @@ final class Listener {
     private Listener(Core core, ListenerSettings settings) {
         this.core = core;
         this.settings = settings;
-        webSockets = (socket, request, accepted) -> DirectLink.open(socket, accepted);
+        webSockets = settings.transport() == Transport.DIRECT
+                ? (socket, request, accepted) -> DirectLink.open(socket, accepted)
+                : new TyrusWebSockets(core);
         threads = new OwnedThreads(keepingAlive(core.host().threads()), "cryo-network");
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
         selectors = Executors.newFixedThreadPool(selectorCount, threads);
         transport = TCPNIOTransportBuilder.newInstance()
                 .setIOStrategy(SameThreadIOStrategy.getInstance())
+                .setSelectorHandler(new ReadThenWake())
                 .setSelectorRunnersCount(selectorCount)
                 .build();
         transport.setKernelThreadPool(selectors);
@@ -128,6 +136,17 @@ final class Listener {
             }
         } catch (InterruptedException interrupted) {
             Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Reads every connection that is ready before it wakes a worker. */
+    private static final class ReadThenWake extends DefaultSelectorHandler {
+        @Override
+        public Set<SelectionKey> select(SelectorRunner runner) throws IOException {
+            Workers.releaseWakeUps();
+            Set<SelectionKey> ready = super.select(runner);
+            Workers.holdWakeUps();
+            return ready;
         }
     }
 

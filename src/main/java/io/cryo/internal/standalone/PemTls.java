@@ -4,7 +4,6 @@ import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.runtime.Log;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
@@ -12,7 +11,6 @@ import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.CertificateException;
-import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
@@ -59,7 +57,7 @@ final class PemTls {
 
     private static SSLContext context(PemFile keyFile, PemFile certFile) {
         PrivateKey key = privateKey(keyFile);
-        List<X509Certificate> certificates = certificates(certFile);
+        List<X509Certificate> certificates = certFile.certificates();
         X509Certificate own = certificates.stream()
                 .filter(certificate -> belongTogether(key, certificate))
                 .findFirst()
@@ -136,26 +134,6 @@ final class PemTls {
             }
             default -> throw file.wrong("a PKCS#1, SEC1 or PKCS#8 key, but it holds a " + block.label());
         };
-    }
-
-    private static List<X509Certificate> certificates(PemFile file) {
-        List<X509Certificate> certificates = new ArrayList<>();
-        try {
-            CertificateFactory factory = CertificateFactory.getInstance("X.509");
-            for (PemFile.Block block : file.blocks()) {
-                if (block.label().equals("CERTIFICATE")) {
-                    certificates.add(
-                            (X509Certificate) factory.generateCertificate(new ByteArrayInputStream(block.der())));
-                }
-            }
-        } catch (CertificateException damaged) {
-            throw file.wrong("certificates, but number " + (certificates.size() + 1) + " is damaged");
-        }
-        if (certificates.isEmpty()) {
-            throw file.wrong(
-                    "a certificate, but it holds a " + file.blocks().get(0).label());
-        }
-        return certificates;
     }
 
     private static boolean belongTogether(PrivateKey key, X509Certificate certificate) {

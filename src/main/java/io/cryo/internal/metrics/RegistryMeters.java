@@ -1,0 +1,100 @@
+package io.cryo.internal.metrics;
+
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Meters;
+import jakarta.annotation.PreDestroy;
+import jakarta.enterprise.inject.Instance;
+import jakarta.inject.Inject;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import org.eclipse.microprofile.metrics.Metadata;
+import org.eclipse.microprofile.metrics.MetricID;
+import org.eclipse.microprofile.metrics.MetricRegistry;
+import org.eclipse.microprofile.metrics.MetricUnits;
+import org.eclipse.microprofile.metrics.Tag;
+import org.eclipse.microprofile.metrics.Timer;
+
+/** Meters in the application's registry. That belongs to the runtime and outlives us, so they are taken out again. */
+public class RegistryMeters implements Meters {
+    private static final Log LOG = Log.of(RegistryMeters.class);
+
+    private final Queue<Runnable> removals = new ConcurrentLinkedQueue<>();
+
+    private final AtomicBoolean warnedOfClash = new AtomicBoolean();
+
+    /** Unsatisfied where an application brings the API but the runtime has no implementation. */
+    @Inject
+    @SuppressWarnings("NullAway.Init")
+    Instance<MetricRegistry> registries;
+
+    @Override
+    public LongConsumer counter(String name, String description, String... tags) {
+        if (registries.isUnsatisfied()) {
+            return NONE.counter(name, description, tags);
+        }
+        return registryFor(name, tags).counter(metadata(name, description, MetricUnits.NONE), tagsOf(tags))::inc;
+    }
+
+    @Override
+    public void gauge(String name, String description, LongSupplier value, String... tags) {
+        if (!registries.isUnsatisfied()) {
+            // Let go of at the end, in case the runtime holds on to a removed gauge.
+            AtomicReference<LongSupplier> source = new AtomicReference<>(value);
+            removals.add(() -> source.set(() -> 0));
+            registryFor(name, tags)
+                    .gauge(
+                            metadata(name, description, MetricUnits.NONE),
+                            () -> Objects.requireNonNull(source.get()).getAsLong(),
+                            tagsOf(tags));
+        }
+    }
+
+    @Override
+    public LongConsumer timer(String name, String description) {
+        if (registries.isUnsatisfied()) {
+            return NONE.timer(name, description);
+        }
+        Timer timer = registryFor(name).timer(metadata(name, description, MetricUnits.NANOSECONDS));
+        return nanos -> timer.update(Duration.ofNanos(nanos));
+    }
+
+    private MetricRegistry registryFor(String name, String... tags) {
+        MetricRegistry registry = registries.get();
+        MetricID id = new MetricID(name, tagsOf(tags));
+        if (registry.getMetric(id) == null) {
+            removals.add(() -> registry.remove(id));
+        } else if (!warnedOfClash.getAndSet(true)) {
+            LOG.warn("Another application on this server already reports the cryo.* metrics, so they mix;"
+                    + " give each its own mp.metrics.appName");
+        }
+        return registry;
+    }
+
+    private static Metadata metadata(String name, String description, String unit) {
+        return Metadata.builder()
+                .withName(name)
+                .withDescription(description)
+                .withUnit(unit)
+                .build();
+    }
+
+    private static Tag[] tagsOf(String[] namesAndValues) {
+        return IntStream.range(0, namesAndValues.length / 2)
+                .mapToObj(i -> new Tag(namesAndValues[2 * i], namesAndValues[2 * i + 1]))
+                .toArray(Tag[]::new);
+    }
+
+    @PreDestroy
+    void removeAll() {
+        for (Runnable removal = removals.poll(); removal != null; removal = removals.poll()) {
+            LOG.guard("Removing a metric", removal);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.config.SettingException;
+import io.cryo.internal.runtime.Log;
+import io.smallrye.config.PropertiesConfigSource;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+
+/** The entry of {@code cryo-standalone.jar}. */
+public final class Main {
+    private static final Path DEFAULT_FILE = Path.of("microprofile-config.properties");
+    /** Below the environment, above the class path's file. */
+    private static final int FILE_ORDINAL = 250;
+
+    private static final String USAGE = """
+            Usage: java [-Dcryo.setting=value ...] -jar cryo-standalone.jar [settings.properties]
+            Without a file, microprofile-config.properties in the working directory is read if it exists.
+            To try it: java -Dcryo.demo=true -jar cryo-standalone.jar""";
+
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        ConsoleLog.install();
+        if (arguments.length > 1 || (arguments.length == 1 && arguments[0].startsWith("-"))) {
+            System.err.println(USAGE);
+            System.exit(arguments[0].matches("-h|--help") ? 0 : 2);
+        }
+        Log log = Log.of(Main.class);
+        try {
+            WeldServer server = WeldServer.discovering(
+                    new PropertiesConfigSource(fileSettings(arguments), "settings file", FILE_ORDINAL));
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server, log), "cryo-shutdown"));
+        } catch (RuntimeException | LinkageError failure) {
+            report(failure, log);
+            System.exit(1);
+        }
+    }
+
+    private static Map<String, String> fileSettings(String[] arguments) {
+        if (arguments.length == 1) {
+            return SettingsFile.read(Path.of(arguments[0]));
+        }
+        return Files.exists(DEFAULT_FILE) ? SettingsFile.read(DEFAULT_FILE) : Map.of();
+    }
+
+    private static void stop(WeldServer server, Log log) {
+        log.info("Stopping");
+        server.close();
+        log.info("Stopped");
+    }
+
+    private static void report(Throwable failure, Log log) {
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            if (cause instanceof SettingException) {
+                System.err.println(cause.getMessage());
+                return;
+            }
+        }
+        log.warn("The server did not start", failure);
+    }
+}

@@ -1,0 +1,137 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.transport.direct.ControlWriter;
+import io.cryo.internal.transport.direct.Frames;
+import io.cryo.internal.transport.direct.RawSocket;
+import io.cryo.internal.transport.websocket.SocketControl;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Objects;
+import org.glassfish.tyrus.core.CloseReasons;
+import org.glassfish.tyrus.spi.CompletionHandler;
+import org.glassfish.tyrus.spi.Connection;
+import org.glassfish.tyrus.spi.WebSocketEngine;
+import org.glassfish.tyrus.spi.Writer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What lies between Tyrus and one socket. Tyrus reads every frame and writes the control frames. Messages are framed
+ * here, beneath it, so that a whole batch is one write where Tyrus would make one for each.
+ */
+final class TyrusConnection extends Writer implements RawSocket.Reader, SocketControl, Refragmenter.Sink {
+    private final RawSocket socket;
+    private final Refragmenter refragmenter;
+    private final ControlWriter control;
+
+    // Set once, before anything is read.
+    private volatile @Nullable Connection tyrus;
+    private @Nullable Link link;
+
+    TyrusConnection(RawSocket socket, int maxMessageSize) {
+        this.socket = socket;
+        control = new ControlWriter(socket);
+        refragmenter = new Refragmenter(maxMessageSize, this);
+    }
+
+    void open(WebSocketEngine.UpgradeInfo upgrade) {
+        tyrus = Objects.requireNonNull(upgrade.createConnection(this, reason -> close()), "Tyrus refused the upgrade");
+    }
+
+    /** The session's link, with its writes gathered. */
+    Link gathering(Link session) {
+        link = session;
+        return new GatheringLink(session);
+    }
+
+    @Override
+    public void onBytes(ByteBuffer bytes) {
+        refragmenter.read(bytes);
+    }
+
+    @Override
+    public void pass(ByteBuffer frames) {
+        Objects.requireNonNull(tyrus).getReadHandler().handle(frames);
+    }
+
+    @Override
+    public void refuse(int code, String reason) {
+        Objects.requireNonNull(link).close(code, reason);
+    }
+
+    @Override
+    public void onEnd() {
+        Connection opened = tyrus;
+        if (opened != null) {
+            opened.close(CloseReasons.CLOSED_ABNORMALLY.getCloseReason());
+        }
+    }
+
+    @Override
+    public void write(ByteBuffer frame, CompletionHandler<ByteBuffer> handler) {
+        control.write(frame);
+        // At once, so that Tyrus never makes a thread wait for a peer.
+        handler.completed(frame);
+    }
+
+    @Override
+    public void close() {
+        socket.finish();
+    }
+
+    @Override
+    public void release() {
+        socket.release();
+    }
+
+    @Override
+    public boolean setReading(boolean reading) {
+        socket.setReading(reading);
+        return true;
+    }
+
+    private final class GatheringLink implements Link {
+        private final Link session;
+
+        GatheringLink(Link session) {
+            this.session = session;
+        }
+
+        @Override
+        public void write(List<WireMessage> messages, WriteCallback callback) {
+            if (control.isCloseSent()) {
+                // The session fails it, in turn with its report of the close.
+                session.write(messages, callback);
+            } else {
+                socket.write(Frames.of(messages), callback);
+            }
+        }
+
+        @Override
+        public void ping() {
+            session.ping();
+        }
+
+        @Override
+        public void pauseReading() {
+            session.pauseReading();
+        }
+
+        @Override
+        public void resumeReading() {
+            session.resumeReading();
+        }
+
+        @Override
+        public void close(int code, String reason) {
+            session.close(code, reason);
+        }
+
+        @Override
+        public void abort() {
+            session.abort();
+        }
+    }
+}

@@ -1,0 +1,103 @@
+package io.cryo.internal.standalone;
+
+import io.cryo.internal.core.Core;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.direct.Handshake;
+import io.cryo.internal.transport.direct.RawSocket;
+import io.cryo.internal.transport.websocket.Admission;
+import io.cryo.internal.transport.websocket.Closer;
+import io.cryo.internal.transport.websocket.RouteEndpoint;
+import jakarta.websocket.DeploymentException;
+import jakarta.websocket.server.ServerEndpointConfig;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.glassfish.tyrus.core.RequestContext;
+import org.glassfish.tyrus.core.TyrusUpgradeResponse;
+import org.glassfish.tyrus.core.TyrusWebSocketEngine;
+import org.glassfish.tyrus.server.TyrusServerContainer;
+import org.glassfish.tyrus.spi.UpgradeRequest;
+import org.glassfish.tyrus.spi.WebSocketEngine;
+
+/** WebSocket by Tyrus. One endpoint serves every route, since the route has been chosen before Tyrus is asked. */
+final class TyrusWebSockets implements WebSockets {
+    private static final URI ENDPOINT = URI.create("/route");
+
+    private final Container container = new Container();
+    private final Closer closer;
+
+    TyrusWebSockets(Core core) {
+        closer = new Closer(core.workers(), core.timers());
+        container.setDefaultMaxSessionIdleTimeout(-1);
+        try {
+            container.register(RouteEndpoint.at(ENDPOINT.getPath()));
+        } catch (DeploymentException impossible) {
+            throw new IllegalStateException(impossible);
+        }
+        core.onStop(container::stop);
+    }
+
+    @Override
+    public RawSocket.Reader open(RawSocket socket, Request request, Upgrade.Accepted accepted) {
+        TyrusConnection connection = new TyrusConnection(socket, accepted.maxMessageSize());
+        Upgrade.Accepted gathered = new Upgrade.Accepted(
+                null, accepted.maxMessageSize(), link -> accepted.opener().apply(connection.gathering(link)));
+        try (Admission.Handshake handshake = new Admission(gathered, connection, closer).beginHandshake()) {
+            connection.open(container.engine.upgrade(bare(request), new TyrusUpgradeResponse()));
+        }
+        return connection;
+    }
+
+    /** Tyrus keeps and may log what it is shown, so it sees neither the query nor the client's other headers. */
+    private static UpgradeRequest bare(Request request) {
+        RequestContext bare = RequestContext.Builder.create()
+                .requestURI(ENDPOINT)
+                .tyrusProperties(Map.of())
+                .build();
+        Map<String, List<String>> headers = bare.getHeaders();
+        headers.put("Host", List.of("localhost"));
+        headers.put("Upgrade", List.of("websocket"));
+        headers.put("Connection", List.of("Upgrade"));
+        headers.put(Handshake.VERSION, List.of(Handshake.SPOKEN_VERSION));
+        headers.put(Handshake.KEY, List.of(Handshake.keyOf(request)));
+        return bare;
+    }
+
+    /** The stock container for Grizzly binds every interface and knows no TLS. */
+    private static final class Container extends TyrusServerContainer {
+        private final WebSocketEngine engine =
+                TyrusWebSocketEngine.builder(this).build();
+
+        Container() {
+            super(Set.of());
+        }
+
+        @Override
+        public void register(Class<?> endpoint) throws DeploymentException {
+            engine.register(endpoint, "/");
+        }
+
+        @Override
+        public void register(ServerEndpointConfig endpoint) throws DeploymentException {
+            engine.register(endpoint, "/");
+        }
+
+        @Override
+        public WebSocketEngine getWebSocketEngine() {
+            return engine;
+        }
+
+        @Override
+        public Map<String, Object> getProperties() {
+            return Map.of();
+        }
+
+        @Override
+        public void upgradeHttpToWebSocket(
+                Object request, Object response, ServerEndpointConfig endpoint, Map<String, String> parameters) {
+            throw new UnsupportedOperationException("There are no servlets here");
+        }
+    }
+}

@@ -1,0 +1,50 @@
+package io.cryo.internal.standalone;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SettingsFileTest {
+    @TempDir
+    Path folder;
+
+    private Map<String, String> read(String text, Charset charset) throws IOException {
+        return SettingsFile.read(Files.writeString(folder.resolve("cryo.properties"), text, charset));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+    void readsAMarkedFileWithWindowsLineEnds(String charset) throws IOException {
+        assertThat(read("\uFEFF# cryo.port=1\r\ncryo.secret = süß\r\n", Charset.forName(charset)))
+                .isEqualTo(Map.of("cryo.secret", "süß"));
+    }
+
+    @Test
+    void namesWhatItCannotRead() {
+        assertRefused("cryo.secret=süß", ISO_8859_1, "save it as UTF-8");
+        assertRefused("cryo.port=1", UTF_16LE, "save it as UTF-8");
+        assertRefused("cryo.ssl.key=C:\\users\\key.pem", UTF_8, "backslash");
+        assertRefused("cryo.port=1\ncryo.port=2", UTF_8, "sets cryo.port twice");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> SettingsFile.read(folder.resolve("absent")))
+                .withMessageContainingAll("absent", "no such file");
+    }
+
+    private void assertRefused(String text, Charset charset, String cause) {
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> read(text, charset))
+                .withMessageContainingAll("cryo.properties", cause);
+    }
+}
