@@ -1,12 +1,63 @@
 package io.cryo.internal.cable;
 
+import io.cryo.SessionClosed;
+import io.cryo.cable.Cable;
 import io.cryo.internal.core.Core;
 import io.cryo.internal.core.Feature;
+import io.cryo.internal.http.Routes;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.TopicHub;
+import java.util.List;
 
-/** Reads the settings of Action Cable. */
+/** Serves Action Cable, AnyCable's extensions, server-sent events and the HTTP API for back ends. */
 public final class CableFeature implements Feature {
     @Override
+    public List<Class<?>> services() {
+        return List.of(Cable.class);
+    }
+
+    @Override
     public void install(Core core) {
-        core.settings().notApplicable("this build does not serve Action Cable", "cryo.cable.enabled");
+        CableSettings settings = CableSettings.read(core.settings(), core.isDemo());
+        Secrets secrets = new Secrets(core.settings(), core.secret());
+        TopicHub hub = core.service(TopicHub.class);
+        Restores restores = new Restores(core, hub, settings.restoreWindow());
+        Disconnects disconnects = new Disconnects(hub, core.sessions(), restores);
+        core.provide(Cable.class, new CableService(secrets, new TokenIssuer(core), disconnects));
+        Channels channels = new Channels(core.host(), new StreamChannels(core.host(), hub, settings, secrets));
+        if (!settings.enabled()) {
+            channels.warnIfUnserved();
+            return;
+        }
+        restores.listen();
+        disconnects.listen();
+        // Not an end hook: those run the latest first, when the session's scoped beans would be gone.
+        core.sessions().addListener(event -> {
+            if (event instanceof SessionClosed closed
+                    && closed.session() instanceof Session session
+                    && session.peer() instanceof CablePeer peer) {
+                peer.finish();
+            }
+        });
+        CableContext context =
+                new CableContext(core, hub, settings, channels, restores, new CableMeters(core.meters()));
+        addRoutes(context, secrets, new BackEndApi(context, disconnects));
+    }
+
+    private static void addRoutes(CableContext context, Secrets secrets, BackEndApi api) {
+        CableSettings settings = context.settings();
+        Routes routes = context.core().routes();
+        // One key guards all of the demo's routes, or the others would be a way around it.
+        boolean open = context.core().isDemo() && secrets.broadcastKey.isEmpty() && secrets.apiKey.isEmpty();
+        routes.addWebSocket(settings.path(), new SocketRoute(context));
+        settings.eventsPath().ifPresent(path -> routes.addHttp(path, new EventsRoute(context)));
+        settings.broadcastPath()
+                .ifPresent(path -> routes.addHttp(path, KeyedRoute.guarding(api::publish, secrets.broadcastKey, open)));
+        settings.apiPath().map(path -> path.equals("/") ? "" : path).ifPresent(path -> {
+            routes.addHttp(path + "/publish", KeyedRoute.guarding(api::publish, secrets.apiKey, open));
+            String presence = path + "/presence";
+            routes.addHttpTree(
+                    presence, KeyedRoute.guarding(exchange -> api.members(exchange, presence), secrets.apiKey, open));
+        });
     }
 }

@@ -36,6 +36,13 @@ public final class EventStream {
         return appendLines(event, "data: ", data);
     }
 
+    /** Sets the id that the client sends back when it reconnects, without an event. It is checked as an event's is. */
+    public static String id(String id) {
+        StringBuilder piece = new StringBuilder();
+        appendField(piece, "id", id);
+        return piece.append('\n').toString();
+    }
+
     /** A piece that clients ignore, which keeps an idle connection open. */
     public static String comment(String text) {
         return appendLines(new StringBuilder(), ": ", text);

@@ -13,6 +13,7 @@ class EventStreamTest {
     void framesEachKindOfPiece() {
         assertThat(EventStream.event("note", "7", " hi")).isEqualTo("event: note\nid: 7\ndata:  hi\n\n");
         assertThat(EventStream.event("")).isEqualTo("data: \n\n");
+        assertThat(EventStream.id("7")).isEqualTo("id: 7\n\n");
         assertThat(EventStream.retry(Duration.ofSeconds(2))).isEqualTo("retry: 2000\n\n");
         assertThat(EventStream.start().headers()).containsEntry("X-Accel-Buffering", "no");
     }

@@ -1,0 +1,110 @@
+package io.cryo.internal.cable;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.Form;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.transport.Utf8;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** The HTTP routes through which a back end in any language publishes, disconnects and asks who is present. */
+final class BackEndApi {
+    private static final String USERS = "/users";
+
+    private final CableContext context;
+    private final Disconnects disconnects;
+
+    BackEndApi(CableContext context, Disconnects disconnects) {
+        this.context = context;
+        this.disconnects = disconnects;
+    }
+
+    void publish(Exchange exchange) {
+        if (!exchange.request().method().equals("POST")) {
+            exchange.respond(
+                    Response.text(422, "Broadcasts are sent with POST\n").withHeader("Allow", "POST"));
+            return;
+        }
+        int limit = context.settings().maxBroadcastSize();
+        CompletionStage<Response> answer = exchange.readBody(limit)
+                .thenComposeAsync(
+                        body -> body.map(this::carryOut).orElseGet(() -> tooLarge("A request", limit)),
+                        context.core().workers());
+        respond(exchange, answer);
+    }
+
+    private CompletionStage<Response> carryOut(byte[] body) {
+        List<Broadcasts.Order> orders;
+        try {
+            orders = Broadcasts.parse(Utf8.decode(Payload.utf8(body))
+                    .orElseThrow(() -> new IllegalArgumentException("The body is not UTF-8")));
+        } catch (IllegalArgumentException malformed) {
+            return completedFuture(Response.text(422, malformed.getMessage() + "\n"));
+        }
+        long limit = context.hub().maxMessageSize();
+        if (orders.stream().anyMatch(order -> sizeOf(order) > limit)) {
+            return tooLarge("A message", limit);
+        }
+        return CompletableFuture.allOf(orders.stream()
+                        .map(order -> start(order).toCompletableFuture())
+                        .toArray(CompletableFuture[]::new))
+                .thenApply(done -> Response.empty(201));
+    }
+
+    private static long sizeOf(Broadcasts.Order order) {
+        return order instanceof Broadcasts.Publish publish
+                ? publish.publication().content().payload().size()
+                : ((Broadcasts.Disconnect) order).user().length();
+    }
+
+    private CompletionStage<?> start(Broadcasts.Order order) {
+        return order instanceof Broadcasts.Disconnect disconnect
+                ? disconnects.request(disconnect.user(), disconnect.reconnect())
+                : context.hub().publish(((Broadcasts.Publish) order).publication());
+    }
+
+    private static CompletionStage<Response> tooLarge(String what, long limit) {
+        return completedFuture(Response.text(413, what + " may have at most " + limit + " bytes\n"));
+    }
+
+    /** Serves {@code <prefix>/<stream>/users}. Some servers refuse an encoded slash, so a plain one is accepted too. */
+    void members(Exchange exchange, String prefix) {
+        String rest = exchange.request().routePath().substring(prefix.length());
+        Optional<String> stream = rest.endsWith(USERS) && rest.length() > USERS.length()
+                ? Form.decode(rest.substring(1, rest.length() - USERS.length()).replace("+", "%2B"))
+                        .filter(Selector::isValidName)
+                : Optional.empty();
+        if (stream.isEmpty()) {
+            exchange.respond(Response.text(404, "Ask for " + prefix + "/<stream>" + USERS + "\n"));
+        } else if (!exchange.request().method().equals("GET")) {
+            exchange.respond(Response.empty(405).withHeader("Allow", "GET"));
+        } else {
+            respond(
+                    exchange,
+                    context.hub()
+                            .presence()
+                            .members(stream.get())
+                            .thenApply(members -> Response.of(
+                                            200,
+                                            "application/json",
+                                            Reply.presenceInfo(members, true).getBytes(UTF_8))
+                                    .withHeader("Cache-Control", "no-store")));
+        }
+    }
+
+    private static void respond(Exchange exchange, CompletionStage<Response> answer) {
+        answer.exceptionally(failure -> Response.text(
+                                503, TopicHub.failureOf(failure).getMessage() + "\n")
+                        .withHeader("Retry-After", "1"))
+                .thenAccept(exchange::respond);
+    }
+}

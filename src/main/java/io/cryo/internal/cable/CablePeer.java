@@ -1,0 +1,242 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Delivery;
+import io.cryo.Protocol;
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.broker.Ids;
+import io.cryo.internal.cable.wire.Dialect;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Peer;
+import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The protocol's side of one session: its welcome, pings and end. Safe from any thread. */
+final class CablePeer implements Peer {
+    /** How long the streams of a restored session wait for the client to say what it has missed. */
+    private static final Duration HISTORY_WAIT = Duration.ofSeconds(2);
+
+    private final CableContext context;
+    private final Session session;
+    private final Dialect dialect;
+    private final Steps steps;
+    private final Pings pings;
+    private final Subscriptions subscriptions;
+    private final Commands commands;
+    private final long openedAtMillis;
+    private final AtomicLong received = new AtomicLong();
+    /** Null unless the session can be restored. */
+    private final @Nullable SessionKeeper keeper;
+
+    private volatile boolean welcomed;
+    private volatile List<String> formerIds = List.of();
+
+    // Written under this lock.
+    private volatile @Nullable CableConnection connection;
+    private @Nullable Closure ending;
+
+    private CablePeer(CableContext context, Session session, Dialect dialect) {
+        this.context = context;
+        this.session = session;
+        this.dialect = dialect;
+        CableSettings settings = context.settings();
+        openedAtMillis = context.core().timers().now().toEpochMilli();
+        steps = new Steps(session);
+        pings = new Pings(
+                context.core().timers(),
+                session.request(),
+                settings.pingInterval(),
+                dialect.extended() ? settings.pongTimeout() : Duration.ZERO);
+        subscriptions = new Subscriptions(context, this);
+        commands = new Commands(context, this, subscriptions);
+        keeper = dialect.extended() && !settings.restoreWindow().isZero()
+                ? new SessionKeeper(context, session, this::snapshot)
+                : null;
+    }
+
+    /** Opens a session, whose first step is the welcome. */
+    static Optional<CablePeer> open(
+            CableContext context,
+            Request request,
+            Verdict.Admitted admitted,
+            Dialect dialect,
+            Consumer<Refusal> refused) {
+        Optional<CablePeer> opened = context.core()
+                .sessions()
+                .open(
+                        Ids.next() + Ids.next(),
+                        Protocol.ACTION_CABLE,
+                        context.core().gate().origins().vetted(request),
+                        admitted,
+                        session -> new CablePeer(context, session, dialect),
+                        refusal -> refused.accept(context.core().gate().count(refusal)))
+                .map(session -> (CablePeer) session.peer());
+        opened.ifPresent(peer -> peer.steps.submit(peer::greet));
+        return opened;
+    }
+
+    Session session() {
+        return session;
+    }
+
+    Dialect dialect() {
+        return dialect;
+    }
+
+    Steps steps() {
+        return steps;
+    }
+
+    Subscriptions subscriptions() {
+        return subscriptions;
+    }
+
+    Optional<SessionKeeper> keeper() {
+        return Optional.ofNullable(keeper);
+    }
+
+    /** How many commands have arrived so far, handled or not. */
+    long receivedCount() {
+        return received.get();
+    }
+
+    boolean wasKnownAs(String sessionId) {
+        return formerIds.contains(sessionId);
+    }
+
+    private CompletionStage<?> greet() {
+        Request request = session.request();
+        Optional<String> sid = request.header("X-AnyCable-Restore-Sid")
+                .or(() -> request.parameter("sid"))
+                .filter(text -> !text.isEmpty());
+        if (keeper == null || sid.isEmpty()) {
+            welcome(null);
+            return Steps.DONE;
+        }
+        // Restoring runs application code, so it goes back into a callback.
+        return context.restores()
+                .claim(sid.get(), keeper)
+                .thenAcceptAsync(saved -> welcome(saved.orElse(null)), task -> session.submit(task));
+    }
+
+    private void welcome(@Nullable SavedSession saved) {
+        List<String> restored = null;
+        if (saved != null) {
+            formerIds = saved.sessionIds();
+            restored = subscriptions.restore(saved.subscriptions());
+            context.meters().restored.accept(1);
+            context.core().timers().after(HISTORY_WAIT, () -> steps.submit(subscriptions::stopWaitingForHistory));
+        }
+        send(Lane.CONTROL, Reply.welcome(session.id(), restored), null);
+        welcomed = true;
+        subscriptions.all().forEach(ChannelSubscription::announced);
+        changed();
+    }
+
+    private SavedSession snapshot(boolean connected) {
+        return SavedSession.of(session.id(), formerIds, openedAtMillis, connected, subscriptions.saved());
+    }
+
+    /** Something that a restore would bring back has changed. */
+    void changed() {
+        if (keeper != null) {
+            keeper.changed();
+        }
+    }
+
+    void attach(CableConnection opened) {
+        Closure ended;
+        synchronized (this) {
+            connection = opened;
+            ended = ending;
+        }
+        if (ended == null) {
+            session.outbox().attach(opened);
+        } else {
+            opened.close(Farewell.of(ended));
+        }
+    }
+
+    /** Parsing waits for the command's turn, so that one that is queued holds no more than its bytes. */
+    void receive(Payload frame) {
+        session.countBytesIn(frame.size());
+        pings.heard();
+        long number = received.incrementAndGet();
+        steps.receive(frame.size(), () -> commands.handle(frame, number));
+    }
+
+    /** Sends a reply that keeps its place among the data and is never dropped. */
+    void send(Reply reply) {
+        send(Lane.RELIABLE, reply, null);
+    }
+
+    void send(Lane lane, Reply reply, @Nullable Receipt receipt) {
+        Optional<Payload> encoded = dialect.encoding().encode(reply);
+        if (encoded.isPresent()) {
+            session.outbox().send(new Frame(lane, encoded.get()).reportingTo(receipt));
+        } else if (receipt != null) {
+            receipt.ended(Delivery.FILTERED);
+        }
+    }
+
+    @Override
+    public void tick(long now) {
+        if (!welcomed) {
+            return;
+        }
+        pings.due(now).ifPresent(time -> send(Lane.CONTROL, Reply.ping(time), null));
+        if (pings.isUnanswered(now)) {
+            if (session.readWindow().wasPaused()) {
+                pings.heard();
+            } else {
+                session.close(Closure.SILENT);
+            }
+        }
+        if (keeper != null) {
+            keeper.tick(now);
+        }
+    }
+
+    @Override
+    public void onEnd(Closure closure) {
+        if (keeper != null && welcomed) {
+            keeper.end(closure);
+        }
+        CableConnection last;
+        synchronized (this) {
+            ending = closure;
+            last = connection;
+        }
+        if (last != null) {
+            last.close(Farewell.of(closure));
+        }
+    }
+
+    /** In the session's last callback. */
+    void finish() {
+        steps.finish();
+        subscriptions.closeAll();
+    }
+
+    @Override
+    public Optional<Link> inboundLink() {
+        return Optional.ofNullable(connection).map(CableConnection::link);
+    }
+
+    @Override
+    public long heldBytes() {
+        return subscriptions.heldBytes();
+    }
+}

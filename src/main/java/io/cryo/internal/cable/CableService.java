@@ -1,0 +1,50 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Identity;
+import io.cryo.cable.Cable;
+import io.cryo.internal.broker.Selector;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+
+/** The application's {@link Cable}. It works on a node that serves no Action Cable client itself. */
+final class CableService implements Cable {
+    private final Secrets secrets;
+    private final TokenIssuer tokens;
+    private final Disconnects disconnects;
+
+    CableService(Secrets secrets, TokenIssuer tokens, Disconnects disconnects) {
+        this.secrets = secrets;
+        this.tokens = tokens;
+        this.disconnects = disconnects;
+    }
+
+    @Override
+    public String signStreamName(String stream) {
+        return sign(secrets.streams, stream);
+    }
+
+    @Override
+    public String signTurboStreamName(String stream) {
+        return sign(secrets.turbo, stream);
+    }
+
+    private static String sign(Optional<StreamSigner> signer, String stream) {
+        return signer.orElseThrow(() ->
+                        new IllegalStateException("Set cryo.secret or cryo.cable.streams-secret to sign stream names"))
+                .sign(Selector.requireName(stream));
+    }
+
+    @Override
+    public String issueToken(Identity identity, Duration validFor) {
+        return tokens.issue(identity, validFor);
+    }
+
+    @Override
+    public CompletionStage<Void> disconnect(String user, boolean reconnect) {
+        if (user.isEmpty()) {
+            throw new IllegalArgumentException("A user's name must not be empty");
+        }
+        return disconnects.request(user, reconnect);
+    }
+}

@@ -1,0 +1,74 @@
+package io.cryo.internal.cable;
+
+import io.cryo.CryoSession;
+import io.cryo.Identity;
+import io.cryo.cable.CableSubscription;
+import io.cryo.internal.beans.BadArgumentsException;
+import io.cryo.internal.beans.BeanMethod;
+import io.cryo.internal.runtime.Log;
+import jakarta.json.JsonObject;
+import jakarta.json.bind.annotation.JsonbProperty;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Parameter;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+
+/** An annotated method of a channel, checked at the start. Immutable. */
+final class ChannelMethod {
+    private static final Log LOG = Log.of(ChannelMethod.class);
+    private static final Set<Class<?>> SUPPLIED = Set.of(CableSubscription.class, CryoSession.class, Identity.class);
+
+    private final BeanMethod method;
+    private final boolean takesWholeObject;
+
+    private ChannelMethod(BeanMethod method) {
+        this.method = method;
+        if (method.method().getReturnType() != void.class) {
+            throw method.fault("must return void; it answers with CableSubscription.transmit");
+        }
+        List<Parameter> fromClient = Arrays.stream(method.method().getParameters())
+                .filter(parameter -> !SUPPLIED.contains(parameter.getType()))
+                .toList();
+        takesWholeObject = fromClient.size() == 1 && standsForWholeObject(fromClient.get(0));
+        if (!takesWholeObject && !fromClient.stream().allMatch(ChannelMethod::hasName)) {
+            throw method.fault("needs the names of its parameters: compile with -parameters, or add @JsonbProperty");
+        }
+    }
+
+    static List<ChannelMethod> findAll(Class<?> channel, Class<? extends Annotation> marker) {
+        return BeanMethod.findAll(channel, marker, CableSubscription.class).stream()
+                .map(ChannelMethod::new)
+                .toList();
+    }
+
+    private static boolean hasName(Parameter parameter) {
+        return parameter.isNamePresent() || parameter.isAnnotationPresent(JsonbProperty.class);
+    }
+
+    private static boolean standsForWholeObject(Parameter parameter) {
+        Class<?> type = parameter.getType();
+        boolean applications =
+                !type.isArray() && !type.isEnum() && !type.getPackageName().matches("(java|jakarta)\\..*");
+        return (applications || type == JsonObject.class) && !parameter.isAnnotationPresent(JsonbProperty.class);
+    }
+
+    BeanMethod bean() {
+        return method;
+    }
+
+    /** The denial says that the JSON did not fit, or that the method threw, which is logged. */
+    void call(Object channel, ChannelSubscription subscription, JsonObject json) throws Denial {
+        try {
+            Object[] arguments = takesWholeObject ? method.bindWhole(json) : method.bind(json);
+            method.invoke(channel, arguments, subscription.session(), subscription);
+        } catch (BadArgumentsException mismatch) {
+            throw new Denial(method + ": " + mismatch.getMessage());
+        } catch (InvocationTargetException thrown) {
+            LOG.warn(method + " failed", Objects.requireNonNullElse(thrown.getCause(), thrown));
+            throw new Denial(method + " failed");
+        }
+    }
+}

@@ -1,0 +1,298 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Delivery;
+import io.cryo.cable.CableSubscription;
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.wire.HistoryRequest;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.Message;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
+import jakarta.json.JsonValue;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One subscription. The public methods are the application's, on any thread; the others are the connection's steps. */
+final class ChannelSubscription implements CableSubscription {
+    private static final Log LOG = Log.of(ChannelSubscription.class);
+
+    private enum State {
+        OPENING,
+        OPEN,
+        REJECTED,
+        CLOSED
+    }
+
+    private final CableContext context;
+    private final CablePeer peer;
+    private final String identifier;
+    private final Channel channel;
+    private final Streams streams;
+    private final Membership membership;
+    private final AtomicReference<State> state = new AtomicReference<>(State.OPENING);
+    /** As JSON. */
+    private final Map<String, String> values = new ConcurrentHashMap<>(2);
+
+    private volatile @Nullable String whisperStream;
+    /** How many commands had arrived when the client was told of the subscription. */
+    private volatile long announcedAt = Long.MAX_VALUE;
+
+    /** Confined to the session's callbacks. */
+    private Channel.@Nullable Handler handler;
+
+    ChannelSubscription(CableContext context, CablePeer peer, String identifier, Channel channel) {
+        this.context = context;
+        this.peer = peer;
+        this.identifier = identifier;
+        this.channel = channel;
+        streams = new Streams(context.hub(), peer, identifier, channel.takesOnlyBroadcasts());
+        membership = new Membership(context, peer);
+    }
+
+    String identifier() {
+        return identifier;
+    }
+
+    Streams streams() {
+        return streams;
+    }
+
+    Membership membership() {
+        return membership;
+    }
+
+    /** Lets the channel decide. Nothing is left behind if it refuses. */
+    void open(JsonObject params, Optional<SavedSession.Subscription> saved) throws Denial {
+        try {
+            Channel.Handler opened = channel.open(this, params);
+            handler = opened;
+            if (saved.isPresent()) {
+                opened.restore(saved.get());
+            } else {
+                opened.subscribe(params);
+            }
+            if (!state.compareAndSet(State.OPENING, State.OPEN)) {
+                throw new Denial("the channel rejected it");
+            }
+        } catch (Denial denial) {
+            discard();
+            throw denial;
+        } catch (RuntimeException failure) {
+            LOG.warn("Could not open a subscription, so it is rejected", failure);
+            discard();
+            throw new Denial("the channel failed");
+        }
+    }
+
+    /** Once the streams are live: the confirmation, then the history and its verdict, then live messages. */
+    CompletionStage<Void> confirm(HistoryRequest history) {
+        return streams.ready()
+                .thenCompose(ready -> {
+                    announcedAt = peer.receivedCount();
+                    peer.send(Reply.confirmation(identifier, history.isEmpty() ? streams.onlyStart() : null));
+                    return streams.catchUp(history);
+                })
+                .thenRun(membership::begin);
+    }
+
+    /** The client has been told that the subscription was restored. */
+    void announced() {
+        announcedAt = peer.receivedCount();
+        membership.begin();
+    }
+
+    /** A command that arrived before the confirmation left is answered by it. */
+    boolean wasConfirmedBefore(long commandNumber) {
+        return announcedAt < commandNumber;
+    }
+
+    CompletionStage<Void> catchUp(HistoryRequest history) {
+        return streams.catchUp(history);
+    }
+
+    CompletionStage<?> perform(JsonObject data) throws Denial {
+        String action = data.getString("action", "");
+        return Objects.requireNonNull(handler)
+                .perform(action.isEmpty() ? "receive" : action, data)
+                .thenCompose(performed -> settled());
+    }
+
+    /** Completes when the streams and the presence are as the channel last asked. */
+    CompletionStage<Void> settled() {
+        return streams.ready().thenCompose(ready -> membership.settled());
+    }
+
+    CompletionStage<?> whisper(JsonValue data) throws Denial {
+        String stream = whisperStream;
+        if (stream == null) {
+            throw new Denial("the subscription may not whisper");
+        }
+        return counted(
+                context.hub().publishAuthorized(session(), Publication.whisper(stream, Broadcasts.contentOf(data))));
+    }
+
+    /** Counts the failure of a client's publish, which the protocol cannot report. */
+    CompletionStage<?> counted(CompletionStage<?> publish) {
+        return publish.whenComplete((published, failure) -> {
+            if (failure != null) {
+                context.meters().ignored("its message was refused, or the broker is away");
+            }
+        });
+    }
+
+    Optional<SavedSession.Subscription> saved() {
+        return channel.isRestorable() && state.get() == State.OPEN
+                ? Optional.of(new SavedSession.Subscription(
+                        identifier, streams.names(), Map.copyOf(values), whisperStream, membership.saved()))
+                : Optional.empty();
+    }
+
+    void adopt(SavedSession.Subscription saved) {
+        saved.streams().forEach(this::streamFrom);
+        values.putAll(saved.values());
+        whisperStream = saved.whisperStream();
+        membership.adopt(saved.presence());
+    }
+
+    void close() {
+        Channel.Handler last = handler;
+        if (last != null) {
+            LOG.guard("Ending a subscription", () -> last.unsubscribe(params()));
+        }
+        discard();
+    }
+
+    private void discard() {
+        state.set(State.CLOSED);
+        membership.close();
+        streams.close();
+        Channel.Handler last = handler;
+        handler = null;
+        if (last != null) {
+            LOG.guard("Destroying a channel", last::destroy);
+        }
+    }
+
+    /** Parsed when needed, since the tree would take many times the identifier's size. */
+    private JsonObject params() {
+        return Command.parseObject(identifier).orElseThrow();
+    }
+
+    @Override
+    public Session session() {
+        return peer.session();
+    }
+
+    @Override
+    public Optional<String> param(String name) {
+        return Optional.ofNullable(params().get(name))
+                .filter(value -> value.getValueType() != JsonValue.ValueType.NULL)
+                .map(value -> value instanceof JsonString text ? text.getString() : value.toString());
+    }
+
+    @Override
+    public void reject() {
+        if (!state.compareAndSet(State.OPENING, State.REJECTED) && state.compareAndSet(State.OPEN, State.REJECTED)) {
+            streams.close();
+            peer.steps().submit(() -> peer.subscriptions().revoke(this));
+        }
+    }
+
+    @Override
+    public CompletionStage<Void> streamFrom(String stream) {
+        return streams.start(stream);
+    }
+
+    @Override
+    public void stopStream(String stream) {
+        membership.streamStopped(stream);
+        streams.stop(stream);
+    }
+
+    @Override
+    public void stopAllStreams() {
+        streams.names().forEach(this::stopStream);
+    }
+
+    @Override
+    public CompletionStage<Delivery> transmit(Object value) {
+        Content content = Content.of(Message.of(value));
+        context.core().sessions().settings().requireLegalSize(content.payload());
+        if (state.get() == State.CLOSED) {
+            return CompletableFuture.completedFuture(Delivery.CLOSED);
+        }
+        CompletableFuture<Delivery> delivery = new CompletableFuture<>();
+        peer.send(
+                Lane.DATA,
+                Reply.data(identifier, content.asJson()),
+                Receipt.completing(delivery, context.core().workers()));
+        return delivery;
+    }
+
+    @Override
+    public void set(String key, @Nullable Object value) {
+        if (value == null) {
+            values.remove(key);
+        } else {
+            values.put(key, Json.write(value));
+        }
+        peer.changed();
+    }
+
+    @Override
+    public <T> Optional<T> get(String key, Class<T> type) {
+        return Optional.ofNullable(values.get(key)).map(json -> Json.read(json, type));
+    }
+
+    @Override
+    public void allowWhispers(String stream) {
+        whisperStream = Selector.requireName(stream);
+        peer.changed();
+    }
+
+    @Override
+    public void allowPresence(String stream) {
+        membership.allow(Selector.requireName(stream), null);
+    }
+
+    @Override
+    public void allowPresence(String stream, String memberId) {
+        membership.allow(Selector.requireName(stream), Selector.requireName(memberId));
+    }
+
+    @Override
+    public CompletionStage<Void> join(@Nullable Object info) {
+        if (state.get() == State.CLOSED || state.get() == State.REJECTED) {
+            return Steps.DONE;
+        }
+        String stream = streams.onlyName()
+                .orElseThrow(() -> new IllegalStateException("Name the stream to join, unless there is exactly one"));
+        return join(stream, context.hub().presence().memberIdOf(session()), info);
+    }
+
+    @Override
+    public CompletionStage<Void> join(String stream, String memberId, @Nullable Object info) {
+        SavedSession.Seat seat =
+                new SavedSession.Seat(Selector.requireName(stream), Selector.requireName(memberId), Json.write(info));
+        return membership.join(seat, streams.ready());
+    }
+
+    @Override
+    public CompletionStage<Void> leave() {
+        return membership.leave();
+    }
+}

@@ -1,0 +1,92 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.transport.Payload;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonValue;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+
+/** Carries out a client's commands, in its session's callbacks. A bad one is counted, and the connection lives on. */
+final class Commands {
+    private final CableContext context;
+    private final CablePeer peer;
+    private final Subscriptions subscriptions;
+
+    Commands(CableContext context, CablePeer peer, Subscriptions subscriptions) {
+        this.context = context;
+        this.peer = peer;
+        this.subscriptions = subscriptions;
+    }
+
+    /** The number counts the connection's commands from 1. */
+    CompletionStage<?> handle(Payload frame, long number) {
+        try {
+            Command command = peer.dialect().encoding().decode(frame).orElseThrow(() -> new Denial("it is malformed"));
+            return dispatch(command, number);
+        } catch (Denial denial) {
+            context.meters().ignored(denial.reason());
+            return Steps.DONE;
+        }
+    }
+
+    private CompletionStage<?> dispatch(Command command, long number) throws Denial {
+        return switch (command.kind()) {
+            case PONG -> Steps.DONE;
+            case PING -> {
+                peer.send(Lane.CONTROL, Reply.pong(), null);
+                yield Steps.DONE;
+            }
+            case SUBSCRIBE -> subscribe(command, number);
+            case UNSUBSCRIBE -> {
+                subscriptions.close(target(command));
+                yield Steps.DONE;
+            }
+            case MESSAGE ->
+                target(command)
+                        .perform(command.actionData().orElseThrow(() -> new Denial("its data is not an object")));
+            case HISTORY -> target(command).catchUp(command.history());
+            case WHISPER -> target(command).whisper(command.data());
+            case JOIN ->
+                target(command).membership().joinAsClient(command.presence().orElse(JsonValue.EMPTY_JSON_OBJECT));
+            case LEAVE -> target(command).membership().leaveAsClient();
+            case PRESENCE -> list(command);
+        };
+    }
+
+    private ChannelSubscription target(Command command) throws Denial {
+        return subscriptions.find(command.identifier()).orElseThrow(() -> new Denial("it names no subscription"));
+    }
+
+    private CompletionStage<?> subscribe(Command command, long number) {
+        Optional<ChannelSubscription> existing = subscriptions.find(command.identifier());
+        if (existing.isEmpty()) {
+            return subscriptions.subscribe(command.identifier(), command.history(), command.presence());
+        }
+        if (peer.dialect().railsClient() && existing.get().wasConfirmedBefore(number)) {
+            peer.send(Reply.confirmation(command.identifier(), null));
+        }
+        return Steps.DONE;
+    }
+
+    /** Always answered, because the client waits without a limit. */
+    private CompletionStage<?> list(Command command) {
+        boolean withRecords =
+                !(command.data() instanceof JsonObject options) || options.getBoolean("return_records", true);
+        String error = "{\"type\":\"error\"}";
+        Optional<String> stream = subscriptions
+                .find(command.identifier())
+                .flatMap(each -> each.membership().listedStream());
+        if (stream.isEmpty()) {
+            peer.send(Reply.presence(command.identifier(), error));
+            return Steps.DONE;
+        }
+        return context.hub()
+                .presence()
+                .members(stream.get())
+                .handle((members, failure) -> failure == null ? Reply.presenceInfo(members, withRecords) : error)
+                .thenAccept(answer -> peer.send(Reply.presence(command.identifier(), answer)));
+    }
+}

@@ -1,0 +1,77 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.wire.Encoding;
+import io.cryo.internal.cable.wire.EventEncoding;
+import io.cryo.internal.cable.wire.EventIds;
+import io.cryo.internal.cable.wire.HistoryRequest;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.transport.Payload;
+import jakarta.json.JsonObject;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What a request for server-sent events asks for. The factories throw {@link IllegalArgumentException}, with a message
+ * for the client, if it is malformed.
+ *
+ * @param subscriptions by identifier
+ */
+record EventsRequest(Encoding encoding, Map<String, Wanted> subscriptions) {
+    record Wanted(HistoryRequest history, Optional<JsonObject> presence) {}
+
+    /** A GET names one subscription in its query. */
+    static EventsRequest ofQuery(Request request) {
+        String identifier = request.parameter("identifier")
+                .or(() -> request.parameter("channel").map(name -> "{\"channel\":" + Json.quote(name) + "}"))
+                .or(() -> named(request, "stream", "$pubsub", "stream_name"))
+                .or(() -> named(request, "signed_stream", "$pubsub", "signed_stream_name"))
+                .or(() -> named(request, "turbo_signed_stream_name", "Turbo::StreamsChannel", "signed_stream_name"))
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "Give one of identifier, channel, stream, signed_stream and turbo_signed_stream_name"));
+        boolean raw = request.parameter("raw")
+                .filter(value -> value.matches("1|true"))
+                .isPresent();
+        return new EventsRequest(
+                raw ? EventEncoding.RAW : EventEncoding.NAMED,
+                Map.of(identifier, new Wanted(historyOf(request), Optional.empty())));
+    }
+
+    /** A POST holds subscribe commands, one a line. */
+    static EventsRequest ofBody(String body) {
+        Map<String, Wanted> subscriptions = new LinkedHashMap<>();
+        body.lines().filter(line -> !line.isBlank()).forEach(line -> {
+            Command command = EventEncoding.FRAMES
+                    .decode(Payload.text(line))
+                    .filter(decoded -> decoded.kind() == Command.Kind.SUBSCRIBE)
+                    .orElseThrow(() -> new IllegalArgumentException("Each line must be a subscribe command"));
+            subscriptions.put(command.identifier(), new Wanted(command.history(), command.presence()));
+        });
+        if (subscriptions.isEmpty()) {
+            throw new IllegalArgumentException("The body has no subscribe command");
+        }
+        return new EventsRequest(EventEncoding.FRAMES, subscriptions);
+    }
+
+    private static Optional<String> named(Request request, String parameter, String channel, String key) {
+        return request.parameter(parameter)
+                .map(value -> "{\"channel\":\"" + channel + "\",\"" + key + "\":" + Json.quote(value) + "}");
+    }
+
+    /** An id that cannot be read ends in {@code reject_history}: after a refusal a browser would never come back. */
+    private static HistoryRequest historyOf(Request request) {
+        String since = request.parameter("history_since").orElse("0");
+        if (!since.matches("[0-9]{1,18}")) {
+            throw new IllegalArgumentException("history_since is a time in Unix seconds");
+        }
+        Optional<String> lastId = request.header("Last-Event-ID").filter(id -> !id.isEmpty());
+        Optional<Reply.Place> last = lastId.flatMap(EventIds::parse);
+        return new HistoryRequest(
+                Long.parseLong(since),
+                last.map(place -> Map.of(place.stream(), place.position())).orElse(Map.of()),
+                lastId.isPresent());
+    }
+}

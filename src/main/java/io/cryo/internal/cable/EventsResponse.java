@@ -1,0 +1,101 @@
+package io.cryo.internal.cable;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.cable.wire.Dialect;
+import io.cryo.internal.http.EventStream;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Session;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.UnaryOperator;
+
+/** The one answer to a request for events. Its status waits for the channels' decisions. Safe from any thread. */
+final class EventsResponse {
+    private static final Closure REJECTED = Closure.badInput("the subscription was rejected");
+    private static final Closure TIMED_OUT =
+            new Closure(Closure.Cause.SERVER_FAULT, Closure.SERVER_FAULT_CODE, "the subscription took too long");
+
+    private final CableContext context;
+    private final Exchange exchange;
+    private final UnaryOperator<Response> cors;
+    private final AtomicBoolean answered = new AtomicBoolean();
+
+    EventsResponse(CableContext context, Exchange exchange, UnaryOperator<Response> cors) {
+        this.context = context;
+        this.exchange = exchange;
+        this.cors = cors;
+    }
+
+    void answer(Response response) {
+        if (answered.compareAndSet(false, true)) {
+            exchange.respond(cors.apply(response));
+        }
+    }
+
+    void refuse(Refusal refusal) {
+        if (refusal.isRetryable()) {
+            postpone(refusal.response());
+        } else {
+            answer(refusal.response());
+        }
+    }
+
+    /** An {@code EventSource} gives up for good on any status but 200, so it gets a stream that ends at once. */
+    private void postpone(Response refusal) {
+        answer(exchange.request().headerList("Accept").contains("text/event-stream") ? start() : refusal);
+    }
+
+    private Response start() {
+        Response head = EventStream.start();
+        return new Response(
+                head.status(),
+                head.headers(),
+                EventStream.retry(context.settings().eventsRetry()).getBytes(UTF_8));
+    }
+
+    void open(Verdict.Admitted admitted, EventsRequest wanted) {
+        CablePeer.open(context, exchange.request(), admitted, Dialect.ofEvents(wanted.encoding()), this::refuse)
+                .ifPresent(peer -> subscribe(peer, wanted));
+    }
+
+    private void subscribe(CablePeer peer, EventsRequest wanted) {
+        Session session = peer.session();
+        Timers.Cancellable deadline =
+                context.core().timers().after(context.core().gate().handshakeTimeout(), () -> session.close(TIMED_OUT));
+        session.onEnd(() -> {
+            deadline.cancel();
+            postpone(
+                    Response.text(503, "The subscription could not be opened\n").withHeader("Retry-After", "5"));
+        });
+        exchange.onAbandoned(() -> session.close(Closure.LOST));
+        wanted.subscriptions()
+                .forEach((identifier, with) -> peer.steps()
+                        .submit(() -> peer.subscriptions().subscribe(identifier, with.history(), with.presence())));
+        peer.steps().submit(() -> {
+            deadline.cancel();
+            decide(peer, wanted);
+            return Steps.DONE;
+        });
+    }
+
+    private void decide(CablePeer peer, EventsRequest wanted) {
+        if (!peer.session().isOpen()) {
+            return;
+        }
+        if (peer.subscriptions().count() < wanted.subscriptions().size()) {
+            answer(Response.text(400, "The subscription was rejected\n"));
+            peer.session().close(REJECTED);
+        } else if (answered.compareAndSet(false, true)) {
+            exchange.stream(cors.apply(start()), link -> {
+                CableConnection connection = new CableConnection(link, context.core(), wanted.encoding());
+                connection.serve(peer);
+                return connection;
+            });
+        }
+    }
+}

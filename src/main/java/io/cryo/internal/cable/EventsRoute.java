@@ -1,0 +1,90 @@
+package io.cryo.internal.cable;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cryo.internal.auth.Origins;
+import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.HttpRoute;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Serves subscriptions as server-sent events. */
+final class EventsRoute implements HttpRoute {
+    private static final String METHODS = "GET, POST, OPTIONS";
+    private static final String ALLOW_ORIGIN = "Access-Control-Allow-Origin";
+
+    private final CableContext context;
+
+    EventsRoute(CableContext context) {
+        this.context = context;
+    }
+
+    @Override
+    public void handle(Exchange exchange) {
+        Request request = exchange.request();
+        EventsResponse response = new EventsResponse(context, exchange, plain -> withCors(plain, request));
+        switch (request.method()) {
+            case "GET", "POST" ->
+                context.authenticate(request).thenAccept(verdict -> {
+                    if (verdict instanceof Verdict.Admitted admitted) {
+                        read(exchange, response, admitted);
+                    } else {
+                        response.refuse(((Verdict.Refused) verdict).refusal());
+                    }
+                });
+            case "OPTIONS" ->
+                response.answer(Response.empty(200)
+                        .withHeader("Access-Control-Allow-Methods", METHODS)
+                        .withHeader(
+                                "Access-Control-Allow-Headers",
+                                printable(request, "Access-Control-Request-Headers")
+                                        .orElse("Last-Event-ID")));
+            default -> response.answer(Response.empty(405).withHeader("Allow", METHODS));
+        }
+    }
+
+    private void read(Exchange exchange, EventsResponse response, Verdict.Admitted admitted) {
+        if (exchange.request().method().equals("GET")) {
+            open(response, admitted, () -> EventsRequest.ofQuery(exchange.request()));
+            return;
+        }
+        int limit = context.settings().maxCommandSize();
+        exchange.readBody(limit)
+                .thenAcceptAsync(
+                        body -> body.ifPresentOrElse(
+                                bytes -> open(response, admitted, () -> EventsRequest.ofBody(new String(bytes, UTF_8))),
+                                () -> response.answer(Response.text(413, "The body may have " + limit + " bytes\n"))),
+                        context.core().workers());
+    }
+
+    private static void open(EventsResponse response, Verdict.Admitted admitted, Supplier<EventsRequest> reader) {
+        EventsRequest wanted;
+        try {
+            wanted = reader.get();
+        } catch (IllegalArgumentException malformed) {
+            response.answer(Response.text(400, malformed.getMessage() + "\n"));
+            return;
+        }
+        response.open(admitted, wanted);
+    }
+
+    /** Only a page whose cookies count may read a response to a request that carried them. */
+    private Response withCors(Response response, Request request) {
+        Origins origins = context.core().gate().origins();
+        Optional<String> origin = printable(request, "Origin");
+        Response varying = response.withHeader("Vary", "Origin");
+        if (origin.isEmpty() || !origins.allows(request)) {
+            return varying;
+        }
+        return origins.trusts(request)
+                ? varying.withHeader(ALLOW_ORIGIN, origin.get()).withHeader("Access-Control-Allow-Credentials", "true")
+                : varying.withHeader(ALLOW_ORIGIN, "*");
+    }
+
+    private static Optional<String> printable(Request request, String header) {
+        return request.header(header).filter(value -> value.matches("[ -~]+"));
+    }
+}

@@ -1,0 +1,46 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.session.Closure;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a connection ends, in the protocol's words.
+ *
+ * @param message null if the client has gone already
+ */
+record Farewell(@Nullable Reply message, int code, String reason) {
+    static final Closure REMOTE = new Closure(Closure.Cause.APPLICATION, Closure.NORMAL_CODE, "remote");
+    static final Closure REMOTE_RECONNECT = new Closure(Closure.Cause.APPLICATION, Closure.SERVER_FAULT_CODE, "remote");
+
+    private static final int NORMAL = 1000;
+    private static final int GOING_AWAY = 1001;
+    private static final int SERVER_ERROR = 1011;
+
+    static Farewell of(Closure closure) {
+        return switch (closure.cause()) {
+            case APPLICATION -> saying("remote", closure.equals(REMOTE_RECONNECT), NORMAL);
+            case REPLACED -> saying("remote", false, NORMAL);
+            case RESTART -> saying("server_restart", true, GOING_AWAY);
+            case TOKEN_EXPIRED -> saying("token_expired", false, NORMAL);
+            case SILENT -> saying("no_pong", true, NORMAL);
+            case TOO_SLOW, OVER_BUDGET -> saying("too_slow", true, NORMAL);
+            case RATE_LIMITED -> saying("rate_limited", true, NORMAL);
+            case SERVER_FAULT -> saying("server_error", true, SERVER_ERROR);
+            case BAD_INPUT -> saying("invalid_request", true, closure.code());
+            case CLIENT, LOST -> new Farewell(null, Closure.LOST_CODE, "");
+        };
+    }
+
+    static Farewell of(Refusal refusal) {
+        if (refusal.isRetryable()) {
+            return saying(refusal == Refusal.SHUTTING_DOWN ? "server_restart" : "server_busy", true, GOING_AWAY);
+        }
+        return saying(refusal == Refusal.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, NORMAL);
+    }
+
+    private static Farewell saying(String reason, boolean reconnect, int code) {
+        return new Farewell(Reply.disconnect(reason, reconnect), code, reason);
+    }
+}

@@ -1,0 +1,36 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.auth.BearerToken;
+import io.cryo.internal.auth.Credential;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.HttpRoute;
+import io.cryo.internal.http.Response;
+import java.util.Optional;
+
+/** A route for those who hold its key. Without a key it admits nobody. */
+final class KeyedRoute implements HttpRoute {
+    private static final Response REFUSAL = Response.text(401, "Send this route's key as Authorization: Bearer <key>\n")
+            .withHeader("WWW-Authenticate", "Bearer");
+
+    private final HttpRoute route;
+    private final Optional<Credential> key;
+
+    private KeyedRoute(HttpRoute route, Optional<Credential> key) {
+        this.route = route;
+        this.key = key;
+    }
+
+    static HttpRoute guarding(HttpRoute route, Optional<String> key, boolean open) {
+        return open ? route : new KeyedRoute(route, key.map(Credential::of));
+    }
+
+    @Override
+    public void handle(Exchange exchange) {
+        if (key.isPresent()
+                && key.equals(BearerToken.inHeader(exchange.request()).map(Credential::of))) {
+            route.handle(exchange);
+        } else {
+            exchange.respond(REFUSAL);
+        }
+    }
+}

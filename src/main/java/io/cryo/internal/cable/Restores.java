@@ -1,0 +1,107 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Identity;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.topic.Store;
+import io.cryo.internal.topic.TopicHub;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** The saved sessions of all nodes. Each is restored at most once. Safe from any thread. */
+final class Restores {
+    private static final Log LOG = Log.of(Restores.class);
+    private static final String REPLACED = "cable-restored";
+
+    private final Core core;
+    private final TopicHub hub;
+    private final Duration window;
+    private final Store sessions;
+    /** When each user was last disconnected, in Unix milliseconds. */
+    private final Store disconnects;
+
+    Restores(Core core, TopicHub hub, Duration window) {
+        this.core = core;
+        this.hub = hub;
+        this.window = window;
+        sessions = hub.store("cable-sessions");
+        disconnects = hub.store("cable-disconnects");
+    }
+
+    void listen() {
+        hub.signals().on(REPLACED, this::closeReplaced);
+    }
+
+    void save(String key, SavedSession session, Duration time) {
+        sessions.put(key, session.toJson(), time).exceptionally(failure -> {
+            LOG.debug(() ->
+                    "Could not save a session: " + TopicHub.failureOf(failure).getMessage());
+            // An older copy would bring back streams that have been stopped since.
+            forget(key);
+            return null;
+        });
+    }
+
+    void forget(String key) {
+        sessions.take(key);
+    }
+
+    /** Rules out the restore of the user's sessions so far, also of those that have lost their connection. */
+    CompletionStage<Void> bar(String user) {
+        return window.isZero()
+                ? Steps.DONE
+                : disconnects.put(user, Long.toString(core.timers().now().toEpochMilli()), window.multipliedBy(2));
+    }
+
+    /** Takes a session that belongs to the claimant, and closes its old connection. The stage never fails. */
+    CompletionStage<Optional<SavedSession>> claim(String sid, SessionKeeper claimant) {
+        String key = claimant.keyOf(sid);
+        core.sessions()
+                .find(sid)
+                .flatMap(local -> local.peer() instanceof CablePeer peer ? peer.keeper() : Optional.empty())
+                .filter(local -> local.key().equals(key))
+                .ifPresent(SessionKeeper::save);
+        return sessions.take(key)
+                .thenCombine(
+                        lastDisconnect(claimant.identity()),
+                        (text, barredUntil) ->
+                                text.map(SavedSession::parse).filter(saved -> saved.openedAtMillis() > barredUntil))
+                .thenApply(claimed -> {
+                    if (claimed.filter(SavedSession::connected).isPresent() && !closeReplaced(sid)) {
+                        hub.signals().send(REPLACED, sid);
+                    }
+                    return claimed;
+                })
+                .exceptionally(failure -> {
+                    LOG.debug(() -> "Could not read a saved session: " + failure);
+                    return Optional.empty();
+                });
+    }
+
+    private CompletionStage<Long> lastDisconnect(Identity identity) {
+        CompletionStage<Long> latest = CompletableFuture.completedFuture(0L);
+        for (String name : Disconnects.namesOf(identity)) {
+            if (!name.isEmpty()) {
+                latest = latest.thenCombine(
+                        disconnects.get(name),
+                        (other, time) ->
+                                Math.max(other, time.map(Long::parseLong).orElse(0L)));
+            }
+        }
+        return latest;
+    }
+
+    private boolean closeReplaced(String sid) {
+        return core.sessions()
+                .find(sid)
+                .filter(session -> session.peer() instanceof CablePeer)
+                .map(session -> {
+                    session.close(Closure.REPLACED);
+                    return true;
+                })
+                .orElse(false);
+    }
+}

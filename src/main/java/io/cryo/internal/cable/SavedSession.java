@@ -1,0 +1,113 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.json.Json;
+import jakarta.json.JsonArray;
+import jakarta.json.JsonArrayBuilder;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonObjectBuilder;
+import jakarta.json.JsonString;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a restore brings back. Nodes of different releases read one another's JSON, so its names are fixed.
+ *
+ * @param sessionIds the session's, and then those that it was restored from
+ * @param connected whether the connection was still thought to be open
+ */
+record SavedSession(List<String> sessionIds, long openedAtMillis, boolean connected, List<Subscription> subscriptions) {
+    private static final int MAX_SESSION_IDS = 8;
+
+    /** The values are JSON. */
+    record Subscription(
+            String identifier,
+            List<String> streams,
+            Map<String, String> values,
+            @Nullable String whisperStream,
+            Presence presence) {}
+
+    record Presence(
+            @Nullable String clientStream,
+            @Nullable String forcedId,
+            @Nullable Seat seat) {}
+
+    /** The info is JSON. */
+    record Seat(String stream, String memberId, String info) {}
+
+    static SavedSession of(
+            String sessionId,
+            List<String> formerIds,
+            long openedAtMillis,
+            boolean connected,
+            List<Subscription> subscriptions) {
+        List<String> ids = Stream.concat(Stream.of(sessionId), formerIds.stream())
+                .limit(MAX_SESSION_IDS)
+                .toList();
+        return new SavedSession(ids, openedAtMillis, connected, subscriptions);
+    }
+
+    String toJson() {
+        JsonArrayBuilder all = Json.provider().createArrayBuilder();
+        subscriptions.forEach(subscription -> all.add(write(subscription)));
+        return Json.provider()
+                .createObjectBuilder()
+                .add("sids", Json.provider().createArrayBuilder(sessionIds))
+                .add("openedAt", openedAtMillis)
+                .add("connected", connected)
+                .add("subscriptions", all)
+                .build()
+                .toString();
+    }
+
+    private static JsonObjectBuilder write(Subscription subscription) {
+        JsonObjectBuilder json = Json.provider()
+                .createObjectBuilder()
+                .add("identifier", subscription.identifier())
+                .add("streams", Json.provider().createArrayBuilder(subscription.streams()))
+                .add("values", Json.provider().createObjectBuilder(subscription.values()));
+        Presence presence = subscription.presence();
+        Optional.ofNullable(subscription.whisperStream()).ifPresent(stream -> json.add("whisper", stream));
+        Optional.ofNullable(presence.clientStream()).ifPresent(stream -> json.add("presence", stream));
+        Optional.ofNullable(presence.forcedId()).ifPresent(id -> json.add("presenceId", id));
+        Optional.ofNullable(presence.seat())
+                .ifPresent(seat -> json.add("joined", seat.stream())
+                        .add("joinedId", seat.memberId())
+                        .add("joinedInfo", seat.info()));
+        return json;
+    }
+
+    /** Throws if the text was not written by {@link #toJson()}. */
+    static SavedSession parse(String text) {
+        JsonObject json = Command.parseObject(text).orElseThrow();
+        return new SavedSession(
+                texts(json.getJsonArray("sids")),
+                json.getJsonNumber("openedAt").longValue(),
+                json.getBoolean("connected"),
+                json.getJsonArray("subscriptions").getValuesAs(JsonObject.class).stream()
+                        .map(SavedSession::read)
+                        .toList());
+    }
+
+    private static Subscription read(JsonObject json) {
+        Map<String, String> values = new HashMap<>();
+        json.getJsonObject("values").forEach((key, value) -> values.put(key, ((JsonString) value).getString()));
+        Seat seat = json.containsKey("joined")
+                ? new Seat(json.getString("joined"), json.getString("joinedId"), json.getString("joinedInfo"))
+                : null;
+        return new Subscription(
+                json.getString("identifier"),
+                texts(json.getJsonArray("streams")),
+                values,
+                json.getString("whisper", null),
+                new Presence(json.getString("presence", null), json.getString("presenceId", null), seat));
+    }
+
+    private static List<String> texts(JsonArray array) {
+        return List.copyOf(array.getValuesAs(JsonString::getString));
+    }
+}

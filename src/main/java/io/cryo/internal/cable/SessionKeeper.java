@@ -1,0 +1,98 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Identity;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Session;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Keeps one session's saved copy up to date. It is saved while the connection is open too, because a client may be back
+ * before its dead link is noticed, and a node may die without a word. Safe from any thread.
+ */
+final class SessionKeeper {
+    /** Takes the session's present state. */
+    @FunctionalInterface
+    interface Source {
+        SavedSession snapshot(boolean connected);
+    }
+
+    private final CableContext context;
+    private final Session session;
+    private final Source source;
+    private final AtomicBoolean stale = new AtomicBoolean();
+
+    /** Used by the timer alone. */
+    private long renewAt;
+
+    /** Guarded by this, which also keeps the saves in order. */
+    private boolean ended;
+
+    SessionKeeper(CableContext context, Session session, Source source) {
+        this.context = context;
+        this.session = session;
+        this.source = source;
+        renewAt = context.core().timers().nanos();
+    }
+
+    Identity identity() {
+        return session.identity();
+    }
+
+    /**
+     * Where a session of this client is saved. Pages hand their sid to the application, so it is not enough: the key
+     * also holds the user and the roles, or the token where that names nobody.
+     */
+    String keyOf(String sid) {
+        Identity identity = session.identity();
+        String token =
+                identity.name().isEmpty() ? context.tokenOf(session.request()).orElse("") : "";
+        return Stream.concat(
+                        Stream.of(sid, identity.name(), token, Boolean.toString(identity.isAnonymous())),
+                        identity.roles().stream().sorted())
+                .map(Json::quote)
+                .collect(Collectors.joining(","));
+    }
+
+    String key() {
+        return keyOf(session.id());
+    }
+
+    void changed() {
+        stale.set(true);
+    }
+
+    void tick(long now) {
+        if (stale.compareAndSet(true, false) || now - renewAt >= 0) {
+            renewAt = now + renewal().toNanos();
+            context.core().workers().execute(this::save);
+        }
+    }
+
+    private Duration renewal() {
+        return context.settings().restoreWindow().dividedBy(2);
+    }
+
+    synchronized void save() {
+        if (!ended) {
+            context.restores()
+                    .save(
+                            key(),
+                            source.snapshot(true),
+                            context.settings().restoreWindow().plus(renewal()));
+        }
+    }
+
+    synchronized void end(Closure closure) {
+        ended = true;
+        switch (closure.cause()) {
+            case CLIENT, LOST, RESTART, SILENT, TOO_SLOW ->
+                context.restores()
+                        .save(key(), source.snapshot(false), context.settings().restoreWindow());
+            default -> context.restores().forget(key());
+        }
+    }
+}

@@ -1,0 +1,154 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.TopicAction;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicPolicy;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonValue;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+
+/** The channels that need no class: each subscription follows the one stream that its identifier names. */
+final class StreamChannels {
+    private static final String SIGNED_NAME = "signed_stream_name";
+    /** AnyCable's client lets only actions that start with a dollar sign through on {@code $pubsub}. */
+    private static final String PUBLISH = "$publish";
+
+    private final TopicHub hub;
+    private final CableSettings settings;
+    private final Secrets secrets;
+    private final boolean hasPolicies;
+
+    StreamChannels(Host host, TopicHub hub, CableSettings settings, Secrets secrets) {
+        this.hub = hub;
+        this.settings = settings;
+        this.secrets = secrets;
+        hasPolicies = !host.components(TopicPolicy.class).isEmpty();
+    }
+
+    Map<String, Channel> byName() {
+        return Map.of(
+                "$pubsub", new PubSub(),
+                "Turbo::StreamsChannel", new Html(secrets.turbo, SIGNED_NAME),
+                "CableReady::Stream", new Html(secrets.streams, "identifier"));
+    }
+
+    private static String verified(Optional<StreamSigner> signer, String signed) throws Denial {
+        return signer.orElseThrow(() -> new Denial("no secret is set to verify stream names"))
+                .verify(signed)
+                .filter(Selector::isValidName)
+                .orElseThrow(() -> new Denial("the signature of its stream name does not hold"));
+    }
+
+    private final class Html implements Channel {
+        private final Optional<StreamSigner> signer;
+        private final String parameter;
+
+        Html(Optional<StreamSigner> signer, String parameter) {
+            this.signer = signer;
+            this.parameter = parameter;
+        }
+
+        @Override
+        public Handler open(ChannelSubscription subscription, JsonObject params) throws Denial {
+            return new Follower(subscription, verified(signer, params.getString(parameter, "")), false, false);
+        }
+
+        @Override
+        public boolean isRestorable() {
+            return true;
+        }
+
+        @Override
+        public boolean takesOnlyBroadcasts() {
+            return true;
+        }
+    }
+
+    private final class PubSub implements Channel {
+        @Override
+        public Handler open(ChannelSubscription subscription, JsonObject params) throws Denial {
+            if (params.containsKey(SIGNED_NAME)) {
+                String stream = verified(secrets.streams, params.getString(SIGNED_NAME, ""));
+                return new Follower(subscription, stream, settings.signedWhispers(), true);
+            }
+            String stream = params.getString("stream_name", "");
+            if (!settings.publicStreams()) {
+                throw new Denial("cryo.cable.public-streams is off");
+            }
+            if (!Selector.isValidName(stream) || !may(subscription, stream, TopicAction.SUBSCRIBE)) {
+                throw new Denial("its stream name is not valid, or no topic policy grants it");
+            }
+            return new Follower(
+                    subscription,
+                    stream,
+                    may(subscription, stream, TopicAction.WHISPER),
+                    may(subscription, stream, TopicAction.JOIN));
+        }
+
+        /** Public streams are no way around the policies that guard the same topics on other protocols. */
+        private boolean may(ChannelSubscription subscription, String stream, TopicAction action) {
+            return !hasPolicies
+                    || hub.access(subscription.session().identity(), stream, action)
+                            .isGranted();
+        }
+
+        @Override
+        public boolean isRestorable() {
+            return true;
+        }
+    }
+
+    /** Has no state, so a restore checks the signature or the policies again. */
+    private final class Follower implements Channel.Handler {
+        private final ChannelSubscription subscription;
+        private final String stream;
+        private final boolean whispers;
+        private final boolean joins;
+
+        Follower(ChannelSubscription subscription, String stream, boolean whispers, boolean joins) {
+            this.subscription = subscription;
+            this.stream = stream;
+            this.whispers = whispers;
+            this.joins = joins;
+        }
+
+        @Override
+        public void subscribe(JsonObject params) throws Denial {
+            try {
+                subscription.streamFrom(stream);
+            } catch (TopicException tooMany) {
+                throw new Denial("the connection has cryo.topics.max-subscriptions already");
+            }
+            if (whispers) {
+                subscription.allowWhispers(stream);
+            }
+            switch (joins ? settings.streamPresence() : CableSettings.StreamPresence.OFF) {
+                case CLIENT_ID -> subscription.allowPresence(stream);
+                case USER_NAME ->
+                    subscription.allowPresence(stream, hub.presence().memberIdOf(subscription.session()));
+                case OFF -> {}
+            }
+        }
+
+        @Override
+        public void restore(SavedSession.Subscription saved) throws Denial {
+            subscribe(JsonValue.EMPTY_JSON_OBJECT);
+        }
+
+        @Override
+        public CompletionStage<?> perform(String action, JsonObject data) throws Denial {
+            JsonValue message = data.get("data");
+            if (!action.equals(PUBLISH) || message == null) {
+                throw new Denial("a stream's only action is " + PUBLISH + ", with data");
+            }
+            return subscription.counted(hub.publishAsClient(
+                    subscription.session(), Publication.stored(stream, Broadcasts.contentOf(message))));
+        }
+    }
+}

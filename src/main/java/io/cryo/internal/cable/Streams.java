@@ -1,0 +1,159 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Selector;
+import io.cryo.internal.cable.wire.Encoding;
+import io.cryo.internal.cable.wire.HistoryRequest;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Receipt;
+import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.topic.Since;
+import io.cryo.internal.topic.Sink;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.Position;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The topics that one subscription follows. They are held until it goes live. The protocol has no word for a gap, so
+ * one closes the connection, and the client comes back for the history. Safe from any thread.
+ */
+final class Streams implements Sink {
+    private final TopicHub hub;
+    private final CablePeer peer;
+    private final String identifier;
+    private final boolean onlyBroadcasts;
+    private final Encoding encoding;
+    private final Function<Encoding.Tail, byte[]> heads;
+    private final Map<String, SessionSubscription> byName = new ConcurrentHashMap<>(2);
+
+    private volatile boolean live;
+    private volatile boolean closed;
+    /** Completes when every stream so far is live or has ended. Guarded by this. */
+    private CompletionStage<Void> ready = Steps.DONE;
+
+    Streams(TopicHub hub, CablePeer peer, String identifier, boolean onlyBroadcasts) {
+        this.hub = hub;
+        this.peer = peer;
+        this.identifier = identifier;
+        this.onlyBroadcasts = onlyBroadcasts;
+        encoding = peer.dialect().encoding();
+        heads = encoding.heads(identifier);
+    }
+
+    CompletionStage<Void> start(String name) {
+        Selector selector = Selector.exact(name);
+        if (closed || byName.containsKey(name)) {
+            return ready();
+        }
+        SessionSubscription stream = hub.subscribe(peer.session(), selector, this);
+        if (byName.putIfAbsent(name, stream) != null) {
+            stream.close();
+            return ready();
+        }
+        CompletionStage<Void> started = stream.ready();
+        synchronized (this) {
+            ready = ready.thenCombine(started.exceptionally(ended -> null), (earlier, latest) -> null);
+        }
+        if (closed) {
+            stop(name);
+        } else if (live) {
+            stream.release();
+        }
+        peer.changed();
+        return started;
+    }
+
+    void stop(String name) {
+        SessionSubscription stream = byName.remove(name);
+        if (stream != null) {
+            stream.close();
+            peer.changed();
+        }
+    }
+
+    void close() {
+        closed = true;
+        names().forEach(this::stop);
+    }
+
+    List<String> names() {
+        return List.copyOf(byName.keySet());
+    }
+
+    Optional<String> onlyName() {
+        List<String> names = names();
+        return names.size() == 1 ? Optional.of(names.get(0)) : Optional.empty();
+    }
+
+    /** Where the stream starts, if there is exactly one. */
+    Reply.@Nullable Place onlyStart() {
+        return onlyName()
+                .map(byName::get)
+                .map(stream -> new Reply.Place(stream.selector().text(), stream.position()))
+                .orElse(null);
+    }
+
+    synchronized CompletionStage<Void> ready() {
+        return ready;
+    }
+
+    /** Completes when what was held is in the outbox. */
+    CompletionStage<Void> goLive() {
+        live = true;
+        return CompletableFuture.allOf(byName.values().stream()
+                .map(stream -> stream.release())
+                .map(CompletionStage::toCompletableFuture)
+                .toArray(CompletableFuture[]::new));
+    }
+
+    /** Replays what the client asks for, if anything, and goes live. */
+    CompletionStage<Void> catchUp(HistoryRequest history) {
+        if (history.isEmpty() && !history.resumesAll()) {
+            return goLive();
+        }
+        Map<SessionSubscription, Since> requests = new HashMap<>();
+        byName.forEach((name, stream) -> {
+            Position position = history.positions().get(name);
+            if (position != null) {
+                requests.put(stream, new Since.After(position));
+            } else if (history.since() > 0) {
+                requests.put(stream, new Since.Time(Instant.ofEpochSecond(history.since())));
+            }
+        });
+        boolean coversAll = !history.resumesAll() || requests.size() == byName.size();
+        return hub.recover(requests).exceptionally(failure -> false).thenCompose(recovered -> {
+            if (recovered && coversAll) {
+                return goLive().thenRun(() -> peer.send(Reply.historyVerdict(identifier, true)));
+            }
+            // Ahead of any live message, which would move the client's position past the hole.
+            peer.send(Reply.historyVerdict(identifier, false));
+            return goLive();
+        });
+    }
+
+    @Override
+    public void deliver(Envelope event, Receipt receipt) {
+        if (onlyBroadcasts && (event.isPresence() || event.type() == Envelope.Type.WHISPER)) {
+            return;
+        }
+        Encoding.Tail tail = encoding.tailOf(event).orElse(null);
+        if (tail != null) {
+            peer.session().outbox().send(new Frame(Lane.DATA, heads.apply(tail), tail.payload()).reportingTo(receipt));
+        }
+    }
+
+    @Override
+    public boolean wasKnownAs(String sessionId) {
+        return peer.wasKnownAs(sessionId);
+    }
+}

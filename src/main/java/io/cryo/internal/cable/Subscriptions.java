@@ -1,0 +1,161 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.wire.HistoryRequest;
+import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Closure;
+import jakarta.json.JsonObject;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+
+/** One connection's subscriptions. They begin and end in its session's callbacks, and may be read from any thread. */
+final class Subscriptions {
+    static final int MAX_IDENTIFIER_LENGTH = 8192;
+
+    private static final Log LOG = Log.of(Subscriptions.class);
+    /** Roughly the heap that a subscription takes besides its identifier. */
+    private static final int OVERHEAD = 1024;
+
+    private final CableContext context;
+    private final CablePeer peer;
+
+    // Guarded by this.
+    private final Map<String, ChannelSubscription> byIdentifier = new LinkedHashMap<>(2);
+    private long heldBytes;
+
+    Subscriptions(CableContext context, CablePeer peer) {
+        this.context = context;
+        this.peer = peer;
+    }
+
+    synchronized Optional<ChannelSubscription> find(String identifier) {
+        return Optional.ofNullable(byIdentifier.get(identifier));
+    }
+
+    synchronized List<ChannelSubscription> all() {
+        return List.copyOf(byIdentifier.values());
+    }
+
+    synchronized int count() {
+        return byIdentifier.size();
+    }
+
+    synchronized long heldBytes() {
+        return heldBytes;
+    }
+
+    /** Confirms or rejects. The stage completes when the history and the join that were asked for are dealt with. */
+    CompletionStage<?> subscribe(String identifier, HistoryRequest history, Optional<JsonObject> presence) {
+        ChannelSubscription subscription;
+        try {
+            subscription = open(identifier, Optional.empty());
+        } catch (Denial denial) {
+            sendRejection(identifier, denial.reason());
+            return Steps.DONE;
+        }
+        return subscription.confirm(history).thenCompose(confirmed -> join(subscription, presence));
+    }
+
+    private CompletionStage<Void> join(ChannelSubscription subscription, Optional<JsonObject> presence) {
+        try {
+            return presence.isPresent()
+                    ? subscription.membership().joinAsClient(presence.get())
+                    : subscription.settled();
+        } catch (Denial denial) {
+            context.meters().ignored(denial.reason());
+            return subscription.settled();
+        }
+    }
+
+    /** Brings back what it can, with the streams held, and returns the identifiers. The client asks for the rest. */
+    List<String> restore(List<SavedSession.Subscription> saved) {
+        List<String> restored = new ArrayList<>();
+        for (SavedSession.Subscription each : saved) {
+            try {
+                open(each.identifier(), Optional.of(each));
+                restored.add(each.identifier());
+            } catch (Denial denial) {
+                LOG.debug(() -> "Did not restore a subscription: " + denial.reason());
+            }
+        }
+        return restored;
+    }
+
+    CompletionStage<Void> stopWaitingForHistory() {
+        all().forEach(subscription -> subscription.streams().goLive());
+        return Steps.DONE;
+    }
+
+    List<SavedSession.Subscription> saved() {
+        return all().stream().flatMap(each -> each.saved().stream()).toList();
+    }
+
+    private ChannelSubscription open(String identifier, Optional<SavedSession.Subscription> saved) throws Denial {
+        if (count() >= context.settings().maxSubscriptions()) {
+            throw new Denial("the connection has cryo.cable.max-subscriptions already");
+        }
+        JsonObject params = Optional.of(identifier)
+                .filter(text -> text.length() <= MAX_IDENTIFIER_LENGTH)
+                .flatMap(Command::parseObject)
+                .orElseThrow(() -> new Denial("its identifier is too long, or not a JSON object"));
+        Channel channel = context.channels()
+                .find(params.getString("channel", ""))
+                .orElseThrow(() -> new Denial("no channel has that name"));
+        ChannelSubscription subscription = new ChannelSubscription(context, peer, identifier, channel);
+        subscription.open(params, saved);
+        synchronized (this) {
+            byIdentifier.put(identifier, subscription);
+        }
+        account(subscription, 1);
+        context.core().budget().enforce();
+        return subscription;
+    }
+
+    /** Ends a subscription that the application no longer wants. */
+    CompletionStage<Void> revoke(ChannelSubscription subscription) {
+        if (close(subscription)) {
+            sendRejection(subscription.identifier(), "the channel ended it");
+            if (peer.dialect().isEventStream() && count() == 0) {
+                peer.session().close(Closure.NORMAL);
+            }
+        }
+        return Steps.DONE;
+    }
+
+    private void sendRejection(String identifier, String why) {
+        context.meters().rejected(why);
+        peer.send(Reply.rejection(identifier));
+    }
+
+    /** Says whether it was still open. */
+    boolean close(ChannelSubscription subscription) {
+        synchronized (this) {
+            if (!byIdentifier.remove(subscription.identifier(), subscription)) {
+                return false;
+            }
+        }
+        account(subscription, -1);
+        subscription.close();
+        return true;
+    }
+
+    void closeAll() {
+        all().forEach(this::close);
+    }
+
+    private void account(ChannelSubscription subscription, int change) {
+        // The identifier is held as text, and again escaped in the head of the broadcasts.
+        long bytes = change * (OVERHEAD + 4L * subscription.identifier().length());
+        synchronized (this) {
+            heldBytes += bytes;
+        }
+        context.core().budget().charge(bytes);
+        context.meters().subscriptions.add(change);
+        peer.changed();
+    }
+}

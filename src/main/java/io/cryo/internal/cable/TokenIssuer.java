@@ -1,0 +1,65 @@
+package io.cryo.internal.cable;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.crypto.MACSigner;
+import com.nimbusds.jwt.JWTClaimNames;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.SignedJWT;
+import io.cryo.Identity;
+import io.cryo.internal.auth.JwtValidator;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.core.Core;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/** Issues the tokens that {@link JwtValidator} accepts under the same settings. Immutable. */
+final class TokenIssuer {
+    private final Core core;
+    private final Optional<String> issuer;
+    private final List<String> audiences;
+    private final String rolesClaim;
+
+    TokenIssuer(Core core) {
+        this.core = core;
+        Settings settings = core.settings();
+        issuer = settings.text("cryo.jwt.issuer");
+        audiences = settings.list("cryo.jwt.audience");
+        rolesClaim = settings.text("cryo.jwt.roles-claim").orElse("roles");
+    }
+
+    String issue(Identity identity, Duration validFor) {
+        String secret = core.secret().orElseThrow(() -> new IllegalStateException("Set cryo.secret to issue tokens"));
+        if (identity.name().isEmpty()) {
+            throw new IllegalArgumentException("A token must name its user");
+        }
+        SignedJWT token = new SignedJWT(new JWSHeader(JWSAlgorithm.HS256), claims(identity, validFor));
+        try {
+            token.sign(new MACSigner(JwtValidator.hmacKey(secret)));
+        } catch (JOSEException failure) {
+            throw new IllegalStateException("Could not sign a token", failure);
+        }
+        return token.serialize();
+    }
+
+    private JWTClaimsSet claims(Identity identity, Duration validFor) {
+        JWTClaimsSet.Builder claims = new JWTClaimsSet.Builder();
+        identity.attributes().forEach((name, value) -> {
+            // An identity that came from a token has that token's own claims among its attributes.
+            if (!JWTClaimsSet.getRegisteredNames().contains(name)) {
+                claims.claim(name, value);
+            }
+        });
+        Instant now = core.timers().now();
+        return claims.subject(identity.name())
+                .claim(rolesClaim, identity.roles().stream().sorted().toList())
+                .claim(JWTClaimNames.ISSUED_AT, now.getEpochSecond())
+                .claim(JWTClaimNames.EXPIRATION_TIME, now.plus(validFor).getEpochSecond())
+                .issuer(issuer.orElse(null))
+                .audience(audiences.isEmpty() ? null : audiences)
+                .build();
+    }
+}

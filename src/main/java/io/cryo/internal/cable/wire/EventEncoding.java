@@ -1,0 +1,90 @@
+package io.cryo.internal.cable.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.cryo.internal.http.EventStream;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.transport.Payload;
+import jakarta.json.JsonString;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The protocol as server-sent events. */
+public final class EventEncoding extends Encoding {
+    /** Bare messages, and every other reply as an event named after its type. */
+    public static final Encoding NAMED = new EventEncoding(Style.NAMED);
+    /** Bare messages alone. */
+    public static final Encoding RAW = new EventEncoding(Style.RAW);
+    /** Whole frames, for a response that carries several subscriptions. */
+    public static final Encoding FRAMES = new EventEncoding(Style.FRAMES);
+
+    /** A browser cannot be told to stay away, only to wait. */
+    private static final String STAY_AWAY = EventStream.retry(Duration.ofDays(365));
+
+    private static final String DATA_FIELD = "data: ";
+
+    private enum Style {
+        NAMED,
+        RAW,
+        FRAMES
+    }
+
+    private final Style style;
+
+    private EventEncoding(Style style) {
+        this.style = style;
+    }
+
+    @Override
+    public Optional<Command> decode(Payload frame) {
+        return JsonEncoding.INSTANCE.decode(frame);
+    }
+
+    @Override
+    public Optional<Payload> encode(Reply reply) {
+        Reply.Goodbye goodbye = reply.goodbye();
+        String text = (goodbye == null || goodbye.reconnect() ? "" : STAY_AWAY) + eventOf(reply);
+        return text.isEmpty() ? Optional.empty() : Optional.of(Payload.text(text));
+    }
+
+    private String eventOf(Reply reply) {
+        if (style == Style.FRAMES) {
+            return EventStream.event(reply.toJson());
+        }
+        Reply.Place place = reply.place();
+        String id = place == null ? null : EventIds.of(place);
+        if (reply.type() == Reply.Type.DATA) {
+            return EventStream.event(null, id, bare(Objects.requireNonNull(reply.message())));
+        }
+        if (style == Style.NAMED) {
+            return EventStream.event(reply.type().wireName(), id, reply.toJson());
+        }
+        if (reply.type() == Reply.Type.PING) {
+            return EventStream.comment("ping");
+        }
+        return id == null ? "" : EventStream.id(id);
+    }
+
+    private static String bare(String json) {
+        return json.startsWith("\"") && Json.parse(json).orElse(null) instanceof JsonString text
+                ? text.getString()
+                : json;
+    }
+
+    @Override
+    public Function<Tail, byte[]> heads(String identifier) {
+        byte[] head = (style == Style.FRAMES ? DATA_FIELD + JsonEncoding.headText(identifier) : "").getBytes(UTF_8);
+        return tail -> head;
+    }
+
+    @Override
+    Optional<Tail> tail(Reply broadcast) {
+        Optional<Payload> tail = style == Style.FRAMES
+                ? Optional.of(Payload.text(
+                        EventStream.event(JsonEncoding.tailText(broadcast)).substring(DATA_FIELD.length())))
+                : encode(broadcast);
+        return tail.map(payload -> new Tail(payload, 0));
+    }
+}
