@@ -41,6 +41,7 @@ public final class Gate {
 
     private final List<Predicate<Identity>> revocations = new CopyOnWriteArrayList<>();
     private final Map<Refusal, LongConsumer> refusals = new EnumMap<>(Refusal.class);
+    private volatile long quietUntil;
 
     public Gate(
             Settings settings,
@@ -53,6 +54,7 @@ public final class Gate {
         this.host = host;
         this.executor = executor;
         this.timers = timers;
+        quietUntil = timers.nanos();
         origins = new Origins(settings);
         int maxHandshakes = settings.count("cryo.limits.handshakes", 10_000);
         handshakes = new Handshakes(maxHandshakes, timers);
@@ -173,7 +175,12 @@ public final class Gate {
         if (failure instanceof Stop stop) {
             return refuse(stop.refusal);
         }
-        LOG.warn("A token validator failed, so its client is refused", failure, token);
+        long now = timers.nanos();
+        // Anyone can cause this line, so it is written at most once a second; the metric counts them all.
+        if (now - quietUntil >= 0) {
+            quietUntil = now + Duration.ofSeconds(1).toNanos();
+            LOG.warn("A token validator failed, so its client is refused", failure, token);
+        }
         return refuse(Refusal.VALIDATOR_FAILED);
     }
 

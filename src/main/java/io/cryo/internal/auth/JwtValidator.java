@@ -8,6 +8,7 @@ import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.KeySourceException;
 import com.nimbusds.jose.crypto.factories.DefaultJWSVerifierFactory;
 import com.nimbusds.jose.jwk.source.JWKSourceBuilder;
+import com.nimbusds.jose.jwk.source.RateLimitReachedException;
 import com.nimbusds.jose.proc.JWSKeySelector;
 import com.nimbusds.jose.proc.JWSVerificationKeySelector;
 import com.nimbusds.jose.proc.SecurityContext;
@@ -35,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
@@ -94,12 +96,26 @@ public final class JwtValidator implements IdentityValidator {
         DefaultResourceRetriever retriever =
                 new DefaultResourceRetriever(JWKS_TIMEOUT_MILLIS, JWKS_TIMEOUT_MILLIS, JWKS_MAX_BYTES);
         // Refreshing ahead would start a thread that is not the container's.
-        return new JWSVerificationKeySelector<>(
+        JWSKeySelector<SecurityContext> selector = new JWSVerificationKeySelector<>(
                 JWSAlgorithm.Family.SIGNATURE,
                 JWKSourceBuilder.<SecurityContext>create(url, retriever)
                         .refreshAheadCache(false)
                         .outageTolerant(true)
                         .build());
+        AtomicBoolean loaded = new AtomicBoolean();
+        return (header, context) -> {
+            try {
+                List<? extends Key> keys = selector.selectJWSKeys(header, context);
+                loaded.compareAndSet(false, JWSAlgorithm.Family.SIGNATURE.contains(header.getAlgorithm()));
+                return keys;
+            } catch (RateLimitReachedException tooSoonToLookAgain) {
+                // Each unknown key id asks for a new fetch. That is a bad token, not an outage.
+                if (loaded.get()) {
+                    return List.of();
+                }
+                throw tooSoonToLookAgain;
+            }
+        };
     }
 
     private static URL jwksUrl(String text) {

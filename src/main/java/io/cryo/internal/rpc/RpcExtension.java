@@ -70,11 +70,11 @@ final class RpcExtension implements CryoExtension {
         return false;
     }
 
-    /** The id is found without building the request, so that its caller does not wait for ever. */
     private boolean refuseOversize(Session session, String text) {
         String problem = "A request may have at most " + limits.requestLength() + " characters";
-        send(session, Replies.error(RequestId.find(text), RpcException.LIMIT, problem));
-        return false;
+        Optional<JsonValue> id = OversizeRequest.idOf(text);
+        id.ifPresent(found -> send(session, Replies.error(found, RpcException.LIMIT, problem)));
+        return id.isEmpty();
     }
 
     /** A response answers the application's own request, so it is the application's. */

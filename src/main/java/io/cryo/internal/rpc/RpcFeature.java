@@ -31,7 +31,7 @@ public final class RpcFeature implements Feature {
         }
         Map<String, Procedure> procedures = new HashMap<>(BeanProcedure.findAll(core.host()));
         procedures.putAll(new TopicProcedures(core.service(TopicHub.class), core.extensions()).all());
-        procedures.put("cryo.refresh", new TokenRefresh(core.gate(), core.workers()));
+        procedures.put("cryo.refresh", new TokenRefresh(core.gate(), core.completions()));
         core.extensions()
                 .register(new RpcExtension(procedures, limits), Long.MAX_VALUE, core.service(CryoServer.class));
     }

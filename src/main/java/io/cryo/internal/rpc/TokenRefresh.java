@@ -8,14 +8,32 @@ import io.cryo.rpc.RpcException;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** {@code cryo.refresh}: gives a session a newer token of the same user, and leaves all else as it is. */
 record TokenRefresh(Gate gate, Executor workers) implements Procedure {
+    private record Running(AtomicBoolean flag) {
+        Running() {
+            this(new AtomicBoolean());
+        }
+    }
+
     @Override
     public CompletionStage<String> call(Call call) {
         Session session = call.session();
-        return gate.check(session.request(), Optional.of(call.text("token")))
-                .thenApplyAsync(verdict -> apply(session, verdict), workers);
+        String token = call.text("token");
+        // Each takes one of the node's handshakes, which a few sessions could otherwise use up.
+        AtomicBoolean running = session.attachment(Running.class, Running::new).flag();
+        if (running.getAndSet(true)) {
+            throw new RpcException(RpcException.LIMIT, "A refresh is under way already");
+        }
+        return gate.check(session.request(), Optional.of(token))
+                .thenApplyAsync(
+                        verdict -> {
+                            running.set(false);
+                            return apply(session, verdict);
+                        },
+                        workers);
     }
 
     private static String apply(Session session, Verdict verdict) {

@@ -43,11 +43,14 @@ class JwtValidatorTest {
     private static final String SECRET = "0123456789abcdef0123456789abcdef";
     private static final String USER = "{'sub':'user-42'}";
 
-    private static Optional<Identity> identify(String pairs, String token) {
+    private static IdentityValidator validator(String pairs) {
         Settings settings = TestNode.settings(pairs);
-        IdentityValidator validator = JwtValidator.configured(settings, settings.text("cryo.secret"), new ManualTime())
+        return JwtValidator.configured(settings, settings.text("cryo.secret"), new ManualTime())
                 .orElseThrow();
-        return validator.identify(token, TestNode.request("/"));
+    }
+
+    private static Optional<Identity> identify(String pairs, String token) {
+        return validator(pairs).identify(token, TestNode.request("/"));
     }
 
     private static String sign(String claims, JWSAlgorithm algorithm, JWSSigner signer) throws JOSEException {
@@ -149,7 +152,14 @@ class JwtValidatorTest {
                 "cryo.jwt.jwks-url=http://127.0.0.1:" + issuer.getAddress().getPort();
         String token = sign(USER, JWSAlgorithm.ES256, new ECDSASigner(key));
         try {
-            assertThat(identify(settings + "/keys", token)).isPresent();
+            IdentityValidator validator = validator(settings + "/keys");
+            String ofUnknownKey =
+                    sign(USER, JWSAlgorithm.ES384, new ECDSASigner(new ECKeyGenerator(Curve.P_384).generate()));
+            for (int i = 0; i < 5; i++) {
+                assertThat(validator.identify(token, TestNode.request("/"))).isPresent();
+                assertThat(validator.identify(ofUnknownKey, TestNode.request("/")))
+                        .isEmpty();
+            }
             assertThatThrownBy(() -> identify(settings + "/missing", token)).hasMessageContaining("not available");
         } finally {
             issuer.stop(0);

@@ -173,6 +173,11 @@ class CallsTest {
         assertThat(client.cryo().texts()).isEmpty();
     }
 
+    @Test
+    void aLargeTextThatOnlyMentionsTheProtocolReachesTheApplication() {
+        otherTextsReachTheApplication("{'method':'a','log':{'jsonrpc':'" + "x".repeat(20_000) + "'}}");
+    }
+
     static Stream<Arguments> unusable() {
         return Stream.of(
                 Arguments.of("{'jsonrpc':'2.0','method':", "null", -32700),
@@ -180,7 +185,9 @@ class CallsTest {
                 Arguments.of("{'jsonrpc':'1.0','id':4,'method':'whoAmI'}", "4", -32600),
                 Arguments.of("{'jsonrpc':'2.0','id':{},'method':'whoAmI'}", "null", -32600),
                 Arguments.of(
-                        "{'jsonrpc':'2.0','params':{'id':1,'a':'" + "x".repeat(20_000) + "'},'id':9}", "9", -32003),
+                        "{'jsonrpc':'2.0','params':{'id':1,'a':'" + "x".repeat(20_000) + "'},'id':9,'method':'a'}",
+                        "9",
+                        -32003),
                 Arguments.of(Collections.nCopies(101, "{'jsonrpc':'2.0'}").toString(), "null", -32003));
     }
 

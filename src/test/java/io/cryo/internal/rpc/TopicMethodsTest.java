@@ -146,6 +146,14 @@ class TopicMethodsTest {
     }
 
     @Test
+    void aSessionRefreshesOneTokenAtATime() {
+        String refresh = "{'jsonrpc':'2.0','id':1,'method':'cryo.refresh','params':{'token':'a:10'}}";
+        first.send("[" + refresh + "," + refresh + "]");
+
+        assertThat(first.next().toString()).containsSubsequence("expiresAt", "-32003");
+    }
+
+    @Test
     void aRefreshKeepsTheSessionAndItsSubscriptionsPastTheOldExpiry() {
         subscribe(first, "");
         assertThat(first.call("cryo.refresh", "{'token':'a:10'}"))
