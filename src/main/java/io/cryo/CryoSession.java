@@ -83,7 +83,7 @@ public interface CryoSession extends StreamSender {
 
     /**
      * Ends the session for good: its client may not return under the same id. Later sends are refused, and earlier
-     * ones get {@code cryo.close-timeout} to finish. Harmless on a closed session.
+     * messages get {@code cryo.close-timeout} to finish; open streams do not. Harmless on a closed session.
      *
      * @param code 1000, or 3000 to 4999
      * @param reason shown to the client, cut to 123 bytes

@@ -40,6 +40,8 @@ public final class Core {
     private final Timers timers;
     private final Executor workers;
     private final Executor callbacks;
+    private final Executor completions;
+    private final Executor streaming;
     private final boolean demo;
     private final Optional<String> secret;
     private final String cryoPath;
@@ -60,6 +62,8 @@ public final class Core {
         this.workers = workers;
         this.demo = demo;
         callbacks = new LimitedExecutor(workers, callbackThreads(settings));
+        completions = new LimitedExecutor(workers, callbackThreads(settings));
+        streaming = new LimitedExecutor(workers, callbackThreads(settings));
         cryoPath = settings.path("cryo.path", "/cryo");
         secret = settings.text("cryo.secret");
         if (secret.filter(text -> text.length() < SAFE_SECRET_LENGTH).isPresent()) {
@@ -74,7 +78,12 @@ public final class Core {
         TrafficMeters traffic = TrafficMeters.of(meters, limits.backpressure().dropPolicy());
         Outbox.Context outbox = new Outbox.Context(
                 limits.backpressure(), limits.ackTimeout(), limits.writeTimeout(), timers, workers, budget, traffic);
-        sessions = new Sessions(limits, outbox, callbacks, host, extensions, meters);
+        sessions = new Sessions(limits, outbox, callbacks, completions, host, extensions, meters);
+        if (budget.limit() / 2 < limits.maxMessageSize()) {
+            LOG.warn(
+                    "cryo.limits.memory, " + budget.limit() + " bytes, is less than twice cryo.max-message-size, so the"
+                            + " largest messages may close their session; raise the heap or lower the message size");
+        }
         readiness.put("accepting", sessions::isAccepting);
     }
 
@@ -82,9 +91,12 @@ public final class Core {
         return settings.number("cryo.limits.callback-threads", 200, 1, 10_000);
     }
 
-    /** Room for blocked callbacks and blocked validators, and as much again so that neither holds up a write. */
+    /**
+     * Callbacks, validators, streams and the actions on stages each get a share, because any of them may block while it
+     * waits for another. The rest keeps the writes going.
+     */
     public static int workerThreads(Settings settings) {
-        return 3 * callbackThreads(settings) + 16;
+        return 4 * callbackThreads(settings) + 64;
     }
 
     private List<IdentityValidator> validators() {
@@ -126,6 +138,16 @@ public final class Core {
     /** For application code outside a session's order: the share of the workers that may be blocked. */
     public Executor callbacks() {
         return callbacks;
+    }
+
+    /** Where stages that the application holds are completed, since its actions on them may block. */
+    public Executor completions() {
+        return completions;
+    }
+
+    /** Where the sources and readers of streams run. */
+    public Executor streaming() {
+        return streaming;
     }
 
     /** Whether everything is on and open by default. */

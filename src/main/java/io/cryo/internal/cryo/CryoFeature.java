@@ -15,8 +15,8 @@ public final class CryoFeature implements Feature {
                 settings.number("cryo.stream.max-open", 16, 1, 10_000),
                 settings.duration("cryo.stream.idle-timeout", Duration.ofSeconds(60)),
                 core.timers(),
-                core.callbacks(),
-                core.workers());
+                core.streaming(),
+                core.completions());
         CryoContext context = new CryoContext(
                 core,
                 settings.choice("cryo.cale", CryoContext.CaleMode.OPTIONAL),

@@ -73,10 +73,11 @@ final class CryoPeer implements Peer {
             session.outbox().skipNumber();
         }
         if (resumable) {
-            // Long enough for the heartbeat to notice a silently dead link, and for the client to come back.
+            // Long enough for a silently dead link to be noticed, and for the client to come back.
             session.outbox()
                     .retainUntilAcknowledged(limits.ackTimeout()
                             .plus(limits.keepAliveInterval().multipliedBy(2))
+                            .plus(limits.writeTimeout())
                             .plus(context.resumeWindow()));
         }
     }
@@ -175,6 +176,7 @@ final class CryoPeer implements Peer {
     /** Moves the session to a new connection, and says whether it could. */
     boolean resume(Applicant returning, CryoConnection fresh) {
         if (!resumable
+                || session.outbox().hasGivenUpOnMessage()
                 || returning.protocol() != applicant.protocol()
                 || !returning.clientId().equals(applicant.clientId())) {
             return false;
@@ -282,7 +284,8 @@ final class CryoPeer implements Peer {
 
     @Override
     public Optional<Outgoing> error(Lane lane, String text) {
-        return Optional.of(OutgoingFrame.error(lane, text));
+        Outgoing error = OutgoingFrame.error(lane, text);
+        return Optional.of(resumable ? error.impliedByLaterAck() : error);
     }
 
     @Override

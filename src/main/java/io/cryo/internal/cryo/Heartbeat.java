@@ -1,5 +1,6 @@
 package io.cryo.internal.cryo;
 
+import io.cryo.Delivery;
 import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
@@ -62,16 +63,26 @@ public final class Heartbeat {
             return false;
         }
         heard = false;
-        lastPing = send(delivery -> {});
+        Outgoing ping = newPing();
+        lastPing = ping;
+        send(ping, delivery -> {
+            // It went down with its link, so the next link owes no answer to it.
+            if (delivery == Delivery.CLOSED) {
+                lastPing = null;
+            }
+        });
         return true;
     }
 
     public void ping(Receipt receipt) {
-        send(receipt);
+        send(newPing(), receipt);
     }
 
-    private Outgoing send(Receipt receipt) {
-        Outgoing ping = OutgoingFrame.numbered(Lane.CONTROL, Frame.Ping::new);
+    private static Outgoing newPing() {
+        return OutgoingFrame.numbered(Lane.CONTROL, Frame.Ping::new);
+    }
+
+    private void send(Outgoing ping, Receipt receipt) {
         Deque<Outgoing> inOrder = unanswered;
         if (inOrder == null) {
             ping.reportingTo(receipt);
@@ -87,7 +98,6 @@ public final class Heartbeat {
             }
         }
         outbox.send(ping);
-        return ping;
     }
 
     public void onPong(Frame.Pong pong) {

@@ -15,15 +15,15 @@ import java.util.concurrent.Executor;
 
 /** Sends one payload to every session that takes plain messages, and tallies how the sends ended. */
 final class Broadcast implements Receipt {
-    private final Executor workers;
+    private final Executor completions;
     private final CompletableFuture<Map<Delivery, Integer>> result = new CompletableFuture<>();
 
     // Guarded by this.
     private final Map<Delivery, Integer> tally = new EnumMap<>(Delivery.class);
     private int pending;
 
-    private Broadcast(int recipients, Executor workers) {
-        this.workers = workers;
+    private Broadcast(int recipients, Executor completions) {
+        this.completions = completions;
         pending = recipients;
     }
 
@@ -36,7 +36,7 @@ final class Broadcast implements Receipt {
         if (recipients.isEmpty()) {
             return CompletableFuture.completedFuture(Map.of());
         }
-        Broadcast broadcast = new Broadcast(recipients.size(), core.workers());
+        Broadcast broadcast = new Broadcast(recipients.size(), core.completions());
         recipients.forEach(session -> session.send(Lane.DATA, payload, null, broadcast));
         return broadcast.result;
     }
@@ -51,6 +51,6 @@ final class Broadcast implements Receipt {
             }
             complete = Map.copyOf(tally);
         }
-        workers.execute(() -> result.complete(complete));
+        completions.execute(() -> result.complete(complete));
     }
 }

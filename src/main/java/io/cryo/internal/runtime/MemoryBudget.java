@@ -13,6 +13,9 @@ import java.util.function.Supplier;
 public final class MemoryBudget {
     private final long limit;
     private final AtomicLong used = new AtomicLong();
+    /** The part of {@link #used} that closing a session would not free. */
+    private final AtomicLong promised = new AtomicLong();
+
     private final AtomicBoolean enforcing = new AtomicBoolean();
     private final List<Supplier<Collection<? extends Holder>>> holders = new CopyOnWriteArrayList<>();
 
@@ -38,6 +41,23 @@ public final class MemoryBudget {
         used.addAndGet(bytes);
     }
 
+    /** Counts or frees input that has been acknowledged, and so must be kept until it is delivered. */
+    public void chargePromised(long bytes) {
+        promised.addAndGet(bytes);
+        charge(bytes);
+    }
+
+    /** Whether that much more may be acknowledged. One message always may, however large. */
+    public boolean canPromise(long bytes) {
+        long before = promised.get();
+        return before + bytes <= limit || before < limit / 8;
+    }
+
+    /** How far the holders are above what is left for them, which promises can take only so much of. */
+    private long excess() {
+        return used.get() - Math.max(limit, promised.get() + limit / 8 * 5);
+    }
+
     public long used() {
         return used.get();
     }
@@ -48,7 +68,7 @@ public final class MemoryBudget {
 
     /** Sheds holders if the limit is passed. It runs on the caller, who holds no lock, so that no sender outruns it. */
     public void enforce() {
-        if (used.get() <= limit || !enforcing.compareAndSet(false, true)) {
+        if (used.get() <= limit || excess() <= 0 || !enforcing.compareAndSet(false, true)) {
             return;
         }
         try {
@@ -63,12 +83,11 @@ public final class MemoryBudget {
         List<Held> ranking = new ArrayList<>();
         holders.forEach(source -> source.get().forEach(holder -> ranking.add(new Held(holder, holder.heldBytes()))));
         ranking.sort(Comparator.comparingLong(Held::bytes).reversed());
-        // Going well below the limit keeps this ranking rare.
-        long target = limit - limit / 8;
         // A holder far below an equal share is not the cause, and closing it would free next to nothing.
         long harmless = limit / 4 / Math.max(1, ranking.size());
         for (Held held : ranking) {
-            if (used.get() <= target || held.bytes() <= harmless) {
+            // Going well below the limit keeps this ranking rare.
+            if (excess() <= -limit / 8 || held.bytes() <= harmless) {
                 return;
             }
             held.holder().shed();

@@ -74,7 +74,7 @@ abstract class AbstractSession implements CryoSession {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }
         CompletableFuture<Delivery> stage = new CompletableFuture<>();
-        send.accept(Receipt.completing(stage, context().workers()));
+        send.accept(Receipt.completing(stage, context().completions()));
         return stage;
     }
 

@@ -67,6 +67,18 @@ final class AckTracker {
         return entry;
     }
 
+    /** Takes out the oldest message, if the acknowledgement of this later one is all the confirmation that it gets. */
+    @Nullable
+    Outgoing pollImplied(Outgoing acknowledged) {
+        Outgoing entry = oldest < acknowledged.number ? ring[slot(oldest)] : null;
+        if (entry == null || !entry.impliedByLaterAck) {
+            return null;
+        }
+        ring[slot(oldest)] = null;
+        advance();
+        return entry;
+    }
+
     /** Takes out the messages that were written to the current link before that time. */
     void expire(long writtenBefore, Consumer<Outgoing> expired) {
         while (oldest < Math.min(next, resendFrom)) {

@@ -63,6 +63,7 @@ public final class Outbox {
     private long writeDeadline;
     private long ackPatienceNanos;
     private boolean writeScheduled;
+    private boolean gaveUpOnMessage;
     private long bytesOut;
     private long ackTimeouts;
     private long dropped;
@@ -70,6 +71,7 @@ public final class Outbox {
     // Decided under the lock and not yet acted on.
     private @Nullable List<Outcome> outcomes;
     private @Nullable Closure trouble;
+    private boolean throttlingBegan;
     private boolean reportedThrottled;
 
     public Outbox(Context context, Listener listener) {
@@ -104,6 +106,8 @@ public final class Outbox {
         } else if (!buffer.add(message)) {
             trouble = Closure.TOO_SLOW;
         }
+        // A sender may see a spell that is over again before anyone settles, and it then waits to hear of the end.
+        throttlingBegan |= buffer.isThrottled() && !reportedThrottled;
     }
 
     /** Starts writing to the wire, in place of any other. */
@@ -149,6 +153,9 @@ public final class Outbox {
                     number.applyAsLong(acks.oldestNumber()), context.timers().nanos());
             if (entry != null) {
                 buffer.end(entry, Delivery.ACKNOWLEDGED);
+                for (Outgoing earlier = acks.pollImplied(entry); earlier != null; earlier = acks.pollImplied(entry)) {
+                    buffer.end(earlier, Delivery.WRITTEN);
+                }
             }
         }
         settle();
@@ -181,7 +188,10 @@ public final class Outbox {
     /** Applies the deadlines. */
     public void tick(long now) {
         synchronized (this) {
-            buffer.acks().expire(now - ackPatienceNanos, entry -> buffer.end(entry, Delivery.TIMED_OUT));
+            buffer.acks().expire(now - ackPatienceNanos, entry -> {
+                gaveUpOnMessage |= !entry.boundToLink;
+                buffer.end(entry, Delivery.TIMED_OUT);
+            });
             if (inFlight != null && now - writeDeadline >= 0) {
                 trouble = Closure.WRITE_STALLED;
             }
@@ -212,6 +222,11 @@ public final class Outbox {
     /** The wire that has a write in flight, if any. */
     synchronized Optional<Wire> busyWire() {
         return Optional.ofNullable(inFlight == null ? null : wire);
+    }
+
+    /** Whether a message timed out. It cannot be resent, so going on over another link could leave a silent hole. */
+    public synchronized boolean hasGivenUpOnMessage() {
+        return gaveUpOnMessage;
     }
 
     public synchronized boolean isThrottled() {
@@ -266,7 +281,8 @@ public final class Outbox {
             outcomes = null;
             toRaise = trouble;
             trouble = null;
-            writabilityChanged = state == State.OPEN && reportedThrottled != buffer.isThrottled();
+            writabilityChanged = state == State.OPEN && (throttlingBegan || reportedThrottled != buffer.isThrottled());
+            throttlingBegan = false;
             reportedThrottled = buffer.isThrottled();
             boolean hasMore = buffer.hasSomethingToWrite();
             startWrite = hasMore && wire != null && inFlight == null && !writeScheduled;

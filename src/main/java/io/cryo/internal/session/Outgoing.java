@@ -25,6 +25,7 @@ public class Outgoing {
     Receipt receipt;
 
     boolean expectsAck;
+    boolean impliedByLaterAck;
     boolean boundToLink;
 
     @Nullable
@@ -62,6 +63,12 @@ public class Outgoing {
     public final Outgoing expectingAck() {
         expectsAck = true;
         return this;
+    }
+
+    /** For a frame that no peer acknowledges but a resume must not lose: a later frame's acknowledgement ends it. */
+    public final Outgoing impliedByLaterAck() {
+        impliedByLaterAck = true;
+        return expectingAck();
     }
 
     /** Ends the send when its link is lost, instead of keeping it for the next. */

@@ -48,9 +48,14 @@ public final class ReadWindow {
         }
     }
 
+    /** Whether the node has room for a message of that size. */
+    boolean hasRoomFor(int bytes) {
+        return bytes <= FLOOR || budget.canPromise(bytes);
+    }
+
     private void add(long bytes) {
         pending += bytes;
-        budget.charge(bytes);
+        budget.chargePromised(bytes);
     }
 
     private long currentLimit() {

@@ -237,6 +237,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      * @return false if the session has ended, in which case nothing was acknowledged
      */
     public boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
+        if (!window.hasRoomFor(bytes)) {
+            shed();
+            return false;
+        }
         boolean accepted = withinRates(bytes) && inbox.receive(bytes, acknowledgement, () -> runInScope(callback));
         context.budget().enforce();
         return accepted;

@@ -10,12 +10,14 @@ import java.util.function.Consumer;
  * What the sessions of a node share.
  *
  * @param callbacks the part of the workers that application code may occupy
+ * @param completions the part on which the application's stages complete
  * @param events calls the observers of an event
  */
 record SessionContext(
         SessionSettings settings,
         Outbox.Context outbox,
         Executor callbacks,
+        Executor completions,
         Host host,
         Extensions extensions,
         Consumer<Object> events,

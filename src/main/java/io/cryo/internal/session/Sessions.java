@@ -53,10 +53,11 @@ public final class Sessions {
             SessionSettings settings,
             Outbox.Context outbox,
             Executor callbacks,
+            Executor completions,
             Host host,
             Extensions extensions,
             Meters meters) {
-        context = new SessionContext(settings, outbox, callbacks, host, extensions, this::fire, this);
+        context = new SessionContext(settings, outbox, callbacks, completions, host, extensions, this::fire, this);
         opened = meters.counter("cryo.sessions.opened", "Sessions opened");
         for (Closure.Cause cause : Closure.Cause.values()) {
             closed.put(

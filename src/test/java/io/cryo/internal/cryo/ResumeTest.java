@@ -118,6 +118,35 @@ class ResumeTest {
     }
 
     @Test
+    void anErrorFrameIsResentUntilALaterFrameIsAcknowledged() {
+        FakeCryoClient first = FakeCryoClient.connect(node, sid, "good");
+        CompletionStage<Delivery> error = first.session().sendError("gap");
+        first.session().sendText("after");
+        node.time().run();
+
+        FakeCryoClient second = FakeCryoClient.connect(node, sid, "good");
+
+        assertThat(second.next(Frame.ErrorText.class).text()).isEqualTo("gap");
+        assertThat(second.nextText()).isEqualTo("after");
+        assertThat(error).isCompletedWithValue(Delivery.WRITTEN);
+        assertThat(FakeCryoClient.connect(node, sid, "good").frames()).isEmpty();
+    }
+
+    @Test
+    void aSessionThatGaveUpOnAMessageIsNotResumedAroundTheHole() {
+        FakeCryoClient first = FakeCryoClient.connect(node, sid, "good");
+        CryoSession session = first.session();
+        CompletionStage<Delivery> ignored = session.sendText("never acknowledged");
+        for (int i = 0; i < 13; i++) {
+            first.send(new Frame.Ping(i));
+            node.time().advance(ofSeconds(10));
+        }
+        assertThat(ignored).isCompletedWithValue(Delivery.TIMED_OUT);
+
+        assertThat(FakeCryoClient.connect(node, sid, "good").session()).isNotSameAs(session);
+    }
+
+    @Test
     void validatesTheTokenAgain() {
         FakeCryoClient.connect(node, sid, "fickle").link().abort();
         assertThat(node.status("/cryo?" + sid.query("good"))).isEqualTo(401);

@@ -140,6 +140,19 @@ class ThreadedNodeTest {
     }
 
     @Test
+    void actionsThatBlockOnTheirStagesHoldUpNoWrite() {
+        start("cryo.limits.callback-threads=1");
+        Client client = new Client();
+        CryoSession session = node.sessions().iterator().next();
+        CompletableFuture<Void> released = new CompletableFuture<>();
+        for (int i = 0; i < 200; i++) {
+            session.sendText("m" + i).thenRun(released::join);
+            assertThat(client.nextText()).isEqualTo("m" + i);
+        }
+        released.complete(null);
+    }
+
+    @Test
     void callbacksOfOneSessionRunOneAtATimeInOrder() {
         start("");
         AtomicInteger running = new AtomicInteger();

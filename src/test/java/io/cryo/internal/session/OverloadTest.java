@@ -4,15 +4,19 @@ import static io.cryo.Protocol.CRYO_2;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cryo.BinaryReceived;
 import io.cryo.Delivery;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
 import io.cryo.TextReceived;
+import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.Payload;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.support.FakeLink;
 import io.cryo.support.TestNode;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
@@ -65,6 +69,23 @@ class OverloadTest {
 
         assertThat(node.node().sessions()).hasSize(9);
         assertThat(node.node().session(clients.get(3).sid().text())).isEmpty();
+    }
+
+    @Test
+    void inputThatAwaitsItsHandlerIsRefusedBeforeItsAckAndCostsNoBystanderItsSession() {
+        TestNode node = new TestNode("cryo.limits.memory=1MiB");
+        List<FakeCryoClient> senders = IntStream.range(0, 3)
+                .mapToObj(i -> FakeCryoClient.connect(node, CRYO_2))
+                .toList();
+        Session bystander = stalled(node).session();
+        Frame large = new Frame.Data(1, Payload.binary(new byte[500 << 10]));
+
+        senders.forEach(sender -> sender.link().listener().onBinary(ByteBuffer.wrap(sender.bytesOf(large))));
+        bystander.sendBinary(new byte[200 << 10]);
+
+        assertThat(bystander.isOpen()).isTrue();
+        assertThat(senders).extracting(sender -> sender.frames().size()).containsExactly(1, 1, 0);
+        assertThat(node.host().events(BinaryReceived.class)).hasSize(2);
     }
 
     @Test

@@ -169,7 +169,9 @@ public final class StreamReader implements IncomingStream {
 
     void tick(long now) {
         if (isTaken() && now - buffer.progressAt() >= context.idleTimeout().toNanos()) {
-            cancel("The stream made no progress for " + context.idleTimeout().toMillis() + " ms");
+            cancel(
+                    "The stream made no progress for " + context.idleTimeout().toMillis()
+                            + " ms: its sender or reader stopped, or reading it inside a callback held up what came between its chunks");
         }
     }
 
