@@ -61,6 +61,10 @@ public final class LimitedExecutor implements Executor {
                 start(task);
                 return;
             }
+            if (done > 0) {
+                // An interruption was meant for the task before.
+                Thread.interrupted();
+            }
             LOG.guard("A task", task);
             task = next();
         }

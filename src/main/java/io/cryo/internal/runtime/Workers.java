@@ -9,7 +9,9 @@ import java.util.Queue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +33,9 @@ public final class Workers implements Executor, AutoCloseable {
     private final OwnedThreads threads;
     private final int maxThreads;
     private final int cores = Runtime.getRuntime().availableProcessors();
-    private final Thread watcher;
+    private final AtomicBoolean refusalLogged = new AtomicBoolean();
+    /** Started with the first task: Liberty holds a thread back until its application has started, or for good. */
+    private volatile @Nullable Thread watcher;
 
     // Guarded by this.
     private final Queue<Runnable> queue = new ArrayDeque<>();
@@ -42,15 +46,12 @@ public final class Workers implements Executor, AutoCloseable {
     private int awake;
 
     private long started;
-    private boolean watching = true;
-    private boolean outOfThreads;
+    private boolean watching;
     private boolean closed;
 
     public Workers(ThreadFactory factory, int maxThreads) {
         this.threads = new OwnedThreads(factory, "cryo-worker");
         this.maxThreads = maxThreads;
-        watcher = threads.newThread(this::watch);
-        watcher.start();
     }
 
     /**
@@ -80,7 +81,7 @@ public final class Workers implements Executor, AutoCloseable {
                 queue.add(task);
             }
             needsWorker = needsWorker();
-            needsWatcher = !watching;
+            needsWatcher = !watching && !refused;
             watching = true;
         }
         if (refused) {
@@ -91,7 +92,33 @@ public final class Workers implements Executor, AutoCloseable {
             wakeIfNeeded();
         }
         if (needsWatcher) {
+            wakeWatcher();
+        }
+    }
+
+    private void wakeWatcher() {
+        if (watcher != null) {
             LockSupport.unpark(watcher);
+        } else if (!startThread(this::watch, created -> watcher = created)) {
+            synchronized (this) {
+                watching = false;
+                watcher = null;
+            }
+        }
+    }
+
+    /** Says whether the host had a thread to give. The first refusal is logged. */
+    private boolean startThread(Runnable body, Consumer<Thread> beforeStart) {
+        try {
+            Thread created = threads.newThread(body);
+            beforeStart.accept(created);
+            created.start();
+            return true;
+        } catch (RuntimeException | OutOfMemoryError refused) {
+            if (!refusalLogged.getAndSet(true)) {
+                LOG.warn("Could not start a thread, so tasks wait for the running ones", refused);
+            }
+            return false;
         }
     }
 
@@ -212,28 +239,14 @@ public final class Workers implements Executor, AutoCloseable {
                 LockSupport.unpark(existing);
                 return true;
             }
-            try {
-                Thread created = threads.newThread(this);
-                thread = created;
-                created.start();
+            if (startThread(this, created -> thread = created)) {
                 return true;
-            } catch (RuntimeException | OutOfMemoryError refused) {
-                giveUp(refused);
-                return false;
             }
-        }
-
-        private void giveUp(Throwable cause) {
-            boolean isNews;
             synchronized (Workers.this) {
                 workers.remove(this);
                 awake--;
-                isNews = !outOfThreads;
-                outOfThreads = true;
             }
-            if (isNews) {
-                LOG.warn("Could not start a thread, so tasks wait for the running ones", cause);
-            }
+            return false;
         }
 
         @Override

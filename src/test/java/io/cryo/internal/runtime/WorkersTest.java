@@ -96,7 +96,7 @@ class WorkersTest {
     void aThreadThatTheHostRefusesIsAskedForAgain() {
         AtomicInteger asked = new AtomicInteger();
         ThreadFactory reluctant = task -> {
-            if (asked.incrementAndGet() == 2) {
+            if (asked.incrementAndGet() == 1) {
                 throw new IllegalStateException("not now");
             }
             return factory.newThread(task);
