@@ -209,6 +209,20 @@ class TopicsTest {
     }
 
     @Test
+    void aWhisperDuringAnOutageWaitsForTheRenewedSubscription() {
+        Journal journal = new Journal();
+        result(connect("user-1").client().subscribe("room", journal).ready());
+        TestClient other = connect("user-2");
+        ClientSubscription room = other.subscribe("room");
+
+        other.cutLink();
+        room.whisper("back soon");
+        other.restoreLink();
+
+        journal.expect("whisper back soon");
+    }
+
+    @Test
     void joinsAgainAfterAReconnect() {
         Journal journal = new Journal();
         result(connect("user-1").client().subscribe("room", journal).ready());

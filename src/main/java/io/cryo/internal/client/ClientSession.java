@@ -94,7 +94,7 @@ final class ClientSession implements Outbox.Listener {
         return events;
     }
 
-    boolean isConnected() {
+    synchronized boolean isConnected() {
         return state == State.OPEN;
     }
 
@@ -209,7 +209,9 @@ final class ClientSession implements Outbox.Listener {
         if (everOpen && !resumed) {
             // Nobody knows which of them the old session got, so sending them again might deliver them twice.
             outbox.abandonWritten();
-            events.onNewSession();
+        }
+        if (everOpen) {
+            events.onLinkBack(resumed);
         }
         outbox.attach(ready);
         if (!everOpen) {
@@ -235,11 +237,13 @@ final class ClientSession implements Outbox.Listener {
             end(closure);
             return;
         }
-        pause();
         release(closure);
+        // A failed attempt spares the streams that were begun meanwhile, which wait for a link.
         if (wasOpen) {
+            streams.linkLost();
             events.onDisconnected(closure);
         }
+        pause();
     }
 
     /** Drops the link without a goodbye, which lets the server keep the session. */
@@ -259,11 +263,6 @@ final class ClientSession implements Outbox.Listener {
         }
         connection = null;
         outbox.detach(old);
-        // Streams that were begun while no link was up have yet to start, and wait for the next.
-        if (openedAt != 0) {
-            openedAt = 0;
-            streams.linkLost();
-        }
         return old.close(closure);
     }
 

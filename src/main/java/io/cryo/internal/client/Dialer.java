@@ -142,6 +142,8 @@ final class Dialer {
     synchronized boolean retriesAfter(ClientException failure) {
         int status = failure.httpStatus().orElse(0);
         if (status != UNAUTHORIZED) {
+            // The token may expire while the server is away.
+            fresh = false;
             return status != FORBIDDEN;
         }
         if (fresh || String.valueOf(failure.getMessage()).contains(Refusal.SID_ENDED.message())) {

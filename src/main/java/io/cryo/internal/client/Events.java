@@ -53,11 +53,11 @@ final class Events {
         inbox.receive(bytes, null, callback);
     }
 
-    /** Before anything is written to a server that does not know the earlier session. */
-    void onNewSession() {
+    /** Before anything is written to the new link. */
+    void onLinkBack(boolean resumed) {
         Rpc used = rpc;
         if (used != null) {
-            used.onNewSession();
+            used.onLinkBack(resumed);
         }
     }
 
@@ -88,6 +88,10 @@ final class Events {
     }
 
     void onDisconnected(Closure closure) {
+        Rpc used = rpc;
+        if (used != null) {
+            used.onLinkLost();
+        }
         deliver(0, () -> tell(listener -> listener.onDisconnected(client, closure.code(), closure.reason())));
     }
 

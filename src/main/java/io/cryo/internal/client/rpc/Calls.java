@@ -11,6 +11,7 @@ import jakarta.json.JsonValue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
@@ -20,9 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The calls that await their answers. Each ends exactly once, under this lock. */
 final class Calls {
-    /** Tells our answers, late ones too, from those to an application's own JSON-RPC texts. */
-    private static final String ID_PREFIX = "cryo-";
-
     /** Hears how a call ended. It runs under the lock, so it never blocks or runs application code. */
     interface Answer {
         void onResult(JsonValue result);
@@ -79,6 +77,10 @@ final class Calls {
 
     private final Rpc.Context context;
     private final Map<String, Call> waiting = new LinkedHashMap<>();
+
+    /** Tells our answers, late ones too, from the application's own JSON-RPC and from another user's relayed text. */
+    private final String idPrefix = UUID.randomUUID().toString().substring(24) + "-";
+
     private long count;
     private boolean closed;
 
@@ -106,7 +108,7 @@ final class Calls {
             answer.onFailure(closedFailure(), false);
             return;
         }
-        String id = ID_PREFIX + ++count;
+        String id = idPrefix + ++count;
         Params request = new Params().text("jsonrpc", "2.0").text("id", id).text("method", method);
         if (params != null) {
             request.json("params", params);
@@ -126,7 +128,7 @@ final class Calls {
         String id = answer.getString("id", "");
         Call call = waiting.remove(id);
         if (call == null) {
-            return id.startsWith(ID_PREFIX);
+            return id.startsWith(idPrefix);
         }
         if (answer.get("error") instanceof JsonObject error) {
             int code = error.getInt("code", 0);

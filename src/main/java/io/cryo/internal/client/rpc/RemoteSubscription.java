@@ -49,6 +49,9 @@ final class RemoteSubscription implements ClientSubscription {
     private State state = State.RESTING;
     private boolean everLive;
 
+    /** Meanwhile nobody knows whether the server still has the subscription. */
+    private boolean linkLost;
+
     /** Of the last message that was handed on; null for a pattern, and before the first answer. */
     private @Nullable Position position;
 
@@ -75,9 +78,16 @@ final class RemoteSubscription implements ClientSubscription {
         }
     }
 
-    void onNewSession() {
-        // One that is still asking has a request that was never written, and goes to the new session.
-        if (state == State.LIVE || state == State.RESTING) {
+    void onLinkLost() {
+        linkLost = true;
+    }
+
+    /** One that is still asking has a request that was never written, or that the resumed session will answer. */
+    void onLinkBack(boolean resumed) {
+        linkLost = false;
+        if (state == State.LIVE && resumed) {
+            sendDeferred();
+        } else if (state == State.LIVE || state == State.RESTING) {
             ask();
         }
     }
@@ -113,9 +123,7 @@ final class RemoteSubscription implements ClientSubscription {
         }
         rejoin();
         catchUpOnMembers();
-        List<Deferred> due = List.copyOf(deferred);
-        deferred.clear();
-        due.forEach(this::send);
+        sendDeferred();
         everLive = true;
         context.workers().execute(() -> ready.complete(null));
     }
@@ -256,7 +264,7 @@ final class RemoteSubscription implements ClientSubscription {
     private Calls.Stage whenLive(String method, String params, Consumer<JsonValue> onResult) {
         Calls.Stage answer = new Calls.Stage(context.workers(), onResult);
         synchronized (calls) {
-            if (state == State.LIVE) {
+            if (state == State.LIVE && !linkLost) {
                 send(new Deferred(method, params, answer));
             } else if (state == State.ENDED) {
                 answer.onFailure(endedFailure(), false);
@@ -268,6 +276,12 @@ final class RemoteSubscription implements ClientSubscription {
             }
         }
         return answer;
+    }
+
+    private void sendDeferred() {
+        List<Deferred> due = List.copyOf(deferred);
+        deferred.clear();
+        due.forEach(this::send);
     }
 
     private void send(Deferred call) {

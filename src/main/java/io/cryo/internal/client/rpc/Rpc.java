@@ -137,10 +137,18 @@ public final class Rpc {
         }
     }
 
-    public void onNewSession() {
+    public void onLinkLost() {
         synchronized (calls) {
-            calls.failWritten();
-            List.copyOf(subscriptions.values()).forEach(RemoteSubscription::onNewSession);
+            subscriptions.values().forEach(RemoteSubscription::onLinkLost);
+        }
+    }
+
+    public void onLinkBack(boolean resumed) {
+        synchronized (calls) {
+            if (!resumed) {
+                calls.failWritten();
+            }
+            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.onLinkBack(resumed));
         }
     }
 
