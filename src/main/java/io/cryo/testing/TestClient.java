@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It keeps all that it receives in one order. Each {@code await} or {@code expect} method for a message takes the
  * next, and fails the test if that is of another kind, or does not come within the server's
- * timeout.
+ * {@linkplain CryoTestServer#timeout timeout}.
  */
 public final class TestClient implements AutoCloseable {
     /** How a client ended. */

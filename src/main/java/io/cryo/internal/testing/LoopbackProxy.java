@@ -52,6 +52,11 @@ public final class LoopbackProxy implements AutoCloseable {
         pipes.forEach(pipe -> pipe.swallowing = true);
     }
 
+    /** Makes the present connections lose what the client sends, and nothing else. */
+    public void swallowUpstream() {
+        pipes.forEach(pipe -> pipe.swallowingUpstream = true);
+    }
+
     /** Closes new connections at once. */
     public synchronized void refuse() {
         refusing = true;
@@ -125,6 +130,7 @@ public final class LoopbackProxy implements AutoCloseable {
         private final Socket near;
         private final Socket far = new Socket();
         private volatile boolean swallowing;
+        private volatile boolean swallowingUpstream;
 
         /** Guarded by the proxy. */
         private int endedDirections;
@@ -142,7 +148,7 @@ public final class LoopbackProxy implements AutoCloseable {
                     if (to == near) {
                         awaitReader();
                     }
-                    if (!swallowing) {
+                    if (!swallowing && !(swallowingUpstream && to == far)) {
                         to.getOutputStream().write(buffer, 0, count);
                     }
                 }

@@ -1,0 +1,62 @@
+package io.cryo.internal.testing;
+
+import io.cryo.CryoServer;
+import io.cryo.internal.cdi.CryoCdiExtension;
+import io.cryo.internal.standalone.WeldServer;
+import jakarta.enterprise.inject.Any;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jboss.weld.bootstrap.spi.BeanDiscoveryMode;
+import org.jboss.weld.environment.se.Weld;
+
+/** A test's beans, running on Weld. Apart from the kit's API, which must load without Weld to say that it is missing. */
+public final class Deployment implements AutoCloseable {
+    /** Whatever the application's configuration says: the kit's proxy is plain TCP, and tests should end promptly. */
+    private static final Map<String, String> FOR_TESTS =
+            Map.of("cryo.ssl.key", "", "cryo.ssl.cert", "", "cryo.drain.window", "0");
+
+    private final WeldServer running;
+
+    private Deployment(WeldServer running) {
+        this.running = running;
+    }
+
+    public static Deployment start(List<Class<?>> beans, List<Class<?>> packages, Map<String, String> settings) {
+        Map<String, String> all = new HashMap<>(FOR_TESTS);
+        all.putAll(settings);
+        Deployment deployment = new Deployment(WeldServer.start(
+                initializer -> {
+                    ((Weld) initializer).setBeanDiscoveryMode(BeanDiscoveryMode.ANNOTATED);
+                    beans.forEach(initializer::addBeanClasses);
+                    packages.forEach(member -> initializer.addPackages(true, member));
+                },
+                all));
+        for (Class<?> bean : beans) {
+            if (!deployment.running.beans().select(CryoCdiExtension.class).get().isBean(bean)) {
+                deployment.close();
+                throw new IllegalArgumentException(
+                        bean.getName() + " is not a bean; give it a scope, such as @ApplicationScoped");
+            }
+        }
+        return deployment;
+    }
+
+    public URI uri() {
+        return running.cryoUri();
+    }
+
+    public CryoServer server() {
+        return running.node();
+    }
+
+    public <T> T bean(Class<T> type) {
+        return running.beans().select(type, Any.Literal.INSTANCE).get();
+    }
+
+    @Override
+    public void close() {
+        running.close();
+    }
+}
