@@ -18,6 +18,9 @@
     <payara.version>6.2025.10</payara.version>
     <test.jvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm>
     <skipTests>false</skipTests>
+    <!-- With -Dquick a runtime's scenarios run once, on the transport that -Dcryo.transport names. -->
+    <skipDirect>true</skipDirect>
+    <skipITs>false</skipITs>
     <skipUnitTests>${skipTests}</skipUnitTests>
   </properties>
 
@@ -139,6 +142,18 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+      <version>2.0.19</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-jdk14</artifactId>
+      <version>2.0.19</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.msgpack</groupId>
       <artifactId>msgpack-core</artifactId>
       <version>0.9.12</version>
@@ -213,12 +228,6 @@
       <version>1.1.9</version>
       <optional>true</optional>
     </dependency>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcpkix-jdk18on</artifactId>
-      <version>1.87</version>
-      <optional>true</optional>
-    </dependency>
 
     <!-- The test kit is a JUnit extension. -->
     <dependency>
@@ -259,6 +268,12 @@
       <groupId>com.github.codemonstur</groupId>
       <artifactId>embedded-redis</artifactId>
       <version>1.4.3</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+      <version>1.87</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -450,6 +465,10 @@
               <artifactId>lettuce-core</artifactId>
             </dependency>
             <dependency>
+              <groupId>org.slf4j</groupId>
+              <artifactId>slf4j-jdk14</artifactId>
+            </dependency>
+            <dependency>
               <groupId>org.msgpack</groupId>
               <artifactId>msgpack-core</artifactId>
             </dependency>
@@ -534,14 +553,17 @@
   </build>
 
   <profiles>
-    <!-- Lint, sources and Javadoc; -Dquick leaves them out. -->
+    <!-- Lint, sources, Javadoc and the second transport; -Dquick leaves them out. -->
     <profile>
-      <id>lint</id>
+      <id>thorough</id>
       <activation>
         <property>
           <name>!quick</name>
         </property>
       </activation>
+      <properties>
+        <skipDirect>${skipITs}</skipDirect>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -675,6 +697,22 @@
                   </systemPropertyVariables>
                 </configuration>
               </execution>
+              <execution>
+                <id>liberty-direct</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <groups>runtimes</groups>
+                  <excludedGroups>one-transport</excludedGroups>
+                  <skipITs>${skipDirect}</skipITs>
+                  <reportNameSuffix>liberty-direct</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <runtime>liberty</runtime>
+                    <cryo.transport>direct</cryo.transport>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
             </executions>
           </plugin>
         </plugins>
@@ -730,6 +768,22 @@
                   </systemPropertyVariables>
                 </configuration>
               </execution>
+              <execution>
+                <id>payara-direct</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <groups>runtimes</groups>
+                  <excludedGroups>one-transport</excludedGroups>
+                  <skipITs>${skipDirect}</skipITs>
+                  <reportNameSuffix>payara-direct</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <runtime>payara</runtime>
+                    <cryo.transport>direct</cryo.transport>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
             </executions>
           </plugin>
         </plugins>
@@ -737,6 +791,11 @@
     </profile>
     <profile>
       <id>standalone</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
       <build>
         <plugins>
           <plugin>
@@ -752,6 +811,22 @@
                   <reportNameSuffix>standalone</reportNameSuffix>
                   <systemPropertyVariables>
                     <runtime>standalone</runtime>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+              <execution>
+                <id>standalone-direct</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <groups>runtimes</groups>
+                  <excludedGroups>one-transport</excludedGroups>
+                  <skipITs>${skipDirect}</skipITs>
+                  <reportNameSuffix>standalone-direct</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <runtime>standalone</runtime>
+                    <cryo.transport>direct</cryo.transport>
                   </systemPropertyVariables>
                 </configuration>
               </execution>

@@ -14,9 +14,11 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
+@Tag(OnEveryRuntime.ONE_TRANSPORT)
 class BeansIT {
     @Test
     void interleavedUsersSeeTheirOwnIdentityAndBeans(Deployed app) {

@@ -1,7 +1,9 @@
 package io.cryo.runtimes;
 
+import java.util.Map;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
+import io.cryo.support.Ports;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jboss.shrinkwrap.api.Archive;
@@ -12,7 +14,7 @@ import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /** A servlet container that deploys what appears in a folder, and undeploys what leaves it. */
 abstract class Container implements Server {
-    final int port = Jvm.freePort();
+    final int port = Ports.free();
     final Path home;
 
     Container(String name) {
@@ -40,11 +42,13 @@ abstract class Container implements Server {
 
     /** The settings go inside, since those of the server would hold for its other applications too. */
     @Override
-    public Deployed deployDemo() {
+    public Deployed deployDemo(Map<String, String> settings) {
+        StringBuilder lines = new StringBuilder("cryo.demo=true\ncryo.transport=" + Platform.transport());
+        settings.forEach((key, value) -> lines.append("\n" + key + "=" + value));
         WebArchive war = ShrinkWrap.createFromZipFile(
                         WebArchive.class, Io.TARGET.resolve("cryo.war").toFile())
                 .addAsResource(
-                        new StringAsset("cryo.demo=true\ncryo.transport=" + Platform.transport()),
+                        new StringAsset(lines.toString()),
                         "META-INF/microprofile-config.properties");
         return deploy(war, "cryo", "");
     }

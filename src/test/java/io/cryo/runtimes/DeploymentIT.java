@@ -1,5 +1,6 @@
 package io.cryo.runtimes;
 
+import java.util.Map;
 import static io.cryo.runtimes.Clients.ask;
 import static io.cryo.support.RawCryoClient.status;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,7 +10,9 @@ import io.cryo.Protocol;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.RawCryoClient.Closed;
+import io.cryo.support.SocketClient;
 import java.io.IOException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
@@ -40,6 +43,7 @@ class DeploymentIT {
     }
 
     @Test
+    @Tag(OnEveryRuntime.ONE_TRANSPORT)
     void wrongSettingFailsTheDeploymentAndIsNamed(Server server) {
         Application wrong =
                 Application.named("wrong").setting("cryo.auth.tokens", "token").setting("cryo.ack-timeout", "soon");
@@ -49,9 +53,10 @@ class DeploymentIT {
     }
 
     @Test
+    @Tag(OnEveryRuntime.ONE_TRANSPORT)
     void packagedDemoEchoesAtTheRoot(Server server) throws IOException {
         byte[] aboveTyrusDefault = new byte[5 << 20];
-        try (Deployed demo = server.deployDemo();
+        try (Deployed demo = server.deployDemo(Map.of());
                 RawCryoClient plain = Clients.connect(demo, "demo");
                 RawCryoClient secured =
                         RawCryoClient.connectSecured(demo.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "demo");

@@ -23,6 +23,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Tag("runtimes")
 @ExtendWith(ArquillianExtension.class)
 @DisabledIfSystemProperty(named = "runtime", matches = "standalone")
+@Tag(OnEveryRuntime.ONE_TRANSPORT)
 class InContainerIT {
     @Inject
     CryoServer server;

@@ -32,6 +32,8 @@ public final class Jvm {
     Jvm(Path log, Map<String, String> environment, List<String> arguments) {
         this.log = log;
         ProcessBuilder builder = new ProcessBuilder(tool("java"), HEAP, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+        // What is only softly reachable is no leak, so a collection should take it.
+        builder.command().add("-XX:SoftRefLRUPolicyMSPerMB=0");
         builder.command().addAll(arguments);
         builder.environment().putAll(environment);
         process = Io.get(() -> builder.directory(log.getParent().toFile())
@@ -39,14 +41,6 @@ public final class Jvm {
                 .redirectOutput(log.toFile())
                 .start());
         Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
-    }
-
-    public static int freePort() {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getByName(LOOPBACK))) {
-            return socket.getLocalPort();
-        } catch (IOException failure) {
-            throw new UncheckedIOException(failure);
-        }
     }
 
     /** All that the process has printed. */

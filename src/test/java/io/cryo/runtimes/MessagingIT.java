@@ -10,6 +10,7 @@ import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.RawCryoClient.Closed;
+import io.cryo.support.SocketClient;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Random;

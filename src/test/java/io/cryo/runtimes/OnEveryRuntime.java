@@ -21,4 +21,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
 @ExtendWith({RuntimeParameters.class, ArquillianExtension.class})
-public @interface OnEveryRuntime {}
+public @interface OnEveryRuntime {
+    /** The tag of a scenario that need not run a second time, with {@code cryo.transport=direct}. */
+    String ONE_TRANSPORT = "one-transport";
+}

@@ -1,5 +1,6 @@
 package io.cryo.runtimes;
 
+import java.util.Map;
 /** A running runtime, on loopback. */
 public interface Server {
     /**
@@ -10,7 +11,7 @@ public interface Server {
     Deployed deploy(Application application);
 
     /** Deploys {@code target/cryo.war} as it is, or starts the standalone jar alone, with the demo on. */
-    Deployed deployDemo();
+    Deployed deployDemo(Map<String, String> settings);
 
     void stop();
 

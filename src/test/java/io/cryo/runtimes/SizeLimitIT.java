@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.transport.Payload;
+import io.cryo.support.SocketClient;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;

@@ -2,6 +2,7 @@ package io.cryo.runtimes;
 
 import static org.awaitility.Awaitility.await;
 
+import io.cryo.support.Ports;
 import java.io.File;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -26,12 +27,15 @@ final class Standalone implements Server {
     }
 
     @Override
-    public Deployed deployDemo() {
-        return launch("demo", "-Dcryo.demo=true", "-Dcryo.transport=" + Platform.transport(), "-jar", JAR);
+    public Deployed deployDemo(Map<String, String> settings) {
+        List<String> arguments = new ArrayList<>();
+        settings.forEach((key, value) -> arguments.add("-D" + key + "=" + value));
+        arguments.addAll(List.of("-Dcryo.demo=true", "-Dcryo.transport=" + Platform.transport(), "-jar", JAR));
+        return launch("demo", arguments.toArray(String[]::new));
     }
 
     private Deployed launch(String name, String... arguments) {
-        int port = Jvm.freePort();
+        int port = Ports.free();
         List<String> all = new ArrayList<>(List.of("-Dcryo.port=" + port));
         all.addAll(List.of(arguments));
         Jvm jvm = new Jvm(home.resolve(name + ".log"), Map.of(), all);

@@ -1,10 +1,9 @@
-package io.cryo.runtimes;
+package io.cryo.support;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.Protocol;
-import io.cryo.support.CryoWire;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -16,12 +15,12 @@ import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.nio.ByteBuffer;
 
-/** A Cryo 2 client on a bare socket: it chooses its WebSocket frames, and reads only when asked to. */
-final class SocketClient extends CryoWire implements AutoCloseable {
-    static final int CONTINUATION = 0;
-    static final int TEXT = 1;
-    static final int BINARY = 2;
-    private static final int CLOSE = 8;
+/** A Cryo client on a bare socket: it chooses its WebSocket frames, and reads only when asked to. */
+public final class SocketClient extends CryoWire implements AutoCloseable {
+    public static final int CONTINUATION = 0;
+    public static final int TEXT = 1;
+    public static final int BINARY = 2;
+    public static final int CLOSE = 8;
     private static final int LOST = 1006;
 
     private final Socket socket = new Socket();
@@ -29,8 +28,13 @@ final class SocketClient extends CryoWire implements AutoCloseable {
 
     private record Received(int opcode, boolean last, byte[] payload) {}
 
-    SocketClient(URI endpoint, String token) throws IOException {
-        super(Sid.fresh(Protocol.CRYO_2));
+    /** Connects as a new Cryo 2 client. */
+    public SocketClient(URI endpoint, String token) throws IOException {
+        this(endpoint, Sid.fresh(Protocol.CRYO_2), token);
+    }
+
+    public SocketClient(URI endpoint, Sid sid, String token) throws IOException {
+        super(sid);
         socket.setReceiveBufferSize(64 << 10);
         socket.setSoTimeout(120_000);
         socket.connect(new InetSocketAddress(endpoint.getHost(), endpoint.getPort()));
@@ -46,12 +50,12 @@ final class SocketClient extends CryoWire implements AutoCloseable {
         assertThat(head).startsWith("HTTP/1.1 101");
     }
 
-    int localPort() {
+    public int localPort() {
         return socket.getLocalPort();
     }
 
     /** Announces a frame. Its mask is all zeros, so the payload follows as it is. */
-    void sendHeader(int opcode, boolean last, long length) throws IOException {
+    public void sendHeader(int opcode, boolean last, long length) throws IOException {
         ByteBuffer header = ByteBuffer.allocate(14).put((byte) ((last ? 0x80 : 0) | opcode));
         if (length < 126) {
             header.put((byte) (0x80 | length));
@@ -63,12 +67,12 @@ final class SocketClient extends CryoWire implements AutoCloseable {
         socket.getOutputStream().write(header.array(), 0, header.putInt(0).position());
     }
 
-    void sendPayload(byte[] bytes, int offset, int length) throws IOException {
+    public void sendPayload(byte[] bytes, int offset, int length) throws IOException {
         socket.getOutputStream().write(bytes, offset, length);
     }
 
     /** Sends one message in frames of at most that size. */
-    void sendInFrames(int opcode, byte[] message, int frameSize) throws IOException {
+    public void sendInFrames(int opcode, byte[] message, int frameSize) throws IOException {
         for (int start = 0; start < message.length; start += frameSize) {
             int length = Math.min(frameSize, message.length - start);
             sendHeader(start == 0 ? opcode : CONTINUATION, start + length == message.length, length);
@@ -87,7 +91,7 @@ final class SocketClient extends CryoWire implements AutoCloseable {
 
     @Override
     public byte[] nextRaw() {
-        return Io.get(() -> {
+        try {
             ByteArrayOutputStream message = new ByteArrayOutputStream();
             while (true) {
                 Received frame = read();
@@ -101,11 +105,13 @@ final class SocketClient extends CryoWire implements AutoCloseable {
                     }
                 }
             }
-        });
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
     }
 
     /** Reads up to the server's close frame and returns its code, or 1006 if the connection ends without one. */
-    int awaitCloseCode() {
+    public int awaitCloseCode() {
         try {
             Received frame = read();
             while (frame.opcode() != CLOSE) {
@@ -126,6 +132,12 @@ final class SocketClient extends CryoWire implements AutoCloseable {
                 new byte[length == 127 ? (int) input.readLong() : length == 126 ? input.readUnsignedShort() : length];
         input.readFully(payload);
         return new Received(first & 0x0F, first >= 0x80, payload);
+    }
+
+    /** Ends the connection with a TCP reset. */
+    public void reset() throws IOException {
+        socket.setSoLinger(true, 0);
+        socket.close();
     }
 
     @Override

@@ -1,0 +1,27 @@
+package io.cryo.runtimes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.support.RawCryoClient;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+
+/** Last, since it changes the server. Only Liberty can be without Metrics and Health. */
+@OnEveryRuntime
+@Order(Integer.MAX_VALUE)
+@Tag(OnEveryRuntime.ONE_TRANSPORT)
+@EnabledIfSystemProperty(named = "runtime", matches = "liberty")
+class WithoutMonitoringIT {
+    @Test
+    void libraryWorksWhereMetricsAndHealthAreAbsent(Server server) {
+        ((Liberty) server).removeMetricsAndHealth();
+        try (Deployed app = server.deploy(
+                        Application.named("bare").with(Echo.class).setting("cryo.auth.tokens", "token"));
+                RawCryoClient client = Clients.connect(app, "token")) {
+            assertThat(Deployed.get(app.serverUrl("/metrics")).statusCode()).isEqualTo(404);
+            assertThat(Clients.ask(client, "hello")).isEqualTo("hello");
+        }
+    }
+}
