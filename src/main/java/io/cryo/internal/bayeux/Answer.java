@@ -1,0 +1,25 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.transport.WriteCallback;
+import java.util.List;
+
+/**
+ * What goes back for one message: its reply, and any deliveries that travel with it.
+ *
+ * @param callback told once whether the network took the frames
+ */
+record Answer(List<Payload> frames, WriteCallback callback) {
+    Answer(List<Payload> frames) {
+        this(frames, written -> {});
+    }
+
+    static Payload join(List<Answer> answers) {
+        return Frames.join(
+                answers.stream().flatMap(answer -> answer.frames.stream()).toList());
+    }
+
+    static WriteCallback callbackOf(List<Answer> answers) {
+        return written -> answers.forEach(answer -> answer.callback.done(written));
+    }
+}

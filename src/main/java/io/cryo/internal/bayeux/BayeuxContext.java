@@ -1,0 +1,26 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.core.Core;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionSettings;
+import io.cryo.internal.topic.TopicHub;
+import jakarta.json.JsonObject;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** What the Bayeux clients of a node share. */
+record BayeuxContext(
+        Core core, BayeuxSettings settings, TopicHub hub, Clients clients, Replies replies, ExtensionChain extensions) {
+
+    SessionSettings limits() {
+        return core.sessions().settings();
+    }
+
+    CompletableFuture<Answer> answer(@Nullable Session session, Caller caller, JsonObject reply) {
+        return extensions.reply(session, caller.request(), reply);
+    }
+
+    CompletableFuture<Answer> refuse(@Nullable Session session, Caller caller, Command command, Throwable why) {
+        return answer(session, caller, replies.failure(command, BayeuxError.of(why, command)));
+    }
+}

@@ -1,0 +1,113 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.config.Settings;
+import io.cryo.internal.runtime.Log;
+import io.cryo.topic.TopicException;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+
+/** Why a message fails, in the words of its reply: {@code code:arguments:text}, as Faye has them. */
+@SuppressWarnings("serial")
+final class BayeuxError extends RuntimeException {
+    private static final Log LOG = Log.of(BayeuxError.class);
+
+    /** What the client should make of it. */
+    enum Nature {
+        FINAL,
+        RETRYABLE,
+        UNKNOWN_CLIENT,
+        /** Its session was ended for good. */
+        DISMISSED
+    }
+
+    private final String text;
+    private final Nature nature;
+
+    private BayeuxError(String text, Nature nature) {
+        super(nature.name(), null, false, false);
+        this.text = text;
+        this.nature = nature;
+    }
+
+    /** In another's words: an extension's, or faye-authentication's. */
+    static BayeuxError verbatim(String text) {
+        return new BayeuxError(text, Nature.FINAL);
+    }
+
+    static BayeuxError connectionTypes(List<String> types) {
+        return verbatim("301:" + String.join(",", types) + ":Connection types not supported");
+    }
+
+    static BayeuxError unknownClient(String clientId, boolean dismissed) {
+        return new BayeuxError(
+                "401:" + clientId + ":Unknown client", dismissed ? Nature.DISMISSED : Nature.UNKNOWN_CLIENT);
+    }
+
+    static BayeuxError missing(String field) {
+        return verbatim("402:" + field + ":Missing required parameter");
+    }
+
+    static BayeuxError forbidden(String channel) {
+        return verbatim("403:" + channel + ":Forbidden channel");
+    }
+
+    static BayeuxError denied(String channel, String reason) {
+        return verbatim("403:" + channel + ":" + reason);
+    }
+
+    static BayeuxError unknownChannel(String channel) {
+        return verbatim("404:" + channel + ":Unknown channel");
+    }
+
+    static BayeuxError invalidChannel(String channel) {
+        return verbatim("405:" + channel + ":Invalid channel");
+    }
+
+    static BayeuxError limit(String channel, String reason) {
+        return verbatim("429:" + channel + ":" + reason);
+    }
+
+    static BayeuxError internal() {
+        return new BayeuxError("500::Internal server error", Nature.RETRYABLE);
+    }
+
+    static BayeuxError unavailable(String channel) {
+        return new BayeuxError("503:" + channel + ":Service unavailable", Nature.RETRYABLE);
+    }
+
+    /** By name, since Faye's client cannot split an error that has the punctuation of the refusal's message. */
+    static BayeuxError refused(Refusal refusal) {
+        return new BayeuxError(
+                refusal.response().status() + "::" + Settings.spell(refusal),
+                refusal.isRetryable() ? Nature.RETRYABLE : Nature.FINAL);
+    }
+
+    /** Logs a failure that nothing expected, and keeps its words from the client. */
+    static BayeuxError of(Throwable thrown, Command command) {
+        Throwable cause = thrown instanceof CompletionException ? thrown.getCause() : thrown;
+        if (cause instanceof BayeuxError known) {
+            return known;
+        }
+        if (cause instanceof TopicException refused) {
+            String channel =
+                    command.subscriptions().isEmpty() ? command.channel() : String.join(",", command.subscriptions());
+            String reason = String.valueOf(refused.getMessage());
+            return switch (refused.reason()) {
+                case DENIED -> denied(channel, reason);
+                case LIMIT -> limit(channel, reason);
+                case UNAVAILABLE -> unavailable(channel);
+            };
+        }
+        LOG.warn("A Bayeux message of kind " + command + " failed", thrown, command.secrets());
+        return internal();
+    }
+
+    String text() {
+        return text;
+    }
+
+    Nature nature() {
+        return nature;
+    }
+}

@@ -1,0 +1,69 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.bayeux.PublicChannels;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.TopicAction;
+import java.util.List;
+import java.util.Optional;
+
+/** What Bayeux adds to the topic policies: signatures and public channels. Either grants, and neither beats a denial. */
+final class ChannelAccess {
+    private static final Log LOG = Log.of(ChannelAccess.class);
+
+    private final TopicHub hub;
+    private final boolean signaturesRequired;
+    private final Optional<Signatures> signatures;
+    private final List<PublicChannels> publicChannels;
+
+    ChannelAccess(BayeuxContext context, Optional<Signatures> signatures) {
+        hub = context.hub();
+        signaturesRequired = context.settings().requireSignatures();
+        this.signatures = signatures;
+        publicChannels = context.core().host().components(PublicChannels.class);
+    }
+
+    /**
+     * Whether the action is allowed without a policy's grant. Runs application code.
+     *
+     * @throws BayeuxError if a signature is bad, or missing where it is required, or a policy denies what it grants
+     */
+    boolean grants(Session session, Command command, String channel, TopicAction action) {
+        boolean granted = isPublic(channel, action) || isSigned(command, channel, signaturesRequired);
+        if (granted) {
+            refuseIfDenied(session, channel, action);
+        }
+        return granted;
+    }
+
+    void refuseIfDenied(Session session, String channel, TopicAction action) {
+        Optional<String> denial = hub.access(session.identity(), Channels.topicOf(channel), action)
+                .denial();
+        if (denial.isPresent()) {
+            throw BayeuxError.denied(channel, denial.get());
+        }
+    }
+
+    /** False if the message has no signature and needs none; throws if it has a bad one. */
+    boolean isSigned(Command command, String channel, boolean required) {
+        if (signatures.isEmpty() || (!required && command.text("signature").isEmpty())) {
+            return false;
+        }
+        signatures.get().check(command, channel);
+        return true;
+    }
+
+    private boolean isPublic(String channel, TopicAction action) {
+        // A predicate that passes a pattern's text says nothing about the channels that the pattern covers.
+        if (channel.endsWith("*")) {
+            return false;
+        }
+        try {
+            return publicChannels.stream().anyMatch(each -> each.isPublic(channel, action));
+        } catch (RuntimeException failure) {
+            LOG.warn("A PublicChannels bean failed, so its channel is not public", failure);
+            return false;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.broker.Selector;
+
+/** The grammar of channels. A channel is a topic's name behind a slash. */
+final class Channels {
+    private Channels() {}
+
+    static boolean isName(String channel, Dialect dialect) {
+        if (!channel.startsWith("/") || channel.endsWith("/") || channel.length() > Selector.MAX_LENGTH + 1) {
+            return false;
+        }
+        for (int at = 1; at < channel.length(); at++) {
+            char c = channel.charAt(at);
+            if (c == '/' ? channel.charAt(at - 1) == '/' : !dialect.allowsInSegment(c)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    static boolean isNameOrPattern(String channel, Dialect dialect) {
+        boolean isPattern = channel.endsWith("/*") || channel.endsWith("/**");
+        if (!isPattern) {
+            return isName(channel, dialect);
+        }
+        String parent = channel.substring(0, channel.lastIndexOf('/'));
+        return channel.length() <= Selector.MAX_LENGTH + 1 && (parent.isEmpty() || isName(parent, dialect));
+    }
+
+    /** For a name or pattern that the application gave. */
+    static String requireNameOrPattern(String channel) {
+        if (!isNameOrPattern(channel, Dialect.COMETD)) {
+            throw new IllegalArgumentException("Not a Bayeux channel such as /chat/1 or /chat/*: " + channel);
+        }
+        return channel;
+    }
+
+    static boolean isMeta(String channel) {
+        return channel.equals("/meta") || channel.startsWith("/meta/");
+    }
+
+    static boolean isService(String channel) {
+        return channel.equals("/service") || channel.startsWith("/service/");
+    }
+
+    /** Other protocols publish under names that would make a client throw, or pass for the server's own word. */
+    static boolean isDeliverable(String channel, Dialect dialect) {
+        return isName(channel, dialect) && !isMeta(channel) && !isService(channel);
+    }
+
+    static String topicOf(String channel) {
+        return channel.substring(1);
+    }
+
+    /** Of a valid name or pattern. */
+    static Selector selectorOf(String channel) {
+        return Selector.parse(topicOf(channel));
+    }
+
+    /** Whether some channel matches both of two valid names or patterns. */
+    static boolean overlap(String one, String other) {
+        Selector first = selectorOf(one);
+        Selector second = selectorOf(other);
+        // A pattern read as a name stands for its own children, which is all that a wider one needs to match.
+        return first.matches(second.text()) || second.matches(first.text());
+    }
+}

@@ -1,0 +1,152 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.Handshakes;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Peer;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.transport.Link;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** The Bayeux side of a session, from its handshake to its expiry. */
+final class Client implements Peer {
+    private static final Closure EXPIRED =
+            new Closure(Closure.Cause.SILENT, Closure.CLIENT_FAULT_CODE, "no connect came in time");
+
+    /** A slow handler can keep a client's connects out, so it postpones the expiry; one that hangs must not for ever. */
+    private static final int MAX_REPRIEVES = 10;
+
+    private final BayeuxContext context;
+    private final Session session;
+    private final String id;
+    private final Dialect dialect;
+    private final boolean acknowledges;
+    private final Turns turns;
+    private final Downlink downlink;
+    private final DeliverySink sink;
+    private final RecentCalls recentCalls = new RecentCalls();
+    private final AtomicInteger reprieves = new AtomicInteger();
+
+    private volatile Handshakes.@Nullable Handshake halfOpen;
+    private volatile long expiresAt;
+
+    Client(BayeuxContext context, Session session, Dialect dialect, boolean acknowledges) {
+        this.context = context;
+        this.session = session;
+        this.dialect = dialect;
+        this.acknowledges = acknowledges;
+        id = context.clients().newId();
+        turns = new Turns(session);
+        downlink = new Downlink(context, session.outbox(), acknowledges);
+        sink = new DeliverySink(session, dialect, acknowledges, context.extensions());
+        renew();
+        if (acknowledges) {
+            session.outbox()
+                    .retainUntilAcknowledged(context.settings().timeout().multipliedBy(2));
+        }
+    }
+
+    /** Makes the id usable, unless too many clients have yet to send their first connect. */
+    boolean register() {
+        Gate gate = context.core().gate();
+        Optional<Handshakes.Handshake> counted =
+                gate.handshakes().begin(gate.handshakeTimeout(), () -> session.close(EXPIRED));
+        if (counted.isEmpty()) {
+            return false;
+        }
+        halfOpen = counted.get();
+        context.clients().add(this);
+        // Also runs if an observer of SessionOpened has ended the session already.
+        session.onEnd(() -> {
+            context.clients().remove(this, false);
+            counted.get().end();
+            turns.resume();
+        });
+        return true;
+    }
+
+    /** Counts from the arrival, so that a connect which waits behind a slow handler keeps its session alive. */
+    void onConnectArrived() {
+        Handshakes.Handshake counted = halfOpen;
+        if (counted != null) {
+            halfOpen = null;
+            counted.end();
+        }
+        reprieves.set(0);
+        renew();
+    }
+
+    private void renew() {
+        expiresAt = context.core().timers().nanos()
+                + 2 * context.settings().timeout().toNanos();
+    }
+
+    String id() {
+        return id;
+    }
+
+    Session session() {
+        return session;
+    }
+
+    Dialect dialect() {
+        return dialect;
+    }
+
+    /** Whether CometD's acknowledgement extension was agreed on. */
+    boolean acknowledges() {
+        return acknowledges;
+    }
+
+    Turns turns() {
+        return turns;
+    }
+
+    Downlink downlink() {
+        return downlink;
+    }
+
+    DeliverySink sink() {
+        return sink;
+    }
+
+    RecentCalls recentCalls() {
+        return recentCalls;
+    }
+
+    @Override
+    public void tick(long now) {
+        downlink.tick(now);
+        if (now - expiresAt < 0) {
+            return;
+        }
+        if (turns.isIdle() || reprieves.incrementAndGet() > MAX_REPRIEVES) {
+            session.close(EXPIRED);
+        } else {
+            renew();
+        }
+    }
+
+    @Override
+    public void onEnd(Closure closure) {
+        boolean forGood = closure.cause() == Closure.Cause.APPLICATION;
+        context.clients().remove(this, forGood);
+        // Ahead of the session's last callback, so that observers hear of these before they hear of the close.
+        context.hub().subscriptionsOf(session).forEach(SessionSubscription::close);
+        downlink.end(closure, BayeuxError.unknownClient(id, forGood));
+    }
+
+    /** A socket pauses itself, since it is read before it belongs to any client. */
+    @Override
+    public Optional<Link> inboundLink() {
+        return Optional.empty();
+    }
+
+    @Override
+    public void onWriteStalled(Session stalled) {
+        downlink.giveUpWrite();
+    }
+}

@@ -1,0 +1,89 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.Sink;
+import io.cryo.internal.transport.Payload;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonObjectBuilder;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Sends a topic's messages to one client. Bayeux has no word for a gap, so a client that misses one starts anew. */
+final class DeliverySink implements Sink {
+    /** The metadata that holds the forwarded part of a publish's {@code ext}, as JSON. */
+    static final String EXT = "bayeux.ext";
+
+    private static final Function<Envelope, Payload> FRAME = DeliverySink::frame;
+    private static final Function<Envelope, JsonObject> OBJECT = DeliverySink::object;
+    private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(Dialect.FAYE);
+    private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(Dialect.COMETD);
+
+    private final Session session;
+    private final Function<Envelope, Boolean> suitsClient;
+    private final boolean acknowledges;
+    private final ExtensionChain extensions;
+
+    DeliverySink(Session session, Dialect dialect, boolean acknowledges, ExtensionChain extensions) {
+        this.session = session;
+        suitsClient = dialect == Dialect.FAYE ? SUITS_FAYE : SUITS_COMETD;
+        this.acknowledges = acknowledges;
+        this.extensions = extensions;
+    }
+
+    @Override
+    public void deliver(Envelope event, Receipt receipt) {
+        if (!event.encoded(suitsClient)) {
+            return;
+        }
+        if (extensions.hasOutgoing()) {
+            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(Frames.of(own), receipt));
+        } else {
+            send(event.encoded(FRAME), receipt);
+        }
+    }
+
+    private void send(Payload frame, Receipt receipt) {
+        Outgoing delivery = new Outgoing(Lane.DATA, frame).reportingTo(receipt);
+        session.outbox().send(acknowledges ? delivery.expectingAck() : delivery);
+    }
+
+    @Override
+    public boolean runsApplicationCode() {
+        return extensions.hasOutgoing();
+    }
+
+    @Override
+    public boolean oncePerSession() {
+        return true;
+    }
+
+    /** A whisper would pass for a message that the policies had allowed. */
+    private static Function<Envelope, Boolean> suiting(Dialect dialect) {
+        return event -> (event.isStored() || event.type() == Envelope.Type.TRANSIENT)
+                && Channels.isDeliverable('/' + event.topic(), dialect);
+    }
+
+    private static Payload frame(Envelope event) {
+        String ext = event.content().metadata().get(EXT);
+        return Payload.text("[{\"channel\":" + Json.quote('/' + event.topic()) + ",\"data\":"
+                + event.content().asJson() + (ext == null ? "" : ",\"ext\":" + ext) + "}]");
+    }
+
+    private static JsonObject object(Envelope event) {
+        Content content = event.content();
+        JsonObjectBuilder delivery = Json.provider()
+                .createObjectBuilder()
+                .add("channel", '/' + event.topic())
+                .add("data", Json.parse(content.asJson()).orElseThrow());
+        Optional.ofNullable(content.metadata().get(EXT))
+                .flatMap(Json::parse)
+                .ifPresent(ext -> delivery.add("ext", ext));
+        return delivery.build();
+    }
+}

@@ -1,0 +1,139 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.ConnectRequest;
+import io.cryo.CryoSession;
+import io.cryo.bayeux.BayeuxMessage;
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.json.Json;
+import io.cryo.topic.Message;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonObjectBuilder;
+import jakarta.json.JsonValue;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A message in the application's hands, and what the application decided about it. */
+final class EditableMessage implements BayeuxMessage {
+    private final @Nullable CryoSession session;
+    private final @Nullable ConnectRequest request;
+
+    private Command command;
+    private @Nullable String rejection;
+    private boolean stopped;
+
+    EditableMessage(Command command, @Nullable CryoSession session, @Nullable ConnectRequest request) {
+        this.command = command;
+        this.session = session;
+        this.request = request;
+    }
+
+    static JsonValue toJson(Object value) {
+        if (value instanceof JsonValue json) {
+            return json;
+        }
+        return value instanceof String text
+                ? Json.provider().createValue(text)
+                : Json.parse(Content.of(Message.of(value)).asJson())
+                        .orElseThrow(() -> new IllegalArgumentException("The value is nested too deeply"));
+    }
+
+    Command command() {
+        return command;
+    }
+
+    boolean isStopped() {
+        return stopped;
+    }
+
+    void throwIfRejected() {
+        if (rejection != null) {
+            throw BayeuxError.verbatim(rejection);
+        }
+    }
+
+    @Override
+    public JsonObject json() {
+        return command.json();
+    }
+
+    @Override
+    public String channel() {
+        return command.channel();
+    }
+
+    @Override
+    public Optional<JsonValue> data() {
+        return Optional.ofNullable(json().get("data"));
+    }
+
+    @Override
+    public JsonObject ext() {
+        return command.ext();
+    }
+
+    @Override
+    public List<String> subscriptions() {
+        return command.subscriptions();
+    }
+
+    @Override
+    public boolean touches(String channelOrPattern) {
+        String guarded = Channels.requireNameOrPattern(channelOrPattern);
+        return overlaps(channel(), guarded) || subscriptions().stream().anyMatch(each -> overlaps(each, guarded));
+    }
+
+    private static boolean overlaps(String claimed, String guarded) {
+        return Channels.isNameOrPattern(claimed, Dialect.COMETD) && Channels.overlap(claimed, guarded);
+    }
+
+    @Override
+    public Optional<CryoSession> session() {
+        return Optional.ofNullable(session);
+    }
+
+    @Override
+    public Optional<ConnectRequest> request() {
+        return Optional.ofNullable(request);
+    }
+
+    @Override
+    public void set(String field, @Nullable Object value) {
+        Command changed = new Command(with(json(), field, value));
+        // Earlier extensions have judged the message as the kind that it was, and as that client's.
+        boolean changesKind =
+                field.equals("channel") && (Channels.isMeta(channel()) || Channels.isMeta(changed.channel()));
+        if (changesKind || field.equals("id") || field.equals("clientId")) {
+            throw new IllegalArgumentException("The " + field + " of this message cannot be changed");
+        }
+        command = changed;
+    }
+
+    @Override
+    public void setExt(String field, @Nullable Object value) {
+        JsonObject ext = with(ext(), field, value);
+        set("ext", ext.isEmpty() ? null : ext);
+    }
+
+    private static JsonObject with(JsonObject object, String field, @Nullable Object value) {
+        JsonObjectBuilder copy = Json.provider().createObjectBuilder(object);
+        return (value == null ? copy.remove(field) : copy.add(field, toJson(value))).build();
+    }
+
+    @Override
+    public void reject(String error) {
+        rejection = Objects.requireNonNull(error);
+        stopped = true;
+    }
+
+    @Override
+    public void drop() {
+        stopped = true;
+    }
+
+    @Override
+    public String toString() {
+        return "BayeuxMessage[" + command + "]";
+    }
+}

@@ -1,0 +1,96 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.Wire;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.transport.WriteCallback;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonObjectBuilder;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** A connect that waits for its one answer. As a wire it is a long poll: good for one write. Thread-safe. */
+final class HeldConnect implements Wire {
+    private final BayeuxContext context;
+    private final Client client;
+    private final Caller caller;
+    private final Command command;
+    private final Duration patience;
+    private final CompletableFuture<Answer> answer = new CompletableFuture<>();
+    private final AtomicBoolean taken = new AtomicBoolean();
+
+    HeldConnect(BayeuxContext context, Client client, Caller caller, Command command) {
+        this.context = context;
+        this.client = client;
+        this.caller = caller;
+        // Only what the reply echoes is kept, since the rest may be large and is no longer counted anywhere.
+        this.command = new Command(Replies.success(command).build());
+        long timeout = context.settings().timeout().toMillis();
+        long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;
+        patience = Duration.ofMillis(Math.max(0, Math.min(asked, timeout)));
+    }
+
+    Duration patience() {
+        return patience;
+    }
+
+    boolean cameOver(Wire wire) {
+        return caller.socket() == wire;
+    }
+
+    CompletableFuture<Answer> answer() {
+        return answer;
+    }
+
+    /** Answers without deliveries, unless it has been answered. */
+    void release(JsonObject advice) {
+        if (take()) {
+            encode(Replies.success(command).add("advice", advice).build()).thenAccept(answer::complete);
+        }
+    }
+
+    /** Answers with an error, unless it has been answered. */
+    void fail(BayeuxError error) {
+        if (take()) {
+            encode(context.replies().failure(command, error)).thenAccept(answer::complete);
+        }
+    }
+
+    @Override
+    public long write(List<Outgoing> batch, WriteCallback callback) {
+        if (!take()) {
+            callback.done(false);
+            return 0;
+        }
+        JsonObjectBuilder reply =
+                Replies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
+        if (client.acknowledges()) {
+            // The count of messages so far, because the client starts by acknowledging batch 0.
+            long sent = batch.get(batch.size() - 1).number() + 1;
+            reply.add("ext", Json.provider().createObjectBuilder().add("ack", sent));
+        }
+        List<Payload> deliveries = batch.stream().map(Outgoing::payload).toList();
+        encode(reply.build()).thenAccept(encoded -> {
+            List<Payload> frames = new ArrayList<>(encoded.frames());
+            frames.addAll(deliveries);
+            answer.complete(new Answer(frames, callback));
+        });
+        return deliveries.stream().mapToLong(Payload::size).sum();
+    }
+
+    private boolean take() {
+        if (taken.getAndSet(true)) {
+            return false;
+        }
+        client.downlink().forget(this);
+        return true;
+    }
+
+    private CompletableFuture<Answer> encode(JsonObject reply) {
+        return context.answer(client.session(), caller, reply);
+    }
+}

@@ -1,0 +1,174 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.ConnectRequest;
+import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.http.EventStream;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.Form;
+import io.cryo.internal.http.HttpRoute;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.transport.Utf8;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+
+/** The four transports that are plain HTTP, at the mount point and every path below it. */
+final class PollingRoute implements HttpRoute {
+    private static final Pattern PRINTABLE = Pattern.compile("[!-~]+");
+    private static final Response BAD_REQUEST = Response.text(400, "Bad request");
+    private static final Response TOO_LARGE = Response.text(413, "Request too large");
+    private static final Response BUSY =
+            Response.text(503, "Too many messages are pending").withHeader("Retry-After", "5");
+    private static final Response NO_BUNDLE =
+            Response.text(404, "Serve Faye's browser client yourself: it is client/faye-browser.js in the npm package");
+    private static final Response PREFLIGHT = Response.empty(200)
+            .withHeader("Access-Control-Allow-Methods", "POST, GET")
+            .withHeader("Access-Control-Allow-Headers", "Accept, Authorization, Content-Type, Pragma, X-Requested-With")
+            .withHeader("Access-Control-Max-Age", "86400");
+
+    private final BayeuxContext context;
+    private final Gate gate;
+    private final Router router;
+
+    PollingRoute(BayeuxContext context, Router router) {
+        this.context = context;
+        gate = context.core().gate();
+        this.router = router;
+    }
+
+    @Override
+    public void handle(Exchange exchange) {
+        Request request = exchange.request();
+        boolean isGet = request.method().equals("GET");
+        ConnectRequest page = isGet ? Jsonp.withOrigin(request) : request;
+        if (!gate.origins().allows(page)) {
+            respond(exchange, gate.count(Refusal.ORIGIN).response());
+        } else if (request.method().equals("OPTIONS")) {
+            respond(exchange, PREFLIGHT);
+        } else if (request.method().equals("POST")) {
+            exchange.readBody(context.settings().maxRequestSize()).whenComplete((body, failure) -> {
+                if (failure != null || body.isEmpty()) {
+                    respond(exchange, failure == null ? TOO_LARGE : BAD_REQUEST);
+                } else {
+                    serve(exchange, messagesIn(request, body.get()), PollingRoute::json);
+                }
+            });
+        } else if (!isGet) {
+            respond(exchange, BAD_REQUEST);
+        } else if (request.headerList("Accept").stream().anyMatch(type -> isType(type, "text/event-stream"))) {
+            openStream(exchange);
+        } else if (request.routePath().endsWith(".js")) {
+            respond(exchange, NO_BUNDLE);
+        } else {
+            Jsonp.callbackOf(request)
+                    .ifPresentOrElse(
+                            name -> serve(exchange, request.parameter("message"), frame -> Jsonp.response(name, frame)),
+                            () -> respond(exchange, BAD_REQUEST));
+        }
+    }
+
+    /** Faye labels its cross-origin form as plain text, so whatever is not labelled JSON is a form. */
+    private static Optional<String> messagesIn(Request request, byte[] body) {
+        Optional<String> text = Utf8.decode(Payload.utf8(body));
+        return isType(request.header("Content-Type").orElse(""), "application/json")
+                ? text
+                : text.flatMap(form -> Form.value(form, "message"::equals));
+    }
+
+    private static boolean isType(String header, String mediaType) {
+        return header.split(";", 2)[0].strip().toLowerCase(Locale.ROOT).equals(mediaType);
+    }
+
+    private static Response json(Payload frame) {
+        return Response.of(200, "application/json; charset=utf-8", frame.bytes());
+    }
+
+    private void serve(Exchange exchange, Optional<String> text, Function<Payload, Response> format) {
+        int size = text.map(String::length).orElse(0);
+        Optional<List<Command>> batch = text.flatMap(Frames::parse);
+        if (batch.isEmpty()) {
+            respond(exchange, BAD_REQUEST);
+        } else if (size > context.settings().maxRequestSize()
+                || batch.get().size() > context.settings().maxBatch()) {
+            respond(exchange, TOO_LARGE);
+        } else if (router.isBusy(batch.get(), null)) {
+            respond(exchange, BUSY);
+        } else {
+            answer(exchange, batch.get(), size, format);
+        }
+    }
+
+    private void answer(Exchange exchange, List<Command> batch, int size, Function<Payload, Response> format) {
+        Caller caller = batch.size() == 1
+                ? new Caller(exchange.request(), null, true, exchange::onAbandoned)
+                : new Caller(exchange.request(), null, false, action -> {});
+        List<CompletableFuture<Answer>> stages = router.route(caller, batch, size / Math.max(1, batch.size()));
+        CompletableFuture.allOf(stages.toArray(CompletableFuture<?>[]::new)).thenRun(() -> {
+            List<Answer> answers = stages.stream().map(CompletableFuture::join).toList();
+            exchange.respond(withHeaders(exchange, format.apply(Answer.join(answers))), Answer.callbackOf(answers));
+        });
+    }
+
+    /** The request carries no message, so the extensions judge it as the connect that it amounts to. */
+    private void openStream(Exchange exchange) {
+        Request request = exchange.request();
+        Command connect = new Command(Json.provider()
+                .createObjectBuilder()
+                .add("channel", "/meta/connect")
+                .add(
+                        "clientId",
+                        request.routePath().substring(request.routePath().lastIndexOf('/') + 1))
+                .add("connectionType", "eventsource")
+                .build());
+        Optional<Client> sender = context.clients().senderOf(connect);
+        if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
+            respond(exchange, BUSY);
+        } else if (sender.isEmpty()
+                || !sender.get().turns().take(0, () -> {
+                    bindStream(exchange, sender.get(), connect);
+                    return CompletableFuture.completedFuture(true);
+                })) {
+            respond(exchange, Response.text(404, "Unknown client"));
+        }
+    }
+
+    private void bindStream(Exchange exchange, Client client, Command connect) {
+        Caller caller = new Caller(exchange.request(), null, false, action -> {});
+        try {
+            context.extensions().incoming(client.session(), caller.request(), connect);
+        } catch (BayeuxError refused) {
+            respond(exchange, Response.text(403, refused.text()));
+            return;
+        }
+        exchange.stream(
+                withCors(exchange, EventStream.start()),
+                link -> StreamWire.open(context, client, caller, connect, link));
+    }
+
+    private void respond(Exchange exchange, Response response) {
+        exchange.respond(withHeaders(exchange, response));
+    }
+
+    private Response withHeaders(Exchange exchange, Response response) {
+        return withCors(exchange, response.withHeader("Cache-Control", "no-cache, no-store"));
+    }
+
+    /** Both clients send credentials, so a browser needs the origin named. No cookie authenticates anyone here. */
+    private Response withCors(Exchange exchange, Response response) {
+        Response varying = response.withHeader("Vary", "Origin");
+        return exchange.request()
+                .header("Origin")
+                .filter(origin ->
+                        PRINTABLE.matcher(origin).matches() && gate.origins().allows(exchange.request()))
+                .map(origin -> varying.withHeader("Access-Control-Allow-Origin", origin)
+                        .withHeader("Access-Control-Allow-Credentials", "true"))
+                .orElse(varying);
+    }
+}

@@ -1,0 +1,73 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.TopicAction;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonObjectBuilder;
+import jakarta.json.JsonValue;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+
+/** Publishes to a topic, in a session's callback. Only the data and the listed part of {@code ext} go on. */
+final class Publishing {
+    private final TopicHub hub;
+    private final ChannelAccess access;
+    private final List<String> forwardedExt;
+
+    Publishing(BayeuxContext context, ChannelAccess access) {
+        hub = context.hub();
+        this.access = access;
+        forwardedExt = context.settings().forwardedExt();
+    }
+
+    /** The data of a message that has some, and a channel's name. */
+    static JsonValue validData(Command command, Dialect dialect) {
+        JsonValue data = command.json().get("data");
+        if (data == null) {
+            throw BayeuxError.missing("data");
+        }
+        if (!Channels.isName(command.channel(), dialect)) {
+            throw BayeuxError.invalidChannel(command.channel());
+        }
+        return data;
+    }
+
+    /** What a resent message shares with its first attempt. The content counts too, for a client that reuses ids. */
+    static Optional<String> resendKey(Session session, Command command) {
+        return Optional.ofNullable(command.json().get("id"))
+                .map(id -> String.join(
+                        " ",
+                        session.id(),
+                        Frames.write(id),
+                        command.channel(),
+                        Frames.write(command.json().getOrDefault("data", JsonValue.NULL))));
+    }
+
+    CompletionStage<?> publish(Session sender, Dialect dialect, Command command, Optional<String> resendKey) {
+        JsonValue data = validData(command, dialect);
+        boolean isGranted = access.grants(sender, command, command.channel(), TopicAction.PUBLISH);
+        Content content = Command.textOf(data)
+                .filter(Frames::isWellFormed)
+                .map(Content::text)
+                .orElseGet(() -> Content.json(Frames.write(data)));
+        Publication publication = Publication.stored(
+                        Channels.topicOf(command.channel()), withForwardedExt(content, command.ext()))
+                .withKey(resendKey.orElse(null));
+        return isGranted ? hub.publishAuthorized(sender, publication) : hub.publishAsClient(sender, publication);
+    }
+
+    private Content withForwardedExt(Content content, JsonObject ext) {
+        if (forwardedExt.stream().noneMatch(ext::containsKey)) {
+            return content;
+        }
+        JsonObjectBuilder forwarded = Json.provider().createObjectBuilder();
+        forwardedExt.stream().filter(ext::containsKey).forEach(field -> forwarded.add(field, ext.get(field)));
+        return content.withMetadata(Map.of(DeliverySink.EXT, Frames.write(forwarded.build())));
+    }
+}

@@ -1,0 +1,94 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.bayeux.BayeuxService;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.transport.Payload;
+import io.cryo.topic.TopicAction;
+import jakarta.json.JsonObjectBuilder;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** Calls the application's services, in a session's callback. Nothing here touches a topic. */
+final class Services {
+    private final BayeuxContext context;
+    private final ChannelAccess access;
+    private final Map<String, BayeuxService> byChannel = new HashMap<>();
+
+    Services(BayeuxContext context, ChannelAccess access) {
+        this.context = context;
+        this.access = access;
+        for (BayeuxService service : context.core().host().components(BayeuxService.class)) {
+            String channel = service.channel();
+            String source = service.getClass().getName() + ".channel() returns \"" + channel + "\"";
+            if (!Channels.isService(channel) || !Channels.isName(channel, Dialect.COMETD)) {
+                throw new IllegalArgumentException(source + ": expected a name such as /service/echo");
+            }
+            if (byChannel.putIfAbsent(channel, service) != null) {
+                throw new IllegalArgumentException(source + ", which another BayeuxService has too");
+            }
+        }
+    }
+
+    CompletionStage<Answer> call(Client client, Caller caller, Command command) {
+        Session session = client.session();
+        Publishing.validData(command, client.dialect());
+        if (!access.grants(session, command, command.channel(), TopicAction.PUBLISH)) {
+            access.refuseIfDenied(session, command.channel(), TopicAction.PUBLISH);
+        }
+        BayeuxService service = byChannel.get(command.channel());
+        if (service == null) {
+            throw BayeuxError.unknownChannel(command.channel());
+        }
+        Optional<String> key = Publishing.resendKey(session, command);
+        if (key.isPresent() && !client.recentCalls().add(key.get())) {
+            return acknowledge(client, caller, command);
+        }
+        EditableMessage request = new EditableMessage(command, session, caller.request());
+        return CompletableFuture.completedFuture(request)
+                .thenCompose(given -> stageOf(service.call(session, given)))
+                .thenCompose(result -> {
+                    request.throwIfRejected();
+                    return result.isEmpty() || request.isStopped()
+                            ? acknowledge(client, caller, command)
+                            : respond(client, caller, command, result.get());
+                })
+                .whenComplete((answer, failure) -> {
+                    if (failure != null) {
+                        key.ifPresent(client.recentCalls()::forget);
+                    }
+                });
+    }
+
+    private static CompletionStage<Optional<Object>> stageOf(@Nullable Object result) {
+        return result instanceof CompletionStage<?> stage
+                ? stage.thenApply(Optional::<Object>ofNullable)
+                : CompletableFuture.completedFuture(Optional.ofNullable(result));
+    }
+
+    private CompletableFuture<Answer> acknowledge(Client client, Caller caller, Command command) {
+        return context.answer(client.session(), caller, Replies.success(command).build());
+    }
+
+    private CompletableFuture<Answer> respond(Client client, Caller caller, Command command, Object result) {
+        JsonObjectBuilder response = Json.provider().createObjectBuilder();
+        Replies.copy(command, "id", response);
+        response.add("channel", command.channel()).add("data", EditableMessage.toJson(result));
+        // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
+        if (client.dialect() == Dialect.COMETD) {
+            response.add("successful", true);
+        }
+        return context.answer(client.session(), caller, response.build())
+                .thenCombine(acknowledge(client, caller, command), (first, second) -> {
+                    List<Payload> frames = new ArrayList<>(first.frames());
+                    frames.addAll(second.frames());
+                    return new Answer(frames);
+                });
+    }
+}

@@ -1,0 +1,266 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.Handshakes;
+import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.LinkWire;
+import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.WireMessage;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One WebSocket. It counts as a handshake in progress until a client's message has passed the extensions on it. Replies
+ * return here whichever way that client's deliveries go, and reading pauses while too many are owed.
+ */
+final class SocketWire extends LinkWire {
+    private static final int NORMAL = 1000;
+    private static final int WRONG_TYPE = 1003;
+    private static final int MALFORMED = 1007;
+    private static final int AGAINST_POLICY = 1008;
+    private static final int OVERLOADED = Closure.SERVER_FAULT_CODE;
+
+    private final BayeuxContext context;
+    private final Router router;
+    private final Caller caller;
+    private final ReadWindow window;
+    private final ReadWindow unownedPartials;
+    private final AtomicReference<@Nullable Runnable> partialRefund = new AtomicReference<>();
+
+    private volatile Handshakes.@Nullable Handshake halfOpen;
+
+    // Written under this lock.
+    private volatile @Nullable Client owner;
+    private volatile boolean closing;
+    private List<Answer> unsent = new ArrayList<>();
+    private boolean replying;
+    private int owed;
+
+    private SocketWire(BayeuxContext context, Router router, ReadWindow unownedPartials, Request request, Link link) {
+        super(link, context.core().timers(), context.limits().closeTimeout());
+        this.context = context;
+        this.router = router;
+        this.unownedPartials = unownedPartials;
+        caller = new Caller(request, this, true, action -> {});
+        window = new ReadWindow(
+                context.limits().maxUnhandledBytes(), context.core().budget(), () -> Optional.of(link));
+    }
+
+    static SocketWire open(
+            BayeuxContext context, Router router, ReadWindow unownedPartials, Request request, Link link) {
+        SocketWire socket = new SocketWire(context, router, unownedPartials, request, link);
+        Gate gate = context.core().gate();
+        socket.halfOpen = gate.handshakes()
+                .begin(
+                        gate.handshakeTimeout(),
+                        () -> socket.close(AGAINST_POLICY, "no client used this socket in time"))
+                .orElse(null);
+        if (socket.halfOpen == null) {
+            socket.close(OVERLOADED, gate.count(Refusal.TOO_MANY_HANDSHAKES).message());
+        }
+        return socket;
+    }
+
+    /** Becomes the client's if it is nobody's yet. */
+    void offerTo(Client client) {
+        if (owner == null) {
+            moveTo(client);
+        }
+    }
+
+    void moveTo(Client client) {
+        Client former;
+        synchronized (this) {
+            if (closing) {
+                return;
+            }
+            former = owner;
+            owner = client;
+        }
+        endHalfOpen();
+        if (former != null && former != client) {
+            former.downlink().drop(this);
+        }
+        client.downlink().adoptSocket(this);
+        // It may have closed, or moved on, before the client had it to drop.
+        if (closing || owner != client) {
+            client.downlink().drop(this);
+        }
+    }
+
+    @Override
+    public void onText(String frame) {
+        if (closing) {
+            return;
+        }
+        Optional<List<Command>> parsed = Frames.parse(frame);
+        if (parsed.isEmpty()) {
+            close(MALFORMED, "expected a JSON array of Bayeux messages");
+        } else if (parsed.get().size() > context.settings().maxBatch()) {
+            close(Closure.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch");
+        } else if (router.isBusy(parsed.get(), owner)) {
+            close(OVERLOADED, "too many messages are pending");
+        } else {
+            take(parsed.get(), frame.length());
+        }
+    }
+
+    private void take(List<Command> batch, int size) {
+        int bytesEach = size / Math.max(1, batch.size());
+        if (batch.isEmpty()) {
+            // The keep-alive of old Faye clients.
+            owe(bytesEach);
+            reply(new Answer(List.of()), bytesEach);
+            return;
+        }
+        batch.forEach(command -> owe(bytesEach));
+        router.route(caller, batch, bytesEach).forEach(stage -> stage.thenAccept(answer -> reply(answer, bytesEach)));
+    }
+
+    private void owe(int bytes) {
+        synchronized (this) {
+            owed++;
+        }
+        window.hold(bytes);
+    }
+
+    private void reply(Answer answer, int bytes) {
+        Answer counted = new Answer(answer.frames(), written -> {
+            window.release(bytes);
+            answer.callback().done(written);
+        });
+        synchronized (this) {
+            unsent.add(counted);
+            if (replying) {
+                return;
+            }
+            replying = true;
+        }
+        writeReplies();
+    }
+
+    /** Replies that gather during one write share the next frame. */
+    private void writeReplies() {
+        List<Answer> answers;
+        synchronized (this) {
+            answers = unsent;
+            unsent = new ArrayList<>();
+        }
+        write(List.of(new Outgoing(Lane.CONTROL, Answer.join(answers))), written -> {
+            Answer.callbackOf(answers).done(written);
+            boolean more;
+            synchronized (this) {
+                owed -= answers.size();
+                more = !unsent.isEmpty();
+                replying = more;
+            }
+            if (more) {
+                context.core().workers().execute(this::writeReplies);
+            } else {
+                closeIfSettled();
+            }
+        });
+    }
+
+    /** Takes no more messages, and closes once it has written the replies that it owes. */
+    void retire() {
+        synchronized (this) {
+            if (closing) {
+                return;
+            }
+            closing = true;
+        }
+        if (!closeIfSettled()) {
+            context.core().timers().after(context.limits().closeTimeout(), () -> close(NORMAL, ""));
+        }
+    }
+
+    private boolean closeIfSettled() {
+        synchronized (this) {
+            if (!closing || owed > 0) {
+                return false;
+            }
+        }
+        close(NORMAL, "");
+        return true;
+    }
+
+    @Override
+    public void onBinary(ByteBuffer message) {
+        close(WRONG_TYPE, "Bayeux messages are text");
+    }
+
+    @Override
+    public void onPartial(int heldBytes) {
+        releasePartial();
+        if (heldBytes == 0) {
+            return;
+        }
+        Client client = owner;
+        if (client != null) {
+            partialRefund.set(() -> client.session().holdPartial(0));
+            client.session().holdPartial(heldBytes);
+        } else if (unownedPartials.isPaused()) {
+            close(OVERLOADED, "too many messages are pending");
+        } else {
+            unownedPartials.hold(heldBytes);
+            partialRefund.set(() -> unownedPartials.release(heldBytes));
+        }
+        if (closing) {
+            releasePartial();
+        }
+    }
+
+    private void releasePartial() {
+        Runnable refund = partialRefund.getAndSet(null);
+        if (refund != null) {
+            refund.run();
+        }
+    }
+
+    @Override
+    protected WireMessage encode(Outgoing message) {
+        return WireMessage.of(message.payload());
+    }
+
+    private void close(int code, String reason) {
+        hangUp(null, code, reason);
+        letGo();
+    }
+
+    @Override
+    protected void onLinkEnded(Closure closure) {
+        letGo();
+    }
+
+    /** The session stays, since its client may come back over any transport. */
+    private void letGo() {
+        Client client;
+        synchronized (this) {
+            closing = true;
+            client = owner;
+            owner = null;
+        }
+        endHalfOpen();
+        releasePartial();
+        if (client != null) {
+            client.downlink().drop(this);
+        }
+    }
+
+    private void endHalfOpen() {
+        Handshakes.Handshake counted = halfOpen;
+        if (counted != null) {
+            counted.end();
+        }
+    }
+}
