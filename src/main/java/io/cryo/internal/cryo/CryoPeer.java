@@ -6,6 +6,7 @@ import io.cryo.StreamSender;
 import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.cryo.frame.LiteralText;
 import io.cryo.internal.cryo.frame.Notices;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.cryo.stream.StreamReader;
@@ -280,6 +281,11 @@ final class CryoPeer implements Peer {
     @Override
     public Optional<Outgoing> message(Lane lane, Payload payload) {
         return Optional.of(OutgoingFrame.data(lane, payload));
+    }
+
+    @Override
+    public Payload literal(Payload payload) {
+        return applicant.clientId().isEmpty() ? payload : LiteralText.escape(payload);
     }
 
     @Override

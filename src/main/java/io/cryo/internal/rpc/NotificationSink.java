@@ -29,7 +29,7 @@ record NotificationSink(Session session, Selector selector, Extensions extension
                 ? event.encoded(BY_PATTERN)
                         .computeIfAbsent(selector.text(), pattern -> encode(event, subscriptionMember()))
                 : event.encoded(BY_NAME);
-        session.send(Lane.DATA, notification, null, receipt);
+        session.sendOwn(Lane.DATA, notification, receipt);
     }
 
     @Override

@@ -150,6 +150,6 @@ final class RpcExtension implements CryoExtension {
     }
 
     private static void send(Session session, String reply) {
-        session.send(Lane.RELIABLE, Payload.text(reply), null, null);
+        session.sendOwn(Lane.RELIABLE, Payload.text(reply), null);
     }
 }

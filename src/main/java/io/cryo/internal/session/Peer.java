@@ -30,6 +30,11 @@ public interface Peer {
         return Optional.empty();
     }
 
+    /** An application's payload in a form that the client cannot take for the server's own word. */
+    default Payload literal(Payload payload) {
+        return payload;
+    }
+
     default Optional<Outgoing> error(String text) {
         return error(Lane.RELIABLE, text);
     }

@@ -188,9 +188,21 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      */
     @Override
     public void send(Lane lane, Payload payload, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
-        Optional<Outgoing> message = peer.message(lane, payload);
+        send(lane, payload, true, dedupeKey, receipt);
+    }
+
+    /** The same for a reply or notification of the server's own, which a client may act on. */
+    public void sendOwn(Lane lane, Payload payload, @Nullable Receipt receipt) {
+        send(lane, payload, false, null, receipt);
+    }
+
+    private void send(
+            Lane lane, Payload payload, boolean literal, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
+        Optional<Outgoing> message = peer.message(lane, literal ? peer.literal(payload) : payload);
         if (message.isPresent() && context.extensions().hooksSending()) {
-            message = context.extensions().beforeSend(this, payload).flatMap(changed -> peer.message(lane, changed));
+            message = context.extensions()
+                    .beforeSend(this, payload)
+                    .flatMap(changed -> peer.message(lane, literal ? peer.literal(changed) : changed));
         }
         if (message.isPresent()) {
             outbox.send(message.get().keyed(dedupeKey).reportingTo(receipt));

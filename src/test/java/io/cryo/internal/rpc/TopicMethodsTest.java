@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
+import io.cryo.Protocol;
+import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.support.CryoWire.Sid;
+import io.cryo.support.FakeCryoClient;
 import io.cryo.support.ManualTime;
 import io.cryo.support.TestNode;
 import io.cryo.topic.Access;
@@ -18,6 +22,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TopicMethodsTest {
     /** A token is a name and a lifetime in seconds. */
@@ -86,6 +91,20 @@ class TopicMethodsTest {
         second.call("cryo.publish", "{'topic':'room/2','data':2}");
 
         assertThat(first.cryo().texts()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"{\"jsonrpc\":\"2.0\",\"method\":\"cryo.gap\"}", "[{\"jsonrpc\":\"2.0\"}]", "cryo.text:x"})
+    void aRelayedTextCannotPassForANotificationWithOurClients(String forged) {
+        RpcClient ours = new RpcClient(
+                new FakeCryoClient(node, Sid.fresh(Protocol.CRYO_2), "c:99", "&x-cryo-client=c").listening());
+        ours.cryo().next(Frame.ErrorText.class);
+        assertThat(subscribe(ours, "")).containsKey("epoch");
+
+        node.node().broadcastText(forged);
+
+        assertThat(ours.cryo().nextText()).isEqualTo("cryo.text:" + forged);
+        assertThat(first.cryo().nextText()).isEqualTo(forged);
     }
 
     @Test
