@@ -73,8 +73,8 @@ abstract class AbstractSession implements CryoSession {
         if (!isOpen()) {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }
-        CompletableFuture<Delivery> stage = new CompletableFuture<>();
-        send.accept(Receipt.completing(stage, context().completions()));
+        DeliveryStage stage = new DeliveryStage(context().completions());
+        send.accept(stage.receipt());
         return stage;
     }
 

@@ -29,6 +29,7 @@ final class GrizzlySocket implements RawSocket {
     private static final Duration LINGER = Duration.ofSeconds(10);
 
     private final NIOConnection connection;
+    private final boolean secure;
     private final Timers timers;
     private volatile boolean finishing;
     private volatile boolean paused;
@@ -37,8 +38,9 @@ final class GrizzlySocket implements RawSocket {
     private Timers.@Nullable Cancellable deadline;
     private boolean ended;
 
-    GrizzlySocket(NIOConnection connection, Timers timers) {
+    GrizzlySocket(NIOConnection connection, boolean secure, Timers timers) {
         this.connection = connection;
+        this.secure = secure;
         this.timers = timers;
     }
 
@@ -61,8 +63,10 @@ final class GrizzlySocket implements RawSocket {
             callback.done(false);
         } else if (pieces.isEmpty()) {
             callback.done(true);
+        } else if (secure) {
+            connection.write(joined(pieces), new Completion<>(callback));
         } else {
-            send(joined(pieces), callback);
+            writePastFilters(joined(pieces), callback);
         }
     }
 
@@ -75,8 +79,26 @@ final class GrizzlySocket implements RawSocket {
         return all;
     }
 
-    private void send(Buffer bytes, WriteCallback callback) {
-        connection.write(bytes, new Completion<>(callback));
+    @SuppressWarnings("unchecked") // Grizzly declares the writer without its type of address.
+    private void writePastFilters(Buffer bytes, WriteCallback callback) {
+        connection.getTransport().getWriter(false).write(connection, bytes, new Completion<>(callback));
+    }
+
+    /** Whether the socket's bytes are not the connection's, and so must pass the TLS filter. */
+    boolean isSecure() {
+        return secure;
+    }
+
+    /** Reads what has arrived into the cleared buffer and flips it, or closes the connection if it has ended. */
+    ByteBuffer readPastFilters(ByteBuffer buffer) {
+        try {
+            if (channel().read(buffer.clear()) < 0) {
+                close();
+            }
+        } catch (IOException lost) {
+            close();
+        }
+        return buffer.flip();
     }
 
     @Override
@@ -121,11 +143,7 @@ final class GrizzlySocket implements RawSocket {
             finishing = true;
             setReading(true);
         }
-        // Straight to the queue, as TLS has nothing to make of an empty write.
-        connection
-                .getTransport()
-                .getWriter(false)
-                .write(connection, Buffers.EMPTY_BUFFER, new Completion<>(written -> shutDownOutput()));
+        writePastFilters(Buffers.EMPTY_BUFFER, written -> shutDownOutput());
     }
 
     private void shutDownOutput() {

@@ -47,6 +47,19 @@ final class HttpConnection {
         socket.releaseAfter(GrizzlyExchange.NEXT_REQUEST_DEADLINE);
     }
 
+    /** Reads straight from the socket, and says so, if the connection is upgraded and has no TLS. */
+    boolean readsRaw(ByteBuffer scratch) {
+        RawSocket.Reader reader = upgraded;
+        if (reader == null || socket.isSecure()) {
+            return false;
+        }
+        ByteBuffer bytes = socket.readPastFilters(scratch);
+        if (!socket.isFinishing() && !LOG.guard("Reading a connection", () -> reader.onBytes(bytes))) {
+            socket.release();
+        }
+        return true;
+    }
+
     /** Takes the bytes unless they are HTTP that is still wanted. */
     boolean takesRaw(Buffer bytes) {
         if (pipelined || socket.isFinishing()) {

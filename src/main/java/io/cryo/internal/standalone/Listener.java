@@ -11,10 +11,12 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
@@ -23,7 +25,9 @@ import javax.net.ssl.SSLContext;
 import org.glassfish.grizzly.CloseListener;
 import org.glassfish.grizzly.CloseType;
 import org.glassfish.grizzly.Closeable;
+import org.glassfish.grizzly.Connection;
 import org.glassfish.grizzly.Grizzly;
+import org.glassfish.grizzly.IOEvent;
 import org.glassfish.grizzly.attributes.Attribute;
 import org.glassfish.grizzly.filterchain.BaseFilter;
 import org.glassfish.grizzly.filterchain.FilterChainBuilder;
@@ -39,7 +43,10 @@ import org.glassfish.grizzly.nio.transport.TCPNIOTransport;
 import org.glassfish.grizzly.nio.transport.TCPNIOTransportBuilder;
 import org.glassfish.grizzly.ssl.SSLBaseFilter;
 import org.glassfish.grizzly.ssl.SSLEngineConfigurator;
+import org.glassfish.grizzly.strategies.AbstractIOStrategy;
 import org.glassfish.grizzly.strategies.SameThreadIOStrategy;
+import org.glassfish.grizzly.threadpool.ThreadPoolConfig;
+import org.jspecify.annotations.Nullable;
 
 /** Serves a node's routes on a port, until the node shuts down. Its threads only read, and keep the JVM alive. */
 final class Listener {
@@ -68,7 +75,7 @@ final class Listener {
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
         selectors = Executors.newFixedThreadPool(selectorCount, threads);
         transport = TCPNIOTransportBuilder.newInstance()
-                .setIOStrategy(SameThreadIOStrategy.getInstance())
+                .setIOStrategy(new ReadOnSelector())
                 .setSelectorHandler(new ReadThenWake())
                 .setSelectorRunnersCount(selectorCount)
                 .build();
@@ -139,6 +146,29 @@ final class Listener {
         }
     }
 
+    /** Does all I/O on the selector's thread, and spares an upgraded connection the filters, which cost a tenth. */
+    private static final class ReadOnSelector extends AbstractIOStrategy {
+        private static final ThreadLocal<ByteBuffer> SCRATCH =
+                ThreadLocal.withInitial(() -> ByteBuffer.allocate(64 << 10));
+
+        @Override
+        public boolean executeIoEvent(Connection source, IOEvent event, boolean isEnabled) throws IOException {
+            HttpConnection connection = event == IOEvent.READ && isEnabled ? CONNECTION.get(source) : null;
+            return (connection != null && connection.readsRaw(SCRATCH.get()))
+                    || SameThreadIOStrategy.getInstance().executeIoEvent(source, event, isEnabled);
+        }
+
+        @Override
+        public @Nullable Executor getThreadPoolFor(Connection source, IOEvent event) {
+            return null;
+        }
+
+        @Override
+        public @Nullable ThreadPoolConfig createDefaultWorkerPoolConfig(org.glassfish.grizzly.Transport transport) {
+            return null;
+        }
+    }
+
     /** Reads every connection that is ready before it wakes a worker. */
     private static final class ReadThenWake extends DefaultSelectorHandler {
         @Override
@@ -155,8 +185,8 @@ final class Listener {
         @Override
         public NextAction handleAccept(FilterChainContext context) {
             NIOConnection accepted = (NIOConnection) context.getConnection();
-            HttpConnection connection =
-                    new HttpConnection(new GrizzlySocket(accepted, core.timers()), core.routes(), webSockets);
+            HttpConnection connection = new HttpConnection(
+                    new GrizzlySocket(accepted, settings.tls().isPresent(), core.timers()), core.routes(), webSockets);
             CONNECTION.set(accepted, connection);
             connections.add(connection);
             accepted.addCloseListener((CloseListener<Closeable, CloseType>) (closed, type) -> {
