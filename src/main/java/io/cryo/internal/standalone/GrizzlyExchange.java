@@ -20,7 +20,7 @@ import org.glassfish.grizzly.http.Protocol;
 /** One request on a connection, and its answer. No callback runs under its lock. */
 final class GrizzlyExchange implements Exchange {
     /** For a client to read an answer and send the next request's head; above the idle time of common proxies. */
-    static final Duration NEXT_REQUEST_DEADLINE = Duration.ofSeconds(75);
+    private static final Duration NEXT_REQUEST_DEADLINE = Duration.ofSeconds(75);
 
     private static final Log LOG = Log.of(GrizzlyExchange.class);
     private static final Duration BODY_DEADLINE = Duration.ofSeconds(30);
@@ -51,9 +51,9 @@ final class GrizzlyExchange implements Exchange {
         expectsContinue = hasBody && packet.requiresAcknowledgement();
         keepAlive = isHttp11 && request.headerList("Connection").stream().noneMatch("close"::equalsIgnoreCase);
         if (hasBody) {
-            socket.releaseAfter(BODY_DEADLINE);
+            socket.awaitClient(BODY_DEADLINE);
         } else {
-            socket.cancelDeadline();
+            socket.stopAwaitingClient();
         }
     }
 
@@ -65,7 +65,7 @@ final class GrizzlyExchange implements Exchange {
     void addToBody(ByteBuffer part, boolean isLast) {
         synchronized (this) {
             if (isLast && state != State.ANSWERED) {
-                socket.cancelDeadline();
+                socket.stopAwaitingClient();
             }
         }
         body.add(part, isLast);
@@ -101,7 +101,7 @@ final class GrizzlyExchange implements Exchange {
             if (state == State.WAITING) {
                 state = State.ANSWERED;
                 keepAlive &= body.isWhole();
-                socket.releaseAfter(NEXT_REQUEST_DEADLINE);
+                socket.awaitClient(NEXT_REQUEST_DEADLINE);
                 socket.write(
                         whole(keepAlive ? response : response.withHeader("Connection", "close")), written::complete);
                 if (!keepAlive) {

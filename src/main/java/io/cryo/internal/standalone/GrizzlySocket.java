@@ -30,6 +30,7 @@ final class GrizzlySocket implements RawSocket {
 
     private final NIOConnection connection;
     private final boolean secure;
+    private final Lobby lobby;
     private final Timers timers;
     private volatile boolean finishing;
     private volatile boolean paused;
@@ -38,7 +39,8 @@ final class GrizzlySocket implements RawSocket {
     private Timers.@Nullable Cancellable deadline;
     private boolean ended;
 
-    GrizzlySocket(NIOConnection connection, boolean secure, Timers timers) {
+    GrizzlySocket(NIOConnection connection, boolean secure, Lobby lobby, Timers timers) {
+        this.lobby = lobby;
         this.connection = connection;
         this.secure = secure;
         this.timers = timers;
@@ -136,7 +138,7 @@ final class GrizzlySocket implements RawSocket {
     @Override
     public void finish() {
         synchronized (this) {
-            if (finishing) {
+            if (finishing || ended) {
                 return;
             }
             releaseAfter(LINGER);
@@ -174,16 +176,33 @@ final class GrizzlySocket implements RawSocket {
         return (SocketChannel) connection.getChannel();
     }
 
-    /** Sets the connection's one deadline, in place of any other. */
-    synchronized void releaseAfter(Duration limit) {
+    /** From now on the server waits for the client: for that long at most, and only while the lobby has room. */
+    synchronized void awaitClient(Duration limit) {
         if (!finishing && !ended) {
-            cancelDeadline();
-            deadline = timers.after(limit, this::release);
+            releaseAfter(limit);
+            lobby.enter(this);
         }
     }
 
-    synchronized void cancelDeadline() {
-        if (deadline != null && (ended || !finishing)) {
+    /** Counts bytes that are kept of a request's unfinished body. */
+    void holdBody(int bytes) {
+        lobby.addBody(this, bytes);
+    }
+
+    synchronized void stopAwaitingClient() {
+        if (ended || !finishing) {
+            cancelDeadline();
+            lobby.leave(this);
+        }
+    }
+
+    private void releaseAfter(Duration limit) {
+        cancelDeadline();
+        deadline = timers.after(limit, this::release);
+    }
+
+    private void cancelDeadline() {
+        if (deadline != null) {
             deadline.cancel();
             deadline = null;
         }
@@ -191,7 +210,7 @@ final class GrizzlySocket implements RawSocket {
 
     synchronized void ended() {
         ended = true;
-        cancelDeadline();
+        stopAwaitingClient();
     }
 
     /** Grizzly can report a write twice when it races with the close. */

@@ -10,6 +10,7 @@ import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.direct.Handshake;
 import io.cryo.internal.transport.direct.RawSocket;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Takes one connection's requests to their routes, until one upgrades it. Runs on the connection's selector thread. */
 final class HttpConnection {
     private static final Log LOG = Log.of(HttpConnection.class);
+    private static final Duration FIRST_REQUEST_DEADLINE = Duration.ofSeconds(20);
     /** Bounds the answers of a client that asks and never reads. */
     private static final int MAX_UNREAD_ANSWERS = 1 << 20;
 
@@ -44,7 +46,7 @@ final class HttpConnection {
         this.socket = socket;
         this.routes = routes;
         this.webSockets = webSockets;
-        socket.releaseAfter(GrizzlyExchange.NEXT_REQUEST_DEADLINE);
+        socket.awaitClient(FIRST_REQUEST_DEADLINE);
     }
 
     /** Reads straight from the socket, and says so, if the connection is upgraded and has no TLS. */

@@ -60,6 +60,7 @@ final class Listener {
     private final Core core;
     private final ListenerSettings settings;
     private final WebSockets webSockets;
+    private final Lobby lobby;
     private final Set<HttpConnection> connections = ConcurrentHashMap.newKeySet();
     private final OwnedThreads threads;
     private final ExecutorService selectors;
@@ -71,6 +72,7 @@ final class Listener {
         webSockets = settings.transport() == Transport.DIRECT
                 ? (socket, request, accepted) -> DirectLink.open(socket, accepted)
                 : new TyrusWebSockets(core);
+        lobby = new Lobby(core);
         threads = new OwnedThreads(keepingAlive(core.host().threads()), "cryo-network");
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
         selectors = Executors.newFixedThreadPool(selectorCount, threads);
@@ -186,13 +188,16 @@ final class Listener {
         public NextAction handleAccept(FilterChainContext context) {
             NIOConnection accepted = (NIOConnection) context.getConnection();
             HttpConnection connection = new HttpConnection(
-                    new GrizzlySocket(accepted, settings.tls().isPresent(), core.timers()), core.routes(), webSockets);
+                    new GrizzlySocket(accepted, settings.tls().isPresent(), lobby, core.timers()),
+                    core.routes(),
+                    webSockets);
             CONNECTION.set(accepted, connection);
             connections.add(connection);
             accepted.addCloseListener((CloseListener<Closeable, CloseType>) (closed, type) -> {
                 connections.remove(connection);
                 LOG.guard("Ending a connection", connection::onEnd);
             });
+            lobby.makeRoom();
             return context.getStopAction();
         }
 
@@ -215,10 +220,11 @@ final class Listener {
         protected void onIncomingUpgrade(FilterChainContext context, HttpHeader header) {}
     }
 
-    private static final class Requests extends BaseFilter {
+    private final class Requests extends BaseFilter {
         @Override
         public NextAction handleRead(FilterChainContext context) {
             CONNECTION.get(context.getConnection()).onHttp(context.getMessage());
+            lobby.makeRoom();
             return context.getStopAction();
         }
     }

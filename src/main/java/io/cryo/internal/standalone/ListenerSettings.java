@@ -11,10 +11,20 @@ import javax.net.ssl.SSLContext;
 record ListenerSettings(String host, int port, Optional<SSLContext> tls, Transport transport) {
     static ListenerSettings read(Settings settings) {
         return new ListenerSettings(
-                settings.text("cryo.host").orElse("127.0.0.1"),
+                hostOf(settings),
                 settings.number("cryo.port", 8080, 0, 65_535),
                 PemTls.configured(settings),
                 Transport.chosen(settings));
+    }
+
+    private static String hostOf(Settings settings) {
+        return settings.text("cryo.host").orElse("127.0.0.1");
+    }
+
+    /** Whether only this machine can connect. */
+    static boolean isLoopback(Settings settings) {
+        InetSocketAddress address = new InetSocketAddress(hostOf(settings), 0);
+        return !address.isUnresolved() && address.getAddress().isLoopbackAddress();
     }
 
     InetSocketAddress address() {

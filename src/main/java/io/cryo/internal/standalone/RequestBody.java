@@ -42,6 +42,7 @@ final class RequestBody {
             whole = isLast;
             if (collected != null) {
                 collected.write(part.array(), part.arrayOffset() + part.position(), part.remaining());
+                socket.holdBody(part.remaining());
                 socket.setReading(whole || limit != NOT_ASKED);
             }
         }

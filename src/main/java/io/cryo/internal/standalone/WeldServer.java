@@ -70,7 +70,7 @@ public final class WeldServer implements AutoCloseable {
     private WeldServer run(Weld weld) {
         try {
             Settings settings = ConfigSettings.of(config.get());
-            boolean servesMetrics = settings.flag("cryo.metrics.endpoint", true);
+            boolean servesMetrics = settings.flag("cryo.metrics.endpoint", ListenerSettings.isLoopback(settings));
             running = Standalone.start(settings, () -> startNode(weld, settings, servesMetrics));
             return this;
         } catch (RuntimeException | LinkageError failure) {

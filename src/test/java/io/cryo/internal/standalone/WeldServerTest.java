@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.cryo.CryoSession;
 import io.cryo.Protocol;
 import io.cryo.TextReceived;
+import io.cryo.internal.config.Settings;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import io.smallrye.metrics.SharedMetricRegistries;
@@ -94,6 +95,13 @@ class WeldServerTest {
             assertThat(get(server, "/health/live")).startsWith("HTTP/1.1 200");
             assertThat(get(server, "/metrics")).startsWith("HTTP/1.1 404");
         }
+    }
+
+    @Test
+    void metricsAreOpenByDefaultOnlyWhereJustThisMachineConnects() {
+        assertThat(ListenerSettings.isLoopback(Settings.of(Map.of()))).isTrue();
+        assertThat(ListenerSettings.isLoopback(Settings.of(Map.of("cryo.host", "0.0.0.0"))))
+                .isFalse();
     }
 
     @Test

@@ -1,0 +1,110 @@
+package io.cryo.internal.standalone;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.cryo.EmbeddedServer;
+import io.cryo.internal.core.Core;
+import io.cryo.internal.http.Exchange;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.node.Node;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Many clients that have shown no token. */
+class CrowdTest {
+    private static final int ROOM = 8;
+
+    private final EmbeddedServer server = EmbeddedServer.builder()
+            .port(0)
+            .validator(token -> false)
+            .setting("cryo.limits.memory", "" + 2 * ROOM * Lobby.CONNECTION_WEIGHT)
+            .setting("cryo.max-message-size", "1KiB")
+            .start();
+    private final Core core = ((Node) server.server()).core();
+    private final List<TextSocket> clients = new ArrayList<>();
+
+    @AfterEach
+    void stop() throws IOException {
+        for (TextSocket client : clients) {
+            client.close();
+        }
+        server.close();
+    }
+
+    /** A connection that the server is known to have accepted. */
+    private TextSocket connect() throws IOException {
+        TextSocket client = new TextSocket(server.port());
+        clients.add(client);
+        assertThat(client.ask("HEAD /absent HTTP/1.1").head()).startsWith("HTTP/1.1 404");
+        return client;
+    }
+
+    @Test
+    void theLongestIdleMakeRoomButAHeldRequestStays() throws IOException {
+        CompletableFuture<Exchange> held = new CompletableFuture<>();
+        core.routes().addHttp("/held", held::complete);
+        TextSocket poller = connect().ask("GET /held HTTP/1.1");
+        HeardLink.await(held);
+        TextSocket oldest = connect();
+        TextSocket second = connect();
+
+        for (int i = 2; i <= ROOM; i++) {
+            connect();
+        }
+
+        assertThat(oldest.rest()).isEmpty();
+        assertThat(second.ask("HEAD /absent HTTP/1.1").head()).startsWith("HTTP/1.1 404");
+        HeardLink.await(held).respond(Response.empty(200));
+        assertThat(poller.head()).startsWith("HTTP/1.1 200");
+    }
+
+    @Test
+    void anUnfinishedBodyTakesRoom() throws IOException {
+        core.routes().addHttp("/upload", exchange -> exchange.readBody(Integer.MAX_VALUE));
+        TextSocket idle = connect();
+
+        connect()
+                .ask("POST /upload HTTP/1.1", "Content-Length: 9000000")
+                .send(new byte[ROOM * Lobby.CONNECTION_WEIGHT]);
+
+        assertThat(idle.rest()).isEmpty();
+    }
+
+    @Test
+    void thoseWhoAskMeanwhileShareTheNextAnswer() throws Exception {
+        AtomicInteger made = new AtomicInteger();
+        CompletableFuture<Void> begun = new CompletableFuture<>();
+        CompletableFuture<Void> mayEnd = new CompletableFuture<>();
+        CountDownLatch asked = new CountDownLatch(4);
+        SharedAnswer route = new SharedAnswer(core, () -> {
+            begun.complete(null);
+            HeardLink.await(mayEnd);
+            return Response.empty(200 + made.getAndIncrement());
+        });
+        core.routes().addHttp("/costly", exchange -> {
+            route.handle(exchange);
+            asked.countDown();
+        });
+        TextSocket first = connect().ask("GET /costly HTTP/1.1");
+        HeardLink.await(begun);
+        List<TextSocket> later = new ArrayList<>();
+        for (int i = 0; i < 3; i++) {
+            later.add(connect().ask("GET /costly HTTP/1.1"));
+        }
+        assertThat(asked.await(30, TimeUnit.SECONDS)).isTrue();
+
+        mayEnd.complete(null);
+
+        assertThat(first.head()).startsWith("HTTP/1.1 200");
+        for (TextSocket client : later) {
+            assertThat(client.head()).startsWith("HTTP/1.1 201");
+        }
+    }
+}
