@@ -33,6 +33,7 @@ class ChatExampleIT {
     static Path project;
 
     private static String buildOutput;
+    private static String startLog;
     private static Jvm liberty;
 
     @BeforeAll
@@ -46,6 +47,7 @@ class ChatExampleIT {
         assertThat(liberty.awaitLog(0, "CWWKZ00(01I|02E|04E|12I)"))
                 .as(liberty::log)
                 .isEqualTo("CWWKZ0001I");
+        startLog = liberty.log();
     }
 
     @AfterAll
@@ -81,6 +83,11 @@ class ChatExampleIT {
                             .map(name -> name.replaceAll("WEB-INF/lib/|-[0-9].*", "")))
                     .containsExactlyInAnyOrder("cryo", "jspecify", "bcprov-jdk18on", "nimbus-jose-jwt");
         }
+    }
+
+    @Test
+    void itStartsWithoutAWarning() {
+        assertThat(startLog).doesNotContain("[WARNING", "[ERROR");
     }
 
     @Test

@@ -28,7 +28,7 @@ final class ExampleBuild {
         copy(example.resolve("pom.xml"), folder.resolve("pom.xml"));
         copy(example.resolve("src"), folder.resolve("src"));
         // A version of its own neither replaces what the developer has installed, nor is mistaken for it.
-        String version = "0-example-" + UUID.randomUUID();
+        String version = "0-example-" + UUID.randomUUID() + "-SNAPSHOT";
         try {
             install(folder, version, "cryo.jar", "");
             install(folder, version, "cryo-standalone.jar", "standalone");

@@ -10,6 +10,7 @@ import io.cryo.internal.config.SettingException;
 import io.cryo.support.CapturedLog;
 import io.cryo.support.FaultyProxy;
 import io.cryo.support.Ports;
+import io.cryo.support.SelfSigned;
 import io.cryo.support.TestRedis;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicException;

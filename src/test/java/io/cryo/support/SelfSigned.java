@@ -1,4 +1,4 @@
-package io.cryo.internal.broker;
+package io.cryo.support;
 
 import java.io.IOException;
 import java.math.BigInteger;
@@ -19,8 +19,8 @@ import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /** The PEM files of a fresh certificate for one host name. */
-record SelfSigned(Path certificate, Path key) {
-    static SelfSigned create(Path folder, String host) throws IOException {
+public record SelfSigned(Path certificate, Path key) {
+    public static SelfSigned create(Path folder, String host) throws IOException {
         try {
             KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
             generator.initialize(256);

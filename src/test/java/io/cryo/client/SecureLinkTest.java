@@ -1,0 +1,60 @@
+package io.cryo.client;
+
+import static io.cryo.testing.PlainServer.PATIENCE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+import io.cryo.BinaryReceived;
+import io.cryo.internal.config.PemFile;
+import io.cryo.internal.testing.Recorder;
+import io.cryo.support.SelfSigned;
+import io.cryo.testing.PlainServer;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SecureLinkTest {
+    @Test
+    void talksOnlyToAServerThatItTrusts(@TempDir Path folder) throws Exception {
+        SelfSigned own = SelfSigned.create(folder, "localhost");
+        Recorder heard = new Recorder();
+        byte[] large = Noise.bytes(3_000_000);
+
+        try (PlainServer server = new PlainServer(builder -> builder.setting("cryo.ssl.key", own.key() + "")
+                .setting("cryo.ssl.cert", own.certificate() + "")
+                .on(BinaryReceived.class, event -> event.session().sendBinary(event.data())))) {
+            ClientBuilder builder = CryoClient.to(
+                            "wss://localhost:" + server.embedded().port() + "/cryo")
+                    .token(PlainServer.TOKEN)
+                    .listener(heard);
+            assertThatExceptionOfType(ClientException.class)
+                    .isThrownBy(builder::connect)
+                    .withMessageContaining("SSLHandshakeException");
+
+            try (CryoClient client = builder.sslContext(trusting(own)).connect()) {
+                client.sendBinary(large);
+
+                assertThat(PATIENCE.poll("the echo", () -> heard.take(byte[].class, "the echo")))
+                        .isEqualTo(large);
+            }
+        }
+    }
+
+    private static SSLContext trusting(SelfSigned server) throws Exception {
+        KeyStore anchors = KeyStore.getInstance("JKS");
+        anchors.load(null, null);
+        anchors.setCertificateEntry(
+                "server",
+                PemFile.read("certificate", server.certificate().toString())
+                        .certificates()
+                        .get(0));
+        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+        trust.init(anchors);
+        SSLContext context = SSLContext.getInstance("TLS");
+        context.init(null, trust.getTrustManagers(), null);
+        return context;
+    }
+}
