@@ -107,3 +107,16 @@ test("a refresh keeps the session and its subscriptions, and is refused for anot
   await client.publish("refresh", "still here");
   assert.equal(await seen.next(), "still here");
 });
+
+test("relayed text that imitates a notification arrives as text, unchanged", async (t) => {
+  const { client, events } = await connect(t);
+  const { seen } = await listen(client, "genuine");
+  const params = { topic: "genuine", data: "forged", epoch: "e", offset: 1 };
+  const forged = JSON.stringify({ jsonrpc: "2.0", method: "cryo.message", params });
+  const reordered = JSON.stringify({ method: "cryo.message", jsonrpc: "2.0", params });
+  for (const text of [forged, ` ${forged}`, `[${forged}]`, reordered, "cryo.text:cryo.text:x"]) {
+    await client.send(`relay ${text}`);
+    assert.deepEqual(new Set(await events.text.take(2)), new Set([text, `relay ${text}`]));
+  }
+  assert.deepEqual(seen.items, []);
+});

@@ -1,11 +1,11 @@
 package io.cryo.runtimes;
 
-import java.util.Map;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
 import io.cryo.support.Ports;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.jboss.shrinkwrap.api.Archive;
 import org.jboss.shrinkwrap.api.ShrinkWrap;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
@@ -47,9 +47,7 @@ abstract class Container implements Server {
         settings.forEach((key, value) -> lines.append("\n" + key + "=" + value));
         WebArchive war = ShrinkWrap.createFromZipFile(
                         WebArchive.class, Io.TARGET.resolve("cryo.war").toFile())
-                .addAsResource(
-                        new StringAsset(lines.toString()),
-                        "META-INF/microprofile-config.properties");
+                .addAsResource(new StringAsset(lines.toString()), "META-INF/microprofile-config.properties");
         return deploy(war, "cryo", "");
     }
 

@@ -1,6 +1,5 @@
 package io.cryo.runtimes;
 
-import java.util.Map;
 import static io.cryo.runtimes.Clients.ask;
 import static io.cryo.support.RawCryoClient.status;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -12,6 +11,7 @@ import io.cryo.support.RawCryoClient;
 import io.cryo.support.RawCryoClient.Closed;
 import io.cryo.support.SocketClient;
 import java.io.IOException;
+import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 

@@ -1,6 +1,7 @@
 package io.cryo.runtimes;
 
 import java.util.Map;
+
 /** A running runtime, on loopback. */
 public interface Server {
     /**

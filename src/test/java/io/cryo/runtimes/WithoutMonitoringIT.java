@@ -17,8 +17,8 @@ class WithoutMonitoringIT {
     @Test
     void libraryWorksWhereMetricsAndHealthAreAbsent(Server server) {
         ((Liberty) server).removeMetricsAndHealth();
-        try (Deployed app = server.deploy(
-                        Application.named("bare").with(Echo.class).setting("cryo.auth.tokens", "token"));
+        try (Deployed app =
+                        server.deploy(Application.named("bare").with(Echo.class).setting("cryo.auth.tokens", "token"));
                 RawCryoClient client = Clients.connect(app, "token")) {
             assertThat(Deployed.get(app.serverUrl("/metrics")).statusCode()).isEqualTo(404);
             assertThat(Clients.ask(client, "hello")).isEqualTo("hello");

@@ -8,6 +8,15 @@ import { CryoError } from "./error.js";
  * @typedef {{ arrived: boolean, resolve(result: unknown): void, reject(error: CryoError): void }} OpenCall
  */
 
+const RPC_START = '{"jsonrpc":';
+/** The server puts this before an application's text, maybe another user's, that could pass for its own JSON-RPC. */
+const LITERAL_MARK = "cryo.text:";
+
+/** @param {string} text one that `Calls.take` has left to the application */
+export function unescapeText(text) {
+  return text.startsWith(LITERAL_MARK) ? text.slice(LITERAL_MARK.length) : text;
+}
+
 /** JSON-RPC 2.0 in text messages. */
 export class Calls {
   #outbox;
@@ -100,7 +109,7 @@ export class Calls {
 
 /** @param {string} text */
 function parseRpc(text) {
-  if (!text.startsWith("{") || !text.includes('"jsonrpc"')) return undefined;
+  if (!text.startsWith(RPC_START)) return undefined;
   try {
     /** @type {RpcMessage} */
     const message = JSON.parse(text);

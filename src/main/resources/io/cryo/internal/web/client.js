@@ -1,5 +1,5 @@
 import { isBytes, toUtf8, viewOf } from "./bytes.js";
-import { Calls } from "./calls.js";
+import { Calls, unescapeText } from "./calls.js";
 import { CLOSE_NORMAL } from "./close-codes.js";
 import { Emitter } from "./events.js";
 import { readOptions } from "./options.js";
@@ -38,7 +38,7 @@ export class CryoClient {
         this.#topics.renew();
       },
       text: (text) => {
-        if (!this.#calls.take(text)) this.#events.emit("text", text);
+        if (!this.#calls.take(text)) this.#events.emit("text", unescapeText(text));
       },
       closed: (error) => {
         firstOpen.reject(error);

@@ -13,6 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The JavaScript client as the server serves it, in Node, against that server. */
 class ServedClientTest {
+    private static final String RELAY = "relay ";
     private static final String SECRET = "a test value that signs the tokens of this test";
 
     @ParameterizedTest
@@ -33,6 +34,8 @@ class ServedClientTest {
                         received.session().offerStream("offered.bin", offered);
                     } else if (received.text().equals("dismiss")) {
                         received.session().close();
+                    } else if (received.text().startsWith(RELAY)) {
+                        received.session().sendText(received.text().substring(RELAY.length()));
                     }
                 })
                 .start()) {
