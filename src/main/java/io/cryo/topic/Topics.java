@@ -26,7 +26,7 @@ public interface Topics {
     /**
      * The topics that match a pattern: {@code chat/*} for one more segment, {@code chat/**} for one or more.
      *
-     * @throws IllegalArgumentException if the last segment is neither {@code *} nor {@code **}
+     * @throws IllegalArgumentException if the last segment is neither {@code *} nor {@code **}, or there are over 32
      */
     TopicSource matching(String pattern);
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param payload UTF-8 unless the kind is bytes. JSON is one valid value, so protocols may embed it unparsed
  * @param excludedSession the id of a session that must not get it
- * @param metadata a protocol's small extras, such as Bayeux's {@code ext}; they count toward the size limit
+ * @param metadata a protocol's small extras, such as Bayeux's {@code ext}; beyond a little, they count toward the size limit
  */
 public record Content(Kind kind, Payload payload, @Nullable String excludedSession, Map<String, String> metadata) {
     public static Content text(String text) {

@@ -10,7 +10,7 @@ import java.time.Duration;
  * @param maxAge of a message and of an idempotency key
  * @param maxBytes of all topics in memory; of one topic in Redis
  * @param keepPosition how long an unused topic's epoch and offset outlast their last use
- * @param maxValues in one space of the store
+ * @param maxValues in one space of the store; in Redis also of positions of topics without a message
  */
 public record Retention(int maxMessages, Duration maxAge, long maxBytes, Duration keepPosition, int maxValues) {
     public static Retention read(Settings settings, long memoryBudget) {

@@ -10,6 +10,8 @@ import java.util.List;
  */
 public record Selector(String text, boolean isPattern) {
     public static final int MAX_LENGTH = 1024;
+    /** Bounds the patterns that can match one name, which are tried for every message. */
+    public static final int MAX_PATTERN_SEGMENTS = 32;
     /** Starts the names of the server's own topics, which no user's name can and no pattern matches. */
     private static final char INTERNAL = '\u001f';
 
@@ -37,6 +39,10 @@ public record Selector(String text, boolean isPattern) {
         return new Selector(INTERNAL + name, false);
     }
 
+    public static boolean isInternal(String topic) {
+        return topic.charAt(0) == INTERNAL;
+    }
+
     /** Whether the text has 1 to 1024 characters, no control character, and no half of a surrogate pair. */
     public static boolean isValidName(String name) {
         if (name.isEmpty() || name.length() > MAX_LENGTH) {
@@ -61,23 +67,29 @@ public record Selector(String text, boolean isPattern) {
         return name;
     }
 
-    /** Every selector that matches the topic: its name first, then the patterns from the narrowest to the widest. */
+    /** Every selector that matches the topic: its name first, then the patterns. */
     public static List<Selector> covering(String topic) {
         List<Selector> all = new ArrayList<>();
         all.add(new Selector(topic, false));
-        if (topic.charAt(0) == INTERNAL) {
+        if (isInternal(topic)) {
             return all;
         }
-        int slash = topic.lastIndexOf('/');
-        if (slash < topic.length() - 1) {
-            all.add(new Selector(topic.substring(0, slash + 1) + "*", true));
+        int start = 0;
+        for (int segment = 0; segment < MAX_PATTERN_SEGMENTS && start < topic.length(); segment++) {
+            String prefix = topic.substring(0, start);
+            all.add(new Selector(prefix + "**", true));
+            start = topic.indexOf('/', start) + 1;
+            if (start == 0) {
+                all.add(new Selector(prefix + "*", true));
+                break;
+            }
         }
-        slash = topic.length() - 1;
-        do {
-            slash = topic.lastIndexOf('/', slash - 1);
-            all.add(new Selector(topic.substring(0, slash + 1) + "**", true));
-        } while (slash >= 0);
         return all;
+    }
+
+    /** Whether this is a pattern with too many segments to be watched. */
+    public boolean isTooLong() {
+        return isPattern && text.chars().filter(c -> c == '/').count() >= MAX_PATTERN_SEGMENTS;
     }
 
     /** Whether this is a pattern that goes below the next segment. */
@@ -96,7 +108,7 @@ public record Selector(String text, boolean isPattern) {
         }
         int length = text.lastIndexOf('/') + 1;
         return topic.length() > length
-                && topic.charAt(0) != INTERNAL
+                && !isInternal(topic)
                 && topic.regionMatches(0, text, 0, length)
                 && (isDeep() || topic.indexOf('/', length) < 0);
     }

@@ -3,7 +3,7 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Selector;
 
-/** A subscription inside this process, whose target runs in a slow lane of its own with the request scope active. */
+/** A subscription inside this process, whose target runs in its recipient's slow lane with the request scope active. */
 final class ListenerSubscription extends Tap implements Backlog.Target {
     private final Backlog.Target target;
 
@@ -13,8 +13,7 @@ final class ListenerSubscription extends Tap implements Backlog.Target {
     }
 
     /** The subscription is held until it is released. */
-    static ListenerSubscription open(TopicContext context, Selector selector, Backlog.Target target) {
-        Recipient recipient = new Recipient(context);
+    static ListenerSubscription open(Recipient recipient, Selector selector, Backlog.Target target) {
         ListenerSubscription subscription =
                 new ListenerSubscription(recipient, recipient.dispatcher.acquire(selector), target);
         subscription.open();

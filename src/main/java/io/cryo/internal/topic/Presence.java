@@ -12,9 +12,11 @@ import io.cryo.topic.Member;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicException.Reason;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletionStage;
 
 /**
@@ -24,6 +26,13 @@ import java.util.concurrent.CompletionStage;
  */
 public final class Presence {
     private static final int MAX_INFO_LENGTH = 8192;
+    private static final int DIGEST_ID_LENGTH = 16;
+    private static final int SEAT_OVERHEAD = 512;
+    /** The part of the node's budget that seats may take. */
+    private static final int SHARE = 4;
+
+    private record Lingering(long bytes, long untilNanos) {}
+
     /** Keeps the member ids of unnamed sessions apart from their session ids, which can be credentials. */
     private final String salt = Ids.next();
 
@@ -32,6 +41,10 @@ public final class Presence {
     private final Duration grace;
     /** By topic. The broker is called under this lock, or a renewal could bring back a seat that was just left. */
     private final Map<Session, Map<String, Seat>> seats = new HashMap<>();
+    /** What the seats of ended sessions weigh, and until when, oldest first. */
+    private final Queue<Lingering> lingering = new ArrayDeque<>();
+
+    private long bytes;
 
     Presence(TopicContext context) {
         this.context = context;
@@ -41,10 +54,13 @@ public final class Presence {
         context.core.onStop(context.core.timers().every(lease.dividedBy(3), this::renew)::cancel);
     }
 
-    /** The user's name, or for a session without one, an id of its own. */
+    /** The user's name, or its digest if it is unfit for an id; for a session without one, an id of its own. */
     public String memberIdOf(Session session) {
         String name = session.identity().name();
-        return name.isEmpty() ? Digest.of(salt, session.id()).substring(0, 16) : name;
+        if (Selector.isValidName(name)) {
+            return name;
+        }
+        return (name.isEmpty() ? Digest.of(salt, session.id()) : Digest.of(name)).substring(0, DIGEST_ID_LENGTH);
     }
 
     /**
@@ -52,7 +68,7 @@ public final class Presence {
      *
      * @param info valid JSON
      * @return fails with {@code DENIED} if the session is in the topic under another id, and with {@code LIMIT} if the
-     *     info is longer than 8192 characters or the session is in too many topics
+     *     info is longer than 8192 characters, the session is in too many topics or the node has too many seats
      * @throws IllegalArgumentException if the topic or the id is not a valid name
      */
     public CompletionStage<Void> join(Session session, String topic, String memberId, String info) {
@@ -85,6 +101,11 @@ public final class Presence {
             return refusal(Reason.DENIED, "The session has joined under another id");
         }
         Seat seat = new Seat(before == null ? Ids.next() : before.id(), topic, memberId, info);
+        long growth = weight(seat) - (before == null ? 0 : weight(before));
+        if (growth > 0 && bytes + growth > context.core.budget().limit() / SHARE) {
+            return refusal(Reason.LIMIT, "The server has no room for more members");
+        }
+        count(growth);
         own.put(topic, seat);
         return context.broker.join(seat, lease);
     }
@@ -98,6 +119,7 @@ public final class Presence {
             if (seat == null) {
                 return completedFuture(null);
             }
+            count(-weight(seat));
             left = context.broker.leave(seat);
         }
         return context.onWorker(left);
@@ -109,6 +131,10 @@ public final class Presence {
     }
 
     synchronized void renew() {
+        long now = context.core.timers().nanos();
+        while (!lingering.isEmpty() && now - lingering.element().untilNanos() >= 0) {
+            count(-lingering.remove().bytes());
+        }
         context.broker.renew(
                 seats.values().stream().flatMap(own -> own.values().stream()).toList(), lease);
     }
@@ -118,11 +144,26 @@ public final class Presence {
         if (own == null) {
             return;
         }
-        if (grace.isZero()) {
+        long weight = own.values().stream().mapToLong(Presence::weight).sum();
+        if (grace.isZero() || own.isEmpty()) {
+            count(-weight);
             own.values().forEach(context.broker::leave);
         } else {
+            lingering.add(new Lingering(weight, context.core.timers().nanos() + grace.toNanos()));
             context.broker.renew(List.copyOf(own.values()), grace);
         }
+    }
+
+    private void count(long growth) {
+        bytes += growth;
+        context.core.budget().charge(growth);
+    }
+
+    private static long weight(Seat seat) {
+        long characters = (long) seat.topic().length()
+                + seat.memberId().length()
+                + seat.info().length();
+        return SEAT_OVERHEAD + characters * Character.BYTES;
     }
 
     private static CompletionStage<Void> refusal(Reason reason, String why) {

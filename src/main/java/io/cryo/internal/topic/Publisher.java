@@ -8,15 +8,11 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.Published;
 import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.runtime.MemoryBudget;
 import io.cryo.internal.runtime.Meters;
 import io.cryo.internal.session.Session;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicException.Reason;
-import io.cryo.topic.TopicPublished;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicLong;
@@ -25,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes messages to the broker, within the limits of size and of bytes under way. Safe from any thread. */
 final class Publisher {
-    private static final Log LOG = Log.of(Publisher.class);
     /** The heap that a publish under way takes beside its content. */
     private static final int OVERHEAD = 512;
 
@@ -33,7 +28,7 @@ final class Publisher {
     private final MemoryBudget budget;
     private final long maxPendingBytes;
     private final AtomicLong pendingBytes = new AtomicLong();
-    private final Mailbox observers;
+    private final PublishEvents events;
     private final LongConsumer published;
     private final LongConsumer failed;
 
@@ -42,7 +37,7 @@ final class Publisher {
         budget = context.core.budget();
         maxPendingBytes =
                 context.core.settings().bytes("cryo.topics.max-pending", Math.min(64L << 20, budget.limit() / 4));
-        observers = context.newSlowLane();
+        events = new PublishEvents(context);
         Meters meters = context.core.meters();
         published = meters.counter("cryo.topics.published", "Messages and whispers published on this node");
         failed = meters.counter("cryo.topics.failures", "Publishes that met a limit or an absent broker");
@@ -119,29 +114,12 @@ final class Publisher {
     }
 
     private void report(Publication publication, Published outcome, @Nullable Session sender) {
-        if (!Selector.isValidName(publication.topic())) {
+        if (Selector.isInternal(publication.topic())) {
             return;
         }
         published.accept(1);
         if (publication.type() != Envelope.Type.WHISPER) {
-            observers.add(
-                    new Report(context.core.host(), sender),
-                    new Envelope(
-                            publication.type(), publication.topic(), publication.content(), outcome.position(), 0));
-        }
-    }
-
-    /** Fires one event. A record, so that the losses of one sender share a mark. */
-    private record Report(Host host, @Nullable Session sender) implements Backlog.Target {
-        @Override
-        public void accept(Envelope event) {
-            host.inRequestScope(() -> host.fire(new TopicPublished(
-                    event.topic(), event.content().toMessage(), event.position(), Optional.ofNullable(sender))));
-        }
-
-        @Override
-        public void missed() {
-            LOG.warn("The observers of TopicPublished fell behind by cryo.topics.max-backlog and missed events");
+            events.add(publication, outcome.position(), sender);
         }
     }
 }

@@ -25,7 +25,11 @@ public final class Signals {
 
     /** Calls the handler with each text of that kind, one at a time on a worker, for the life of the node. */
     public void on(String kind, Consumer<String> handler) {
-        on(kind, signal -> handler.accept(signal.payload().asText()), () -> {});
+        on(
+                new Recipient(context),
+                kind,
+                signal -> handler.accept(signal.payload().asText()),
+                () -> {});
     }
 
     /** Completes once the broker has the signal. */
@@ -33,7 +37,8 @@ public final class Signals {
         return send(kind, Content.text(text));
     }
 
-    void on(String kind, Consumer<Envelope> handler, Runnable onGap) {
+    /** Kinds that share a recipient are handled in one order. */
+    void on(Recipient recipient, String kind, Consumer<Envelope> handler, Runnable onGap) {
         Backlog.Target target = new Backlog.Target() {
             @Override
             public void accept(Envelope signal) {
@@ -46,7 +51,7 @@ public final class Signals {
                 onGap.run();
             }
         };
-        ListenerSubscription.open(context, Selector.internal(kind), target).release();
+        ListenerSubscription.open(recipient, Selector.internal(kind), target).release();
     }
 
     CompletionStage<Void> send(String kind, Content content) {

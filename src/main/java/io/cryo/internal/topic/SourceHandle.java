@@ -85,7 +85,7 @@ class SourceHandle implements TopicSource {
     }
 
     final Tap listenHeld(TopicListener listener) {
-        return ListenerSubscription.open(hub.context(), selector, new Backlog.Target() {
+        return ListenerSubscription.open(new Recipient(hub.context()), selector, new Backlog.Target() {
             @Override
             public void accept(Envelope event) {
                 switch (event.type()) {

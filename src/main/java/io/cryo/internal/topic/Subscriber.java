@@ -38,6 +38,11 @@ final class Subscriber extends Recipient {
     }
 
     SessionSubscription subscribe(Selector selector, Sink sink, boolean byClient) {
+        if (selector.isTooLong()) {
+            throw new TopicException(
+                    TopicException.Reason.LIMIT,
+                    "A pattern may have at most " + Selector.MAX_PATTERN_SEGMENTS + " segments");
+        }
         SessionSubscription subscription;
         boolean needsHook;
         boolean late;

@@ -191,7 +191,8 @@ abstract class Tap implements Subscription {
         sentStored |= event.isStored();
         try {
             forward(event);
-        } catch (RuntimeException failure) {
+        } catch (Throwable failure) {
+            // Whatever it is, it must not cost the rest of the audience this event.
             LOG.warn("Could not deliver an event of topic " + event.topic(), failure);
             forwardGap();
         }

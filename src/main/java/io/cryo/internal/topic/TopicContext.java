@@ -65,7 +65,7 @@ final class TopicContext {
     /** The same outcome, told on a thread that may run application code. */
     <T> CompletableFuture<T> onWorker(CompletionStage<T> stage) {
         CompletableFuture<T> result = new CompletableFuture<>();
-        stage.whenComplete((value, failure) -> core.workers().execute(() -> {
+        stage.whenComplete((value, failure) -> core.completions().execute(() -> {
             if (failure == null) {
                 result.complete(value);
             } else {

@@ -85,7 +85,7 @@ public final class TopicHub {
      * held until {@link SessionSubscription#release()}, waits out an outage of the broker, and ends with the session. A
      * session may have several to one topic.
      *
-     * @throws TopicException {@code LIMIT} if the session has too many
+     * @throws TopicException {@code LIMIT} if the session has too many, or the pattern too many segments
      */
     public SessionSubscription subscribe(Session session, Selector selector, Sink sink) {
         return subscriberOf(session).subscribe(selector, sink, false);

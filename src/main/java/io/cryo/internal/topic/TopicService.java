@@ -29,8 +29,9 @@ final class TopicService implements Topics {
     @Override
     public TopicSource matching(String pattern) {
         Selector selector = Selector.parse(pattern);
-        if (!selector.isPattern()) {
-            throw new IllegalArgumentException("A pattern's last segment is * or **, as in chat/*; not " + pattern);
+        if (!selector.isPattern() || selector.isTooLong()) {
+            throw new IllegalArgumentException("A pattern has at most " + Selector.MAX_PATTERN_SEGMENTS
+                    + " segments and ends in * or **, as chat/* does; not " + pattern);
         }
         return new SourceHandle(hub, selector);
     }

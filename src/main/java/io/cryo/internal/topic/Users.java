@@ -13,8 +13,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reaches a user's sessions on every node, and keeps revoked tokens out. */
@@ -22,7 +25,10 @@ final class Users {
     private static final Closure DISCONNECTED =
             new Closure(Closure.Cause.APPLICATION, Closure.NORMAL_CODE, "disconnected");
     private static final Closure REVOKED = new Closure(Closure.Cause.APPLICATION, Closure.NORMAL_CODE, "token_revoked");
-    private static final String SIGNAL = "user";
+    private static final Duration PATIENCE = Duration.ofSeconds(1);
+    // Two kinds, so that a stream of messages cannot push a disconnect out of the history.
+    private static final String MESSAGES = "user-message";
+    private static final String ORDERS = "user-order";
     private static final String NAME = "name";
     private static final String ACTION = "action";
 
@@ -32,6 +38,12 @@ final class Users {
     private final Duration revocationTtl;
     /** The revocations that this node has heard of: for a handshake that was under way, and a Redis that lost them. */
     private final Map<String, Instant> heard = new ConcurrentHashMap<>();
+
+    private final AtomicBoolean recheckScheduled = new AtomicBoolean();
+
+    // Confined to the signals' lane. Sessions hear of a gap only once the application is known to send to users.
+    private boolean messagesInUse;
+    private boolean gapUntold;
 
     Users(TopicHub hub) {
         this.hub = hub;
@@ -46,7 +58,9 @@ final class Users {
         });
         core.onStop(
                 core.timers().every(Duration.ofMinutes(1), () -> heard.values().removeIf(this::hasLapsed))::cancel);
-        hub.signals().on(SIGNAL, this::obey, this::recheckSessions);
+        Recipient inOneOrder = new Recipient(hub.context());
+        hub.signals().on(inOneOrder, MESSAGES, this::deliver, this::missedMessages);
+        hub.signals().on(inOneOrder, ORDERS, this::obey, this::scheduleRecheck);
     }
 
     User named(String name) {
@@ -56,47 +70,72 @@ final class Users {
         return new User() {
             @Override
             public CompletionStage<Void> send(Message message) {
-                return signal(name, "send", TopicHandle.requireLegalSize(hub, Content.of(message)));
+                Content content = TopicHandle.requireLegalSize(hub, Content.of(message));
+                return hub.signals().send(MESSAGES, content.withMetadata(Map.of(NAME, name)));
             }
 
             @Override
             public CompletionStage<Void> disconnect() {
-                return signal(name, "disconnect", Content.text(""));
+                return order(name, "disconnect", Content.text(""));
             }
 
             @Override
             public CompletionStage<Void> revokeTokens() {
                 String now = core.timers().now().toString();
                 return store.put(name, now, revocationTtl)
-                        .thenCompose(stored -> signal(name, "revoke", Content.text(now)));
+                        .thenCompose(stored -> order(name, "revoke", Content.text(now)));
             }
         };
     }
 
-    private CompletionStage<Void> signal(String name, String action, Content content) {
-        return hub.signals().send(SIGNAL, content.withMetadata(Map.of(NAME, name, ACTION, action)));
+    private CompletionStage<Void> order(String name, String action, Content content) {
+        return hub.signals().send(ORDERS, content.withMetadata(Map.of(NAME, name, ACTION, action)));
     }
 
     private void obey(Envelope signal) {
         String name = signal.content().metadata().getOrDefault(NAME, "");
         switch (signal.content().metadata().getOrDefault(ACTION, "")) {
-            case "send" -> core.sessions().ofUser(name).forEach(session -> send(session, signal));
             case "disconnect" -> core.sessions().ofUser(name).forEach(this::disconnect);
             case "revoke" -> revoke(name, Instant.parse(signal.payload().asText()));
             default -> {}
         }
     }
 
-    private void send(Session session, Envelope message) {
-        if (TopicHandle.takesPlainMessages(session)) {
-            Subscriber subscriber = hub.subscriberOf(session);
-            subscriber.dispatcher.execute(() -> subscriber.userOutlet().forward(message));
+    private void deliver(Envelope message) {
+        messagesInUse = true;
+        if (gapUntold) {
+            missedMessages();
+        }
+        String name = message.content().metadata().getOrDefault(NAME, "");
+        core.sessions().ofUser(name).forEach(session -> reach(session, outlet -> outlet.forward(message)));
+    }
+
+    private void missedMessages() {
+        gapUntold = !messagesInUse;
+        if (messagesInUse) {
+            core.sessions().all().stream()
+                    .filter(session -> !session.identity().name().isEmpty())
+                    .forEach(session -> reach(session, Outlet::forwardGap));
         }
     }
 
+    private void reach(Session session, Consumer<Outlet> action) {
+        if (TopicHandle.takesPlainMessages(session)) {
+            Subscriber subscriber = hub.subscriberOf(session);
+            subscriber.dispatcher.execute(() -> action.accept(subscriber.userOutlet()));
+        }
+    }
+
+    /** Closes behind a farewell that was sent just before, but does not wait long for slow application code. */
     private void disconnect(Session session) {
-        // On the dispatcher, so that a farewell that was sent just before goes out first.
-        hub.subscriberOf(session).dispatcher.execute(() -> session.close(DISCONNECTED));
+        Subscriber subscriber = hub.subscriberOf(session);
+        Runnable close = () -> session.close(DISCONNECTED);
+        subscriber.dispatcher.execute(() -> {
+            if (!subscriber.isSlowLaneIdle()) {
+                core.timers().after(PATIENCE, close);
+            }
+            subscriber.inOrder().execute(close);
+        });
     }
 
     private void revoke(String name, Instant time) {
@@ -104,12 +143,24 @@ final class Users {
         core.sessions().ofUser(name).forEach(session -> closeIfRevoked(session, time));
     }
 
+    private void scheduleRecheck() {
+        if (!recheckScheduled.getAndSet(true)) {
+            core.timers().after(PATIENCE, () -> core.callbacks().execute(this::recheckSessions));
+        }
+    }
+
+    /** Looks up the revocations that a gap may have hidden, again and again until one pass is complete. */
     private void recheckSessions() {
-        core.sessions().all().stream()
-                .map(session -> session.identity().name())
-                .filter(name -> !name.isEmpty())
-                .distinct()
-                .forEach(name -> store.getNow(name).ifPresent(time -> revoke(name, Instant.parse(time))));
+        recheckScheduled.set(false);
+        try {
+            core.sessions().all().stream()
+                    .map(session -> session.identity().name())
+                    .filter(name -> !name.isEmpty())
+                    .distinct()
+                    .forEach(name -> store.getNow(name).ifPresent(time -> revoke(name, Instant.parse(time))));
+        } catch (CompletionException brokerIsAway) {
+            scheduleRecheck();
+        }
     }
 
     private void closeIfRevoked(Session session, @Nullable Instant time) {

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.TestInstance;
 /** What every broker promises. The tests share one broker, each with topics of its own. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class BrokerContract {
+    private static final int MAX_VALUES = 20;
     private static final Duration LONG = Duration.ofMinutes(5);
     private static final Duration BRIEF = Duration.ofMillis(50);
 
@@ -38,7 +39,7 @@ abstract class BrokerContract {
 
     @BeforeAll
     void startBroker() {
-        node = start("cryo.history.max-messages=3 cryo.history.max-memory=1MiB cryo.broker.max-values=2");
+        node = start("cryo.history.max-messages=3 cryo.history.max-memory=1MiB cryo.broker.max-values=" + MAX_VALUES);
         broker = node.broker;
     }
 
@@ -282,6 +283,7 @@ abstract class BrokerContract {
     void aFullSpaceRefusesNewValuesUntilOneExpires() {
         get(broker.put(topic, "a", "1", LONG));
         get(broker.put(topic, "b", "1", LONG));
+        IntStream.range(2, MAX_VALUES).forEach(i -> get(broker.put(topic, "filler" + i, "1", LONG)));
 
         assertThatThrownBy(() -> get(broker.put(topic, "c", "1", LONG)))
                 .cause()

@@ -26,8 +26,8 @@ class RedisFormatIT {
 
     @BeforeEach
     void empty() {
-        redis.call(commands -> commands.flushall());
         node.events();
+        redis.call(commands -> commands.flushall());
     }
 
     @AfterAll
@@ -136,6 +136,21 @@ class RedisFormatIT {
         for (String name : names) {
             assertThat(node.history(name, Envelope.NOWHERE)).containsExactly(name, name);
             assertThat(get(broker.members(name))).singleElement().returns("m " + name, member -> member.id());
+        }
+    }
+
+    @Test
+    void subscribingToEverNewNamesCannotFillRedis() {
+        try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.max-values=5")) {
+            small.broker.position("used");
+            Position used = small.publish("used", "1");
+
+            for (int i = 0; i < 100; i++) {
+                small.broker.position("unused" + i);
+            }
+
+            assertThat(get(small.broker.position("used"))).isEqualTo(used);
+            assertThat(keys()).filteredOn(key -> key.contains("unused")).hasSize(5);
         }
     }
 

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.cryo.internal.config.SettingException;
+import io.cryo.internal.testing.LoopbackProxy;
 import io.cryo.support.CapturedLog;
-import io.cryo.support.FaultyProxy;
 import io.cryo.support.Ports;
 import io.cryo.support.SelfSigned;
 import io.cryo.support.TestRedis;
@@ -25,8 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Reaching Redis, losing it and finding it again. */
 class RedisLinkIT {
-    private static final String PASSWORD = "s3cret/p@ss";
-    private static final String IN_URL = "s3cret%2Fp%40ss";
+    private static final String PASSWORD = "s3cret/p@s+s";
+    private static final String IN_URL = "s3cret%2Fp%40s+s";
 
     private final CapturedLog log = new CapturedLog();
 
@@ -61,21 +61,21 @@ class RedisLinkIT {
     @Test
     void aCutOrSilentLinkIsNoticedAndReplacedWithItsWatches() {
         try (TestRedis redis = new TestRedis();
-                FaultyProxy proxy = new FaultyProxy(redis.port());
+                LoopbackProxy proxy = new LoopbackProxy(redis.port());
                 BrokerNode node =
                         new BrokerNode("cryo.broker=redis://127.0.0.1:" + proxy.port() + " cryo.broker.timeout=2s")) {
             node.broker.watch(Selector.exact("a"));
             Position before = node.publish("a");
 
-            proxy.refuse(true);
+            proxy.refuse();
             proxy.cut();
             eventually(() -> !node.broker.isAvailable());
             assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("refused"))));
             node.broker.watch(Selector.parse("b/*"));
-            proxy.refuse(false);
+            proxy.restore();
             awaitNewLink(node, 1);
 
-            proxy.silence();
+            proxy.swallow();
             assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("swallowed"))));
             awaitNewLink(node, 2);
 

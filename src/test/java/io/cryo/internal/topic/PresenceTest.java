@@ -78,6 +78,15 @@ class PresenceTest {
     }
 
     @Test
+    void aUserWhoseNameIsUnfitForAnIdIsStillOneMember() {
+        String name = "user-" + "x".repeat(2000);
+        joined(name);
+        joined(name);
+
+        assertThat(rig.await(room.members())).hasSize(1);
+    }
+
+    @Test
     void aSessionHasOneIdInATopicAndLimitsOnInfoAndTopics() {
         Session session = joined("user-1");
         Presence presence = rig.hub.presence();
@@ -88,6 +97,25 @@ class PresenceTest {
         rig.await(presence.join(session, "second", "other", "null"));
         assertThat(rig.failure(presence.join(session, "third", "other", "null")).reason())
                 .isEqualTo(Reason.LIMIT);
+    }
+
+    @Test
+    void theSeatsOfANodeAreBoundedThoughTheirSessionsComeAndGo() {
+        Rig small = new Rig("cryo.limits.memory=160000 cryo.max-message-size=1000");
+        String info = "x".repeat(8000);
+        for (int i = 0; i < 2; i++) {
+            Session session = small.session("good");
+            small.await(small.topics.get("room").join(session, info));
+            session.close();
+        }
+        Session late = small.session("good");
+
+        assertThat(small.core.budget().used()).isGreaterThan(32_000);
+        assertThat(small.failure(small.topics.get("room").join(late, info)).reason())
+                .isEqualTo(Reason.LIMIT);
+        small.advance(Duration.ofSeconds(20));
+        small.await(small.topics.get("room").join(late, info));
+        assertThat(small.await(small.topics.get("room").members())).hasSize(1);
     }
 
     @Test

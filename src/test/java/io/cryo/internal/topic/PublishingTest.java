@@ -10,6 +10,7 @@ import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.Selector;
 import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.support.CapturedLog;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.topic.Message;
 import io.cryo.topic.Position;
@@ -185,6 +186,19 @@ class PublishingTest {
     }
 
     @Test
+    void theDeepestPatternStillMatchesAndADeeperOneIsRefused() {
+        String prefix = "a/".repeat(31);
+        Seen seen = rig.subscribe(rig.session("good"), prefix + "**");
+
+        rig.publish("a/".repeat(500), "deep");
+
+        assertThat(seen.take()).containsExactly("deep");
+        assertThatIllegalArgumentException().isThrownBy(() -> rig.topics.matching(prefix + "a/*"));
+        assertThatThrownBy(() -> rig.subscribe(rig.session("good"), prefix + "a/*"))
+                .hasMessageContaining("32 segments");
+    }
+
+    @Test
     void overlappingSubscriptionsGiveOneCopyIfTheSinkAsks() {
         Session session = rig.session("good");
         List<String> got = new ArrayList<>();
@@ -226,6 +240,25 @@ class PublishingTest {
         rig.publish("a", "x");
 
         assertThat(got).hasSize(10).containsOnly(1);
+    }
+
+    @Test
+    void aSinkThatFailsCostsOnlyItsOwnSession() {
+        FakeCryoClient broken = rig.connect("good");
+        rig.hub
+                .subscribe(broken.session(), Selector.exact("a"), (event, receipt) -> {
+                    throw new NoClassDefFoundError("a codec");
+                })
+                .release();
+        List<Seen> others = List.of(rig.subscribe(rig.session("good"), "a"), rig.subscribe(rig.session("good"), "a"));
+
+        try (CapturedLog log = new CapturedLog()) {
+            rig.publish("a", "x");
+            assertThat(log.text()).contains("a codec");
+        }
+
+        assertThat(others).extracting(Seen::take).containsOnly(List.of("x"));
+        assertThat(broken.closed().reason()).isEqualTo("too slow: messages were missed");
     }
 
     @Test

@@ -2,7 +2,11 @@ package io.cryo.internal.topic;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cryo.Box;
+import io.cryo.CryoExtension;
+import io.cryo.CryoSession;
 import io.cryo.Protocol;
+import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.support.CapturedLog;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.FakeCryoClient;
@@ -78,8 +82,65 @@ class UsersTest {
 
         rig.broker.cut();
         rig.broker.mend();
+        rig.run();
+        rig.broker.cut();
+        rig.advance(Duration.ofSeconds(3));
+        rig.broker.mend();
+        rig.advance(Duration.ofSeconds(1));
 
         assertThat(client.closed()).isEqualTo(new FakeLink.Closed(4000, "token_revoked"));
+    }
+
+    @Test
+    void lostMessagesAreAGapAndCannotCrowdOutADisconnect() {
+        FakeCryoClient leaver = rig.connect("user-2");
+        FakeCryoClient client = rig.connect("user-1");
+        rig.broker.deaf(true);
+        rig.topics.user("user-2").disconnect();
+        user.send("lost");
+        for (int i = 0; i < 100; i++) {
+            rig.topics.user("user-3").send("more");
+        }
+        rig.broker.cut();
+        rig.broker.deaf(false);
+        rig.broker.mend();
+
+        assertThat(client.next(Frame.ErrorText.class).text()).isEqualTo("topic_gap:");
+        assertThat(leaver.closed()).isEqualTo(new FakeLink.Closed(4000, "disconnected"));
+    }
+
+    @Test
+    void anApplicationThatSendsNothingToUsersCausesNoGapNotices() {
+        FakeCryoClient client = rig.connect("user-1");
+
+        rig.broker.cut();
+        rig.broker.loseEverything();
+        rig.broker.mend();
+
+        assertThat(client.frames()).isEmpty();
+    }
+
+    @Test
+    void aFarewellPassesTheExtensionsBeforeTheClose() {
+        rig.node.node().registerExtension(new CryoExtension() {
+            @Override
+            public String name() {
+                return "loud";
+            }
+
+            @Override
+            public boolean beforeSendText(CryoSession session, Box<String> text) {
+                text.set(text.get() + "!");
+                return true;
+            }
+        });
+        FakeCryoClient client = rig.connect("user-1");
+
+        user.send("goodbye");
+        user.disconnect();
+
+        assertThat(client.nextText()).isEqualTo("goodbye!");
+        assertThat(client.closed()).isEqualTo(new FakeLink.Closed(4000, "disconnected"));
     }
 
     @Test

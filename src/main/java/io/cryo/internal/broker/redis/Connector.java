@@ -4,7 +4,6 @@ import io.cryo.internal.config.SettingException;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisConnectionException;
-import io.lettuce.core.RedisCredentials;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SocketOptions;
@@ -23,9 +22,9 @@ import io.lettuce.core.resource.ClientResources;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import io.netty.util.concurrent.GlobalEventExecutor;
 import java.security.cert.X509Certificate;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
@@ -42,12 +41,11 @@ final class Connector implements AutoCloseable {
     private final RedisClient client;
 
     Connector(RedisSettings settings, ThreadFactory threads) {
-        // Lettuce takes a lone word before the @ for a password; beside cryo.broker.password it is the user.
-        uri = parse(settings.password.isPresent() ? settings.url.replaceFirst("//([^:@]+)@", "//$1:-@") : settings.url);
-        configure(uri, settings.password, settings);
+        uri = parse(settings.address);
+        configure(uri, settings.user, settings.password, settings.timeout);
         for (RedisURI sentinel : uri.getSentinels()) {
             sentinel.applySsl(uri);
-            configure(sentinel, settings.sentinelPassword, settings);
+            configure(sentinel, Optional.empty(), settings.sentinelPassword, settings.timeout);
         }
         ClientOptions options = options(settings);
         resources = ClientResources.builder()
@@ -62,25 +60,19 @@ final class Connector implements AutoCloseable {
     }
 
     private static RedisURI parse(String url) {
-        int afterScheme = url.indexOf(':');
         try {
-            return RedisURI.create(url.substring(0, afterScheme).toLowerCase(Locale.ROOT) + url.substring(afterScheme));
+            return RedisURI.create(url);
         } catch (RuntimeException quotesTheUrl) {
             throw RedisSettings.wrongUrl();
         }
     }
 
-    private void configure(RedisURI target, Optional<String> password, RedisSettings settings) {
-        target.setTimeout(settings.timeout);
-        RedisCredentials given =
-                target.getCredentialsProvider().resolveCredentials().block();
-        if (password.isPresent()) {
-            secrets.add(password.get());
-            target.setAuthentication(
-                    given == null ? null : given.getUsername(), password.get().toCharArray());
-        } else if (given != null && given.hasPassword()) {
-            secrets.add(new String(given.getPassword()));
-        }
+    private void configure(RedisURI target, Optional<String> user, Optional<String> password, Duration timeout) {
+        target.setTimeout(timeout);
+        password.ifPresent(secret -> {
+            secrets.add(secret);
+            target.setAuthentication(user.orElse(null), secret.toCharArray());
+        });
     }
 
     private ClientOptions options(RedisSettings settings) {
@@ -168,7 +160,7 @@ final class Connector implements AutoCloseable {
         String text = root.getMessage() == null ? root.toString() : root.getMessage();
         text = text.replaceAll("(?s), with args beginning with.*", "");
         for (String secret : secrets) {
-            text = secret.isEmpty() ? text : text.replace(secret, "<hidden>");
+            text = text.replace(secret, "<hidden>");
         }
         return text;
     }

@@ -224,12 +224,11 @@ public final class RedisBroker implements Broker {
 
     @Override
     public CompletionStage<Void> put(String space, String key, String value, Duration ttl) {
-        return call("put", space, key, value, Math.max(1, ttl.toMillis()), retention.maxValues())
-                .thenAccept(refusal -> {
-                    if (!refusal.isEmpty()) {
-                        throw Failures.full(space);
-                    }
-                });
+        return call("put", space, key, value, Math.max(1, ttl.toMillis())).thenAccept(refusal -> {
+            if (!refusal.isEmpty()) {
+                throw Failures.full(space);
+            }
+        });
     }
 
     @Override
@@ -294,7 +293,8 @@ public final class RedisBroker implements Broker {
                 format.keyPrefix,
                 format.channelPrefix,
                 current.runId,
-                retention.keepPosition().toMillis()));
+                retention.keepPosition().toMillis(),
+                retention.maxValues()));
         all.addAll(List.of(arguments));
         return current.call(all.stream()
                 .map(value -> value instanceof byte[] raw ? raw : Format.bytes(value.toString()))

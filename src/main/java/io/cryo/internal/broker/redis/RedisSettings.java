@@ -1,10 +1,16 @@
 package io.cryo.internal.broker.redis;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
+import java.net.URLDecoder;
 import java.time.Duration;
+import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Where Redis is. Not a record, whose {@code toString} would show the passwords. It loads without Lettuce. */
@@ -16,19 +22,26 @@ public final class RedisSettings {
     private static final String TIMEOUT = "cryo.broker.timeout";
     private static final String HOST = "([\\w.-]+|\\[[0-9a-f:.]+])(:\\d{1,5})?";
     /** An {@code @} anywhere else means a password that is not escaped, parts of which would be taken for the host. */
-    private static final Pattern URL =
-            Pattern.compile("(?i)rediss?(-sentinel)?://([^@/?#]*@)?" + HOST + "(," + HOST + ")*([/?#][^@]*)?");
+    private static final Pattern URL = Pattern.compile("(?i)(?<scheme>rediss?(-sentinel)?)://((?<login>[^@/?#]*)@)?"
+            + "(?<rest>" + HOST + "(," + HOST + ")*([/?#][^@]*)?)");
 
-    final String url;
+    /** The URL without its user and password. */
+    final String address;
+
+    final Optional<String> user;
     final Optional<String> password;
     final Optional<String> sentinelPassword;
     final Optional<PemFile> caFile;
     final String prefix;
     final Duration timeout;
 
-    private RedisSettings(String url, Settings settings) {
-        this.url = url;
-        password = settings.text(PASSWORD);
+    private RedisSettings(Matcher url, Settings settings) {
+        address = url.group("scheme").toLowerCase(Locale.ROOT) + "://" + url.group("rest");
+        String[] login = Objects.requireNonNullElse(url.group("login"), "").split(":", 2);
+        Optional<String> separate = settings.text(PASSWORD);
+        // A lone word is the password, as Redis's clients have it, unless that is set apart.
+        user = login.length == 2 || separate.isPresent() ? decode(login[0]) : Optional.empty();
+        password = separate.or(() -> decode(login[login.length - 1]));
         sentinelPassword = settings.text(SENTINEL_PASSWORD);
         caFile = PemFile.ifSet(settings, CA);
         prefix = settings.parsed(
@@ -46,10 +59,20 @@ public final class RedisSettings {
             settings.notApplicable("cryo.broker is memory", PASSWORD, SENTINEL_PASSWORD, CA, PREFIX, TIMEOUT);
             return Optional.empty();
         }
-        if (!URL.matcher(value).matches()) {
+        Matcher url = URL.matcher(value);
+        if (!url.matches()) {
             throw wrongUrl();
         }
-        return Optional.of(new RedisSettings(value, settings));
+        return Optional.of(new RedisSettings(url, settings));
+    }
+
+    private static Optional<String> decode(String part) {
+        try {
+            return Optional.of(URLDecoder.decode(part.replace("+", "%2B"), UTF_8))
+                    .filter(text -> !text.isEmpty());
+        } catch (IllegalArgumentException quotesThePassword) {
+            throw wrongUrl();
+        }
     }
 
     static SettingException wrongUrl() {

@@ -1,8 +1,9 @@
 -- Every operation of the Redis broker, each one atomic. docs/cluster.md describes the keys and events.
--- ARGV: the operation, the key prefix, the channel prefix, Redis's run id, how long to keep a position (ms), and then
--- the operation's own arguments. Text from a client is always the last part of a key, so it cannot name another.
-local prefix, channels, run, keep = ARGV[2], ARGV[3], ARGV[4], ARGV[5]
-local FIRST_ARGUMENT = 6
+-- ARGV: the operation, the key prefix, the channel prefix, Redis's run id, how long to keep a position (ms), the most
+-- values of one kind, and then the operation's own arguments. Text from a client is always the last part of a key, so
+-- it cannot name another.
+local prefix, channels, run, keep, max_values = ARGV[2], ARGV[3], ARGV[4], ARGV[5], tonumber(ARGV[6])
+local FIRST_ARGUMENT = 7
 local SWEEP_BATCH = 500
 
 local clock = redis.call('TIME')
@@ -10,6 +11,29 @@ local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local function digits(number)
   return string.format('%d', number)
+end
+
+-- Merely subscribing makes a position, so those of topics without a message are bounded in number.
+local function note_blank(topic)
+  local blanks = prefix .. 'blanks'
+  redis.call('ZADD', blanks, digits(now + keep), topic)
+  redis.call('PEXPIRE', blanks, keep)
+  redis.call('ZREMRANGEBYSCORE', blanks, '-inf', digits(now))
+  if redis.call('ZCARD', blanks) > max_values then
+    local oldest = prefix .. 'topic:' .. redis.call('ZPOPMIN', blanks)[1]
+    if redis.call('HGET', oldest, 'offset') == '0' then
+      redis.call('DEL', oldest)
+    end
+  end
+end
+
+local function retain(topic, offset)
+  redis.call('PEXPIRE', prefix .. 'topic:' .. topic, keep)
+  if offset == '0' then
+    note_blank(topic)
+  elseif offset == '1' then
+    redis.call('ZREM', prefix .. 'blanks', topic)
+  end
 end
 
 -- A topic's epoch and offset. Another run id means a restart or a failover, after which any number of the newest
@@ -22,11 +46,11 @@ local function open(topic, fresh_epoch, advance)
     redis.call('HSET', key, 'epoch', epoch, 'offset', offset, 'run', run, 'bytes', 0)
     redis.call('DEL', prefix .. 'log:' .. topic)
   end
-  -- Redis checks maxmemory at a script's first write only, so this must come before the PEXPIRE, which always passes.
+  -- Redis checks maxmemory at a script's first write only, so this must come before an expiry, which always passes.
   if advance then
     offset = digits(redis.call('HINCRBY', key, 'offset', 1))
   end
-  redis.call('PEXPIRE', key, keep)
+  retain(topic, offset)
   return epoch, offset
 end
 
@@ -130,7 +154,7 @@ end
 
 function operations.touch(...)
   for _, topic in ipairs({ ... }) do
-    redis.call('PEXPIRE', prefix .. 'topic:' .. topic, keep)
+    retain(topic, redis.call('HGET', prefix .. 'topic:' .. topic, 'offset'))
   end
 end
 
@@ -159,10 +183,10 @@ function operations.members(topic)
   return redis.call('HGETALL', prefix .. 'members:' .. topic)
 end
 
-function operations.put(space, key, value, ttl, max_values)
+function operations.put(space, key, value, ttl)
   local index = prefix .. 'values:' .. space
   redis.call('ZREMRANGEBYSCORE', index, '-inf', digits(now))
-  if not redis.call('ZSCORE', index, key) and redis.call('ZCARD', index) >= tonumber(max_values) then
+  if not redis.call('ZSCORE', index, key) and redis.call('ZCARD', index) >= max_values then
     return { 'full' }
   end
   redis.call('SET', prefix .. 'value:' .. space .. ':' .. key, value, 'PX', ttl)

@@ -1,0 +1,64 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.runtime.Host;
+import io.cryo.internal.runtime.Log;
+import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.session.Session;
+import io.cryo.topic.Position;
+import io.cryo.topic.TopicPublished;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Fires {@link TopicPublished} behind a backlog, so that its observers delay no publisher. Safe from any thread. */
+final class PublishEvents {
+    private static final Log LOG = Log.of(PublishEvents.class);
+    private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
+
+    private final Host host;
+    private final Timers timers;
+    private final Mailbox lane;
+    /** Confined to the lane. */
+    private long nextWarningNanos;
+
+    PublishEvents(TopicContext context) {
+        host = context.core.host();
+        timers = context.core.timers();
+        lane = context.newSlowLane();
+        nextWarningNanos = timers.nanos();
+    }
+
+    void add(Publication publication, Position position, @Nullable Session sender) {
+        lane.add(
+                new From(this, sender),
+                new Envelope(publication.type(), publication.topic(), publication.content(), position, 0));
+    }
+
+    private void fire(Envelope event, @Nullable Session sender) {
+        host.inRequestScope(() -> host.fire(new TopicPublished(
+                event.topic(), event.content().toMessage(), event.position(), Optional.ofNullable(sender))));
+    }
+
+    private void warn() {
+        if (timers.nanos() - nextWarningNanos >= 0) {
+            nextWarningNanos = timers.nanos() + BETWEEN_WARNINGS.toNanos();
+            LOG.warn("Some TopicPublished events were not fired: more were waiting than cryo.topics.max-backlog or"
+                    + " cryo.limits.memory allows");
+        }
+    }
+
+    /** A record, so that the losses of one sender share a mark in the backlog. */
+    private record From(PublishEvents events, @Nullable Session sender) implements Backlog.Target {
+        @Override
+        public void accept(Envelope event) {
+            events.fire(event, sender);
+        }
+
+        @Override
+        public void missed() {
+            events.warn();
+        }
+    }
+}
