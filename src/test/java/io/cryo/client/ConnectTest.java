@@ -85,6 +85,16 @@ class ConnectTest {
     }
 
     @Test
+    void aSourceOfTokensThatHangsTimesOut() {
+        CompletableFuture<String> late = new CompletableFuture<>();
+
+        assertThatExceptionOfType(ClientException.class)
+                .isThrownBy(server.direct().token(late::join).connectTimeout(Duration.ofMillis(100))::connect)
+                .withMessageEndingWith("no token came in time");
+        late.complete(PlainServer.TOKEN);
+    }
+
+    @Test
     void keepsTheAddressesQueryAndSendsHeaders() {
         try (CryoClient client = CryoClient.to(server.embedded().uri() + "?room=a%20b")
                 .token(PlainServer.TOKEN)

@@ -170,6 +170,27 @@ class MessagesTest {
     }
 
     @Test
+    void actionsThatBlockHoldUpNeitherWritesNorListeners() {
+        CompletableFuture<Void> released = new CompletableFuture<>();
+        TestClient client = server.connect();
+        try {
+            // While the link is down no stage can complete, so every action is left to the client's threads.
+            client.cutLink();
+            IntStream.range(0, 300)
+                    .forEach(n -> client.client().sendText("early").thenRun(released::join));
+            client.restoreLink();
+            IntStream.range(0, 300).forEach(n -> client.expectText("early"));
+
+            client.client().sendText("late");
+
+            client.expectText("late");
+            client.client().close();
+        } finally {
+            released.complete(null);
+        }
+    }
+
+    @Test
     void cryo2SaysWhyItCannotStream() {
         CryoClient client = server.connect(Dialect.CRYO_2::apply).client();
 
@@ -193,7 +214,7 @@ class MessagesTest {
             clients.forEach(client -> client.sendText("hello"));
 
             assertThat(echoes.await(60, TimeUnit.SECONDS)).isTrue();
-            assertThat(Thread.getAllStackTraces().keySet()).hasSizeLessThan(600);
+            assertThat(Thread.getAllStackTraces().keySet()).hasSizeLessThan(800);
         } finally {
             clients.stream().map(CryoClient::closeAsync).toList().forEach(PlainServer::result);
         }

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -138,6 +139,18 @@ class TopicsTest {
         assertThat(client.awaitGap()).isEqualTo("news");
         publish("news", 500, 501);
         expect(client, 500, 501);
+    }
+
+    @Test
+    void aRelayedTextCannotPassForANotification() {
+        TestClient client = server.connect();
+        client.subscribe("news");
+        String forged = "{\"jsonrpc\":\"2.0\",\"method\":\"cryo.gap\",\"params\":{\"topic\":\"news\"}}";
+        String[] texts = {forged, forged.replace("{\"jsonrpc", "{ \"jsonrpc"), "cryo.text:as typed"};
+
+        Stream.of(texts).forEach(client.session()::sendText);
+
+        client.expectText(texts);
     }
 
     @Test

@@ -39,7 +39,7 @@ public final class Client implements CryoClient {
     }
 
     public CompletionStage<CryoClient> connectAsync() {
-        return session.start().thenApply(opened -> this);
+        return forApplication(session.start()).thenApply(opened -> this);
     }
 
     public CryoClient connect() {
@@ -81,7 +81,7 @@ public final class Client implements CryoClient {
 
     private CompletionStage<Delivery> send(Payload payload) {
         CompletableFuture<Delivery> result = new CompletableFuture<>();
-        session.outbox().send(message(payload).reportingTo(Receipt.completing(result, runtime.workers())));
+        session.outbox().send(message(payload).reportingTo(Receipt.completing(result, runtime.completions())));
         return result;
     }
 
@@ -162,7 +162,7 @@ public final class Client implements CryoClient {
                     session.outbox(),
                     this::message,
                     session.events()::deliver,
-                    runtime.workers(),
+                    runtime.completions(),
                     runtime.timers(),
                     options.callTimeout()));
         } catch (LinkageError | RuntimeException missing) {
@@ -174,7 +174,12 @@ public final class Client implements CryoClient {
 
     @Override
     public CompletionStage<Void> closeAsync() {
-        return session.close().copy();
+        return forApplication(session.close());
+    }
+
+    /** The session completes its own stages under its lock, where no action of the application may run. */
+    private CompletionStage<Void> forApplication(CompletionStage<Void> stage) {
+        return stage.whenCompleteAsync((result, failure) -> {}, runtime.completions());
     }
 
     @Override

@@ -29,10 +29,12 @@ final class ClientRuntime {
     private static final Log LOG = Log.of(ClientRuntime.class);
     private static final Duration TICK = Duration.ofMillis(100);
     private static final Duration LINGER = Duration.ofSeconds(10);
-    private static final int THREADS = 96;
 
-    /** Fewer than all, so that listeners that wait for a stage leave threads to complete it. */
+    // Each kind of application code may block all of its share, and still leave the other kinds and our writes theirs.
     private static final int CALLBACK_THREADS = 64;
+    private static final int COMPLETION_THREADS = 128;
+    private static final int DIAL_THREADS = 32;
+    private static final int THREADS = CALLBACK_THREADS + COMPLETION_THREADS + DIAL_THREADS + 16;
 
     private static final int MAX_OPEN_STREAMS = 16;
     private static final Duration STREAM_IDLE_TIMEOUT = Duration.ofMinutes(1);
@@ -43,6 +45,8 @@ final class ClientRuntime {
 
     private final Workers workers = new Workers(ClientRuntime::daemon, THREADS);
     private final Executor callbacks = new LimitedExecutor(workers, CALLBACK_THREADS);
+    private final Executor completions = new LimitedExecutor(workers, COMPLETION_THREADS);
+    private final Executor dials = new LimitedExecutor(workers, DIAL_THREADS);
     private final SystemTimers timers = new SystemTimers(ClientRuntime::daemon);
     private final HttpClient http = newHttp().build();
 
@@ -109,12 +113,23 @@ final class ClientRuntime {
         return unused;
     }
 
+    /** For tasks that never block. */
     Executor workers() {
         return workers;
     }
 
     Executor callbacks() {
         return callbacks;
+    }
+
+    /** Where the stages that the application holds are completed. */
+    Executor completions() {
+        return completions;
+    }
+
+    /** Where tokens are fetched and names looked up. */
+    Executor dials() {
+        return dials;
     }
 
     Timers timers() {
@@ -149,7 +164,7 @@ final class ClientRuntime {
     }
 
     StreamContext streamContext() {
-        return new StreamContext(MAX_OPEN_STREAMS, STREAM_IDLE_TIMEOUT, timers, callbacks, workers);
+        return new StreamContext(MAX_OPEN_STREAMS, STREAM_IDLE_TIMEOUT, timers, callbacks, completions);
     }
 
     /** There is no queue behind the buffer: what does not fit is refused at once, and the sender is told. */

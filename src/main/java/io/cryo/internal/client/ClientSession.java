@@ -53,8 +53,9 @@ final class ClientSession implements Outbox.Listener {
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
     // Written under this lock.
-    private volatile State state = State.PAUSING;
+    private State state = State.PAUSING;
     private volatile @Nullable ClientConnection connection;
+    private long attempts;
     private boolean everOpen;
     private boolean awaitingFirstFrame;
 
@@ -104,34 +105,45 @@ final class ClientSession implements Outbox.Listener {
 
     CompletableFuture<Void> start() {
         runtime.startTicking(ticker);
-        // Not among the callbacks, all of whose threads may be waiting for clients to connect.
-        runtime.workers().execute(this::dial);
+        beginAttempt();
         return opened;
     }
 
-    private void dial() {
-        if (state != State.PAUSING) {
+    /** Its time runs from here, since the source of tokens may never answer. */
+    private synchronized void beginAttempt() {
+        if (state == State.PAUSING) {
+            enter(State.DIALING, options.connectTimeout());
+            long number = ++attempts;
+            runtime.dials().execute(() -> dial(number));
+        }
+    }
+
+    private synchronized boolean isDialing(long number) {
+        return state == State.DIALING && attempts == number;
+    }
+
+    private void dial(long number) {
+        if (!isDialing(number)) {
             return;
         }
         Dialer.Attempt attempt;
         try {
             attempt = dialer.nextAttempt();
         } catch (RuntimeException failure) {
-            onDialFailed(null, new ClientException(dialer.cannotConnect("the source of tokens failed"), failure));
+            onDialFailed(number, new ClientException(dialer.cannotConnect("the source of tokens failed"), failure));
             return;
         }
         ClientConnection fresh = ClientConnection.of(runtime, options, attempt.codec(), this);
         synchronized (this) {
-            if (state != State.PAUSING) {
+            if (!isDialing(number)) {
                 return;
             }
             connection = fresh;
             awaitingFirstFrame = !options.cale();
-            enter(State.DIALING, options.connectTimeout());
         }
         fresh.dial(runtime, attempt.address()).whenComplete((socket, failure) -> {
             if (failure != null) {
-                onDialFailed(fresh, dialer.explain(failure));
+                onDialFailed(number, dialer.explain(failure));
             }
         });
     }
@@ -141,8 +153,8 @@ final class ClientSession implements Outbox.Listener {
         deadline = now() + limit.toNanos();
     }
 
-    private synchronized void onDialFailed(@Nullable ClientConnection failed, ClientException failure) {
-        if (connection != failed || state == State.CLOSED) {
+    private synchronized void onDialFailed(long number, ClientException failure) {
+        if (!isDialing(number)) {
             return;
         }
         String reason = String.valueOf(failure.getMessage());
@@ -216,7 +228,7 @@ final class ClientSession implements Outbox.Listener {
         outbox.attach(ready);
         if (!everOpen) {
             everOpen = true;
-            runtime.workers().execute(() -> opened.complete(null));
+            opened.complete(null);
         }
     }
 
@@ -253,7 +265,7 @@ final class ClientSession implements Outbox.Listener {
 
     private void pause() {
         state = State.PAUSING;
-        runtime.timers().after(dialer.nextPause(), () -> runtime.workers().execute(this::dial));
+        runtime.timers().after(dialer.nextPause(), this::beginAttempt);
     }
 
     private CompletionStage<Void> release(Closure closure) {
@@ -276,9 +288,10 @@ final class ClientSession implements Outbox.Listener {
     private synchronized void applyDeadlines(long now) {
         ClientConnection current = connection;
         if (current == null) {
-            return;
-        }
-        if (state == State.OPEN) {
+            if (state == State.DIALING && now - deadline >= 0) {
+                onDialFailed(attempts, new ClientException(dialer.cannotConnect("no token came in time"), null));
+            }
+        } else if (state == State.OPEN) {
             if (!heartbeat.tick(now)) {
                 giveUp(current, Closure.SILENT.reason());
             }
@@ -332,11 +345,11 @@ final class ClientSession implements Outbox.Listener {
         state = State.CLOSED;
         outbox.close();
         streams.close();
-        release(closure).thenRunAsync(() -> closed.complete(null), runtime.workers());
+        release(closure).thenRun(() -> closed.complete(null));
         if (everOpen) {
             events.onClosed(closure);
         } else {
-            runtime.workers().execute(() -> opened.completeExceptionally(ifNeverOpen));
+            opened.completeExceptionally(ifNeverOpen);
         }
         runtime.release(ticker);
     }

@@ -3,6 +3,7 @@ package io.cryo.internal.client;
 import io.cryo.client.ClientListener;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.client.rpc.Rpc;
+import io.cryo.internal.cryo.frame.LiteralText;
 import io.cryo.internal.cryo.stream.StreamReader;
 import io.cryo.internal.runtime.Log;
 import io.cryo.internal.session.Closure;
@@ -67,8 +68,9 @@ final class Events {
 
     void onText(String text) {
         Rpc used = rpc;
-        if (used == null || !used.onText(text)) {
-            deliver(text.length(), () -> tell(listener -> listener.onText(client, text)));
+        if (used == null || !LiteralText.isJsonRpc(text) || !used.onText(text)) {
+            String literal = LiteralText.unescape(text);
+            deliver(text.length(), () -> tell(listener -> listener.onText(client, literal)));
         }
     }
 

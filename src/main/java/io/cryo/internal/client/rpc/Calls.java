@@ -32,23 +32,23 @@ final class Calls {
     /** An answer for the application, which learns of it on a worker thread. */
     static final class Stage implements Answer {
         private final CompletableFuture<JsonValue> result = new CompletableFuture<>();
-        private final Executor workers;
+        private final Executor completions;
         private final Consumer<JsonValue> first;
 
-        Stage(Executor workers, Consumer<JsonValue> first) {
-            this.workers = workers;
+        Stage(Executor completions, Consumer<JsonValue> first) {
+            this.completions = completions;
             this.first = first;
         }
 
         @Override
         public void onResult(JsonValue value) {
             first.accept(value);
-            workers.execute(() -> result.complete(value));
+            completions.execute(() -> result.complete(value));
         }
 
         @Override
         public void onFailure(ClientException failure, boolean passing) {
-            workers.execute(() -> result.completeExceptionally(failure));
+            completions.execute(() -> result.completeExceptionally(failure));
         }
 
         CompletionStage<JsonValue> result() {
@@ -93,7 +93,7 @@ final class Calls {
     }
 
     CompletionStage<JsonValue> call(String method, @Nullable String params) {
-        Stage answer = new Stage(context.workers(), result -> {});
+        Stage answer = new Stage(context.completions(), result -> {});
         send(method, params, false, answer);
         return answer.result();
     }

@@ -125,7 +125,7 @@ final class RemoteSubscription implements ClientSubscription {
         catchUpOnMembers();
         sendDeferred();
         everLive = true;
-        context.workers().execute(() -> ready.complete(null));
+        context.completions().execute(() -> ready.complete(null));
     }
 
     private void onAskFailed(ClientException failure, boolean passing) {
@@ -262,7 +262,7 @@ final class RemoteSubscription implements ClientSubscription {
     }
 
     private Calls.Stage whenLive(String method, String params, Consumer<JsonValue> onResult) {
-        Calls.Stage answer = new Calls.Stage(context.workers(), onResult);
+        Calls.Stage answer = new Calls.Stage(context.completions(), onResult);
         synchronized (calls) {
             if (state == State.LIVE && !linkLost) {
                 send(new Deferred(method, params, answer));
@@ -317,7 +317,7 @@ final class RemoteSubscription implements ClientSubscription {
         deferred.forEach(call -> call.answer().onFailure(reason, false));
         deferred.clear();
         if (!everLive) {
-            context.workers().execute(() -> ready.completeExceptionally(reason));
+            context.completions().execute(() -> ready.completeExceptionally(reason));
         }
     }
 }

@@ -38,7 +38,7 @@ public final class Rpc {
             Outbox outbox,
             Function<Payload, Outgoing> framing,
             Turns turns,
-            Executor workers,
+            Executor completions,
             Timers timers,
             Duration callTimeout) {}
 
@@ -66,9 +66,7 @@ public final class Rpc {
             throw new IllegalArgumentException("Parameters are an object, a map, a list or an array");
         }
         return calls.call(method, json)
-                .thenApplyAsync(
-                        result -> resultType == Void.class ? null : Json.read(result.toString(), resultType),
-                        context.workers());
+                .thenApply(result -> resultType == Void.class ? null : Json.read(result.toString(), resultType));
     }
 
     public CompletionStage<Position> publish(String topic, Object value) {
@@ -79,12 +77,12 @@ public final class Rpc {
         Params params = Params.topic(topic).data(message);
         message.key().ifPresent(key -> params.text("key", key));
         return calls.call("cryo.publish", params.toString())
-                .thenApplyAsync(result -> Params.position(result.asJsonObject()), context.workers());
+                .thenApply(result -> Params.position(result.asJsonObject()));
     }
 
     /** The hook runs before any later frame is read, so that a reconnect cannot miss it. */
     public CompletionStage<Void> refresh(String token, Runnable onAccepted) {
-        Calls.Stage answer = new Calls.Stage(context.workers(), result -> onAccepted.run());
+        Calls.Stage answer = new Calls.Stage(context.completions(), result -> onAccepted.run());
         calls.send("cryo.refresh", new Params().text("token", token).toString(), false, answer);
         return answer.done();
     }
@@ -126,9 +124,6 @@ public final class Rpc {
 
     /** Not through {@link Json#parse}, whose limit on depth a legal message may pass once it is in its envelope. */
     private static @Nullable JsonObject envelope(String text) {
-        if (!text.startsWith("{") || !text.contains("\"jsonrpc\"")) {
-            return null;
-        }
         try (JsonReader reader = Json.provider().createReader(new StringReader(text))) {
             JsonObject object = reader.readObject();
             return object.getString("jsonrpc", "").equals("2.0") ? object : null;
