@@ -25,11 +25,13 @@ public final class Signals {
 
     /** Calls the handler with each text of that kind, one at a time on a worker, for the life of the node. */
     public void on(String kind, Consumer<String> handler) {
-        on(
-                new Recipient(context),
-                kind,
-                signal -> handler.accept(signal.payload().asText()),
-                () -> {});
+        on(kind, handler, () -> {});
+    }
+
+    /** The same, with a task for when this node may have missed some. */
+    public void on(String kind, Consumer<String> handler, Runnable onGap) {
+        Consumer<Envelope> reader = signal -> handler.accept(signal.payload().asText());
+        on(new Recipient(context), kind, reader, onGap);
     }
 
     /** Completes once the broker has the signal. */
