@@ -3,9 +3,9 @@ package io.cryo.internal.bayeux;
 import io.cryo.Protocol;
 import io.cryo.internal.auth.BearerToken;
 import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.Handshakes;
 import io.cryo.internal.auth.Refusal;
 import io.cryo.internal.auth.Verdict;
-import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Peer;
@@ -28,8 +28,6 @@ final class Admission {
             List.of("websocket", "eventsource", "long-polling", "cross-origin-long-polling", "callback-polling");
 
     private static final Closure PUBLISHED = new Closure(Closure.Cause.CLIENT, 1000, "published without a handshake");
-    private static final Closure CROWDED =
-            new Closure(Closure.Cause.OVER_BUDGET, Closure.SERVER_FAULT_CODE, "too many handshakes in progress");
 
     private final BayeuxContext context;
     private final Gate gate;
@@ -54,17 +52,31 @@ final class Admission {
         if (!context.hub().isAvailable()) {
             throw BayeuxError.unavailable("");
         }
+        return authenticate(caller, command, context.settings().allowAnonymous())
+                .thenCompose(admitted -> welcome(openClient(caller, command, admitted), caller, command));
+    }
+
+    private Client openClient(Caller caller, Command command, Verdict.Admitted admitted) {
         boolean acknowledges = JsonValue.TRUE.equals(command.ext().get("ack"));
-        Function<Session, Peer> peer = session -> new Client(context, session, Dialect.of(command), acknowledges);
-        return open(caller, command, context.settings().allowAnonymous(), peer)
-                .thenCompose(session -> welcome((Client) session.peer(), caller, command));
+        Dialect dialect = Dialect.of(command);
+        CompletableFuture<Client> opened = new CompletableFuture<>();
+        Handshakes.Handshake counted = gate.handshakes()
+                .begin(gate.handshakeTimeout(), () -> opened.thenAccept(Client::onHandshakeTimeout))
+                .orElseThrow(() -> BayeuxError.refused(gate.count(Refusal.TOO_MANY_HANDSHAKES)));
+        try {
+            Client client =
+                    (Client) open(caller, admitted, session -> new Client(context, session, dialect, acknowledges))
+                            .peer();
+            client.register(counted);
+            opened.complete(client);
+            return client;
+        } catch (BayeuxError refused) {
+            counted.end();
+            throw refused;
+        }
     }
 
     private CompletionStage<Answer> welcome(Client client, Caller caller, Command command) {
-        if (!client.register()) {
-            client.session().close(CROWDED);
-            throw BayeuxError.refused(gate.count(Refusal.TOO_MANY_HANDSHAKES));
-        }
         JsonObjectBuilder reply = Replies.success(command)
                 .add("version", "1.0")
                 .add("supportedConnectionTypes", Json.provider().createArrayBuilder(CONNECTION_TYPES))
@@ -85,7 +97,8 @@ final class Admission {
         }
         boolean needsNoToken =
                 context.settings().allowAnonymous() || access.isSigned(command, command.channel(), false);
-        return open(caller, command, needsNoToken, session -> new Visitor()).thenCompose(session -> {
+        return authenticate(caller, command, needsNoToken).thenCompose(admitted -> {
+            Session session = open(caller, admitted, opening -> new Visitor());
             CompletableFuture<Session> turn = new CompletableFuture<>();
             CompletionStage<Answer> answer = turn.thenCompose(
                             sender -> publishing.publish(sender, Dialect.COMETD, command, Optional.empty()))
@@ -102,30 +115,28 @@ final class Admission {
         });
     }
 
-    private CompletionStage<Session> open(
-            Caller caller, Command command, boolean anonymousAllowed, Function<Session, Peer> peer) {
+    private CompletionStage<Verdict.Admitted> authenticate(Caller caller, Command command, boolean anonymousAllowed) {
         Optional<String> token = Command.textOf(
                         command.ext().get(context.settings().tokenField()))
                 .or(() -> BearerToken.of(caller.request()));
         // Any site can make a browser send its cookies by JSONP, with a made-up token beside them, and read the answer.
-        Request request = caller.request().withoutCookies();
-        return gate.check(request, token, false, anonymousAllowed).thenApply(verdict -> {
-            if (verdict instanceof Verdict.Refused refused) {
-                throw BayeuxError.refused(refused.refusal());
-            }
-            return context.core()
-                    .sessions()
-                    .open(
-                            UUID.randomUUID().toString(),
-                            Protocol.BAYEUX,
-                            request,
-                            (Verdict.Admitted) verdict,
-                            peer,
-                            refusal -> {
-                                throw BayeuxError.refused(gate.count(refusal));
-                            })
-                    .orElseThrow();
-        });
+        return gate.check(caller.request().withoutCookies(), token, false, anonymousAllowed)
+                .thenApply(verdict -> {
+                    if (verdict instanceof Verdict.Refused refused) {
+                        throw BayeuxError.refused(refused.refusal());
+                    }
+                    return (Verdict.Admitted) verdict;
+                });
+    }
+
+    private Session open(Caller caller, Verdict.Admitted admitted, Function<Session, Peer> peer) {
+        String id = UUID.randomUUID().toString();
+        return context.core()
+                .sessions()
+                .open(id, Protocol.BAYEUX, caller.request().withoutCookies(), admitted, peer, refusal -> {
+                    throw BayeuxError.refused(gate.count(refusal));
+                })
+                .orElseThrow();
     }
 
     /** The peer of a session that lasts for one publish, and to which nothing is ever sent. */

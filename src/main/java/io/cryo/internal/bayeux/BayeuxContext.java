@@ -10,7 +10,13 @@ import org.jspecify.annotations.Nullable;
 
 /** What the Bayeux clients of a node share. */
 record BayeuxContext(
-        Core core, BayeuxSettings settings, TopicHub hub, Clients clients, Replies replies, ExtensionChain extensions) {
+        Core core,
+        BayeuxSettings settings,
+        TopicHub hub,
+        Clients clients,
+        Replies replies,
+        ExtensionChain extensions,
+        Intake intake) {
 
     SessionSettings limits() {
         return core.sessions().settings();

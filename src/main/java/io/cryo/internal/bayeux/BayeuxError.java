@@ -39,6 +39,10 @@ final class BayeuxError extends RuntimeException {
         return verbatim("301:" + String.join(",", types) + ":Connection types not supported");
     }
 
+    static BayeuxError badRequest(String reason) {
+        return verbatim("400::" + reason);
+    }
+
     static BayeuxError unknownClient(String clientId, boolean dismissed) {
         return new BayeuxError(
                 "401:" + clientId + ":Unknown client", dismissed ? Nature.DISMISSED : Nature.UNKNOWN_CLIENT);

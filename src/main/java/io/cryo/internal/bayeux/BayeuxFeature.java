@@ -32,7 +32,8 @@ public final class BayeuxFeature implements Feature {
                 core.service(TopicHub.class),
                 new Clients(),
                 new Replies(settings.timeout()),
-                new ExtensionChain(core));
+                new ExtensionChain(core),
+                Intake.of(core));
         Router router = new Router(context, new ChannelAccess(context, signatures));
         core.routes().addWebSocket(settings.path(), new SocketRoute(context, router));
         core.routes().addHttpTree(settings.path(), new PollingRoute(context, router));

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Where a message came from.
  *
  * @param socket null over HTTP
- * @param mayWait false if other replies share the response, so that a connect must not be held
+ * @param mayWait false in a batch, whose replies may share one response, so that a connect must not be held
  * @param onAbandoned takes an action for when the client gives up an HTTP request
  */
 record Caller(Request request, @Nullable SocketWire socket, boolean mayWait, Consumer<Runnable> onAbandoned) {}

@@ -1,6 +1,5 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.auth.Gate;
 import io.cryo.internal.auth.Handshakes;
 import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Peer;
@@ -27,7 +26,7 @@ final class Client implements Peer {
     private final Turns turns;
     private final Downlink downlink;
     private final DeliverySink sink;
-    private final RecentCalls recentCalls = new RecentCalls();
+    private final Calls calls = new Calls();
     private final AtomicInteger reprieves = new AtomicInteger();
 
     private volatile Handshakes.@Nullable Handshake halfOpen;
@@ -49,27 +48,27 @@ final class Client implements Peer {
         }
     }
 
-    /** Makes the id usable, unless too many clients have yet to send their first connect. */
-    boolean register() {
-        Gate gate = context.core().gate();
-        Optional<Handshakes.Handshake> counted =
-                gate.handshakes().begin(gate.handshakeTimeout(), () -> session.close(EXPIRED));
-        if (counted.isEmpty()) {
-            return false;
-        }
-        halfOpen = counted.get();
+    /** Makes the id usable. The client counts as a handshake in progress until its first connect. */
+    void register(Handshakes.Handshake counted) {
+        halfOpen = counted;
         context.clients().add(this);
         // Also runs if an observer of SessionOpened has ended the session already.
         session.onEnd(() -> {
             context.clients().remove(this, false);
-            counted.get().end();
+            counted.end();
             turns.resume();
+            calls.abandon(BayeuxError.unknownClient(id, false));
         });
-        return true;
     }
 
-    /** Counts from the arrival, so that a connect which waits behind a slow handler keeps its session alive. */
-    void onConnectArrived() {
+    /** The first connect has not been accepted in time, which is the client's fault unless it waits behind a handler. */
+    void onHandshakeTimeout() {
+        if (turns.isIdle()) {
+            session.close(EXPIRED);
+        }
+    }
+
+    void onConnectAccepted() {
         Handshakes.Handshake counted = halfOpen;
         if (counted != null) {
             halfOpen = null;
@@ -113,8 +112,8 @@ final class Client implements Peer {
         return sink;
     }
 
-    RecentCalls recentCalls() {
-        return recentCalls;
+    Calls calls() {
+        return calls;
     }
 
     @Override

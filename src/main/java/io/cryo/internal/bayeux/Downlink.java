@@ -156,11 +156,16 @@ final class Downlink {
     void tick(long now) {
         HeldConnect due;
         StreamWire idle;
+        SocketWire current;
         synchronized (this) {
+            current = socket;
             due = now - heldUntil >= 0 ? held : null;
             idle = stream;
         }
         release(due);
+        if (current != null) {
+            current.tick(now);
+        }
         if (idle != null) {
             idle.keepAlive(now);
         }

@@ -27,7 +27,7 @@ final class HeldConnect implements Wire {
         this.context = context;
         this.client = client;
         this.caller = caller;
-        // Only what the reply echoes is kept, since the rest may be large and is no longer counted anywhere.
+        // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
         this.command = new Command(Replies.success(command).build());
         long timeout = context.settings().timeout().toMillis();
         long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;

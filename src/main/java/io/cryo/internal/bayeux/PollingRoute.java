@@ -10,18 +10,21 @@ import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.Utf8;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /** The four transports that are plain HTTP, at the mount point and every path below it. */
 final class PollingRoute implements HttpRoute {
     private static final Pattern PRINTABLE = Pattern.compile("[!-~]+");
+    private static final Pattern LENGTH = Pattern.compile("[0-9]{1,9}");
     private static final Response BAD_REQUEST = Response.text(400, "Bad request");
     private static final Response TOO_LARGE = Response.text(413, "Request too large");
     private static final Response BUSY =
@@ -53,13 +56,7 @@ final class PollingRoute implements HttpRoute {
         } else if (request.method().equals("OPTIONS")) {
             respond(exchange, PREFLIGHT);
         } else if (request.method().equals("POST")) {
-            exchange.readBody(context.settings().maxRequestSize()).whenComplete((body, failure) -> {
-                if (failure != null || body.isEmpty()) {
-                    respond(exchange, failure == null ? TOO_LARGE : BAD_REQUEST);
-                } else {
-                    serve(exchange, messagesIn(request, body.get()), PollingRoute::json);
-                }
-            });
+            readBody(exchange);
         } else if (!isGet) {
             respond(exchange, BAD_REQUEST);
         } else if (request.headerList("Accept").stream().anyMatch(type -> isType(type, "text/event-stream"))) {
@@ -72,6 +69,39 @@ final class PollingRoute implements HttpRoute {
                             name -> serve(exchange, request.parameter("message"), frame -> Jsonp.response(name, frame)),
                             () -> respond(exchange, BAD_REQUEST));
         }
+    }
+
+    /** Reserves what the body may come to. While too much is reserved, only a small one is taken. */
+    private void readBody(Exchange exchange) {
+        int max = context.settings().maxRequestSize();
+        int declared = exchange.request()
+                .header("Content-Length")
+                .filter(LENGTH.asMatchPredicate())
+                .map(Integer::parseInt)
+                .orElse(max);
+        ReadWindow unparsed = context.intake().unparsed();
+        int reserved = declared <= Intake.SMALL || declared > max || unparsed.isPaused() ? 0 : declared;
+        int limit = reserved > 0 ? reserved : Math.min(max, Intake.SMALL);
+        if (reserved > 0) {
+            unparsed.hold(reserved);
+        }
+        exchange.readBody(limit).whenComplete((body, failure) -> {
+            boolean isLarge = failure == null
+                    && body.filter(bytes -> bytes.length > Intake.SMALL).isPresent();
+            Executor thread = isLarge ? context.intake().parser() : Runnable::run;
+            thread.execute(() -> {
+                if (reserved > 0) {
+                    unparsed.release(reserved);
+                }
+                if (failure != null) {
+                    respond(exchange, BAD_REQUEST);
+                } else if (body.isEmpty()) {
+                    respond(exchange, declared > max || limit >= declared ? TOO_LARGE : BUSY);
+                } else {
+                    serve(exchange, messagesIn(exchange.request(), body.get()), PollingRoute::json);
+                }
+            });
+        });
     }
 
     /** Faye labels its cross-origin form as plain text, so whatever is not labelled JSON is a form. */
@@ -92,24 +122,24 @@ final class PollingRoute implements HttpRoute {
 
     private void serve(Exchange exchange, Optional<String> text, Function<Payload, Response> format) {
         int size = text.map(String::length).orElse(0);
-        Optional<List<Command>> batch = text.flatMap(Frames::parse);
+        Optional<Batch> batch = text.flatMap(Batch::parse);
         if (batch.isEmpty()) {
             respond(exchange, BAD_REQUEST);
         } else if (size > context.settings().maxRequestSize()
                 || batch.get().size() > context.settings().maxBatch()) {
             respond(exchange, TOO_LARGE);
-        } else if (router.isBusy(batch.get(), null)) {
+        } else if (router.isBusy(batch.get().commands(), null)) {
             respond(exchange, BUSY);
         } else {
-            answer(exchange, batch.get(), size, format);
+            answer(exchange, batch.get(), format);
         }
     }
 
-    private void answer(Exchange exchange, List<Command> batch, int size, Function<Payload, Response> format) {
+    private void answer(Exchange exchange, Batch batch, Function<Payload, Response> format) {
         Caller caller = batch.size() == 1
                 ? new Caller(exchange.request(), null, true, exchange::onAbandoned)
                 : new Caller(exchange.request(), null, false, action -> {});
-        List<CompletableFuture<Answer>> stages = router.route(caller, batch, size / Math.max(1, batch.size()));
+        List<CompletableFuture<Answer>> stages = router.route(caller, batch);
         CompletableFuture.allOf(stages.toArray(CompletableFuture<?>[]::new)).thenRun(() -> {
             List<Answer> answers = stages.stream().map(CompletableFuture::join).toList();
             exchange.respond(withHeaders(exchange, format.apply(Answer.join(answers))), Answer.callbackOf(answers));
@@ -131,7 +161,7 @@ final class PollingRoute implements HttpRoute {
         if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
             respond(exchange, BUSY);
         } else if (sender.isEmpty()
-                || !sender.get().turns().take(0, () -> {
+                || !sender.get().turns().take(0, 0, () -> {
                     bindStream(exchange, sender.get(), connect);
                     return CompletableFuture.completedFuture(true);
                 })) {

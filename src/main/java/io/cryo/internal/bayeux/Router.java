@@ -16,9 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes each message through the incoming extensions to its handler, and sees that it gets exactly one answer. */
 final class Router {
-    /** What clients without a session may have pending on a node, all together. */
-    static final long MAX_STRANGER_BYTES = 16 << 20;
-
+    private static final int MAX_HELD_ID_LENGTH = 256;
     private static final Closure DISCONNECTED = new Closure(Closure.Cause.CLIENT, 1000, "the client disconnected");
 
     private final BayeuxContext context;
@@ -34,7 +32,7 @@ final class Router {
         publishing = new Publishing(context, access);
         services = new Services(context, access);
         admission = new Admission(context, access, publishing);
-        strangers = new ReadWindow(MAX_STRANGER_BYTES, context.core().budget(), Optional::empty);
+        strangers = context.intake().strangers();
     }
 
     /** Whether a sender has too much pending for the batch to be taken. A client's own socket pauses instead. */
@@ -55,15 +53,18 @@ final class Router {
     }
 
     /** The answers, in the batch's order. It never blocks, and the stages always complete normally. */
-    List<CompletableFuture<Answer>> route(Caller caller, List<Command> batch, int bytesEach) {
+    List<CompletableFuture<Answer>> route(Caller caller, Batch batch) {
         List<CompletableFuture<Answer>> answers = new ArrayList<>(batch.size());
         CompletableFuture<?> lastStranger = completedFuture(true);
-        for (Command command : batch) {
+        int handshakes = 0;
+        for (Command command : batch.commands()) {
             Optional<Client> sender = context.clients().senderOf(command);
             if (sender.isPresent()) {
-                answers.add(fromClient(sender.get(), caller, command, bytesEach));
+                answers.add(fromClient(sender.get(), caller, command, batch));
             } else {
-                CompletableFuture<Answer> answer = fromStranger(lastStranger, caller, command, bytesEach);
+                boolean isSurplus = command.kind() == Command.Kind.HANDSHAKE && ++handshakes > 1;
+                CompletableFuture<Answer> answer =
+                        fromStranger(lastStranger, caller, command, batch.weightEach(), isSurplus);
                 answers.add(answer);
                 lastStranger = answer;
             }
@@ -73,12 +74,15 @@ final class Router {
 
     /** Strangers have no session to keep their order, so each message of a batch waits for the one before. */
     private CompletableFuture<Answer> fromStranger(
-            CompletableFuture<?> previous, Caller caller, Command command, int bytes) {
-        strangers.hold(bytes);
+            CompletableFuture<?> previous, Caller caller, Command command, int weight, boolean isSurplus) {
+        strangers.hold(weight);
         return previous.thenComposeAsync(
-                        done -> handle(null, caller, command, passed -> withoutSession(caller, passed)),
+                        done -> isSurplus
+                                ? context.refuse(
+                                        null, caller, command, BayeuxError.badRequest("One handshake at a time"))
+                                : handle(null, caller, command, passed -> withoutSession(caller, passed)),
                         context.core().callbacks())
-                .whenComplete((answer, failure) -> strangers.release(bytes));
+                .whenComplete((answer, failure) -> strangers.release(weight));
     }
 
     private CompletionStage<Answer> withoutSession(Caller caller, Command command) {
@@ -91,18 +95,15 @@ final class Router {
         };
     }
 
-    private CompletableFuture<Answer> fromClient(Client client, Caller caller, Command command, int bytes) {
-        boolean isConnect = command.kind() == Command.Kind.CONNECT;
-        if (isConnect) {
-            client.onConnectArrived();
-        }
+    private CompletableFuture<Answer> fromClient(Client client, Caller caller, Command command, Batch batch) {
         CompletableFuture<Answer> answer = new CompletableFuture<>();
-        boolean taken = client.turns().take(bytes, () -> {
+        int bytes = batch.bytesEach();
+        boolean taken = client.turns().take(bytes, batch.weightEach(), () -> {
             CompletionStage<?> answered = handle(
-                            client.session(), caller, command, passed -> inSession(client, caller, passed))
+                            client.session(), caller, command, passed -> inSession(client, caller, passed, bytes))
                     .thenAccept(answer::complete);
             // Holding a connect is not work in progress.
-            return isConnect ? completedFuture(true) : answered;
+            return command.kind() == Command.Kind.CONNECT ? completedFuture(true) : answered;
         });
         return taken
                 ? answer
@@ -114,15 +115,18 @@ final class Router {
             Caller caller,
             Command command,
             Function<Command, CompletionStage<Answer>> handler) {
-        return completedFuture(command)
+        CompletableFuture<Answer> answer = completedFuture(command)
                 .thenCompose(given -> context.extensions()
                         .incoming(session, caller.request(), given)
                         .map(handler)
-                        .orElseGet(() -> succeed(session, caller, command)))
-                .exceptionallyCompose(failure -> context.refuse(session, caller, command, failure));
+                        .orElseGet(() -> succeed(session, caller, command)));
+        // A connect that is held cannot fail any more, and must not keep its message on the heap.
+        return command.kind() == Command.Kind.CONNECT && !answer.isDone()
+                ? answer
+                : answer.exceptionallyCompose(failure -> context.refuse(session, caller, command, failure));
     }
 
-    private CompletionStage<Answer> inSession(Client client, Caller caller, Command command) {
+    private CompletionStage<Answer> inSession(Client client, Caller caller, Command command, int bytes) {
         Session session = client.session();
         Command.Kind kind = command.kind();
         // A closing session still takes connects, which carry off its last deliveries.
@@ -134,7 +138,7 @@ final class Router {
             socket.offerTo(client);
         }
         return switch (kind) {
-            case CONNECT -> connect(client, caller, command);
+            case CONNECT -> connect(client, caller, command, bytes);
             case SUBSCRIBE ->
                 subscriptions.subscribe(client, command).thenCompose(ready -> succeed(session, caller, command));
             case UNSUBSCRIBE -> {
@@ -154,12 +158,18 @@ final class Router {
         };
     }
 
-    private CompletionStage<Answer> connect(Client client, Caller caller, Command command) {
+    private CompletionStage<Answer> connect(Client client, Caller caller, Command command, int bytes) {
         command.required("connectionType");
         String type = command.text("connectionType").orElse("");
         if (!Admission.CONNECTION_TYPES.contains(type)) {
             throw BayeuxError.connectionTypes(command.texts("connectionType"));
         }
+        // Nothing counts a connect while it is held.
+        if ((caller.mayWait() && bytes > Intake.SMALL)
+                || String.valueOf(command.json().get("id")).length() > MAX_HELD_ID_LENGTH) {
+            throw BayeuxError.badRequest("Connect too large");
+        }
+        client.onConnectAccepted();
         if (client.acknowledges()) {
             long received = Math.max(0, command.number("ext", "ack").orElse(0));
             client.session().outbox().acknowledgeThrough(received - 1);

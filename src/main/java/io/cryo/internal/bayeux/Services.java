@@ -47,12 +47,12 @@ final class Services {
             throw BayeuxError.unknownChannel(command.channel());
         }
         Optional<String> key = Publishing.resendKey(session, command);
-        if (key.isPresent() && !client.recentCalls().add(key.get())) {
+        if (key.isPresent() && !client.calls().remember(key.get())) {
             return acknowledge(client, caller, command);
         }
         EditableMessage request = new EditableMessage(command, session, caller.request());
         return CompletableFuture.completedFuture(request)
-                .thenCompose(given -> stageOf(service.call(session, given)))
+                .thenCompose(given -> client.calls().await(stageOf(service.call(session, given))))
                 .thenCompose(result -> {
                     request.throwIfRejected();
                     return result.isEmpty() || request.isStopped()
@@ -61,7 +61,7 @@ final class Services {
                 })
                 .whenComplete((answer, failure) -> {
                     if (failure != null) {
-                        key.ifPresent(client.recentCalls()::forget);
+                        key.ifPresent(client.calls()::forget);
                     }
                 });
     }

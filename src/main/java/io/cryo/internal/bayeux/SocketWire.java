@@ -4,6 +4,7 @@ import io.cryo.internal.auth.Gate;
 import io.cryo.internal.auth.Handshakes;
 import io.cryo.internal.auth.Refusal;
 import io.cryo.internal.http.Request;
+import io.cryo.internal.runtime.LimitedExecutor;
 import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Lane;
 import io.cryo.internal.session.LinkWire;
@@ -15,6 +16,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -31,9 +34,11 @@ final class SocketWire extends LinkWire {
 
     private final BayeuxContext context;
     private final Router router;
-    private final Caller caller;
+    private final Request request;
     private final ReadWindow window;
-    private final ReadWindow unownedPartials;
+    private final ReadWindow unparsed;
+    private final Executor parser;
+    private final AtomicInteger framesAtParser = new AtomicInteger();
     private final AtomicReference<@Nullable Runnable> partialRefund = new AtomicReference<>();
 
     private volatile Handshakes.@Nullable Handshake halfOpen;
@@ -43,21 +48,23 @@ final class SocketWire extends LinkWire {
     private volatile boolean closing;
     private List<Answer> unsent = new ArrayList<>();
     private boolean replying;
+    private long replyDeadline;
     private int owed;
 
-    private SocketWire(BayeuxContext context, Router router, ReadWindow unownedPartials, Request request, Link link) {
+    private SocketWire(BayeuxContext context, Router router, Request request, Link link) {
         super(link, context.core().timers(), context.limits().closeTimeout());
         this.context = context;
         this.router = router;
-        this.unownedPartials = unownedPartials;
-        caller = new Caller(request, this, true, action -> {});
+        unparsed = context.intake().unparsed();
+        parser = new LimitedExecutor(context.intake().parser(), 1);
+        this.request = request;
+
         window = new ReadWindow(
                 context.limits().maxUnhandledBytes(), context.core().budget(), () -> Optional.of(link));
     }
 
-    static SocketWire open(
-            BayeuxContext context, Router router, ReadWindow unownedPartials, Request request, Link link) {
-        SocketWire socket = new SocketWire(context, router, unownedPartials, request, link);
+    static SocketWire open(BayeuxContext context, Router router, Request request, Link link) {
+        SocketWire socket = new SocketWire(context, router, request, link);
         Gate gate = context.core().gate();
         socket.halfOpen = gate.handshakes()
                 .begin(
@@ -99,31 +106,55 @@ final class SocketWire extends LinkWire {
 
     @Override
     public void onText(String frame) {
+        int size = frame.length();
+        if (size <= Intake.SMALL && framesAtParser.get() == 0) {
+            parse(frame);
+            return;
+        }
+        ReadWindow account = owner == null ? unparsed : window;
+        if (account == unparsed && unparsed.isPaused()) {
+            closeAsBusy();
+            return;
+        }
+        account.hold(size);
+        framesAtParser.incrementAndGet();
+        parser.execute(() -> {
+            try {
+                parse(frame);
+            } finally {
+                framesAtParser.decrementAndGet();
+                account.release(size);
+            }
+        });
+    }
+
+    private void parse(String frame) {
         if (closing) {
             return;
         }
-        Optional<List<Command>> parsed = Frames.parse(frame);
-        if (parsed.isEmpty()) {
+        Optional<Batch> batch = Batch.parse(frame);
+        if (batch.isEmpty()) {
             close(MALFORMED, "expected a JSON array of Bayeux messages");
-        } else if (parsed.get().size() > context.settings().maxBatch()) {
+        } else if (batch.get().size() > context.settings().maxBatch()) {
             close(Closure.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch");
-        } else if (router.isBusy(parsed.get(), owner)) {
-            close(OVERLOADED, "too many messages are pending");
+        } else if (router.isBusy(batch.get().commands(), owner)) {
+            closeAsBusy();
         } else {
-            take(parsed.get(), frame.length());
+            take(batch.get());
         }
     }
 
-    private void take(List<Command> batch, int size) {
-        int bytesEach = size / Math.max(1, batch.size());
-        if (batch.isEmpty()) {
+    private void take(Batch batch) {
+        int weight = batch.weightEach();
+        if (batch.size() == 0) {
             // The keep-alive of old Faye clients.
-            owe(bytesEach);
-            reply(new Answer(List.of()), bytesEach);
+            owe(weight);
+            reply(new Answer(List.of()), weight);
             return;
         }
-        batch.forEach(command -> owe(bytesEach));
-        router.route(caller, batch, bytesEach).forEach(stage -> stage.thenAccept(answer -> reply(answer, bytesEach)));
+        batch.commands().forEach(command -> owe(weight));
+        router.route(new Caller(request, this, batch.size() == 1, action -> {}), batch)
+                .forEach(stage -> stage.thenAccept(answer -> reply(answer, weight)));
     }
 
     private void owe(int bytes) {
@@ -144,6 +175,7 @@ final class SocketWire extends LinkWire {
                 return;
             }
             replying = true;
+            postponeReplyDeadline();
         }
         writeReplies();
     }
@@ -162,6 +194,7 @@ final class SocketWire extends LinkWire {
                 owed -= answers.size();
                 more = !unsent.isEmpty();
                 replying = more;
+                postponeReplyDeadline();
             }
             if (more) {
                 context.core().workers().execute(this::writeReplies);
@@ -169,6 +202,21 @@ final class SocketWire extends LinkWire {
                 closeIfSettled();
             }
         });
+    }
+
+    private void postponeReplyDeadline() {
+        replyDeadline = context.core().timers().nanos()
+                + context.limits().writeTimeout().toNanos();
+    }
+
+    /** Gives the socket up if its replies are not read. Without an owner to call this, the handshake timeout does that. */
+    void tick(long now) {
+        synchronized (this) {
+            if (!replying || now - replyDeadline < 0) {
+                return;
+            }
+        }
+        close(Closure.LOST_CODE, "");
     }
 
     /** Takes no more messages, and closes once it has written the replies that it owes. */
@@ -209,11 +257,11 @@ final class SocketWire extends LinkWire {
         if (client != null) {
             partialRefund.set(() -> client.session().holdPartial(0));
             client.session().holdPartial(heldBytes);
-        } else if (unownedPartials.isPaused()) {
-            close(OVERLOADED, "too many messages are pending");
+        } else if (unparsed.isPaused()) {
+            closeAsBusy();
         } else {
-            unownedPartials.hold(heldBytes);
-            partialRefund.set(() -> unownedPartials.release(heldBytes));
+            unparsed.hold(heldBytes);
+            partialRefund.set(() -> unparsed.release(heldBytes));
         }
         if (closing) {
             releasePartial();
@@ -230,6 +278,10 @@ final class SocketWire extends LinkWire {
     @Override
     protected WireMessage encode(Outgoing message) {
         return WireMessage.of(message.payload());
+    }
+
+    private void closeAsBusy() {
+        close(OVERLOADED, "too many messages are pending");
     }
 
     private void close(int code, String reason) {

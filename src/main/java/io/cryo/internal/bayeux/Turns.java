@@ -24,21 +24,27 @@ final class Turns {
     }
 
     /**
-     * Takes a message, which counts against the read window until the stage of its step completes.
+     * Takes a message, whose weight counts against the read window until the stage of its step completes.
      *
      * @return false if the session has ended, in which case the step never runs
      */
-    boolean take(int bytes, Supplier<CompletionStage<?>> step) {
+    boolean take(int bytes, int weight, Supplier<CompletionStage<?>> step) {
         session.countBytesIn(bytes);
         unfinished.incrementAndGet();
-        return session.receive(bytes, null, () -> {
-            session.readWindow().hold(bytes);
-            waiting.add(() -> step.get().whenComplete((result, failure) -> {
-                session.readWindow().release(bytes);
-                unfinished.decrementAndGet();
-            }));
+        session.readWindow().hold(weight);
+        boolean taken = session.receive(bytes, null, () -> {
+            waiting.add(() -> step.get().whenComplete((result, failure) -> finish(weight)));
             runWaiting();
         });
+        if (!taken) {
+            finish(weight);
+        }
+        return taken;
+    }
+
+    private void finish(int weight) {
+        session.readWindow().release(weight);
+        unfinished.decrementAndGet();
     }
 
     /** In a step: lets no later step run until the stage completes or the session ends. */

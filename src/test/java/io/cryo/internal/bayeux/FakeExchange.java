@@ -28,6 +28,7 @@ final class FakeExchange implements Exchange {
     private boolean delaysWrite;
     private boolean dead;
 
+    /** A null body never arrives. */
     FakeExchange(Request request, byte[] body) {
         this.request = request;
         this.body = body;
@@ -40,6 +41,9 @@ final class FakeExchange implements Exchange {
 
     @Override
     public CompletionStage<Optional<byte[]>> readBody(int limit) {
+        if (body == null) {
+            return new CompletableFuture<>();
+        }
         return CompletableFuture.completedFuture(Optional.of(body).filter(bytes -> bytes.length <= limit));
     }
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cryo.CryoSession;
+import io.cryo.SessionOpened;
 import io.cryo.bayeux.BayeuxMessage;
 import io.cryo.bayeux.BayeuxService;
 import io.cryo.internal.bayeux.BayeuxNode.RawClient;
@@ -151,11 +152,13 @@ class LimitsTest {
         BayeuxNode hung = new BayeuxNode("cryo.bayeux.timeout=1s", new SlowService(new CompletableFuture<>()));
         RawClient client = hung.faye();
         client.fetch();
-        hung.post(client.message("/service/slow", ",'data':1"));
+        FakeExchange call = hung.post(client.message("/service/slow", ",'data':1"));
 
         hung.advance(30);
 
         assertThat(hung.sessions()).isEmpty();
+        assertThat(call.reply().getString("error")).endsWith("Unknown client");
+        assertThat(hung.core().budget().used()).isZero();
     }
 
     @Test
@@ -169,6 +172,88 @@ class LimitsTest {
 
         sockets.forEach(FakeLink::abort);
         assertThat(node.core().budget().used()).isZero();
+    }
+
+    @Test
+    void bodiesThatNeverFinishKeepOutOnlyOtherLargeOnes() {
+        String large = "[" + " ".repeat(100_000) + "]";
+        assertThat(node.post(large).status()).isEqualTo(200);
+
+        for (int i = 0; i < 200; i++) {
+            node.begin("POST", "/faye", null, "Content-Length", "1048576");
+        }
+
+        assertThat(node.core().budget().used()).isLessThan(17 << 20);
+        assertThat(node.post(large).status()).isEqualTo(503);
+        assertThat(node.post("[]").status()).isEqualTo(200);
+        assertThat(node.request("POST", "/faye", large, "Content-Length", "1048577")
+                        .status())
+                .isEqualTo(413);
+    }
+
+    @Test
+    void aLargeFrameIsParsedOffTheTransportAndKeepsItsPlace() {
+        RawClient client = node.faye().subscribedTo("/a");
+        FakeLink socket = client.connectedSocket();
+        String large = "x".repeat(100_000);
+
+        socket.listener().onText(client.message("/a", ",'data':'" + large + "'").replace('\'', '"'));
+
+        assertThat(BayeuxNode.dataOf(node.send(socket, client.message("/a", ",'data':'small'"))))
+                .containsExactly(large, "small");
+    }
+
+    @Test
+    void aMessageWeighsWhatItsTreeDoes() {
+        assertThat(Batch.parse("{\"data\":[" + "[0],".repeat(1000) + "0]}")
+                        .orElseThrow()
+                        .weightEach())
+                .isGreaterThan(90_000);
+    }
+
+    @Test
+    void aLargeConnectIsNotHeld() {
+        RawClient client = node.faye();
+
+        assertThat(node.outcome(client.connect("long-polling", ",'padding':'" + "x".repeat(20_000) + "'")))
+                .isEqualTo("400::Connect too large");
+        assertThat(node.outcome(client.connect("long-polling", ",'id':'" + "x".repeat(300) + "'")))
+                .isEqualTo("400::Connect too large");
+    }
+
+    @Test
+    void aRefusedConnectKeepsNoSessionAlive() {
+        RawClient client = node.faye();
+        node.post(client.connect("unknown", ""));
+
+        node.advance(10);
+
+        assertThat(node.sessions()).isEmpty();
+    }
+
+    @Test
+    void aRequestOpensOneSessionAndNoneBeyondTheCap() {
+        BayeuxNode limited = new BayeuxNode("cryo.limits.handshakes=1 cryo.bayeux.allow-anonymous=true");
+        String handshake = HANDSHAKE.formatted("");
+
+        assertThat(limited.post("[" + handshake + "," + handshake + "]").messages())
+                .map(BayeuxNode::outcomeOf)
+                .containsExactly("ok", "400::One handshake at a time");
+        assertThat(limited.outcome(handshake)).isEqualTo("503::too-many-handshakes");
+        assertThat(limited.host().events(SessionOpened.class)).hasSize(1);
+    }
+
+    @Test
+    void aSocketWhoseRepliesStallIsGivenUp() {
+        RawClient client = node.faye();
+        FakeLink socket = client.connectedSocket();
+        socket.stall();
+        node.send(socket, client.message("/a", ",'data':1"));
+
+        node.advance(31);
+
+        assertThat(socket.closed().code()).isEqualTo(1006);
+        assertThat(node.sessions()).hasSize(1);
     }
 
     @Test
