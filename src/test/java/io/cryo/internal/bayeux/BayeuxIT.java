@@ -1,0 +1,16 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.runtimes.Deployed;
+import io.cryo.runtimes.OnEveryRuntime;
+import io.cryo.support.Node;
+import org.junit.jupiter.api.Test;
+
+@OnEveryRuntime
+class BayeuxIT {
+    @Test
+    void allFiveTransportsAndTheBeans(Deployed app) {
+        Node.test("bayeux/runtime.test.js")
+                .with("BAYEUX_URL", app.http("/faye"))
+                .run();
+    }
+}
