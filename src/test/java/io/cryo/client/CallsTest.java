@@ -132,6 +132,19 @@ public class CallsTest {
     }
 
     @Test
+    void aCallThatTimesOutDuringAnOutageIsNeverSent() {
+        TestClient client = server.connect(builder -> builder.callTimeout(Duration.ofMillis(100)));
+        client.cutLink();
+        assertThatExceptionOfType(ClientException.class).isThrownBy(() -> client.call("slow", null, String.class));
+
+        client.restoreLink();
+        client.send("marker");
+
+        client.expectText("marker");
+        assertThat(methods.slowCalls).hasValue(0);
+    }
+
+    @Test
     void aCallSurvivesAResume() {
         try (PlainServer resuming = serverWith("1m")) {
             TestClient client = resuming.connect();

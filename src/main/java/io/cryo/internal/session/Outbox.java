@@ -8,6 +8,7 @@ import io.cryo.internal.runtime.Timers;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.LongUnaryOperator;
@@ -181,6 +182,14 @@ public final class Outbox {
     public void abandonWritten() {
         synchronized (this) {
             buffer.closeIf(entry -> entry.number >= 0 || entry.lane == Lane.CONTROL);
+        }
+        settle();
+    }
+
+    /** Ends those of the messages that have never been written, so that they never will be. */
+    public void withdraw(Set<Outgoing> messages) {
+        synchronized (this) {
+            buffer.closeIf(entry -> entry.number < 0 && messages.contains(entry));
         }
         settle();
     }

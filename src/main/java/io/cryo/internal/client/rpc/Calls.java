@@ -11,12 +11,14 @@ import jakarta.json.JsonValue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The calls that await their answers. Each ends exactly once, under this lock. */
@@ -155,8 +157,17 @@ final class Calls {
             long later = now + context.callTimeout().toNanos();
             waiting.values().stream().filter(call -> call.patient).forEach(call -> call.deadline = later);
         }
+        Set<Outgoing> overdue = waiting.values().stream()
+                .filter(call -> now - call.deadline >= 0)
+                .map(call -> call.request)
+                .collect(Collectors.toSet());
+        if (overdue.isEmpty()) {
+            return;
+        }
+        // Or a call that its caller has given up, and perhaps repeated, would run after the next reconnect.
+        context.outbox().withdraw(overdue);
         failIf(
-                call -> now - call.deadline >= 0,
+                call -> overdue.contains(call.request),
                 "got no answer within " + context.callTimeout().toMillis()
                         + " ms; the link may be down, or cryo.rpc.enabled off",
                 false);
