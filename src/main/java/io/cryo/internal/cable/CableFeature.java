@@ -5,8 +5,8 @@ import io.cryo.cable.Cable;
 import io.cryo.internal.core.Core;
 import io.cryo.internal.core.Feature;
 import io.cryo.internal.http.Routes;
-import io.cryo.internal.session.Session;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.TopicUnsubscribed;
 import java.util.List;
 
 /** Serves Action Cable, AnyCable's extensions, server-sent events and the HTTP API for back ends. */
@@ -31,17 +31,20 @@ public final class CableFeature implements Feature {
         }
         restores.listen();
         disconnects.listen();
-        // Not an end hook: those run the latest first, when the session's scoped beans would be gone.
-        core.sessions().addListener(event -> {
-            if (event instanceof SessionClosed closed
-                    && closed.session() instanceof Session session
-                    && session.peer() instanceof CablePeer peer) {
-                peer.finish();
-            }
-        });
+        core.sessions().addListener(CableFeature::relay);
         CableContext context =
                 new CableContext(core, hub, settings, channels, restores, new CableMeters(core.meters()));
         addRoutes(context, secrets, new BackEndApi(context, disconnects));
+    }
+
+    private static void relay(Object event) {
+        // Not an end hook: those run the latest first, when the session's scoped beans would be gone.
+        if (event instanceof SessionClosed closed) {
+            CablePeer.of(closed.session()).ifPresent(CablePeer::finish);
+        } else if (event instanceof TopicUnsubscribed left) {
+            CablePeer.of(left.session())
+                    .ifPresent(peer -> peer.subscriptions().all().forEach(each -> each.topicLeft(left.topic())));
+        }
     }
 
     private static void addRoutes(CableContext context, Secrets secrets, BackEndApi api) {

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.Protocol;
 import io.cryo.internal.auth.Refusal;
@@ -85,6 +86,12 @@ final class CablePeer implements Peer {
                 .map(session -> (CablePeer) session.peer());
         opened.ifPresent(peer -> peer.steps.submit(peer::greet));
         return opened;
+    }
+
+    static Optional<CablePeer> of(CryoSession session) {
+        return session instanceof Session real && real.peer() instanceof CablePeer peer
+                ? Optional.of(peer)
+                : Optional.empty();
     }
 
     Session session() {

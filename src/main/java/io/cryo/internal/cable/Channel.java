@@ -23,6 +23,9 @@ interface Channel {
 
         CompletionStage<?> perform(String action, JsonObject data) throws Denial;
 
+        /** The application has unsubscribed the session from one of the streams. */
+        default void streamTaken() {}
+
         /** Only if the subscription was accepted. */
         default void unsubscribe(JsonObject params) {}
 

@@ -103,7 +103,7 @@ final class ChannelSubscription implements CableSubscription {
         return streams.ready()
                 .thenCompose(ready -> {
                     announcedAt = peer.receivedCount();
-                    peer.send(Reply.confirmation(identifier, history.isEmpty() ? streams.onlyStart() : null));
+                    peer.send(Reply.confirmation(identifier, history.isEmpty() ? streams.anyStart() : null));
                     return streams.catchUp(history);
                 })
                 .thenRun(membership::begin);
@@ -152,6 +152,19 @@ final class ChannelSubscription implements CableSubscription {
                 context.meters().ignored("its message was refused, or the broker is away");
             }
         });
+    }
+
+    /** If the application unsubscribed the session from that topic, what the client may do there ends too. */
+    void topicLeft(String stream) {
+        if (!streams.forgetIfEnded(stream)) {
+            return;
+        }
+        if (stream.equals(whisperStream)) {
+            whisperStream = null;
+        }
+        membership.withdraw(stream);
+        peer.changed();
+        Objects.requireNonNull(handler).streamTaken();
     }
 
     Optional<SavedSession.Subscription> saved() {
@@ -239,7 +252,7 @@ final class ChannelSubscription implements CableSubscription {
         peer.send(
                 Lane.DATA,
                 Reply.data(identifier, content.asJson()),
-                Receipt.completing(delivery, context.core().workers()));
+                Receipt.completing(delivery, context.core().completions()));
         return delivery;
     }
 

@@ -7,6 +7,7 @@ import io.cryo.internal.session.Sessions;
 import io.cryo.internal.topic.TopicHub;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Predicate;
 
 /** Closes a user's connections on every node. Safe from any thread. */
 final class Disconnects {
@@ -33,7 +34,7 @@ final class Disconnects {
     }
 
     void listen() {
-        hub.signals().on(SIGNAL, this::obey);
+        hub.signals().on(SIGNAL, this::obey, this::closeAllUsers);
     }
 
     CompletionStage<Void> request(String user, boolean reconnect) {
@@ -46,9 +47,17 @@ final class Disconnects {
     private void obey(String signal) {
         Closure closure = signal.charAt(0) == RECONNECT ? Farewell.REMOTE_RECONNECT : Farewell.REMOTE;
         String user = signal.substring(1);
+        close(identity -> namesOf(identity).contains(user), closure);
+    }
+
+    /** Anyone may have been meant by a signal that was missed, so every user is authorized afresh. */
+    private void closeAllUsers() {
+        close(identity -> !identity.name().isEmpty(), Farewell.REMOTE_RECONNECT);
+    }
+
+    private void close(Predicate<Identity> whose, Closure closure) {
         sessions.all().stream()
-                .filter(session -> session.protocol() == Protocol.ACTION_CABLE)
-                .filter(session -> namesOf(session.identity()).contains(user))
+                .filter(session -> session.protocol() == Protocol.ACTION_CABLE && whose.test(session.identity()))
                 .forEach(session -> session.close(closure));
     }
 }

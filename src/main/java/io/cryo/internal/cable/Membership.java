@@ -97,13 +97,31 @@ final class Membership {
         return change(null, false, Steps.DONE);
     }
 
-    void streamStopped(String stream) {
+    /** Ends the seat in that stream, and the client's right to one. */
+    void withdraw(String stream) {
         synchronized (this) {
-            if (seat == null || !seat.stream().equals(stream)) {
-                return;
+            if (stream.equals(clientStream)) {
+                clientStream = null;
             }
         }
-        leave();
+        streamStopped(stream);
+    }
+
+    void streamStopped(String stream) {
+        if (sitsIn(stream)) {
+            leave();
+        }
+    }
+
+    private synchronized boolean sitsIn(String stream) {
+        return seat != null && seat.stream().equals(stream);
+    }
+
+    /** A connection has one seat in a stream, however many of its subscriptions have joined. */
+    private boolean isShared(Seat held) {
+        return peer.subscriptions().all().stream()
+                .map(ChannelSubscription::membership)
+                .anyMatch(other -> other != this && other.sitsIn(held.stream()));
     }
 
     private CompletionStage<Void> change(@Nullable Seat wanted, boolean byClient, CompletionStage<Void> streamsReady) {
@@ -149,10 +167,12 @@ final class Membership {
     private CompletionStage<Void> move(@Nullable Seat before, @Nullable Seat wanted) {
         Presence presence = context.hub().presence();
         // The seats of a session that has ended get the grace period instead.
-        CompletionStage<Void> left =
-                before == null || isSamePlace(before, wanted) || !peer.session().isOpen()
-                        ? Steps.DONE
-                        : presence.leave(peer.session(), before.stream());
+        CompletionStage<Void> left = before == null
+                        || isSamePlace(before, wanted)
+                        || isShared(before)
+                        || !peer.session().isOpen()
+                ? Steps.DONE
+                : presence.leave(peer.session(), before.stream());
         synchronized (this) {
             if (wanted == null || closed) {
                 return left;

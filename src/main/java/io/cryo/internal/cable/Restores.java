@@ -61,7 +61,8 @@ final class Restores {
         String key = claimant.keyOf(sid);
         core.sessions()
                 .find(sid)
-                .flatMap(local -> local.peer() instanceof CablePeer peer ? peer.keeper() : Optional.empty())
+                .flatMap(CablePeer::of)
+                .flatMap(CablePeer::keeper)
                 .filter(local -> local.key().equals(key))
                 .ifPresent(SessionKeeper::save);
         return sessions.take(key)
@@ -95,13 +96,8 @@ final class Restores {
     }
 
     private boolean closeReplaced(String sid) {
-        return core.sessions()
-                .find(sid)
-                .filter(session -> session.peer() instanceof CablePeer)
-                .map(session -> {
-                    session.close(Closure.REPLACED);
-                    return true;
-                })
-                .orElse(false);
+        Optional<CablePeer> local = core.sessions().find(sid).flatMap(CablePeer::of);
+        local.ifPresent(peer -> peer.session().close(Closure.REPLACED));
+        return local.isPresent();
     }
 }

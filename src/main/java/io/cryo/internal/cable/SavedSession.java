@@ -10,6 +10,7 @@ import jakarta.json.JsonString;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +30,25 @@ record SavedSession(List<String> sessionIds, long openedAtMillis, boolean connec
             List<String> streams,
             Map<String, String> values,
             @Nullable String whisperStream,
-            Presence presence) {}
+            Presence presence) {
+        private static final int NAMES_LENGTH = 64;
+
+        /** The length of its JSON, without writing it. */
+        long roughLength() {
+            Seat seat = presence.seat();
+            Stream<String> texts = Stream.of(
+                            Stream.of(identifier, whisperStream, presence.clientStream(), presence.forcedId()),
+                            seat == null
+                                    ? Stream.<String>empty()
+                                    : Stream.of(seat.stream(), seat.memberId(), seat.info()),
+                            streams.stream(),
+                            values.keySet().stream(),
+                            values.values().stream())
+                    .flatMap(part -> part);
+            return NAMES_LENGTH
+                    + texts.filter(Objects::nonNull).mapToLong(String::length).sum();
+        }
+    }
 
     record Presence(
             @Nullable String clientStream,

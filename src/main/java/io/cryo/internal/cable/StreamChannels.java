@@ -142,6 +142,11 @@ final class StreamChannels {
         }
 
         @Override
+        public void streamTaken() {
+            subscription.reject();
+        }
+
+        @Override
         public CompletionStage<?> perform(String action, JsonObject data) throws Denial {
             JsonValue message = data.get("data");
             if (!action.equals(PUBLISH) || message == null) {

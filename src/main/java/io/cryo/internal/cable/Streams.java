@@ -21,6 +21,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +53,7 @@ final class Streams implements Sink {
 
     CompletionStage<Void> start(String name) {
         Selector selector = Selector.exact(name);
+        forgetIfEnded(name);
         if (closed || byName.containsKey(name)) {
             return ready();
         }
@@ -81,13 +83,23 @@ final class Streams implements Sink {
         }
     }
 
+    /** Says whether the stream had been ended from outside, through its topic. */
+    boolean forgetIfEnded(String name) {
+        SessionSubscription stream = byName.get(name);
+        return stream != null && stream.isClosed() && byName.remove(name, stream);
+    }
+
     void close() {
         closed = true;
-        names().forEach(this::stop);
+        byName.keySet().forEach(this::stop);
     }
 
     List<String> names() {
-        return List.copyOf(byName.keySet());
+        return open().map(stream -> stream.selector().text()).toList();
+    }
+
+    private Stream<SessionSubscription> open() {
+        return byName.values().stream().filter(stream -> !stream.isClosed());
     }
 
     Optional<String> onlyName() {
@@ -95,10 +107,9 @@ final class Streams implements Sink {
         return names.size() == 1 ? Optional.of(names.get(0)) : Optional.empty();
     }
 
-    /** Where the stream starts, if there is exactly one. */
-    Reply.@Nullable Place onlyStart() {
-        return onlyName()
-                .map(byName::get)
+    /** Where one of the streams starts. With that id an event stream that returns is resumed, or told that it is not. */
+    Reply.@Nullable Place anyStart() {
+        return open().findFirst()
                 .map(stream -> new Reply.Place(stream.selector().text(), stream.position()))
                 .orElse(null);
     }

@@ -18,6 +18,7 @@ final class Subscriptions {
     static final int MAX_IDENTIFIER_LENGTH = 8192;
 
     private static final Log LOG = Log.of(Subscriptions.class);
+    private static final int MAX_SAVED_LENGTH = 16_384;
     /** Roughly the heap that a subscription takes besides its identifier. */
     private static final int OVERHEAD = 1024;
 
@@ -91,8 +92,18 @@ final class Subscriptions {
         return Steps.DONE;
     }
 
+    /** As many as fit, since a client could otherwise fill the broker. It subscribes to the others again. */
     List<SavedSession.Subscription> saved() {
-        return all().stream().flatMap(each -> each.saved().stream()).toList();
+        List<SavedSession.Subscription> fitting = new ArrayList<>();
+        long room = MAX_SAVED_LENGTH;
+        for (ChannelSubscription each : all()) {
+            SavedSession.Subscription saved = each.saved().orElse(null);
+            if (saved != null && saved.roughLength() <= room) {
+                room -= saved.roughLength();
+                fitting.add(saved);
+            }
+        }
+        return fitting;
     }
 
     private ChannelSubscription open(String identifier, Optional<SavedSession.Subscription> saved) throws Denial {

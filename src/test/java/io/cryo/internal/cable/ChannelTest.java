@@ -256,6 +256,20 @@ class ChannelTest {
     }
 
     @Test
+    void aChannelCanOverrideTheMemberIdAndStoppingItsStreamsLeaves() {
+        FakeCableClient watcher = FakeCableClient.connect(node).subscribed(LOBBY);
+        client.subscribed(LOBBY);
+        room.latest.allowPresence("lobby", "assigned");
+
+        client.send("join", LOBBY, "'presence':{'id':'chosen'}");
+        room.latest.stopAllStreams();
+
+        assertThat(watcher.gist())
+                .containsExactly("{'type':'join','id':'assigned','info':null}", "{'type':'leave','id':'assigned'}");
+        assertThat(streams()).isOne();
+    }
+
+    @Test
     void commandsSentJustBeforeACloseStillRunAndAllMemoryReturns() {
         // The broker keeps a topic's position for a while after its last subscriber.
         topics.get("lobby").position();

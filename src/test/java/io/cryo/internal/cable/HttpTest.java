@@ -9,12 +9,16 @@ import io.cryo.EmbeddedServer;
 import io.cryo.cable.CableChannel;
 import io.cryo.cable.CableSubscription;
 import io.cryo.cable.OnSubscribe;
+import io.cryo.support.Ports;
+import io.cryo.support.TestRedis;
 import io.cryo.topic.Position;
+import io.cryo.topic.Topic;
 import io.cryo.topic.Topics;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -173,11 +177,12 @@ class HttpTest {
 
     @Test
     void saysSoWhenOneIdCannotVouchForEveryStream() throws Exception {
-        try (Events events = new Events(
-                "channel=Pair", "", "Last-Event-ID", "0/" + positionOf("left").epoch() + "/left")) {
-            events.nextButPings();
-            events.nextButPings();
+        String id;
+        try (Events events = new Events("channel=Pair&raw=1", "")) {
+            id = events.nextButPings().substring("id: ".length());
+        }
 
+        try (Events events = new Events("channel=Pair&raw=1", "", "Last-Event-ID", id)) {
             assertThat(events.nextButPings()).startsWith("event: reject_history");
         }
     }
@@ -271,6 +276,63 @@ class HttpTest {
             assertThat(call(keyless, "POST", "/_broadcast", json("{'stream':'a','data':'1'}"))
                             .statusCode())
                     .isEqualTo(status);
+        }
+    }
+
+    @Test
+    void whileTheBrokerIsAwayBackEndsAndEventStreamsAreToldToRetry() throws Exception {
+        try (EmbeddedServer cutOff = builder()
+                .setting("cryo.demo", "true")
+                .setting("cryo.handshake-timeout", "100ms")
+                .setting("cryo.broker", "redis://127.0.0.1:" + Ports.free())
+                .start()) {
+            assertThat(call(cutOff, "POST", "/_broadcast", json("{'stream':'a','data':'1'}"))
+                            .statusCode())
+                    .isEqualTo(503);
+            assertThat(call(cutOff, "GET", "/api/presence/a/users", "").statusCode())
+                    .isEqualTo(503);
+            assertThat(call(cutOff, "GET", "/events?stream=a", "").statusCode()).isEqualTo(503);
+            assertThat(cutOff.server().sessions()).isEmpty();
+        }
+    }
+
+    @Test
+    void usersAreAuthorizedAfreshWhenADisconnectMayHaveBeenMissed() throws Exception {
+        try (TestRedis redis = new TestRedis();
+                EmbeddedServer node = builder()
+                        .setting("cryo.broker", redis.url())
+                        .component(new Users())
+                        .component(new ChannelTest.Admin())
+                        .start()) {
+            HttpResponse<Stream<String>> events = HTTP.send(
+                    request(node, "GET", "/events?jid=user-1:admin&channel=Admin::Channel", ""),
+                    HttpResponse.BodyHandlers.ofLines());
+
+            redis.kill();
+            redis.start();
+
+            assertThat(events.body()).contains(json("data: {'type':'disconnect','reason':'remote','reconnect':true}"));
+        }
+    }
+
+    @Test
+    void anEventStreamThatIsNotReadIsClosed() throws Exception {
+        try (EmbeddedServer strict = builder()
+                        .setting("cryo.demo", "true")
+                        .setting("cryo.backpressure.high-water-mark", "256KiB")
+                        .setting("cryo.backpressure.low-water-mark", "64KiB")
+                        .setting("cryo.backpressure.max-queue-count", "2")
+                        .start();
+                Socket stalled = new Socket("127.0.0.1", strict.port())) {
+            stalled.getOutputStream().write("GET /events?stream=a HTTP/1.1\r\nHost: localhost\r\n\r\n".getBytes(UTF_8));
+            assertThat(stalled.getInputStream().read()).isEqualTo('H');
+            Topic topic = strict.server().service(Topics.class).get("a");
+
+            for (int sent = 0; sent < 1000 && !strict.server().sessions().isEmpty(); sent++) {
+                topic.publish("x".repeat(100_000)).toCompletableFuture().join();
+            }
+
+            assertThat(strict.server().sessions()).isEmpty();
         }
     }
 

@@ -7,6 +7,7 @@ import static io.cryo.internal.cable.FakeCableClient.json;
 import static io.cryo.internal.cable.FakeCableClient.speaking;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cryo.CryoSession;
 import io.cryo.cable.Action;
 import io.cryo.cable.Cable;
 import io.cryo.cable.CableChannel;
@@ -19,6 +20,7 @@ import io.cryo.topic.Topic;
 import io.cryo.topic.Topics;
 import jakarta.json.JsonString;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -50,7 +52,7 @@ class RestoreTest {
 
         @Action
         void hoard(CableSubscription subscription) {
-            subscription.set("hoard", "x".repeat(300_000));
+            subscription.set("hoard", "x".repeat(20_000));
         }
     }
 
@@ -65,6 +67,10 @@ class RestoreTest {
 
     private FakeCableClient returning(FakeCableClient before) {
         return speaking(node, EXTENDED, "jid=user-1&sid=" + before.sid());
+    }
+
+    private static List<String> restoredIds(FakeCableClient client) {
+        return client.greeting().getJsonArray("restored_ids").getValuesAs(JsonString::getString);
     }
 
     private static boolean isRestored(FakeCableClient client) {
@@ -83,8 +89,7 @@ class RestoreTest {
         FakeCableClient second = returning(first);
 
         assertThat(second.sid()).isNotEqualTo(first.sid());
-        assertThat(second.greeting().getJsonArray("restored_ids").getValuesAs(JsonString::getString))
-                .containsExactly(json(NEWS), json(GAME));
+        assertThat(restoredIds(second)).containsExactly(json(NEWS), json(GAME));
         assertThat(second.perform(GAME, "{'action':'score'}")
                         .send("whisper", GAME, "'data':'back'")
                         .gist())
@@ -190,12 +195,31 @@ class RestoreTest {
     }
 
     @Test
-    void aSessionTooLargeToSaveLeavesNoOlderCopy() {
+    void aSubscriptionTooLargeToSaveIsLeftOut() {
         first.subscribed(GAME);
         node.time().advance(Duration.ofSeconds(1));
 
         first.perform(GAME, "{'action':'hoard'}").drop();
 
-        assertThat(isRestored(returning(first))).isFalse();
+        assertThat(restoredIds(returning(first))).containsExactly(json(NEWS));
+    }
+
+    @Test
+    void aStreamThatTheApplicationTookAwayStaysAway() {
+        FakeCableClient watcher =
+                new FakeCableClient(node, "jid=user-2").subscribed("{'channel':'$pubsub','stream_name':'game'}");
+        Topic played = node.node().service(Topics.class).get("game");
+        CryoSession session = node.node().session(first.subscribed(GAME).sid()).orElseThrow();
+
+        played.unsubscribe(session);
+        news.unsubscribe(session);
+        assertThat(first.gist()).containsExactly("reject_subscription");
+        first.drop();
+        FakeCableClient second = returning(first).send("history", GAME, "").send("whisper", GAME, "'data':'psst'");
+        played.publish("secret");
+
+        assertThat(restoredIds(second)).containsExactly(json(GAME));
+        assertThat(second.gist()).isEmpty();
+        assertThat(watcher.gist()).endsWith("{'type':'leave','id':'user-1'}", "secret");
     }
 }

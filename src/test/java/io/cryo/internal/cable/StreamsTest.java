@@ -157,6 +157,17 @@ class StreamsTest {
     }
 
     @Test
+    void aMemberStaysWhileAnotherOfItsSubscriptionsHasJoined() {
+        start("cryo.cable.public-streams=true");
+        FakeCableClient client =
+                FakeCableClient.connect(node).send("subscribe", PUBLIC, JOIN).send("subscribe", " " + PUBLIC, JOIN);
+        client.gist();
+
+        assertThat(client.send("unsubscribe", PUBLIC, "").gist()).isEmpty();
+        assertThat(client.send("leave", " " + PUBLIC, "").gist()).containsExactly("{'type':'leave','id':'chosen'}");
+    }
+
+    @Test
     void unsubscribingLeavesEvenIfAnotherSubscriptionFollowsTheStream() {
         start("cryo.cable.public-streams=true");
         FakeCableClient client =

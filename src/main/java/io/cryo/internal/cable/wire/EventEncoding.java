@@ -15,7 +15,7 @@ import java.util.function.Function;
 public final class EventEncoding extends Encoding {
     /** Bare messages, and every other reply as an event named after its type. */
     public static final Encoding NAMED = new EventEncoding(Style.NAMED);
-    /** Bare messages alone. */
+    /** Bare messages, and no other event but word of a loss. */
     public static final Encoding RAW = new EventEncoding(Style.RAW);
     /** Whole frames, for a response that carries several subscriptions. */
     public static final Encoding FRAMES = new EventEncoding(Style.FRAMES);
@@ -58,7 +58,7 @@ public final class EventEncoding extends Encoding {
         if (reply.type() == Reply.Type.DATA) {
             return EventStream.event(null, id, bare(Objects.requireNonNull(reply.message())));
         }
-        if (style == Style.NAMED) {
+        if (style == Style.NAMED || reply.type() == Reply.Type.REJECT_HISTORY) {
             return EventStream.event(reply.type().wireName(), id, reply.toJson());
         }
         if (reply.type() == Reply.Type.PING) {

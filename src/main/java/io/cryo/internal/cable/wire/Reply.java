@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * What the server sends, before it is encoded.
  *
  * @param message valid JSON
- * @param place of a stored broadcast; on a confirmation, where the subscription's only stream starts
+ * @param place of a stored broadcast; on a confirmation, where one of the subscription's streams starts
  */
 public record Reply(
         Type type,
