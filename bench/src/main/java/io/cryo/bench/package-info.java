@@ -1,0 +1,5 @@
+/** Starts each contender, loads it and reports. */
+@NullMarked
+package io.cryo.bench;
+
+import org.jspecify.annotations.NullMarked;
