@@ -26,9 +26,9 @@ final class TyrusConnection extends Writer implements RawSocket.Reader, SocketCo
     private final Refragmenter refragmenter;
     private final ControlWriter control;
 
-    // Set once, before anything is read.
+    // Set before anything is read, and let go of at the close.
     private volatile @Nullable Connection tyrus;
-    private @Nullable Link link;
+    private volatile @Nullable Link link;
 
     TyrusConnection(RawSocket socket, int maxMessageSize) {
         this.socket = socket;
@@ -53,12 +53,18 @@ final class TyrusConnection extends Writer implements RawSocket.Reader, SocketCo
 
     @Override
     public void pass(ByteBuffer frames) {
-        Objects.requireNonNull(tyrus).getReadHandler().handle(frames);
+        Connection opened = tyrus;
+        if (opened != null) {
+            opened.getReadHandler().handle(frames);
+        }
     }
 
     @Override
     public void refuse(int code, String reason) {
-        Objects.requireNonNull(link).close(code, reason);
+        Link session = link;
+        if (session != null) {
+            session.close(code, reason);
+        }
     }
 
     @Override
@@ -76,8 +82,11 @@ final class TyrusConnection extends Writer implements RawSocket.Reader, SocketCo
         handler.completed(frame);
     }
 
+    /** The socket lingers, and must not keep the endpoint's unfinished message, which no budget counts any more. */
     @Override
     public void close() {
+        tyrus = null;
+        link = null;
         socket.finish();
     }
 
