@@ -274,6 +274,11 @@ final class CryoPeer implements Peer {
     }
 
     @Override
+    public Optional<String> clientId() {
+        return Optional.of(applicant.clientId()).filter(id -> !id.isEmpty());
+    }
+
+    @Override
     public boolean isEncrypted() {
         return encrypted;
     }

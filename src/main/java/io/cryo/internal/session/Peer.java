@@ -21,6 +21,11 @@ public interface Peer {
         session.close(Closure.WRITE_STALLED);
     }
 
+    /** A random name that the client keeps across its sessions, if it gave one. */
+    default Optional<String> clientId() {
+        return Optional.empty();
+    }
+
     default boolean isEncrypted() {
         return false;
     }

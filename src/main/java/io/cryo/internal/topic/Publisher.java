@@ -109,8 +109,11 @@ final class Publisher {
             return publication;
         }
         String user = sender == null ? "" : sender.identity().name();
-        String session = sender == null || !user.isEmpty() ? "" : sender.id();
-        return publication.withKey(Digest.of(user, session, publication.key()));
+        // A retry often comes on a new session. The mark keeps a client's chosen name apart from any session's id.
+        String client = sender == null || !user.isEmpty()
+                ? ""
+                : sender.peer().clientId().map(id -> "client:" + id).orElse(sender.id());
+        return publication.withKey(Digest.of(user, client, publication.key()));
     }
 
     private void report(Publication publication, Published outcome, @Nullable Session sender) {

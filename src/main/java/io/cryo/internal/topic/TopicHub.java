@@ -145,7 +145,7 @@ public final class TopicHub {
 
     /**
      * Publishes or whispers for a client that is authorized already, through the inbound filters. Its idempotency keys
-     * are those of its user, or of its session if it has no name, so that no client can suppress another's message.
+     * are those of its user, or without a name its own, so that no client can suppress another's message.
      */
     public CompletionStage<Published> publishAuthorized(Session sender, Publication publication) {
         return publisher.publishFiltered(publication, sender);

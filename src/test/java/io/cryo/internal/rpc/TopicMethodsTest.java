@@ -19,6 +19,7 @@ import jakarta.json.JsonObject;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -105,6 +106,22 @@ class TopicMethodsTest {
 
         assertThat(ours.cryo().nextText()).isEqualTo("cryo.text:" + forged);
         assertThat(first.cryo().nextText()).isEqualTo(forged);
+    }
+
+    @Test
+    void anUnnamedClientsRetryOnANewSessionPublishesOnce() {
+        Stream<Integer> offsets = Stream.of("one", "one", "another").map(clientId -> {
+            FakeCryoClient unnamed = new FakeCryoClient(
+                            node, Sid.fresh(Protocol.CRYO_2), "good", "&x-cryo-client=" + clientId)
+                    .listening();
+            unnamed.next(Frame.ErrorText.class);
+            return new RpcClient(unnamed)
+                    .call("cryo.publish", "{'topic':'room/1','key':'k','data':1}")
+                    .asJsonObject()
+                    .getInt("offset");
+        });
+
+        assertThat(offsets).containsExactly(1, 1, 2);
     }
 
     @Test
