@@ -107,7 +107,8 @@ public record PemFile(String key, String path, List<Block> blocks) {
                             .generatePublic(new X509EncodedKeySpec(found.get().getEncoded()));
                 }
             }
-        } catch (GeneralSecurityException | IOException | IllegalArgumentException unusable) {
+        } catch (GeneralSecurityException | IOException | RuntimeException unusable) {
+            // The ASN.1 reader reports damaged input with unchecked exceptions of many kinds.
             throw wrong("an RSA or EC public key, but: " + unusable.getMessage());
         }
         throw wrong(
