@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.runtime.Log;
 import io.cryo.internal.runtime.OwnedThreads;
+import io.netty.util.internal.InternalThreadLocalMap;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -59,6 +60,7 @@ final class LinkKeeper implements AutoCloseable {
         Thread keeper = keeperThread.newThread(() -> keep(first, user));
         thread = keeper;
         keeper.start();
+        forgetCallingThread();
     }
 
     private void keep(@Nullable Link first, User user) {
@@ -131,6 +133,11 @@ final class LinkKeeper implements AutoCloseable {
         }
     }
 
+    /** Netty keeps state in any thread that it meets, and a container's thread would then pin the application. */
+    private static void forgetCallingThread() {
+        InternalThreadLocalMap.destroy();
+    }
+
     private static byte[] readScript() {
         try (InputStream in = LinkKeeper.class.getResourceAsStream("broker.lua")) {
             return Objects.requireNonNull(in, "broker.lua").readAllBytes();
@@ -152,6 +159,7 @@ final class LinkKeeper implements AutoCloseable {
             keeperThread.awaitEnd(STOP_TIMEOUT);
         }
         connector.close();
+        forgetCallingThread();
         if (!clientThreads.awaitEnd(STOP_TIMEOUT) || !keeperThread.awaitEnd(Duration.ZERO)) {
             LOG.warn("A thread of the Redis client outlives the server");
         }

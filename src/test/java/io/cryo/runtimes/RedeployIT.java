@@ -1,0 +1,82 @@
+package io.cryo.runtimes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.cryo.Protocol;
+import io.cryo.support.CryoWire.Sid;
+import io.cryo.support.RawCryoClient;
+import io.cryo.support.TestRedis;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
+
+/** First, so that no other application's threads and classes are in the server. */
+@OnEveryRuntime
+@Order(Integer.MIN_VALUE)
+@Tag(OnEveryRuntime.ONE_TRANSPORT)
+@DisabledIfSystemProperty(named = "runtime", matches = "standalone")
+class RedeployIT {
+    private static final int ROUNDS = 10;
+
+    @Test
+    void tenRedeploysUnderLiveClientsLeaveNothingBehind(Server server) {
+        try (TestRedis redis = new TestRedis()) {
+            Deployed last = null;
+            for (int round = 0; round < ROUNDS; round++) {
+                Application application = Application.named("redeployed")
+                        .with(Echo.class, Publisher.class)
+                        .withOptionalLibraries()
+                        .setting("cryo.auth.tokens", "token")
+                        .setting("cryo.broker", redis.url())
+                        .setting("cryo.transport", round % 2 == 0 ? "container" : "direct");
+                // Caches of the JDK and of Grizzly remember what they saw last, so the last two rounds do not count.
+                last = server.deploy(round < ROUNDS - 2 ? application.with(Marker.class) : application);
+                if (round == 0) {
+                    assertThat(last.jvm().copiesOfClass(Marker.class.getName())).isOne();
+                }
+                undeployUnderClients(last, redis);
+            }
+            Deployed gone = last;
+            await().atMost(Duration.ofSeconds(60)).pollInSameThread().untilAsserted(() -> {
+                assertThat(threadsOfOurs(gone)).isEmpty();
+                assertThat(otherConnections(redis)).isZero();
+                assertThat(Deployed.get(gone.serverUrl("/metrics")).body()).doesNotContain("cryo_");
+                // A logger of Liberty's holds the class that made it for as long as a later deployment shares it.
+                assertThat(gone.jvm().copiesOfClass(Marker.class.getName()))
+                        .isLessThanOrEqualTo(Platform.current() == Platform.LIBERTY ? 1 : 0);
+            });
+            assertThat(gone.jvm().log()).doesNotContain("created a ThreadLocal");
+        }
+    }
+
+    private static void undeployUnderClients(Deployed app, TestRedis redis) {
+        try (app;
+                RawCryoClient plain = Clients.connect(app, "token");
+                RawCryoClient secured =
+                        RawCryoClient.connectSecured(app.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "token")) {
+            assertThat(Clients.ask(plain, "plain")).isEqualTo("plain");
+            assertThat(Clients.ask(secured, "secured")).isEqualTo("secured");
+            assertThat(Deployed.get(app.http("/publish")).statusCode()).isEqualTo(200);
+            assertThat(otherConnections(redis)).isPositive();
+
+            app.undeploy();
+
+            assertThat(plain.awaitClose().code()).isEqualTo(4000);
+            assertThat(secured.awaitClose().code()).isEqualTo(4000);
+        }
+    }
+
+    private static List<String> threadsOfOurs(Deployed app) {
+        return app.jvm().threads().stream()
+                .filter(name -> name.matches("(?i).*(cryo|lettuce|netty|reactor|globalEventExecutor).*"))
+                .toList();
+    }
+
+    private static long otherConnections(TestRedis redis) {
+        return redis.call(commands -> commands.clientList()).lines().count() - 1;
+    }
+}
