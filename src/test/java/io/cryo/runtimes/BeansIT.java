@@ -60,11 +60,13 @@ class BeansIT {
     void sessionBeanIsDestroyedAfterTheLastCallback(Deployed app) {
         String user = Clients.newUser();
         try (RawCryoClient client = connect(app, user)) {
+            // The end of this subscription counts once more, on the same bean.
+            client.sendText("/subscribe counted");
             ask(client, "/count");
             client.sendText("/close");
             await().atMost(Duration.ofSeconds(30))
                     .untilAsserted(() ->
-                            assertThat(Clients.journal(app, user)).isEqualTo("opened, closed 4242, destroyed at 1"));
+                            assertThat(Clients.journal(app, user)).isEqualTo("opened, closed 4242, destroyed at 2"));
         }
     }
 

@@ -39,8 +39,8 @@ class SizeLimitIT {
 
     @Test
     void hugeFrameIsNotBuffered(Deployed app) throws IOException {
-        // Tyrus does not look at the announced length, and reports its full buffer as a fault of its own.
-        boolean tyrus = Platform.usesContainerTransport() && Platform.current() != Platform.LIBERTY;
+        // Payara's Tyrus does not look at the announced length, and reports its full buffer as a fault of its own.
+        boolean tyrus = Platform.usesContainerTransport() && Platform.current() == Platform.PAYARA;
         assertFloodRefused(app, tyrus ? 1011 : 1009, (client, piece, index) -> {
             if (index == 0) {
                 client.sendHeader(SocketClient.BINARY, true, 300L * MEBIBYTE);

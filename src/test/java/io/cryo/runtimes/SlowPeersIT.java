@@ -2,7 +2,6 @@ package io.cryo.runtimes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.SocketClient;
@@ -60,8 +59,12 @@ class SlowPeersIT {
             await().atMost(PATIENCE)
                     .pollInterval(Duration.ofMillis(500))
                     .untilAsserted(() -> assertThat(Clients.journal(app, user)).startsWith("opened, closed"));
-            assumeFalse(Platform.current() == Platform.LIBERTY && !Boolean.getBoolean("slow"));
-            await("the release").atMost(PATIENCE).until(() -> !serverHoldsSocket(app, stalled));
+            // Liberty's own WebSocket takes most of a minute over it; -Dslow=true waits for that too.
+            if (Platform.current() != Platform.LIBERTY
+                    || !Platform.usesContainerTransport()
+                    || Boolean.getBoolean("slow")) {
+                await("the release").atMost(PATIENCE).until(() -> !serverHoldsSocket(app, stalled));
+            }
         }
     }
 

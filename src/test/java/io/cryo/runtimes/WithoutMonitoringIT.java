@@ -22,6 +22,7 @@ class WithoutMonitoringIT {
                 RawCryoClient client = Clients.connect(app, "token")) {
             assertThat(Deployed.get(app.serverUrl("/metrics")).statusCode()).isEqualTo(404);
             assertThat(Clients.ask(client, "hello")).isEqualTo("hello");
+            assertThat(app.jvm().log()).doesNotContain("Jakarta Concurrency is absent");
         }
     }
 }

@@ -36,6 +36,7 @@ public final class SocketClient extends CryoWire implements AutoCloseable {
     public SocketClient(URI endpoint, Sid sid, String token) throws IOException {
         super(sid);
         socket.setReceiveBufferSize(64 << 10);
+        socket.setTcpNoDelay(true);
         socket.setSoTimeout(120_000);
         socket.connect(new InetSocketAddress(endpoint.getHost(), endpoint.getPort()));
         input = new DataInputStream(new BufferedInputStream(socket.getInputStream()));

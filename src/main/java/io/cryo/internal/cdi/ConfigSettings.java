@@ -23,8 +23,9 @@ public final class ConfigSettings {
                 "cryo.port",
                 "cryo.ssl.key",
                 "cryo.ssl.cert");
-        // The servlet edge reads it, but perhaps after the node has warned about unknown keys.
+        // The servlet edge reads these, but perhaps after the node has warned about unknown keys.
         settings.text("cryo.transport");
+        settings.text("cryo.limits.paused-readers");
         return settings;
     }
 

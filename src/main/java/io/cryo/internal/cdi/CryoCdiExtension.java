@@ -83,7 +83,7 @@ public class CryoCdiExtension implements Extension {
         ObserverMethod<?> observer = found.getObserverMethod();
         if (observer.isAsync()
                 && observer.getObservedType() instanceof Class<?> event
-                && event.getPackageName().equals(CryoSession.class.getPackageName())) {
+                && event.getName().startsWith(CryoSession.class.getPackageName() + ".")) {
             LOG.warn(observer.getBeanClass().getName() + " has @ObservesAsync " + event.getSimpleName()
                     + ", which the server never calls; use @Observes, whose methods may block");
         }

@@ -62,7 +62,8 @@ final class SessionBeans {
             return earlier;
         }
         if (needsHook) {
-            session.onEnd(this::destroyAll);
+            // A hook that is added during the end runs after all others, whose events may still use the beans.
+            session.onEnd(() -> session.onEnd(this::destroyAll));
         }
         return created.instance();
     }

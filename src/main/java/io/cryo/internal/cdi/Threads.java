@@ -18,7 +18,7 @@ final class Threads {
             return InitialContext.doLookup("java:comp/DefaultManagedThreadFactory");
         } catch (NamingException absent) {
             LOG.warn("Jakarta Concurrency is absent, so callbacks run on plain threads without the application's"
-                    + " JNDI names; on Liberty, add the feature concurrent-3.0");
+                    + " JNDI names; on Liberty, add the features concurrent-3.0 and jndi-1.0");
             return plain();
         }
     }

@@ -3,6 +3,8 @@ package io.cryo.runtimes.app;
 import io.cryo.BinaryReceived;
 import io.cryo.CryoSession;
 import io.cryo.TextReceived;
+import io.cryo.topic.TopicUnsubscribed;
+import io.cryo.topic.Topics;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
@@ -28,6 +30,15 @@ public class Commands {
     @Inject
     Journal journal;
 
+    @Inject
+    Topics topics;
+
+    void onUnsubscribed(@Observes TopicUnsubscribed event) {
+        if (event.topic().equals("counted")) {
+            sessionCounter.next();
+        }
+    }
+
     void onBinary(@Observes BinaryReceived event) {
         session.sendBinary(event.data());
     }
@@ -49,6 +60,12 @@ public class Commands {
             case "/throw" -> throw new IllegalStateException("An observer failed on purpose");
             case "/block" -> gate.await(2, TimeUnit.MINUTES);
             case "/unblock" -> gate.countDown();
+            case "/subscribe" ->
+                topics.get(words[1])
+                        .subscribe(session)
+                        .ready()
+                        .toCompletableFuture()
+                        .join();
             case "/ignored" -> sessionCounter.next();
             case "/ignored-so-far" -> session.sendText(Integer.toString(sessionCounter.count()));
             case "/flood" -> flood(Integer.parseInt(words[1]));

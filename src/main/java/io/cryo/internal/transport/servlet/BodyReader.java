@@ -1,6 +1,7 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.transport.websocket.SocketControl;
 import jakarta.servlet.ReadListener;
 import jakarta.servlet.ServletInputStream;
 import jakarta.servlet.http.HttpServletRequest;
@@ -15,22 +16,27 @@ final class BodyReader implements ReadListener {
     private static final Duration DEADLINE = Duration.ofSeconds(30);
 
     private final ServletInputStream input;
+    private final AsyncRequest async;
     private final int limit;
     private final CompletableFuture<Optional<byte[]>> body;
     private final ByteArrayOutputStream collected = new ByteArrayOutputStream();
 
-    private BodyReader(ServletInputStream input, int limit, CompletableFuture<Optional<byte[]>> body) {
+    private BodyReader(
+            ServletInputStream input, AsyncRequest async, int limit, CompletableFuture<Optional<byte[]>> body) {
         this.input = input;
+        this.async = async;
         this.limit = limit;
         this.body = body;
     }
 
     /** Completes with the body, or with nothing if it is longer than the limit. */
     static CompletableFuture<Optional<byte[]>> read(
-            HttpServletRequest request, AsyncRequest async, int limit, Timers timers) {
+            HttpServletRequest request, AsyncRequest async, SocketControl socket, int limit, Timers timers) {
         CompletableFuture<Optional<byte[]>> body = new CompletableFuture<>();
-        Timers.Cancellable deadline =
-                timers.after(DEADLINE, () -> body.completeExceptionally(new IOException("The body stalled")));
+        Timers.Cancellable deadline = timers.after(DEADLINE, () -> {
+            async.abort(socket);
+            body.completeExceptionally(new IOException("The body stalled"));
+        });
         body.whenComplete((bytes, failure) -> deadline.cancel());
         async.afterEnd(() -> {
             if (!body.isDone()) {
@@ -45,7 +51,7 @@ final class BodyReader implements ReadListener {
                 body.complete(Optional.of(new byte[0]));
             } else {
                 ServletInputStream input = request.getInputStream();
-                input.setReadListener(new BodyReader(input, limit, body));
+                input.setReadListener(new BodyReader(input, async, limit, body));
             }
         });
         return body;
@@ -75,5 +81,6 @@ final class BodyReader implements ReadListener {
     @Override
     public void onError(Throwable failure) {
         body.completeExceptionally(new IOException("The body broke off", failure));
+        async.complete();
     }
 }

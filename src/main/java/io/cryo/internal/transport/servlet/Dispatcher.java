@@ -23,12 +23,14 @@ final class Dispatcher {
 
     private final Routes routes;
     private final Upgrader upgrader;
+    private final PauseLimit pauses;
     private final Executor workers;
     private final Timers timers;
 
-    Dispatcher(Routes routes, Upgrader upgrader, Executor workers, Timers timers) {
+    Dispatcher(Routes routes, Upgrader upgrader, PauseLimit pauses, Executor workers, Timers timers) {
         this.routes = routes;
         this.upgrader = upgrader;
+        this.pauses = pauses;
         this.workers = workers;
         this.timers = timers;
     }
@@ -47,7 +49,7 @@ final class Dispatcher {
             // An upgrade must happen on the request's own thread, so that thread waits for the validators.
             Upgrade answer = webSocket.get().admit(copy).toCompletableFuture().join();
             if (answer instanceof Upgrade.Accepted accepted) {
-                upgrader.upgrade(request, response, chain, accepted);
+                upgrader.upgrade(request, response, chain, pauses.apply(accepted));
             } else if (answer instanceof Upgrade.Refused refused) {
                 send(response, refused.response());
             }

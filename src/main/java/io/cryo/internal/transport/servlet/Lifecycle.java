@@ -34,7 +34,8 @@ final class Lifecycle implements ServletContextListener {
                             + " is marked @Cryo but is not a bean, so the server ignores it; add @ApplicationScoped"));
             Core core = extension.startedNode().core();
             Upgrader upgrader = Upgraders.chosen(event.getServletContext(), core);
-            dispatcher = new Dispatcher(core.routes(), upgrader, core.workers(), core.timers());
+            PauseLimit pauses = new PauseLimit(core.settings().count(PauseLimit.KEY, 100), core.timers());
+            dispatcher = new Dispatcher(core.routes(), upgrader, pauses, core.workers(), core.timers());
             extension.deploymentSucceeded();
         } catch (RuntimeException failure) {
             stop();

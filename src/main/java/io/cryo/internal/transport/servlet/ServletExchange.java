@@ -63,7 +63,7 @@ final class ServletExchange implements Exchange {
 
     @Override
     public CompletionStage<Optional<byte[]>> readBody(int limit) {
-        return BodyReader.read(servletRequest, async, limit, timers);
+        return BodyReader.read(servletRequest, async, socket, limit, timers);
     }
 
     @Override

@@ -1,14 +1,14 @@
 package io.cryo.internal.transport.websocket;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.LinkListener;
 import jakarta.websocket.CloseReason;
 import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.Session;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Turns an endpoint's callbacks into a link and whole messages within the size limit. */
@@ -20,10 +20,11 @@ final class Receiver {
 
     private int limit;
 
-    // The unfinished message. The container calls for one message at a time.
-    private @Nullable ByteArrayOutputStream binaryParts;
-    private @Nullable StringBuilder textParts;
-    private int heldBytes;
+    /**
+     * The unfinished message, text as UTF-8. A close clears it from any thread, so it is read once, before the link is
+     * found open: a last fragment must never pass for a whole message.
+     */
+    private volatile @Nullable ByteBuffer parts;
 
     void open(Session session) {
         if (!(session.getUserProperties().remove(AdmissionConfigurator.ADMISSION) instanceof Admission admission)) {
@@ -41,52 +42,50 @@ final class Receiver {
     }
 
     void binary(ByteBuffer part, boolean last) {
-        LinkListener listener = listenerFor(part.remaining());
+        ByteBuffer earlier = parts;
+        LinkListener listener = listenerFor(earlier, part.remaining());
         if (listener == null) {
             return;
         }
-        if (last && binaryParts == null) {
+        if (last && earlier == null) {
             listener.onBinary(part);
             return;
         }
-        ByteArrayOutputStream parts = Objects.requireNonNullElseGet(binaryParts, ByteArrayOutputStream::new);
-        byte[] bytes = new byte[part.remaining()];
-        part.get(bytes);
-        parts.writeBytes(bytes);
+        ByteBuffer gathered = gather(earlier, part, listener);
         if (last) {
             dropParts(listener);
-            listener.onBinary(ByteBuffer.wrap(parts.toByteArray()));
-        } else {
-            binaryParts = parts;
-            hold(listener, bytes.length);
+            listener.onBinary(gathered.flip());
         }
     }
 
     void text(String part, boolean last) {
-        boolean whole = last && textParts == null;
-        // A character is at most three bytes, so a short message needs no counting.
-        long size = whole && part.length() <= limit / 3 ? part.length() : utf8Length(part);
-        LinkListener listener = listenerFor(size);
+        ByteBuffer earlier = parts;
+        // A character is at most three bytes, so a short message needs no measuring.
+        if (last && earlier == null && part.length() <= limit / 3) {
+            LinkListener listener = listenerFor(null, 0);
+            if (listener != null) {
+                listener.onText(part);
+            }
+            return;
+        }
+        ByteBuffer bytes = ByteBuffer.wrap(part.getBytes(UTF_8));
+        LinkListener listener = listenerFor(earlier, bytes.remaining());
         if (listener == null) {
             return;
         }
-        if (whole) {
+        if (last && earlier == null) {
             listener.onText(part);
             return;
         }
-        StringBuilder parts = Objects.requireNonNullElseGet(textParts, StringBuilder::new);
-        parts.append(part);
+        ByteBuffer gathered = gather(earlier, bytes, listener);
         if (last) {
             dropParts(listener);
-            listener.onText(parts.toString());
-        } else {
-            textParts = parts;
-            hold(listener, (int) size);
+            listener.onText(new String(gathered.array(), gathered.arrayOffset(), gathered.position(), UTF_8));
         }
     }
 
     void pong() {
-        LinkListener listener = listenerFor(0);
+        LinkListener listener = listenerFor(null, 0);
         if (listener != null) {
             listener.onPong();
         }
@@ -111,45 +110,41 @@ final class Receiver {
         if (current != null) {
             current.closedByContainer(reason.getCloseCode().getCode(), reason.getReasonPhrase());
         }
+        // The endpoint stays reachable for as long as its socket lingers.
+        parts = null;
     }
 
     /** Waits while reading is paused. Null means that the bytes are to be dropped, as the link has ended. */
-    private @Nullable LinkListener listenerFor(long size) {
+    private @Nullable LinkListener listenerFor(@Nullable ByteBuffer earlier, long size) {
         SessionLink current = link;
         if (current == null) {
             return null;
         }
         LinkListener listener = current.awaitReading();
-        if (listener != null && heldBytes + size > limit) {
+        if (listener == null) {
+            parts = null;
+        } else if ((earlier == null ? 0 : earlier.position()) + size > limit) {
             dropParts(listener);
             current.refuse(CloseCodes.TOO_BIG.getCode(), "message too large");
             return null;
         }
-        if (listener == null) {
-            binaryParts = null;
-            textParts = null;
-        }
         return listener;
     }
 
-    private void hold(LinkListener listener, int bytes) {
-        heldBytes += bytes;
-        listener.onPartial(heldBytes);
+    private ByteBuffer gather(@Nullable ByteBuffer earlier, ByteBuffer part, LinkListener listener) {
+        ByteBuffer gathered = earlier == null ? ByteBuffer.allocate(0) : earlier;
+        if (gathered.remaining() < part.remaining()) {
+            long needed = (long) gathered.position() + part.remaining();
+            int capacity = (int) Math.min(limit, Math.max(needed, 2L * gathered.capacity()));
+            gathered = ByteBuffer.allocate(capacity).put(gathered.flip());
+            listener.onPartial(capacity);
+        }
+        parts = gathered;
+        return gathered.put(part);
     }
 
     private void dropParts(LinkListener listener) {
-        binaryParts = null;
-        textParts = null;
-        heldBytes = 0;
+        parts = null;
         listener.onPartial(0);
-    }
-
-    private static long utf8Length(String text) {
-        long bytes = 0;
-        for (int i = 0; i < text.length(); i++) {
-            char c = text.charAt(i);
-            bytes += c < 0x80 ? 1 : c < 0x800 || Character.isSurrogate(c) ? 2 : 3;
-        }
-        return bytes;
     }
 }
