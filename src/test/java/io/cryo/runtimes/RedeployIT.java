@@ -45,7 +45,8 @@ class RedeployIT {
                 assertThat(threadsOfOurs(gone)).isEmpty();
                 assertThat(otherConnections(redis)).isZero();
                 assertThat(Deployed.get(gone.serverUrl("/metrics")).body()).doesNotContain("cryo_");
-                // Each container holds on to one earlier deployment, however many there have been.
+                // One deployment stays: on Liberty that which made a shared logger, and on Payara that whose stack
+                // is in the trace of a constant exception of Grizzly's.
                 assertThat(gone.jvm().copiesOfClass(Marker.class.getName())).isLessThanOrEqualTo(1);
             });
             assertThat(gone.jvm().log()).doesNotContain("created a ThreadLocal");
