@@ -4,8 +4,10 @@ import io.cryo.bench.Measurements.Idlers;
 import io.cryo.bench.load.Target;
 import io.cryo.bench.load.TopicDialect;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.openjdk.jmh.results.RunResult;
@@ -26,47 +28,60 @@ public final class Benchmark {
         measure = new Measurements(options, report);
     }
 
-    public static void main(String[] arguments) throws IOException, InterruptedException, RunnerException {
+    public static void main(String[] arguments) throws IOException, InterruptedException {
         Optional<Options> options = Options.parse(arguments);
         if (options.isEmpty()) {
             System.err.println(Options.USAGE);
             System.exit(2);
         }
-        Benchmark benchmark = new Benchmark(options.get());
-        try {
-            benchmark.run();
-        } finally {
-            // What was measured before a failure still stands.
-            System.out.println(benchmark.report.markdown());
-            Files.writeString(Path.of("target/results.md"), benchmark.report.markdown());
-            Files.writeString(Path.of("target/performance.svg"), benchmark.report.plot());
-        }
+        System.exit(new Benchmark(options.get()).run() ? 0 : 1);
     }
 
-    private void run() throws IOException, InterruptedException, RunnerException {
-        echoPeer("ws", "Node ws, bare");
-        echoPeer("bun", "Bun, bare");
-        topicPeer("faye", "Faye", "/faye", TopicDialect.BAYEUX);
-        topicPeer("socket-io", "Socket.IO", "/socket.io/", TopicDialect.SOCKET_IO);
-        other(options.other());
-        standalone("standalone", "container", "Cryo standalone");
-        standalone("standalone-direct", "direct", "Cryo standalone, direct");
-        if (options.runs("liberty", "echo", "memory")) {
-            container("Liberty", Launcher.liberty());
-        }
-        if (options.runs("payara", "echo", "memory")) {
-            container("Payara", Launcher.payara());
-        }
-        if (options.includes("micro")) {
-            micro();
-        }
+    private interface Step {
+        void run() throws IOException, InterruptedException, RunnerException;
     }
 
+    /** Says whether every contender got through; what the others measured stands either way. */
+    private boolean run() throws IOException, InterruptedException {
+        CpuTime.Machine atStart = CpuTime.Machine.now();
+        boolean complete = true;
+        for (Step step : steps()) {
+            try {
+                step.run();
+            } catch (IOException | UncheckedIOException | RunnerException failure) {
+                System.err.println("FAILED: " + failure);
+                complete = false;
+            }
+        }
+        String results = report.markdown(CpuTime.Machine.now().shareStolenSince(atStart));
+        System.out.println(results);
+        Files.writeString(Path.of("target/results.md"), results);
+        Files.writeString(Path.of("target/performance.svg"), report.plot());
+        return complete;
+    }
+
+    private List<Step> steps() {
+        return List.of(
+                () -> echoPeer("ws", "Node ws, bare"),
+                () -> echoPeer("bun", "Bun, bare"),
+                () -> topicPeer("faye", "Faye", "/faye", TopicDialect.BAYEUX),
+                () -> topicPeer("socket-io", "Socket.IO", "/socket.io/", TopicDialect.SOCKET_IO),
+                () -> other(options.other()),
+                () -> standalone("standalone", "container", "Cryo standalone"),
+                () -> standalone("standalone-direct", "direct", "Cryo standalone, direct"),
+                () -> container("liberty", "Liberty", Launcher::liberty),
+                () -> container("payara", "Payara", Launcher::payara),
+                this::micro);
+    }
+
+    /** A peer's memory is read in a process of its own, which no earlier load has left room to reuse. */
     private void echoPeer(String name, String title) throws IOException, InterruptedException {
         if (options.runs(name, "echo", "memory")) {
             try (Server server = Launcher.peer(name)) {
-                measure.echo(title, server.at("/"));
                 measure.memory(title, server, false, Idlers.bare(server.at("/")));
+            }
+            try (Server server = Launcher.peer(name)) {
+                measure.echo(title, server.at("/"));
             }
         }
     }
@@ -75,7 +90,6 @@ public final class Benchmark {
             throws IOException, InterruptedException {
         if (options.runs(name, "fan-out", "memory")) {
             try (Server server = Launcher.peer(name)) {
-                // First, while no earlier load has left it room to reuse.
                 measure.memory(title, server, false, Idlers.subscribed(server.at(path), dialect));
             }
             try (Server server = Launcher.peer(name)) {
@@ -88,9 +102,8 @@ public final class Benchmark {
         if (!given.isEmpty()) {
             ProcessHandle process =
                     ProcessHandle.of(Long.parseLong(given.get("pid"))).orElseThrow();
-            Cores.pinServer(process);
             Cores.pinGenerator();
-            Target target = CpuTime.target(
+            Target target = new Target(
                     process,
                     Integer.parseInt(given.get("port")),
                     given.getOrDefault("path", "/cryo"),
@@ -114,8 +127,15 @@ public final class Benchmark {
         }
     }
 
-    private void container(String title, Server started) throws IOException, InterruptedException {
-        try (Server server = started) {
+    private interface Start {
+        Server run() throws IOException, InterruptedException;
+    }
+
+    private void container(String name, String title, Start start) throws IOException, InterruptedException {
+        if (!options.runs(name, "echo", "memory")) {
+            return;
+        }
+        try (Server server = start.run()) {
             Target bare = server.at("/container/bare");
             Target annotated = server.at("/container/cryo");
             Target direct = server.at("/direct/cryo");
@@ -130,6 +150,9 @@ public final class Benchmark {
     }
 
     private void micro() throws IOException, InterruptedException, RunnerException {
+        if (!options.includes("micro")) {
+            return;
+        }
         Cores.free(ProcessHandle.current());
         Runner runner = new Runner(new OptionsBuilder()
                 .forks(1)

@@ -8,9 +8,8 @@ import io.cryo.bench.load.Target;
 import io.cryo.bench.load.TopicDialect;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /** The loads of the benchmark, each warmed up and then taken as the median of three windows. */
 final class Measurements {
@@ -20,8 +19,8 @@ final class Measurements {
     private static final int PUBLISHED_AHEAD = 64;
     private static final int IDLE_SESSIONS = 10_000;
     private static final Duration WINDOW = Duration.ofSeconds(1);
-    private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(30);
-    private static final double QUIET_COMPILERS = 0.02;
+    private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(20);
+    private static final double QUIET_COMPILERS = 0.03;
 
     private final Options options;
     private final Report report;
@@ -35,80 +34,94 @@ final class Measurements {
         Sample run() throws IOException;
     }
 
-    /** Warms up for a window at least, and until a JVM's compilers have all but stopped. */
-    private static Sample warmedUp(Target target, Window window) throws IOException {
+    /** For a window at least, and until a JVM's compilers, which may use both cores meanwhile, have all but stopped. */
+    private static void warmUp(Load load, int inFlight) throws IOException, InterruptedException {
+        ProcessHandle server = load.target().process();
+        Cores.free(server);
         long end = System.nanoTime() + LONGEST_WARM_UP.toNanos();
         boolean compiling;
         do {
             long start = System.nanoTime();
-            long compiled = target.compilerNanos().getAsLong();
-            window.run();
-            compiling = target.compilerNanos().getAsLong() - compiled > QUIET_COMPILERS * (System.nanoTime() - start);
+            long compiled = CpuTime.ofCompilers(server);
+            load.warmUp(inFlight, WINDOW);
+            compiling = CpuTime.ofCompilers(server) - compiled > QUIET_COMPILERS * (System.nanoTime() - start);
         } while (compiling && System.nanoTime() - end < 0);
-        return median(window);
+        Cores.pinServer(server);
+    }
+
+    private static Sample flatOut(Load load, int inFlight) throws IOException, InterruptedException {
+        warmUp(load, inFlight);
+        return median(() -> load.flatOut(inFlight, WINDOW));
     }
 
     private static Sample median(Window window) throws IOException {
-        List<Sample> samples = new ArrayList<>(List.of(window.run(), window.run(), window.run()));
-        samples.sort(Comparator.comparingDouble(Sample::cpuMicros).thenComparingDouble(Sample::p99Micros));
-        return samples.get(1);
+        List<Sample> samples = List.of(window.run(), window.run(), window.run());
+        return new Sample(
+                median(samples, Sample::cpuMicros),
+                median(samples, Sample::perSecond),
+                median(samples, Sample::p50Micros),
+                median(samples, Sample::p99Micros),
+                median(samples, Sample::generatorBusy));
     }
 
-    void echo(String contender, Target target) throws IOException {
+    private static double median(List<Sample> samples, ToDoubleFunction<Sample> figure) {
+        return samples.stream().mapToDouble(figure).sorted().toArray()[samples.size() / 2];
+    }
+
+    void echo(String contender, Target target) throws IOException, InterruptedException {
         if (options.includes("echo")) {
             try (Load load = new EchoLoad(target, CONNECTIONS, PAYLOAD, false)) {
-                report.add(Scenario.ECHO_16, contender, warmedUp(target, () -> load.flatOut(16, WINDOW)));
-                report.add(Scenario.ECHO_1, contender, warmedUp(target, () -> load.flatOut(1, WINDOW)));
-                load.atRate(2000, Duration.ofMillis(500));
-                report.add(Scenario.ECHO_PACED, contender, load.atRate(2000, WINDOW.multipliedBy(3)));
+                report.add(Scenario.ECHO_16, contender, flatOut(load, 16));
+                report.add(Scenario.ECHO_1, contender, flatOut(load, 1));
+                report.add(Scenario.ECHO_PACED, contender, median(() -> load.atRate(2000, WINDOW)));
             }
         }
     }
 
-    void cale(String contender, Target target) throws IOException {
+    void cale(String contender, Target target) throws IOException, InterruptedException {
         if (options.includes("cale")) {
             try (Load load = new EchoLoad(target, CONNECTIONS, PAYLOAD, true)) {
-                report.add(Scenario.ECHO_1, contender + ", CALE", warmedUp(target, () -> load.flatOut(1, WINDOW)));
+                report.add(Scenario.ECHO_1, contender + ", CALE", flatOut(load, 1));
             }
         }
     }
 
-    void fanOut(String contender, Target target, TopicDialect dialect) throws IOException {
+    void fanOut(String contender, Target target, TopicDialect dialect) throws IOException, InterruptedException {
         if (options.includes("fan-out")) {
             try (Load load = new FanOutLoad(target, dialect, 1, SUBSCRIBERS)) {
-                report.add(Scenario.FAN_OUT, contender, warmedUp(target, () -> load.flatOut(PUBLISHED_AHEAD, WINDOW)));
-                load.flatOut(1, WINDOW.multipliedBy(2));
-                report.add(Scenario.FAN_OUT_PACED, contender, median(() -> load.atRate(10, Duration.ofSeconds(2))));
+                report.add(Scenario.FAN_OUT, contender, flatOut(load, PUBLISHED_AHEAD));
+                warmUp(load, 1);
+                report.add(Scenario.FAN_OUT_PACED, contender, median(() -> load.atRate(10, WINDOW.multipliedBy(2))));
             }
         }
     }
 
     /** The same work at two sizes, one ten times the other. */
-    void scaling(Target target) throws IOException {
+    void scaling(Target target) throws IOException, InterruptedException {
         if (!options.includes("scaling")) {
             return;
         }
         report.addScaling(
                 "50 and 500 echoing sessions, µs an echo",
-                cost(target, new EchoLoad(target, CONNECTIONS, PAYLOAD, false), 1),
-                cost(target, new EchoLoad(target, 10 * CONNECTIONS, PAYLOAD, false), 1));
+                cost(new EchoLoad(target, CONNECTIONS, PAYLOAD, false), 1),
+                cost(new EchoLoad(target, 10 * CONNECTIONS, PAYLOAD, false), 1));
         report.addScaling(
                 "1,000 and 10,000 subscribers, µs a delivery",
-                cost(target, new FanOutLoad(target, TopicDialect.CRYO, 1, SUBSCRIBERS), 1),
-                cost(target, new FanOutLoad(target, TopicDialect.CRYO, 1, 10 * SUBSCRIBERS), 1));
+                cost(new FanOutLoad(target, TopicDialect.CRYO, 1, SUBSCRIBERS), 1),
+                cost(new FanOutLoad(target, TopicDialect.CRYO, 1, 10 * SUBSCRIBERS), 1));
         report.addScaling(
                 "100 and 1,000 topics of 5, µs a delivery",
-                cost(target, new FanOutLoad(target, TopicDialect.CRYO, 100, 5), PUBLISHED_AHEAD),
-                cost(target, new FanOutLoad(target, TopicDialect.CRYO, 1000, 5), PUBLISHED_AHEAD));
+                cost(new FanOutLoad(target, TopicDialect.CRYO, 100, 5), PUBLISHED_AHEAD),
+                cost(new FanOutLoad(target, TopicDialect.CRYO, 1000, 5), PUBLISHED_AHEAD));
         report.addScaling(
                 "10 KiB and 100 KiB echoes, µs a KiB",
-                cost(target, new EchoLoad(target, CONNECTIONS, 10 << 10, false), 1) / 10,
-                cost(target, new EchoLoad(target, CONNECTIONS, 100 << 10, false), 1) / 100);
+                cost(new EchoLoad(target, CONNECTIONS, 10 << 10, false), 1) / 10,
+                cost(new EchoLoad(target, CONNECTIONS, 100 << 10, false), 1) / 100);
     }
 
-    private static double cost(Target target, Load opened, int inFlight) throws IOException {
+    private static double cost(Load opened, int inFlight) throws IOException, InterruptedException {
         try (Load load = opened) {
-            return warmedUp(target, () -> load.flatOut(inFlight, WINDOW)).cpuMicros();
+            return flatOut(load, inFlight).cpuMicros();
         }
     }
 
@@ -131,7 +144,9 @@ final class Measurements {
         if (!options.includes("memory")) {
             return;
         }
-        idlers.open(CONNECTIONS).close();
+        Load first = idlers.open(CONNECTIONS);
+        Cores.free(first.target().process());
+        first.close();
         long before = isJvm ? server.heapBytes() : server.residentBytes();
         try (Load load = idlers.open(IDLE_SESSIONS)) {
             load.idle(Duration.ofSeconds(1));

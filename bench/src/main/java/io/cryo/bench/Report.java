@@ -51,7 +51,7 @@ final class Report {
                 100 * sample.generatorBusy());
     }
 
-    String markdown() {
+    String markdown(double shareStolen) {
         StringBuilder text = new StringBuilder();
         samples.forEach((scenario, table) -> text.append(table(
                 scenario.title,
@@ -60,6 +60,7 @@ final class Report {
         return text.append(table("10,000 idle connections", "Server | KB each | Of | Threads", memory))
                 .append(table("Ten times the work, standalone", "Work | Small | Large | Ratio", scaling))
                 .append(table("Parts", "JMH benchmark | ns", micro))
+                .append(format("A hypervisor took %.0f%% of the CPU time during this run.%n", 100 * shareStolen))
                 .toString();
     }
 

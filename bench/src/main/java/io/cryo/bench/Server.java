@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A contender's process. It starts on every core, and is measured on one that the load generator does not use. */
+/** A contender's process. It starts on both cores. */
 final class Server implements AutoCloseable {
     static final String TOKEN = "benchmark";
 
@@ -45,7 +45,6 @@ final class Server implements AutoCloseable {
             }
             Thread.sleep(100);
         }
-        Cores.pinServer(process.toHandle());
         Cores.pinGenerator();
     }
 
@@ -64,7 +63,7 @@ final class Server implements AutoCloseable {
     }
 
     Target at(String path) {
-        return CpuTime.target(process.toHandle(), port, path, TOKEN);
+        return new Target(process.toHandle(), port, path, TOKEN);
     }
 
     /** A JVM's live objects, after a full collection. */

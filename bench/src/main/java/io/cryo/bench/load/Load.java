@@ -17,7 +17,7 @@ import org.HdrHistogram.Histogram;
 public abstract class Load implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
     /** Connections that open or close at a time. */
-    private static final int WAVE = 100;
+    private static final int WAVE = 250;
 
     final Target target;
 
@@ -55,15 +55,26 @@ public abstract class Load implements AutoCloseable {
         }
     }
 
-    /** Each answer brings the next message at once. */
+    public final Target target() {
+        return target;
+    }
+
+    /** Each answer brings the next message at once. The generator spins, or the server would pay for waking it. */
     public final Sample flatOut(int inFlight, Duration window) throws IOException {
-        return measure(() -> {
-            keepInFlight(inFlight);
-            for (long end = System.nanoTime() + window.toNanos(); System.nanoTime() - end < 0; ) {
-                poll(1);
-            }
-            keepInFlight(0);
-        });
+        return measure(() -> sendFlatOut(inFlight, window, 0));
+    }
+
+    /** The same, but leaving the generator's spare time to others. */
+    public final void warmUp(int inFlight, Duration window) throws IOException {
+        measure(() -> sendFlatOut(inFlight, window, 1));
+    }
+
+    private void sendFlatOut(int inFlight, Duration window, long sleepMillis) throws IOException {
+        keepInFlight(inFlight);
+        for (long end = System.nanoTime() + window.toNanos(); System.nanoTime() - end < 0; ) {
+            poll(sleepMillis);
+        }
+        keepInFlight(0);
     }
 
     /** Latency counts from when a message was due, so a stall is charged to every message that it held up. */
@@ -73,7 +84,6 @@ public abstract class Load implements AutoCloseable {
             long interval = TimeUnit.SECONDS.toNanos(1) / perSecond;
             for (long due = start; due - start < window.toNanos(); due += interval) {
                 while (System.nanoTime() - due < 0) {
-                    // Spinning keeps the generator's own wake-ups out of the latency.
                     poll(0);
                 }
                 sendOne(due);
@@ -88,14 +98,14 @@ public abstract class Load implements AutoCloseable {
     private Sample measure(Sending sending) throws IOException {
         latencies.reset();
         busyNanos = 0;
-        long cpuBefore = target.cpuNanos().getAsLong();
+        long cpuBefore = target.cpuNanos();
         long start = System.nanoTime();
         sending.run();
         await("every answer", this::isAllAnswered);
         double elapsed = System.nanoTime() - start;
         long count = latencies.getTotalCount();
         return new Sample(
-                (target.cpuNanos().getAsLong() - cpuBefore) / 1e3 / count,
+                (target.cpuNanos() - cpuBefore) / 1e3 / count,
                 count / elapsed * 1e9,
                 latencies.getValueAtPercentile(50) / 1e3,
                 latencies.getValueAtPercentile(99) / 1e3,
