@@ -7,9 +7,7 @@ import io.cryo.Protocol;
 import io.cryo.SessionClosed;
 import io.cryo.SessionOpened;
 import io.cryo.SessionStats;
-import io.cryo.StatsReported;
 import io.cryo.TextReceived;
-import io.cryo.WritabilityChanged;
 import io.cryo.internal.auth.Credential;
 import io.cryo.internal.auth.Verdict;
 import io.cryo.internal.http.Request;
@@ -43,6 +41,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private final Outbox outbox;
     private final ReadWindow window;
     private final Inbox inbox;
+    private final Reports reports;
+    private final EndHooks endHooks = new EndHooks();
     private final Peer peer;
     /** The application's values under their string keys, and ours under class keys. */
     private final Map<Object, Object> store = new ConcurrentHashMap<>(2);
@@ -57,16 +57,6 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private Credential formerCredential;
     private Closure closure = Closure.NORMAL;
     private long closeDeadline;
-    private @Nullable Runnable endHooks;
-    private boolean endHooksRan;
-    private boolean writabilityReportPending;
-
-    /** Used by callbacks alone. */
-    private boolean reportedWritable = true;
-    /** Used by the timer alone. */
-    private long nextStatsAt;
-
-    private volatile boolean statsReportPending;
 
     Session(
             SessionContext context,
@@ -83,7 +73,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         formerCredential = admission.credential();
         SessionSettings settings = context.settings();
         long now = context.timers().nanos();
-        nextStatsAt = now + settings.keepAliveInterval().toNanos();
+        reports = new Reports(this, context);
         messageRate = settings.limitsRates() ? new RateLimit(settings.messagesPerSecond(), now) : null;
         byteRate = settings.limitsRates() ? new RateLimit(settings.bytesPerSecond(), now) : null;
         outbox = new Outbox(context.outbox(), new OutboxListener());
@@ -288,20 +278,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      * first. If that is past, it runs now, on this thread.
      */
     public void onEnd(Runnable hook) {
-        Runnable guarded = () -> LOG.guard("Cleaning up after session " + id, hook);
-        synchronized (this) {
-            if (!endHooksRan) {
-                Runnable earlier = endHooks;
-                endHooks = earlier == null
-                        ? guarded
-                        : () -> {
-                            guarded.run();
-                            earlier.run();
-                        };
-                return;
-            }
-        }
-        guarded.run();
+        endHooks.add(hook);
     }
 
     void announce() {
@@ -318,21 +295,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
                 .filter(expiry -> !wallTime.isBefore(expiry))
                 .isPresent()) {
             close(Closure.TOKEN_EXPIRED);
-        } else if (now - nextStatsAt >= 0) {
-            nextStatsAt = now + context.settings().keepAliveInterval().toNanos();
-            reportStats();
-        }
-    }
-
-    private void reportStats() {
-        if (!statsReportPending) {
-            statsReportPending = true;
-            submit(() -> {
-                statsReportPending = false;
-                SessionStats stats = stats();
-                stats.roundTrip().ifPresent(time -> context.meters().roundTrip().accept(time.toNanos()));
-                fire(new StatsReported(this, stats));
-            });
+        } else {
+            reports.tick(now);
         }
     }
 
@@ -395,21 +359,11 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         try {
             runInScope(() -> {
                 fire(new SessionClosed(this, why.code(), why.reason()));
-                for (Runnable hooks = takeEndHooks(); hooks != null; hooks = takeEndHooks()) {
-                    hooks.run();
-                }
+                endHooks.runAll();
             });
         } finally {
             context.registry().finished();
         }
-    }
-
-    /** A hook may add another, as when it is the first to use a scoped bean. */
-    private synchronized @Nullable Runnable takeEndHooks() {
-        Runnable hooks = endHooks;
-        endHooks = null;
-        endHooksRan = hooks == null;
-        return hooks;
     }
 
     @Override
@@ -433,26 +387,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private final class OutboxListener implements Outbox.Listener {
         @Override
         public void onWritabilityChanged() {
-            synchronized (Session.this) {
-                if (writabilityReportPending) {
-                    return;
-                }
-                writabilityReportPending = true;
-            }
-            submit(this::reportWritability);
-        }
-
-        private void reportWritability() {
-            synchronized (Session.this) {
-                writabilityReportPending = false;
-            }
-            boolean writable = !outbox.isThrottled();
-            // A sender that saw the throttling waits for "writable", so a spell that is already over is told in full.
-            if (writable == reportedWritable) {
-                fire(new WritabilityChanged(Session.this, !writable));
-            }
-            reportedWritable = writable;
-            fire(new WritabilityChanged(Session.this, writable));
+            reports.onWritabilityChanged();
         }
 
         @Override

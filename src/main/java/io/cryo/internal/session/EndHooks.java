@@ -1,0 +1,44 @@
+package io.cryo.internal.session;
+
+import io.cryo.internal.runtime.Log;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What to run when a session ends, the latest first. Safe from any thread. */
+final class EndHooks {
+    private static final Log LOG = Log.of(EndHooks.class);
+
+    /** Null once they have run. Guarded by this. */
+    private @Nullable List<Runnable> hooks = new ArrayList<>(0);
+
+    /** If the end is past, the hook runs now, on this thread. */
+    void add(Runnable hook) {
+        synchronized (this) {
+            if (hooks != null) {
+                hooks.add(hook);
+                return;
+            }
+        }
+        run(hook);
+    }
+
+    /** A hook may add another, as when it is the first to use a scoped bean. */
+    void runAll() {
+        for (Runnable hook = takeLatest(); hook != null; hook = takeLatest()) {
+            run(hook);
+        }
+    }
+
+    private synchronized @Nullable Runnable takeLatest() {
+        if (hooks == null || hooks.isEmpty()) {
+            hooks = null;
+            return null;
+        }
+        return hooks.remove(hooks.size() - 1);
+    }
+
+    private static void run(Runnable hook) {
+        LOG.guard("Cleaning up after a session", hook);
+    }
+}
