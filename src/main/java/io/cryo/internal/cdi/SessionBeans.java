@@ -62,8 +62,7 @@ final class SessionBeans {
             return earlier;
         }
         if (needsHook) {
-            // A hook that is added during the end runs after all others, whose events may still use the beans.
-            session.onEnd(() -> session.onEnd(this::destroyAll));
+            session.afterEnd(this::destroyAll);
         }
         return created.instance();
     }

@@ -13,10 +13,10 @@ final class EndHooks {
     private @Nullable List<Runnable> hooks = new ArrayList<>(0);
 
     /** If the end is past, the hook runs now, on this thread. */
-    void add(Runnable hook) {
+    void add(Runnable hook, boolean afterAllOthers) {
         synchronized (this) {
             if (hooks != null) {
-                hooks.add(hook);
+                hooks.add(afterAllOthers ? 0 : hooks.size(), hook);
                 return;
             }
         }

@@ -278,7 +278,12 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      * first. If that is past, it runs now, on this thread.
      */
     public void onEnd(Runnable hook) {
-        endHooks.add(hook);
+        endHooks.add(hook, false);
+    }
+
+    /** The same, but after the other hooks, whose events may still use what this one ends. */
+    public void afterEnd(Runnable hook) {
+        endHooks.add(hook, true);
     }
 
     void announce() {

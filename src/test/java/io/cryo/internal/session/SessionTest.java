@@ -21,6 +21,8 @@ import io.cryo.support.FakeCryoClient;
 import io.cryo.support.FakeLink.Closed;
 import io.cryo.support.TestNode;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import org.junit.jupiter.api.Test;
@@ -107,6 +109,19 @@ class SessionTest {
                         new SessionOpened(session),
                         new TextReceived(session, "last"),
                         new SessionClosed(session, 1006, "connection lost"));
+    }
+
+    @Test
+    void endHooksRunLatestFirstAndThoseForAfterwardsLast() {
+        List<String> order = new ArrayList<>();
+        session.onEnd(() -> order.add("earlier"));
+        session.afterEnd(() -> order.add("afterwards"));
+        session.onEnd(() -> order.add("later"));
+        client.link().abort();
+        node.time().run();
+        session.onEnd(() -> order.add("too late"));
+
+        assertThat(order).containsExactly("later", "earlier", "afterwards", "too late");
     }
 
     @Test
