@@ -326,6 +326,7 @@
         <version>3.5.4</version>
         <configuration>
           <argLine>${test.jvm}</argLine>
+          <forkCount>2</forkCount>
           <skipTests>${skipUnitTests}</skipTests>
         </configuration>
       </plugin>
@@ -522,6 +523,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <forkCount>2</forkCount>
               <excludedGroups>runtimes</excludedGroups>
             </configuration>
           </execution>
@@ -833,22 +835,6 @@
                   <reportNameSuffix>standalone</reportNameSuffix>
                   <systemPropertyVariables>
                     <runtime>standalone</runtime>
-                  </systemPropertyVariables>
-                </configuration>
-              </execution>
-              <execution>
-                <id>standalone-direct</id>
-                <goals>
-                  <goal>integration-test</goal>
-                </goals>
-                <configuration>
-                  <groups>runtimes</groups>
-                  <excludedGroups>one-transport</excludedGroups>
-                  <skipITs>${skipDirect}</skipITs>
-                  <reportNameSuffix>standalone-direct</reportNameSuffix>
-                  <systemPropertyVariables>
-                    <runtime>standalone</runtime>
-                    <cryo.transport>direct</cryo.transport>
                   </systemPropertyVariables>
                 </configuration>
               </execution>

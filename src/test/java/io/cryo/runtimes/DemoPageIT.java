@@ -8,13 +8,15 @@ import org.jboss.shrinkwrap.api.ShrinkWrap;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.jboss.shrinkwrap.api.importer.ZipImporter;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
+@Tag(OnEveryRuntime.ONE_TRANSPORT)
 class DemoPageIT {
     @Test
     void worksInChromiumBelowAContextRoot(Server server) {
-        assumeTrue(server instanceof Container && Platform.usesContainerTransport(), "Once for each container");
+        assumeTrue(server instanceof Liberty, "One container is enough for a context root");
         Node browser = Node.test("demo/page.test.js").withChromium().only("every dialect");
         WebArchive war = ShrinkWrap.create(ZipImporter.class, "stage.war")
                 .importFrom(Io.TARGET.resolve("cryo.war").toFile())

@@ -6,10 +6,13 @@ import static org.awaitility.Awaitility.await;
 import io.cryo.support.RawCryoClient;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Before any second application joins the shared one: without names of their own, two would mix their metrics. */
 @OnEveryRuntime
+@Order(Integer.MIN_VALUE + 1)
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
 class MonitoringIT {
     @Test

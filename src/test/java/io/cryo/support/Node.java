@@ -2,9 +2,12 @@ package io.cryo.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -83,7 +86,9 @@ public final class Node {
         Programs.require("node");
         Path lock = PACKAGE.resolve("package-lock.json");
         Path installed = PACKAGE.resolve("node_modules/.installed-lock.json");
-        try {
+        // Two test JVMs run at a time. Closing the channel releases its lock.
+        try (FileChannel turn = FileChannel.open(Path.of("target", "npm.lock"), CREATE, WRITE)) {
+            turn.lock();
             if (!Files.exists(installed) || Files.mismatch(lock, installed) != -1) {
                 execute("npm", List.of("ci", "--prefer-offline"), Map.of());
                 Files.copy(lock, installed, REPLACE_EXISTING);
