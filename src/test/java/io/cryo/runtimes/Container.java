@@ -9,7 +9,7 @@ import java.util.Map;
 import org.jboss.shrinkwrap.api.Archive;
 import org.jboss.shrinkwrap.api.ShrinkWrap;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
-import org.jboss.shrinkwrap.api.exporter.ZipStoredExporter;
+import org.jboss.shrinkwrap.api.exporter.ZipExporter;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /** A servlet container that deploys what appears in a folder, and undeploys what leaves it. */
@@ -53,7 +53,7 @@ abstract class Container implements Server {
 
     private Deployed deploy(Archive<?> war, String name, String contextRoot) {
         Path staged = home.resolve(name + ".staged");
-        war.as(ZipStoredExporter.class).exportTo(staged.toFile(), true);
+        war.as(ZipExporter.class).exportTo(staged.toFile(), true);
         Path file = deploymentFolder().resolve(name + ".war");
         int logFrom = jvm().log().length();
         Io.get(() -> Files.move(staged, file, ATOMIC_MOVE));
