@@ -55,7 +55,7 @@ abstract class AbstractSession implements CryoSession {
     @Override
     public final CompletionStage<Delivery> sendError(String message) {
         context().settings().requireLegalSize(Payload.text(message));
-        return staged(receipt -> peer().error(message)
+        return staged(receipt -> peer().error(Lane.RELIABLE, message)
                 .ifPresentOrElse(
                         error -> outbox().send(error.reportingTo(receipt)), () -> receipt.ended(Delivery.FILTERED)));
     }

@@ -40,10 +40,6 @@ public interface Peer {
         return payload;
     }
 
-    default Optional<Outgoing> error(String text) {
-        return error(Lane.RELIABLE, text);
-    }
-
     default Optional<Outgoing> error(Lane lane, String text) {
         return Optional.empty();
     }
