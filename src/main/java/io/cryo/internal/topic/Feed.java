@@ -91,7 +91,8 @@ final class Feed {
     void resynchronize() {
         state = State.READING;
         int thisRound = ++round;
-        read().whenCompleteAsync((snapshot, failure) -> onRead(thisRound, snapshot), dispatcher);
+        Position from = position;
+        read().whenCompleteAsync((snapshot, failure) -> onRead(thisRound, from, snapshot), dispatcher);
     }
 
     void close() {
@@ -114,8 +115,13 @@ final class Feed {
         return history.thenCombine(broker.members(selector.text()), Snapshot::new);
     }
 
-    private void onRead(int ofRound, @Nullable Snapshot snapshot) {
+    private void onRead(int ofRound, Position from, @Nullable Snapshot snapshot) {
         if (ofRound != round) {
+            return;
+        }
+        if (snapshot != null && !from.equals(position)) {
+            // The events that gave the feed a position may be the last of an earlier watch, with a hole behind them.
+            resynchronize();
             return;
         }
         if (snapshot != null) {
@@ -217,7 +223,8 @@ final class Feed {
                 receive(event);
             } else {
                 if (event.position().epoch().equals(newest.epoch())) {
-                    replayThrough(event.position().offset());
+                    // Not its copy from the history: overlapping subscriptions know an event by its identity.
+                    replayThrough(event.position().offset() - 1);
                 }
                 pass(event);
             }

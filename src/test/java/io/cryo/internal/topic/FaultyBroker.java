@@ -17,10 +17,12 @@ final class FaultyBroker implements Broker.Listener {
     private final Supplier<Broker> stores;
     private final List<Selector> watched = new ArrayList<>();
     private final List<Runnable> lateAnswers = new ArrayList<>();
+    private final List<Envelope> lateEvents = new ArrayList<>();
     private Broker store;
     private Broker.Listener listener;
     private boolean cut;
     private boolean deaf;
+    private boolean lagging;
     private boolean refusing;
     private boolean delaying;
 
@@ -90,6 +92,15 @@ final class FaultyBroker implements Broker.Listener {
         deaf = on;
     }
 
+    /** Keeps events on their way until it is switched off. */
+    void lagging(boolean on) {
+        lagging = on;
+        if (!on) {
+            lateEvents.forEach(this::received);
+            lateEvents.clear();
+        }
+    }
+
     /** Fails calls although the link is up. */
     void refusing(boolean on) {
         refusing = on;
@@ -115,7 +126,9 @@ final class FaultyBroker implements Broker.Listener {
 
     @Override
     public void received(Envelope envelope) {
-        if (!cut && !deaf) {
+        if (lagging) {
+            lateEvents.add(envelope);
+        } else if (!cut && !deaf) {
             listener.received(envelope);
         }
     }

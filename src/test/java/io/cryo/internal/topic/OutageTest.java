@@ -128,6 +128,23 @@ class OutageTest {
     }
 
     @Test
+    void lateEventsOfAnEarlierWatchAreNoGapToTheNextSubscriber() {
+        broker.lagging(true);
+        publishElsewhere("late");
+        seen.subscription().close();
+        rig.run();
+        publishElsewhere("unwatched");
+        broker.delayAnswers();
+        Seen next = rig.held(session, "a/b");
+        broker.lagging(false);
+        broker.answer();
+        rig.await(next.subscription().release());
+        publishElsewhere("live");
+
+        assertThat(next.take()).containsExactly("late", "unwatched", "live");
+    }
+
+    @Test
     void aRefusedCatchUpIsTriedAgain() {
         broker.cut();
         publishElsewhere("1");
