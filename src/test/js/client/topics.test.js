@@ -67,6 +67,16 @@ test("what cannot be recovered is a gap, as is a gap notice", async (t) => {
   assert.deepEqual(subscription.position, { epoch: "f", offset: 0 });
 });
 
+test("a gap notice that overtakes the confirmation is reported", async (t) => {
+  const { relink, seen } = await subscribed(t);
+  const next = await relink("second");
+  const renewal = await next.expectCall("cryo.subscribe");
+  next.rpc({ method: "cryo.gap", params: { topic: "news" } });
+  renewal.answer({ epoch: "e", offset: 9, recovered: true });
+  next.rpc(message(9));
+  assert.deepEqual(await seen.take(2), ["gap in news", "#9"]);
+});
+
 test("a pattern has no position, so each new session is a gap, which is never silent", async (t) => {
   const { peer, relink, seen, events } = await subscribed(t, { topic: "a/*", result: {}, onGap: undefined });
   peer.rpc(message(1, { topic: "a/b", subscription: "a/*" }));

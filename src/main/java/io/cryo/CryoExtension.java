@@ -5,7 +5,7 @@ package io.cryo;
  *
  * <p>Mark a bean with {@link Cryo}, or call {@link CryoServer#registerExtension}. Extensions run in priority order in
  * both directions. The first hook that returns false drops the message and ends the chain. A hook that throws does
- * the same and is logged; the session lives on.
+ * the same and is logged, and a send then ends as {@link Delivery#DROPPED}; the session lives on.
  *
  * <p>The request and session scopes are active in the four message hooks. Receiving hooks are callbacks of the session
  * and may block. Sending hooks run on the sender's thread, perhaps several at once, and should not block.

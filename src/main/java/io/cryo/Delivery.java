@@ -1,6 +1,6 @@
 package io.cryo;
 
-/** How a send ended. */
+/** How a send ended. Later releases may add constants. */
 public enum Delivery {
     /** The peer confirmed that it received the message. */
     ACKNOWLEDGED,
@@ -8,7 +8,7 @@ public enum Delivery {
     WRITTEN,
     /** The message was written, but no confirmation came in time. It may still have arrived. */
     TIMED_OUT,
-    /** The queue was full and the drop policy discarded the message. It was never written. */
+    /** The drop policy discarded the message from a full queue, or an extension failed on it. It was never written. */
     DROPPED,
     /** A newer message with the same dedupe key took its place in the queue. It was never written. */
     REPLACED,

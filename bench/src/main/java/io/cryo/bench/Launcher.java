@@ -27,6 +27,7 @@ final class Launcher {
                 <feature>websocket-2.1</feature>
                 <feature>cdi-4.0</feature>
                 <feature>concurrent-3.0</feature>
+                <feature>jndi-1.0</feature>
                 <feature>jsonb-3.0</feature>
                 <feature>mpConfig-3.1</feature>
                 <feature>mpMetrics-5.1</feature>

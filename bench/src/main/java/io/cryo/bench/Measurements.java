@@ -1,5 +1,7 @@
 package io.cryo.bench;
 
+import io.cryo.bench.Field.Contender;
+import io.cryo.bench.Field.Kind;
 import io.cryo.bench.load.EchoLoad;
 import io.cryo.bench.load.FanOutLoad;
 import io.cryo.bench.load.Load;
@@ -9,150 +11,142 @@ import io.cryo.bench.load.TopicDialect;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
+import java.util.function.IntUnaryOperator;
+import java.util.function.Predicate;
 
-/** The loads of the benchmark, each warmed up and then taken as the median of three windows. */
+/** The loads of the benchmark. */
 final class Measurements {
     private static final int CONNECTIONS = 50;
     private static final int PAYLOAD = 64;
     private static final int SUBSCRIBERS = 1000;
-    private static final int PUBLISHED_AHEAD = 64;
     private static final int IDLE_SESSIONS = 10_000;
-    private static final Duration WINDOW = Duration.ofSeconds(1);
-    private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(20);
-    private static final double QUIET_COMPILERS = 0.03;
 
     private final Options options;
     private final Report report;
+    private final Field field;
 
-    Measurements(Options options, Report report) {
+    Measurements(Options options, Report report, Field field) {
         this.options = options;
         this.report = report;
+        this.field = field;
     }
 
-    private interface Window {
-        Sample run() throws IOException;
+    private List<Contender> contenders(String load, Predicate<Kind> takingIt) {
+        return field.contenders().stream()
+                .filter(contender -> options.includes(load) && takingIt.test(contender.kind()))
+                .toList();
     }
 
-    /** For a window at least, and until a JVM's compilers, which may use both cores meanwhile, have all but stopped. */
-    private static void warmUp(Load load, int inFlight) throws IOException, InterruptedException {
-        ProcessHandle server = load.target().process();
-        Cores.free(server);
-        long end = System.nanoTime() + LONGEST_WARM_UP.toNanos();
-        boolean compiling;
-        do {
-            long start = System.nanoTime();
-            long compiled = CpuTime.ofCompilers(server);
-            load.warmUp(inFlight, WINDOW);
-            compiling = CpuTime.ofCompilers(server) - compiled > QUIET_COMPILERS * (System.nanoTime() - start);
-        } while (compiling && System.nanoTime() - end < 0);
-        Cores.pinServer(server);
+    private void run(Race race, Scenario scenario) throws IOException, InterruptedException {
+        race.run(scenario.pace).forEach((contender, sample) -> report.add(scenario, contender, sample));
     }
 
-    private static Sample flatOut(Load load, int inFlight) throws IOException, InterruptedException {
-        warmUp(load, inFlight);
-        return median(() -> load.flatOut(inFlight, WINDOW));
-    }
-
-    private static Sample median(Window window) throws IOException {
-        List<Sample> samples = List.of(window.run(), window.run(), window.run());
-        return new Sample(
-                median(samples, Sample::cpuMicros),
-                median(samples, Sample::perSecond),
-                median(samples, Sample::p50Micros),
-                median(samples, Sample::p99Micros),
-                median(samples, Sample::generatorBusy));
-    }
-
-    private static double median(List<Sample> samples, ToDoubleFunction<Sample> figure) {
-        return samples.stream().mapToDouble(figure).sorted().toArray()[samples.size() / 2];
-    }
-
-    void echo(String contender, Target target) throws IOException, InterruptedException {
-        if (options.includes("echo")) {
-            try (Load load = new EchoLoad(target, CONNECTIONS, PAYLOAD, false)) {
-                report.add(Scenario.ECHO_16, contender, flatOut(load, 16));
-                report.add(Scenario.ECHO_1, contender, flatOut(load, 1));
-                report.add(Scenario.ECHO_PACED, contender, median(() -> load.atRate(2000, WINDOW)));
+    void echo() throws IOException, InterruptedException {
+        try (Race race = new Race()) {
+            for (Contender contender : contenders("echo", Kind::echoes)) {
+                race.enter(contender.title(), new EchoLoad(contender.target(), CONNECTIONS, PAYLOAD, false));
             }
+            run(race, Scenario.ECHO_16);
+            run(race, Scenario.ECHO_PACED);
+            for (Contender contender : contenders("cale", Kind.STANDALONE::equals)) {
+                race.enter(contender.title() + ", CALE", new EchoLoad(contender.target(), CONNECTIONS, PAYLOAD, true));
+            }
+            run(race, Scenario.ECHO_1);
         }
     }
 
-    void cale(String contender, Target target) throws IOException, InterruptedException {
-        if (options.includes("cale")) {
-            try (Load load = new EchoLoad(target, CONNECTIONS, PAYLOAD, true)) {
-                report.add(Scenario.ECHO_1, contender + ", CALE", flatOut(load, 1));
+    void fanOut() throws IOException, InterruptedException {
+        try (Race race = new Race()) {
+            for (Contender contender : contenders("fan-out", kind -> !kind.echoes() || kind == Kind.STANDALONE)) {
+                race.enter(
+                        contender.title(),
+                        new FanOutLoad(contender.target(), contender.kind().dialect(), 1, SUBSCRIBERS));
             }
+            run(race, Scenario.FAN_OUT);
+            run(race, Scenario.FAN_OUT_PACED);
         }
     }
 
-    void fanOut(String contender, Target target, TopicDialect dialect) throws IOException, InterruptedException {
-        if (options.includes("fan-out")) {
-            try (Load load = new FanOutLoad(target, dialect, 1, SUBSCRIBERS)) {
-                report.add(Scenario.FAN_OUT, contender, flatOut(load, PUBLISHED_AHEAD));
-                warmUp(load, 1);
-                report.add(Scenario.FAN_OUT_PACED, contender, median(() -> load.atRate(10, WINDOW.multipliedBy(2))));
-            }
-        }
-    }
-
-    /** The same work at two sizes, one ten times the other. */
-    void scaling(Target target) throws IOException, InterruptedException {
-        if (!options.includes("scaling")) {
+    /** The same work at two sizes, one ten times the other, on the first standalone server. */
+    void scaling() throws IOException, InterruptedException {
+        List<Contender> standalone = contenders("scaling", Kind.STANDALONE::equals);
+        if (standalone.isEmpty()) {
             return;
         }
-        report.addScaling(
+        Target target = standalone.get(0).target();
+        scale(
                 "50 and 500 echoing sessions, µs an echo",
-                cost(new EchoLoad(target, CONNECTIONS, PAYLOAD, false), 1),
-                cost(new EchoLoad(target, 10 * CONNECTIONS, PAYLOAD, false), 1));
-        report.addScaling(
+                Pace.flatOut(1),
+                times -> new EchoLoad(target, times * CONNECTIONS, PAYLOAD, false),
+                times -> 1);
+        scale(
                 "1,000 and 10,000 subscribers, µs a delivery",
-                cost(new FanOutLoad(target, TopicDialect.CRYO, 1, SUBSCRIBERS), 1),
-                cost(new FanOutLoad(target, TopicDialect.CRYO, 1, 10 * SUBSCRIBERS), 1));
-        report.addScaling(
+                Pace.flatOut(1),
+                times -> new FanOutLoad(target, TopicDialect.CRYO, 1, times * SUBSCRIBERS),
+                times -> 1);
+        scale(
                 "100 and 1,000 topics of 5, µs a delivery",
-                cost(new FanOutLoad(target, TopicDialect.CRYO, 100, 5), PUBLISHED_AHEAD),
-                cost(new FanOutLoad(target, TopicDialect.CRYO, 1000, 5), PUBLISHED_AHEAD));
-        report.addScaling(
+                Pace.flatOut(Pace.PUBLISHED_AHEAD),
+                times -> new FanOutLoad(target, TopicDialect.CRYO, times * 100, 5),
+                times -> 1);
+        scale(
                 "10 KiB and 100 KiB echoes, µs a KiB",
-                cost(new EchoLoad(target, CONNECTIONS, 10 << 10, false), 1) / 10,
-                cost(new EchoLoad(target, CONNECTIONS, 100 << 10, false), 1) / 100);
+                Pace.flatOut(1),
+                times -> new EchoLoad(target, CONNECTIONS, times * (10 << 10), false),
+                times -> times * 10);
     }
 
-    private static double cost(Load opened, int inFlight) throws IOException, InterruptedException {
-        try (Load load = opened) {
-            return flatOut(load, inFlight).cpuMicros();
-        }
+    private interface Sized {
+        Load open(int size) throws IOException;
     }
 
-    /** Opens idle connections to a server. */
-    interface Idlers {
-        Load open(int count) throws IOException;
-
-        static Idlers bare(Target target) {
-            return count -> new EchoLoad(target, count, PAYLOAD, false);
-        }
-
-        static Idlers subscribed(Target target, TopicDialect dialect) {
-            return count -> new FanOutLoad(target, dialect, 1, count);
-        }
-    }
-
-    /** Live heap for a JVM, whose resident size says little; resident memory for the others. */
-    void memory(String contender, Server server, boolean isJvm, Idlers idlers)
+    private void scale(String work, Pace pace, Sized load, IntUnaryOperator unitsInAMessage)
             throws IOException, InterruptedException {
-        if (!options.includes("memory")) {
+        try (Race race = new Race()) {
+            race.enter("small", load.open(1));
+            race.enter("large", load.open(10));
+            List<Sample> costs = List.copyOf(race.run(pace).values());
+            report.addScaling(
+                    work,
+                    costs.get(0).cpuMicros() / unitsInAMessage.applyAsInt(1),
+                    costs.get(1).cpuMicros() / unitsInAMessage.applyAsInt(10));
+        }
+    }
+
+    /** Resident memory is read before any other load, which would leave room to reuse. */
+    void residentMemory() throws IOException, InterruptedException {
+        for (Contender contender : contenders("memory", kind -> !kind.isJvm())) {
+            memory(contender);
+        }
+    }
+
+    /** A JVM's resident size says little. Its heap is read last, as so many connections make its pools grow. */
+    void heap() throws IOException, InterruptedException {
+        for (Contender contender : contenders("memory", Kind::isJvm)) {
+            memory(contender);
+        }
+    }
+
+    private void memory(Contender contender) throws IOException, InterruptedException {
+        Server server = contender.server();
+        if (server == null) {
             return;
         }
-        Load first = idlers.open(CONNECTIONS);
-        Cores.free(first.target().process());
-        first.close();
-        long before = isJvm ? server.heapBytes() : server.residentBytes();
+        Kind kind = contender.kind();
+        Sized idlers = count -> kind.isBare()
+                ? new EchoLoad(contender.target(), count, PAYLOAD, false)
+                : new FanOutLoad(contender.target(), kind.dialect(), 1, count);
+        Cores.free(contender.target().process());
+        idlers.open(CONNECTIONS).close();
+        long before = kind.isJvm() ? server.heapBytes() : server.residentBytes();
         try (Load load = idlers.open(IDLE_SESSIONS)) {
             load.idle(Duration.ofSeconds(1));
-            long after = isJvm ? server.heapBytes() : server.residentBytes();
+            long after = kind.isJvm() ? server.heapBytes() : server.residentBytes();
             report.addMemory(
-                    contender, (after - before) / 1e3 / IDLE_SESSIONS, isJvm ? "heap" : "resident", server.threads());
+                    contender.title(),
+                    (after - before) / 1e3 / IDLE_SESSIONS,
+                    kind.isJvm() ? "heap" : "resident",
+                    server.threads());
         }
     }
 }

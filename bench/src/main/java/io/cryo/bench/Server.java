@@ -28,7 +28,6 @@ final class Server implements AutoCloseable {
             throws IOException, InterruptedException {
         this.port = port;
         Path log = folder.resolve("output.log");
-        Cores.free(ProcessHandle.current());
         ProcessBuilder builder = new ProcessBuilder(command)
                 .directory(folder.toFile())
                 .redirectErrorStream(true)
@@ -45,7 +44,6 @@ final class Server implements AutoCloseable {
             }
             Thread.sleep(100);
         }
-        Cores.pinGenerator();
     }
 
     static int freePort() throws IOException {

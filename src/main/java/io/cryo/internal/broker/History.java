@@ -8,8 +8,14 @@ import java.util.List;
  *
  * @param newest the topic's position
  * @param messages in order and without a hole, ending at {@code newest}
+ * @param lostUntilMillis no message that was asked for and is gone was published after this Unix time; 0 if none is gone
  */
-public record History(Position newest, List<Envelope> messages) {
+public record History(Position newest, List<Envelope> messages, long lostUntilMillis) {
+    /** With no message asked for. */
+    public static History at(Position newest) {
+        return new History(newest, List.of(), 0);
+    }
+
     /** The position just before the first message. */
     public Position start() {
         return new Position(newest.epoch(), newest.offset() - messages.size());

@@ -8,18 +8,23 @@ import java.time.Duration;
  *
  * @param maxMessages of one topic
  * @param maxAge of a message and of an idempotency key
- * @param maxBytes of all topics in memory; of one topic in Redis
+ * @param maxBytes of all topics together
  * @param keepPosition how long an unused topic's epoch and offset outlast their last use
- * @param maxValues in one space of the store; in Redis also of positions of topics without a message
+ * @param maxValues in one space of the store; in Redis it also bounds positions and idempotency keys
  */
 public record Retention(int maxMessages, Duration maxAge, long maxBytes, Duration keepPosition, int maxValues) {
+    /** The part of a node's memory budget that is the history's. */
+    public static long shareOf(long memoryBudget) {
+        return memoryBudget / 4;
+    }
+
     public static Retention read(Settings settings, long memoryBudget) {
         Duration maxAge = settings.duration("cryo.history.max-age", Duration.ofMinutes(5));
         Duration keepPosition = settings.duration("cryo.history.keep-position", Duration.ofHours(1));
         return new Retention(
                 settings.number("cryo.history.max-messages", 100, 0, 1_000_000),
                 maxAge,
-                settings.bytes("cryo.history.max-memory", Math.min(64L << 20, memoryBudget / 4)),
+                settings.bytes("cryo.history.max-memory", Math.min(64L << 20, shareOf(memoryBudget))),
                 keepPosition.compareTo(maxAge) < 0 ? maxAge : keepPosition,
                 settings.count("cryo.broker.max-values", 100_000));
     }

@@ -70,7 +70,8 @@ record EventsRequest(Encoding encoding, Map<String, Wanted> subscriptions) {
         Optional<String> lastId = request.header("Last-Event-ID").filter(id -> !id.isEmpty());
         Optional<Reply.Place> last = lastId.flatMap(EventIds::parse);
         return new HistoryRequest(
-                Long.parseLong(since),
+                // A browser returns with its first URL, whose time would repeat what it has had since.
+                lastId.isPresent() ? 0 : Long.parseLong(since),
                 last.map(place -> Map.of(place.stream(), place.position())).orElse(Map.of()),
                 lastId.isPresent());
     }

@@ -96,27 +96,28 @@ public final class Extensions {
         return hooksSending;
     }
 
-    Optional<Payload> beforeSend(Session session, Payload payload) {
+    /** Empty if a hook withheld the message, or failed, in which case {@code onFailure} has run. */
+    Optional<Payload> beforeSend(Session session, Payload payload, Runnable onFailure) {
         AtomicReference<Optional<Payload>> result = new AtomicReference<>(Optional.empty());
         session.runInScope(() -> result.set(
                 payload.isText()
-                        ? run(session, payload.asText(), CryoExtension::beforeSendText)
+                        ? run(session, payload.asText(), CryoExtension::beforeSendText, onFailure)
                                 .map(text -> text.equals(payload.asText()) ? payload : Payload.text(text))
                         // A hook may change the array in place, and other sessions share the original.
-                        : run(session, payload.bytes().clone(), CryoExtension::beforeSendBinary)
+                        : run(session, payload.bytes().clone(), CryoExtension::beforeSendBinary, onFailure)
                                 .map(Payload::binary)));
         return Objects.requireNonNull(result.get());
     }
 
     Optional<String> afterReceiveText(Session session, String text) {
-        return run(session, text, CryoExtension::afterReceiveText);
+        return run(session, text, CryoExtension::afterReceiveText, () -> {});
     }
 
     Optional<byte[]> afterReceiveBinary(Session session, byte[] data) {
-        return run(session, data, CryoExtension::afterReceiveBinary);
+        return run(session, data, CryoExtension::afterReceiveBinary, () -> {});
     }
 
-    private <T> Optional<T> run(Session session, T message, Hook<T> hook) {
+    private <T> Optional<T> run(Session session, T message, Hook<T> hook, Runnable onFailure) {
         Box<T> box = new Box<>(message);
         for (Entry entry : chain) {
             try {
@@ -128,6 +129,7 @@ public final class Extensions {
                         "Extension " + entry.name() + " failed, so a message of session " + session.id()
                                 + " is dropped",
                         failure);
+                onFailure.run();
                 return Optional.empty();
             }
         }

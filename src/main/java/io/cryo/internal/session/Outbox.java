@@ -72,6 +72,9 @@ public final class Outbox {
     // Decided under the lock and not yet acted on.
     private @Nullable List<Outcome> outcomes;
     private @Nullable Closure trouble;
+    /** Dropped messages whose receipts have yet to run. Until then nothing behind them may leave the queue. */
+    private int unreportedDrops;
+
     private boolean throttlingBegan;
     private boolean reportedThrottled;
 
@@ -238,6 +241,11 @@ public final class Outbox {
         return gaveUpOnMessage;
     }
 
+    /** Whether the message has neither ended nor been taken for a write. */
+    public synchronized boolean isUntouched(Outgoing message) {
+        return !message.ended && !message.writing && message.number < 0;
+    }
+
     public synchronized boolean isThrottled() {
         return buffer.isThrottled();
     }
@@ -265,8 +273,9 @@ public final class Outbox {
         if (delivery == Delivery.TIMED_OUT) {
             ackTimeouts++;
             context.meters().ackTimeouts().accept(1);
-        } else if (delivery == Delivery.DROPPED || delivery == Delivery.REPLACED) {
+        } else if (isDrop(delivery)) {
             dropped++;
+            unreportedDrops += entry.receipt == null ? 0 : 1;
             context.meters().drops().accept(1);
         }
         if (entry.receipt != null) {
@@ -277,6 +286,10 @@ public final class Outbox {
         }
     }
 
+    private static boolean isDrop(Delivery delivery) {
+        return delivery == Delivery.DROPPED || delivery == Delivery.REPLACED;
+    }
+
     /** Does what the last changes call for: tells receipts and the listener, and schedules a write. */
     void settle() {
         List<Outcome> toReport;
@@ -285,7 +298,9 @@ public final class Outbox {
         boolean startWrite;
         boolean drained;
         synchronized (this) {
-            buffer.refill();
+            if (unreportedDrops == 0) {
+                buffer.refill();
+            }
             toReport = outcomes;
             outcomes = null;
             toRaise = trouble;
@@ -298,13 +313,12 @@ public final class Outbox {
             writeScheduled |= startWrite;
             drained = state == State.SEALED
                     && !hasMore
+                    && !buffer.isThrottled()
                     && inFlight == null
                     && buffer.acks().isEmpty();
         }
         if (toReport != null) {
-            for (Outcome outcome : toReport) {
-                LOG.guard("A receipt", () -> outcome.receipt().ended(outcome.delivery()));
-            }
+            report(toReport);
         }
         if (startWrite) {
             context.workers().execute(this::write);
@@ -317,6 +331,20 @@ public final class Outbox {
         }
         if (drained) {
             listener.onDrained();
+        }
+    }
+
+    private void report(List<Outcome> ended) {
+        int drops = 0;
+        for (Outcome outcome : ended) {
+            LOG.guard("A receipt", () -> outcome.receipt().ended(outcome.delivery()));
+            drops += isDrop(outcome.delivery()) ? 1 : 0;
+        }
+        if (drops > 0) {
+            synchronized (this) {
+                unreportedDrops -= drops;
+            }
+            settle();
         }
     }
 

@@ -18,6 +18,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -189,15 +190,18 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private void send(
             Lane lane, Payload payload, boolean literal, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
         Optional<Outgoing> message = peer.message(lane, literal ? peer.literal(payload) : payload);
+        Delivery unsent = Delivery.FILTERED;
         if (message.isPresent() && context.extensions().hooksSending()) {
+            AtomicBoolean failed = new AtomicBoolean();
             message = context.extensions()
-                    .beforeSend(this, payload)
+                    .beforeSend(this, payload, () -> failed.set(true))
                     .flatMap(changed -> peer.message(lane, literal ? peer.literal(changed) : changed));
+            unsent = failed.get() ? Delivery.DROPPED : unsent;
         }
         if (message.isPresent()) {
             outbox.send(message.get().keyed(dedupeKey).reportingTo(receipt));
         } else if (receipt != null) {
-            receipt.ended(Delivery.FILTERED);
+            receipt.ended(unsent);
         }
     }
 

@@ -106,11 +106,11 @@ final class Feed {
     private CompletionStage<Snapshot> read() {
         Broker broker = context.broker;
         if (selector.isPattern()) {
-            Snapshot nothing = new Snapshot(new History(Envelope.NOWHERE, List.of()), List.of());
+            Snapshot nothing = new Snapshot(History.at(Envelope.NOWHERE), List.of());
             return broker.sync().thenCompose(live -> completedFuture(nothing));
         }
         CompletionStage<History> history = position.equals(Envelope.NOWHERE)
-                ? broker.position(selector.text()).thenApply(newest -> new History(newest, List.of()))
+                ? broker.position(selector.text()).thenApply(History::at)
                 : broker.history(selector.text(), position);
         return history.thenCombine(broker.members(selector.text()), Snapshot::new);
     }

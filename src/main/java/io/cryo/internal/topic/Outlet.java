@@ -33,10 +33,7 @@ final class Outlet implements Backlog.Target, Receipt {
     private final Selector selector;
     private final boolean checksAccess;
     private volatile boolean closed;
-
-    // Guarded by this. One notice of a drop is under way at a time, or they would pile up as the messages did.
-    private boolean noticeUnderWay;
-    private boolean droppedSinceNotice;
+    private volatile @Nullable Outgoing dropNotice;
 
     Outlet(Subscriber subscriber, Selector selector, Sink sink, boolean byClient) {
         this.subscriber = subscriber;
@@ -113,7 +110,7 @@ final class Outlet implements Backlog.Target, Receipt {
     @Override
     public void missed() {
         if (!closed) {
-            notifyClient(Lane.RELIABLE, null);
+            notifyClient(Lane.RELIABLE);
         }
     }
 
@@ -122,36 +119,20 @@ final class Outlet implements Backlog.Target, Receipt {
         if (delivery != Delivery.DROPPED && delivery != Delivery.REPLACED) {
             return;
         }
-        synchronized (this) {
-            droppedSinceNotice = noticeUnderWay;
-            if (noticeUnderWay) {
-                return;
-            }
-            noticeUnderWay = true;
+        // One notice covers the drops before its write, or notices would pile up as the messages did.
+        Outgoing earlier = dropNotice;
+        if (earlier == null || !subscriber.session.outbox().isUntouched(earlier)) {
+            // Ahead of the queue: if a later message arrived first and the link then died, the client would resume
+            // past the hole.
+            dropNotice = notifyClient(Lane.CONTROL);
         }
-        // Ahead of the queue: if a later message arrived first and the link then died, the client would resume past
-        // the hole.
-        notifyClient(Lane.CONTROL, this::noticeEnded);
     }
 
-    private void noticeEnded(Delivery delivery) {
-        synchronized (this) {
-            noticeUnderWay = droppedSinceNotice && delivery != Delivery.CLOSED;
-            droppedSinceNotice = false;
-            if (!noticeUnderWay) {
-                return;
-            }
-        }
-        notifyClient(Lane.CONTROL, this::noticeEnded);
-    }
-
-    private void notifyClient(Lane lane, @Nullable Receipt receipt) {
+    /** Returns the notice, if the protocol has one. */
+    private @Nullable Outgoing notifyClient(Lane lane) {
         subscriber.context.gaps.accept(1);
         Optional<Outgoing> notice = sink.gapNotice(selector.text(), lane);
-        if (notice.isPresent()) {
-            subscriber.session.outbox().send(notice.get().reportingTo(receipt));
-        } else {
-            subscriber.session.close(MISSED_MESSAGES);
-        }
+        notice.ifPresentOrElse(subscriber.session.outbox()::send, () -> subscriber.session.close(MISSED_MESSAGES));
+        return notice.orElse(null);
     }
 }

@@ -77,13 +77,13 @@ final class Recovery {
         }
         plans.forEach(Runnable::run);
         context.core.budget().enforce();
-        return true;
+        return all.stream().noneMatch(Request::reachesBackTooFar);
     }
 
     private final class Request {
         final Tap tap;
         private final Since since;
-        private History history = new History(Envelope.NOWHERE, List.of());
+        private History history = History.at(Envelope.NOWHERE);
 
         Request(Tap tap, Since since) {
             this.tap = tap;
@@ -96,7 +96,7 @@ final class Recovery {
             Position start = tap.start();
             boolean hopeless = since instanceof Since.After && !from.epoch().equals(start.epoch());
             if (hopeless || from.equals(start)) {
-                history = new History(start, List.of());
+                history = History.at(start);
                 return CompletableFuture.completedFuture(null);
             }
             return CompletableFuture.runAsync(
@@ -133,6 +133,11 @@ final class Recovery {
                         : Optional.empty();
             }
             return history.covers(after) ? replaying(missing) : Optional.empty();
+        }
+
+        /** A request by time still gets what is left, since it may mean "all that you have". */
+        boolean reachesBackTooFar() {
+            return since instanceof Since.Time from && history.lostUntilMillis() >= from.time().toEpochMilli();
         }
 
         private Optional<Runnable> replaying(List<Envelope> messages) {

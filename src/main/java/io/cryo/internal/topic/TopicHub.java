@@ -112,8 +112,8 @@ public final class TopicHub {
      * them or none. It waits until they are ready and leaves them held: whatever the outcome, release each afterwards.
      * No offset is sent twice or out of order.
      *
-     * @return false if anything asked for is gone, or could now only follow a newer message. It fails with {@code
-     *     LIMIT} while an earlier recovery of one of the subscriptions is under way
+     * @return false if anything asked for is gone, or could now only follow a newer message; a request by time
+     *     still gets what is left. It fails with {@code LIMIT} while an earlier recovery of one of the subscriptions is under way
      */
     public CompletionStage<Boolean> recover(Map<SessionSubscription, Since> requests) {
         return recovery.recover(requests);

@@ -91,8 +91,9 @@ export class TopicSubscription {
    * @param {Notice} notice
    */
   notified(method, notice) {
-    // Before the confirmation, a notice belongs to a subscription that this one replaces.
-    if (this.#state !== "live") return;
+    // Before the confirmation, a notice belongs to a subscription that this one replaces. Only a gap notice jumps the
+    // server's queue.
+    if (this.#state === "ended" || (this.#state !== "live" && method !== "cryo.gap")) return;
     const { topic, epoch, offset, event, id, info } = notice;
     if (method === "cryo.message") {
       const data = decodeData(notice);

@@ -182,8 +182,25 @@ abstract class BrokerContract {
     }
 
     @Test
+    void theMemoryBoundIsOnAllTopicsTogether() {
+        broker.watch(Selector.exact(topic));
+        String large = "x".repeat(400 << 10);
+        node.publish(topic, large + 1, large + 2);
+        long publishedFirst = node.next().timeMillis();
+        eventually(() -> System.currentTimeMillis() > publishedFirst + 1);
+
+        node.publish(topic + "/other", large + 3);
+
+        History left = get(broker.history(topic, Envelope.NOWHERE));
+        assertThat(left.start().offset()).isEqualTo(1);
+        assertThat(left.lostUntilMillis()).isEqualTo(publishedFirst);
+        assertThat(get(broker.history(topic + "/other", Envelope.NOWHERE)).lostUntilMillis())
+                .isZero();
+    }
+
+    @Test
     void messagesAndKeysExpireAndThenThePositionOfAnUnwatchedTopic() {
-        try (BrokerNode brief = start("cryo.history.max-age=100ms cryo.history.keep-position=3s")) {
+        try (BrokerNode brief = start("cryo.history.max-age=100ms cryo.history.keep-position=8s")) {
             Publication keyed = Publication.stored("watched", Content.text("1")).withKey("k");
             brief.broker.watch(Selector.exact("watched"));
             Position watched = get(brief.broker.publish(keyed)).position();

@@ -52,7 +52,11 @@ class RedisFormatIT {
         assertThat(keys())
                 .containsExactlyInAnyOrder(
                         "cryo:v1:topic:chat/1",
+                        "cryo:v1:topics",
                         "cryo:v1:log:chat/1",
+                        "cryo:v1:logs",
+                        "cryo:v1:sizes",
+                        "cryo:v1:keys",
                         "cryo:v1:key:k:chat/1",
                         "cryo:v1:seats",
                         "cryo:v1:members:chat/1",
@@ -61,11 +65,14 @@ class RedisFormatIT {
                         "cryo:v1:values:revoked");
         redis.call(commands -> {
             assertThat(commands.hgetall("cryo:v1:topic:chat/1"))
-                    .containsOnlyKeys("epoch", "offset", "run", "bytes")
+                    .containsOnlyKeys("epoch", "offset", "run", "dropped")
                     .containsEntry("epoch", position.epoch())
                     .containsEntry("offset", "1");
             assertThat(commands.lindex("cryo:v1:log:chat/1", 0))
                     .matches("stored " + position.epoch() + " 1 \\d{13} \\Qjson except=s+1&m.ext=x%26y\n{\"a\":1}\\E");
+            String size = "" + commands.lindex("cryo:v1:log:chat/1", 0).length();
+            assertThat(commands.hgetall("cryo:v1:sizes")).isEqualTo(Map.of("chat/1", size, "", size));
+            assertThat(commands.zrange("cryo:v1:keys", 0, -1)).containsExactly("k:chat/1");
             assertThat(commands.get("cryo:v1:key:k:chat/1")).isEqualTo(position.epoch() + " 1");
             assertThat(commands.hgetall("cryo:v1:members:chat/1")).isEqualTo(Map.of("user+42", "{}"));
             return assertThat(commands.zrange("cryo:v1:seats", 0, -1)).containsExactly("seat user+42 chat/1");
@@ -119,7 +126,7 @@ class RedisFormatIT {
                 "cryo:v1:topic:x",
                 "%s",
                 "é");
-        List<String> expected = new ArrayList<>(List.of("cryo:v1:seats"));
+        List<String> expected = new ArrayList<>(List.of("cryo:v1:seats", "cryo:v1:topics", "cryo:v1:logs", "cryo:v1:sizes", "cryo:v1:keys"));
         for (String name : names) {
             for (String key : List.of("k", "k:k")) {
                 Publication publication =
@@ -151,6 +158,21 @@ class RedisFormatIT {
 
             assertThat(get(small.broker.position("used"))).isEqualTo(used);
             assertThat(keys()).filteredOn(key -> key.contains("unused")).hasSize(5);
+        }
+    }
+
+    @Test
+    void publishingToEverNewNamesUnderEverNewKeysCannotFillRedis() {
+        String limits = " cryo.broker.max-values=2 cryo.history.max-memory=10000";
+        try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + limits)) {
+            for (int i = 0; i < 100; i++) {
+                get(small.broker.publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
+                        .withKey("k")));
+            }
+
+            assertThat(keys()).filteredOn(key -> key.contains(":topic:")).hasSize(20);
+            assertThat(keys()).filteredOn(key -> key.contains(":key:")).hasSize(20);
+            assertThat(keys()).filteredOn(key -> key.contains(":log:")).hasSize(10);
         }
     }
 

@@ -182,7 +182,7 @@ class HttpTest {
             id = events.nextButPings().substring("id: ".length());
         }
 
-        try (Events events = new Events("channel=Pair&raw=1", "", "Last-Event-ID", id)) {
+        try (Events events = new Events("channel=Pair&raw=1&history_since=1", "", "Last-Event-ID", id)) {
             assertThat(events.nextButPings()).startsWith("event: reject_history");
         }
     }

@@ -104,7 +104,7 @@ class ExtensionsTest {
                 client.sendText(text);
                 CompletionStage<Delivery> sent = client.session().sendText(text);
                 assertThat(client.texts()).isEmpty();
-                assertThat(sent).isCompletedWithValue(Delivery.FILTERED);
+                assertThat(sent).isCompletedWithValue(text.equals("drop") ? Delivery.FILTERED : Delivery.DROPPED);
             }
             assertThat(log.text()).contains("Extension early failed", "asked to");
         }

@@ -123,6 +123,23 @@ class HistoryTest {
     }
 
     @Test
+    void historyByTimeGivesWhatIsLeftAndSaysWhetherThatIsAll() {
+        Instant beforeAll = rig.core.timers().now();
+        rig.publish("a", "1");
+        rig.advance(Duration.ofSeconds(1));
+        Instant afterTheTrimmed = rig.core.timers().now();
+        rig.publish("a", "2", "3", "4");
+
+        Map.of(beforeAll, false, afterTheTrimmed, true).forEach((since, complete) -> {
+            Seen seen = rig.held(session, "a");
+            assertThat(rig.await(rig.hub.recover(Map.of(seen.subscription(), new Since.Time(since)))))
+                    .isEqualTo(complete);
+            rig.await(seen.subscription().release());
+            assertThat(seen.take()).containsExactly("2", "3", "4");
+        });
+    }
+
+    @Test
     void severalTopicsRecoverAllOrNothing() {
         Position good = rig.publish("a");
         Position gone = rig.publish("b");

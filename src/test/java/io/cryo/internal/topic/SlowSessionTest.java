@@ -2,6 +2,10 @@ package io.cryo.internal.topic;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.cryo.Box;
+import io.cryo.CryoExtension;
+import io.cryo.CryoSession;
+import io.cryo.internal.transport.Payload;
 import io.cryo.internal.broker.Selector;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.session.Lane;
@@ -77,6 +81,48 @@ class SlowSessionTest {
 
         assertThat(readAll(slow)).containsExactly("0");
         assertThat(slow.closed().reason()).isEqualTo("too slow: messages were missed");
+    }
+
+    @Test
+    void nothingBehindADropIsWrittenUntilItsReceiptHasRun() {
+        Rig rig = new Rig(TIGHT);
+        FakeCryoClient slow = rig.connect("good");
+        Session session = slow.session();
+        List<String> readMeanwhile = new ArrayList<>();
+        slow.link().stall();
+        session.sendText("0");
+        rig.run();
+        // The link recovers between the drop and its report, as it may on another thread.
+        session.send(Lane.DATA, Payload.text("1"), null, dropped -> readMeanwhile.addAll(readAll(slow)));
+        session.sendText("2");
+        session.sendText("3");
+        rig.run();
+
+        assertThat(readMeanwhile).containsExactly("0");
+        assertThat(readAll(slow)).containsExactly("2", "3");
+    }
+
+    @Test
+    void aSendHookThatFailsLeavesAGapAndOneThatRefusesDoesNot() {
+        Rig rig = new Rig("", new CryoExtension() {
+            @Override
+            public String name() {
+                return "choosy";
+            }
+
+            @Override
+            public boolean beforeSendText(CryoSession session, Box<String> message) {
+                return Integer.parseInt(message.get()) > 0;
+            }
+        });
+        FakeCryoClient client = rig.connect("good");
+        rig.topics.get("a").subscribe(client.session());
+
+        for (String text : List.of("1", "0", "2", "no number", "3")) {
+            rig.publish("a", text);
+        }
+
+        assertThat(readAll(client)).containsExactly("1", "2", "topic_gap:a", "3");
     }
 
     @Test

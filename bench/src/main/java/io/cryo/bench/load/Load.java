@@ -112,6 +112,11 @@ public abstract class Load implements AutoCloseable {
                 busyNanos / elapsed);
     }
 
+    /** Answers the heartbeats that have arrived. */
+    public final void keepAlive() throws IOException {
+        poll(0);
+    }
+
     /** Answers heartbeats for a while, and sends nothing. */
     public final void idle(Duration time) throws IOException {
         long end = System.nanoTime() + time.toNanos();

@@ -34,6 +34,8 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     private final TopicLogs logs;
     private final SeatTable seats;
     private final ValueTable values;
+    /** What the budget leaves alone, so that stalled peers cannot cost everyone else the history and its keys. */
+    private final long keptBytes;
     /** Null before the start and after the close. */
     private volatile @Nullable Listener listener;
 
@@ -44,6 +46,7 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
         logs = new TopicLogs(retention, timers, budget, this::announce);
         seats = new SeatTable(timers, this::announce);
         values = new ValueTable(retention, timers, budget);
+        keptBytes = Retention.shareOf(budget.limit());
         budget.addHolders(() -> List.of(this));
     }
 
@@ -129,19 +132,19 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
 
     @Override
     public synchronized long heldBytes() {
-        return logs.bytes();
+        return Math.max(0, logs.bytes() - keptBytes);
     }
 
     @Override
     public synchronized void shed() {
-        logs.shrinkTo(0);
+        logs.shrinkTo(keptBytes);
     }
 
     @Override
     public synchronized void close() {
         listener = null;
         sweeping.cancel();
-        shed();
+        logs.shrinkTo(0);
     }
 
     private synchronized void sweep() {

@@ -30,6 +30,8 @@ final class TopicLog {
     private final Map<String, Keyed> keys = new LinkedHashMap<>();
     private Position newest = new Position(Ids.next(), 0);
     private long contentBytes;
+    /** When the newest message that is gone was published. */
+    private long droppedMillis;
 
     TopicLog(String topic) {
         this.topic = topic;
@@ -66,13 +68,13 @@ final class TopicLog {
                 .filter(message -> message.position().offset() > offset)
                 .map(message -> message.with(message.content()))
                 .toList();
-        return new History(newest, found);
+        return new History(newest, found, found.size() < newest.offset() - offset ? droppedMillis : 0);
     }
 
     void trim(int maxMessages, long oldestMillis) {
         while (!messages.isEmpty()
                 && (messages.size() > maxMessages || messages.element().timeMillis() < oldestMillis)) {
-            contentBytes -= messages.remove().size();
+            dropOldestMessage();
         }
         Iterator<Keyed> oldestFirst = keys.values().iterator();
         while (oldestFirst.hasNext() && oldestFirst.next().timeMillis() < oldestMillis) {
@@ -92,8 +94,14 @@ final class TopicLog {
             keys.remove(key.getKey());
             contentBytes -= KEY_OVERHEAD;
         } else {
-            contentBytes -= messages.remove().size();
+            dropOldestMessage();
         }
+    }
+
+    private void dropOldestMessage() {
+        Envelope oldest = messages.remove();
+        contentBytes -= oldest.size();
+        droppedMillis = oldest.timeMillis();
     }
 
     boolean isEmpty() {

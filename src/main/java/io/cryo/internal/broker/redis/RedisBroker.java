@@ -174,21 +174,26 @@ public final class RedisBroker implements Broker {
     public CompletionStage<History> history(String topic, Position after) {
         long maxAge = retention.maxAge().toMillis();
         return call("history", topic, freshEpoch(), after.epoch(), Math.max(0, after.offset()), maxAge)
-                .thenApply(reply -> unbrokenTail(topic, positionIn(reply), reply.subList(2, reply.size())));
+                .thenApply(reply -> historyIn(topic, reply));
     }
 
-    private static History unbrokenTail(String topic, Position newest, List<byte[]> events) {
+    /** Only the unbroken tail of the events counts. */
+    private static History historyIn(String topic, List<byte[]> reply) {
+        Position newest = positionIn(reply);
+        long lostUntilMillis = Long.parseLong(text(reply.get(2)));
+        List<byte[]> events = reply.subList(3, reply.size());
         Deque<Envelope> tail = new ArrayDeque<>();
         for (int at = events.size() - 1; at >= 0; at--) {
             Position expected = new Position(newest.epoch(), newest.offset() - tail.size());
             Optional<Envelope> message = Format.decode(topic, events.get(at))
                     .filter(decoded -> decoded.position().equals(expected));
             if (message.isEmpty()) {
+                lostUntilMillis = tail.isEmpty() ? Long.MAX_VALUE : tail.element().timeMillis();
                 break;
             }
             tail.addFirst(message.get());
         }
-        return new History(newest, List.copyOf(tail));
+        return new History(newest, List.copyOf(tail), lostUntilMillis);
     }
 
     @Override

@@ -189,8 +189,9 @@ final class RemoteSubscription implements ClientSubscription {
     }
 
     void onNotification(String method, JsonObject params, int size) {
-        // What comes before the answer belongs to an earlier subscription, and is replayed if it is due.
-        if (state != State.LIVE) {
+        // What comes before the answer belongs to an earlier subscription, and is replayed if it is due. Only a gap
+        // notice jumps the server's queue.
+        if (state != State.LIVE && !(state == State.ASKING && method.equals("cryo.gap"))) {
             return;
         }
         String topic = params.getString("topic", name);
@@ -209,7 +210,9 @@ final class RemoteSubscription implements ClientSubscription {
             case "cryo.presence" -> roster.onChange(topic, params);
             case "cryo.gap" -> {
                 tell(size, heard -> heard.onGap(topic));
-                catchUpOnMembers();
+                if (state == State.LIVE) {
+                    catchUpOnMembers();
+                }
             }
             default -> {}
         }

@@ -13,26 +13,27 @@ local function digits(number)
   return string.format('%d', number)
 end
 
--- Merely subscribing makes a position, so those of topics without a message are bounded in number.
-local function note_blank(topic)
-  local blanks = prefix .. 'blanks'
-  redis.call('ZADD', blanks, digits(now + keep), topic)
-  redis.call('PEXPIRE', blanks, keep)
-  redis.call('ZREMRANGEBYSCORE', blanks, '-inf', digits(now))
-  if redis.call('ZCARD', blanks) > max_values then
-    local oldest = prefix .. 'topic:' .. redis.call('ZPOPMIN', blanks)[1]
-    if redis.call('HGET', oldest, 'offset') == '0' then
-      redis.call('DEL', oldest)
-    end
-  end
+-- Lists a name until it expires, and returns the oldest one if that makes the index too long.
+local function enlist(index, name, ttl, most)
+  redis.call('ZADD', index, digits(now + ttl), name)
+  redis.call('PEXPIRE', index, ttl)
+  redis.call('ZREMRANGEBYSCORE', index, '-inf', digits(now))
+  return redis.call('ZCARD', index) > most and redis.call('ZPOPMIN', index)[1]
 end
 
+-- Merely subscribing makes a position, so those without a message are counted apart, and cannot push out the others.
 local function retain(topic, offset)
+  if not offset then
+    return
+  end
+  local is_blank = offset == '0'
   redis.call('PEXPIRE', prefix .. 'topic:' .. topic, keep)
-  if offset == '0' then
-    note_blank(topic)
-  elseif offset == '1' then
+  if offset == '1' then
     redis.call('ZREM', prefix .. 'blanks', topic)
+  end
+  local oldest = enlist(prefix .. (is_blank and 'blanks' or 'topics'), topic, keep, (is_blank and 1 or 10) * max_values)
+  if oldest and (redis.call('HGET', prefix .. 'topic:' .. oldest, 'offset') == '0') == is_blank then
+    redis.call('DEL', prefix .. 'topic:' .. oldest)
   end
 end
 
@@ -43,7 +44,7 @@ local function open(topic, fresh_epoch, advance)
   local epoch, offset, known_run = unpack(redis.call('HMGET', key, 'epoch', 'offset', 'run'))
   if known_run ~= run then
     epoch, offset = fresh_epoch, '0'
-    redis.call('HSET', key, 'epoch', epoch, 'offset', offset, 'run', run, 'bytes', 0)
+    redis.call('HSET', key, 'epoch', epoch, 'offset', offset, 'run', run, 'dropped', 0)
     redis.call('DEL', prefix .. 'log:' .. topic)
   end
   -- Redis checks maxmemory at a script's first write only, so this must come before an expiry, which always passes.
@@ -58,20 +59,58 @@ local function time_of(event)
   return tonumber(string.match(event, '^%S+ %S+ %S+ (%d+)')) or 0
 end
 
-local function append(topic, event, max_messages, max_age, max_bytes)
-  local key, log = prefix .. 'topic:' .. topic, prefix .. 'log:' .. topic
-  local length = redis.call('RPUSH', log, event)
-  local bytes = #event + (length > 1 and redis.call('HGET', key, 'bytes') or 0)
-  while length > 0 do
-    local oldest = redis.call('LINDEX', log, 0)
-    if length <= max_messages and bytes <= max_bytes and time_of(oldest) >= now - max_age then
-      break
+-- Records a log's size, and returns that of all logs, which is kept under the one name that no topic has.
+local function resize(topic, bytes)
+  local sizes = prefix .. 'sizes'
+  local change = bytes - (redis.call('HGET', sizes, topic) or 0)
+  if bytes > 0 then
+    redis.call('HSET', sizes, topic, digits(bytes))
+  else
+    redis.call('HDEL', sizes, topic)
+    redis.call('ZREM', prefix .. 'logs', topic)
+  end
+  return redis.call('HINCRBY', sizes, '', digits(change))
+end
+
+local function note_dropped(topic, event)
+  local key = prefix .. 'topic:' .. topic
+  if event and redis.call('EXISTS', key) == 1 then
+    redis.call('HSET', key, 'dropped', digits(time_of(event)))
+  end
+end
+
+-- Takes expired logs out of the total, and then drops the oldest messages of the topics written to longest ago.
+local function shrink(total, max_bytes)
+  for _, topic in ipairs(redis.call('ZRANGEBYSCORE', prefix .. 'logs', '-inf', '(' .. digits(now), 'LIMIT', 0, 10)) do
+    total = resize(topic, 0)
+  end
+  while total > max_bytes do
+    local topic = redis.call('ZRANGE', prefix .. 'logs', 0, 0)[1]
+    if not topic then
+      -- Redis has evicted the index, so the count starts again.
+      redis.call('DEL', prefix .. 'sizes')
+      return
     end
-    redis.call('LTRIM', log, 1, -1)
+    local oldest = redis.call('LPOP', prefix .. 'log:' .. topic)
+    note_dropped(topic, oldest)
+    total = resize(topic, oldest and (redis.call('HGET', prefix .. 'sizes', topic) or 0) - #oldest or 0)
+  end
+end
+
+local function append(topic, event, max_messages, max_age, max_bytes)
+  local log = prefix .. 'log:' .. topic
+  local length = redis.call('RPUSH', log, event)
+  local bytes = #event + (length > 1 and redis.call('HGET', prefix .. 'sizes', topic) or 0)
+  while length > 0 and (length > max_messages or time_of(redis.call('LINDEX', log, 0)) < now - max_age) do
+    local oldest = redis.call('LPOP', log)
+    note_dropped(topic, oldest)
     length, bytes = length - 1, bytes - #oldest
   end
-  redis.call('HSET', key, 'bytes', digits(bytes))
-  redis.call('PEXPIRE', log, digits(max_age))
+  redis.call('ZADD', prefix .. 'logs', digits(now + max_age), topic)
+  shrink(resize(topic, bytes), max_bytes)
+  for _, key in ipairs({ log, prefix .. 'logs', prefix .. 'sizes' }) do
+    redis.call('PEXPIRE', key, digits(max_age))
+  end
 end
 
 local function event_of(kind, epoch, offset, body)
@@ -119,6 +158,10 @@ function operations.store(topic, fresh_epoch, body, key, max_messages, max_age, 
   append(topic, event, tonumber(max_messages), tonumber(max_age), tonumber(max_bytes))
   if known then
     redis.call('SET', known, epoch .. ' ' .. offset, 'PX', max_age)
+    local oldest = enlist(prefix .. 'keys', key .. ':' .. topic, max_age, 10 * max_values)
+    if oldest then
+      redis.call('DEL', prefix .. 'key:' .. oldest)
+    end
   end
   redis.call('PUBLISH', channels .. topic, event)
   return { epoch, offset }
@@ -140,7 +183,7 @@ end
 
 function operations.history(topic, fresh_epoch, after_epoch, after_offset, max_age)
   local epoch, offset = open(topic, fresh_epoch)
-  local reply = { epoch, offset }
+  local reply = { epoch, offset, '0' }
   local wanted = offset - (after_epoch == epoch and after_offset or 0)
   if wanted > 0 then
     for _, event in ipairs(redis.call('LRANGE', prefix .. 'log:' .. topic, digits(-wanted), -1)) do
@@ -148,6 +191,9 @@ function operations.history(topic, fresh_epoch, after_epoch, after_offset, max_a
         reply[#reply + 1] = event
       end
     end
+  end
+  if #reply - 3 < wanted then
+    reply[3] = digits(math.max(redis.call('HGET', prefix .. 'topic:' .. topic, 'dropped') or 0, now - max_age))
   end
   return reply
 end
