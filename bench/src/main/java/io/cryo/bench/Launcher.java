@@ -57,7 +57,7 @@ final class Launcher {
         Path classes = application(folder.resolve("classes"), transport);
         Files.writeString(classes.resolve("META-INF/beans.xml"), "");
         String classPath = classes + File.pathSeparator + PRODUCT.resolve("cryo-standalone.jar");
-        List<String> command = java("-Dcryo.port=" + port, "-cp", classPath, "io.cryo.internal.standalone.Main");
+        List<String> command = java("-Dcryo.port=" + port, "-cp", classPath, "io.cryo.Main");
         return new Server(folder, port, command, Map.of(), "Listening at");
     }
 
