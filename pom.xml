@@ -325,7 +325,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>${test.jvm}</argLine>
+          <argLine>${test.jvm} -Dfork=${surefire.forkNumber}</argLine>
           <forkCount>2</forkCount>
           <skipTests>${skipUnitTests}</skipTests>
         </configuration>
@@ -434,7 +434,7 @@
               </descriptors>
               <archive>
                 <manifest>
-                  <mainClass>io.cryo.internal.standalone.Main</mainClass>
+                  <mainClass>io.cryo.Main</mainClass>
                   <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
                 </manifest>
                 <manifestEntries>
@@ -507,7 +507,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>${test.jvm}</argLine>
+          <argLine>${test.jvm} -Dfork=${surefire.forkNumber}</argLine>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <properties>
             <configurationParameters>

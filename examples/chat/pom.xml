@@ -12,6 +12,8 @@
     <cryo.version>1.0.0-SNAPSHOT</cryo.version>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- Calls and channel actions take their arguments by name. -->
+    <maven.compiler.parameters>true</maven.compiler.parameters>
   </properties>
 
   <dependencies>

@@ -1,6 +1,8 @@
 // What depends on a runtime's HTTP stack and CDI. The browser-only transports are spoken by hand, to save a browser
 // for each runtime; browser.test.js runs the real clients on them.
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import { request } from "node:http";
 import { test } from "node:test";
 import { given } from "../support/environment.js";
 import { cometdClient, fayeClient, numbers, publish, settleOn, subscribed, succeeding, TRANSPORTS } from "./clients.js";
@@ -101,5 +103,13 @@ test("preflights and bad bodies get their statuses", async () => {
 
   assert.equal(preflight.headers.get("Access-Control-Allow-Credentials"), "true");
   assert.equal((await post("[")).status, 400);
-  assert.equal((await post(`[${" ".repeat(1 << 20)}]`)).status, 413);
+  // Only announced: a server that answers and closes while the body is being written would fail the write.
+  const oversize = request(url, {
+    method: "POST",
+    headers: { "Content-Type": "application/json", "Content-Length": (1 << 20) + 2 },
+  });
+  oversize.write("[");
+  const [refusal] = await once(oversize, "response");
+  oversize.on("error", () => {}).destroy();
+  assert.equal(refusal.statusCode, 413);
 });

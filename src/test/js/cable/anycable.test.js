@@ -7,14 +7,20 @@ import { until } from "../support/wait.js";
 import { AnyCableClient, broadcast, EXTENDED, PLAIN, RailsClient, unique } from "./clients.js";
 
 const secondsAgo = (seconds) => Math.floor(Date.now() / 1000) - seconds;
-const extended = (t, options) => new AnyCableClient(t, { protocol: EXTENDED, ...options });
+/** It answers pings, which this server demands of every extended client. */
+const extended = (t, options) =>
+  new AnyCableClient(t, {
+    protocol: EXTENDED,
+    ...options,
+    protocolOptions: { pongs: true, ...options?.protocolOptions },
+  });
 
 describe("AnyCable", { concurrency: true }, () => {
   for (const protocol of [PLAIN, "actioncable-v1-msgpack", "actioncable-v1-ext-protobuf"]) {
     test(`broadcasts to others and whispers skip the sender on ${protocol}`, async (t) => {
-      const [params, sender] = [{ stream_name: unique("others") }, new AnyCableClient(t, { protocol })];
+      const [params, sender] = [{ stream_name: unique("others") }, extended(t, { protocol })];
       const own = await sender.subscribe("$pubsub", params);
-      const other = await new AnyCableClient(t, { protocol }).subscribe("$pubsub", params);
+      const other = await extended(t, { protocol }).subscribe("$pubsub", params);
 
       await broadcast(params.stream_name, "others", { exclude_socket: sender.cable.sessionId });
       await own.channel.whisper({ typing: true });
@@ -69,9 +75,9 @@ describe("AnyCable", { concurrency: true }, () => {
   });
 
   test("a client that answers pings stays, and one that does not is closed", async (t) => {
-    const polite = extended(t, { query: "jid=user-0&pi=1", protocolOptions: { pongs: true } });
+    const polite = extended(t, { query: "jid=user-0&pi=1" });
     await polite.frame("ping");
-    const silent = extended(t, { query: "jid=user-0&pi=1" });
+    const silent = extended(t, { query: "jid=user-0&pi=1", protocolOptions: { pongs: false } });
 
     assert.equal((await silent.frame("disconnect")).reason, "no_pong");
     assert.deepEqual(polite.gist(), ["welcome"]);

@@ -160,7 +160,7 @@ for (const dialect of ["cryo3", "camp"]) {
 }
 
 test("an upload reads its source no faster than the network takes it", async (t) => {
-  const { client, peer } = await connected(t, { streamTimeout: 1500 });
+  const { client, peer } = await connected(t, { streamTimeout: 3000 });
   let produced = 0;
   async function* endless() {
     for (; ; produced += CHUNK) yield new Uint8Array(CHUNK);

@@ -17,6 +17,13 @@ const { CryoClient } = await import(`data:text/javascript,${encodeURIComponent(s
 /** The point of these tests is that time passes with nothing but heartbeats on the wire. */
 const outlastIdleTimeout = () => sleep((Number(given("IDLE_SECONDS")) + 1) * 1000);
 
+/** Faye would take a connect that is answered a fifth later than advised for an outage. */
+class PatientScheduler extends faye.Scheduler {
+  getTimeout() {
+    return 30;
+  }
+}
+
 async function cryoClient(t, options) {
   const client = new CryoClient(`${socketOrigin}/cryo`, { token, WebSocket, ...options });
   t.after(() => client.close());
@@ -79,7 +86,7 @@ describe("behind nginx", { concurrency: true }, () => {
 
   for (const transport of ["websocket", "long-polling"]) {
     test(`Bayeux over ${transport}`, async (t) => {
-      const client = new faye.Client(`${origin}/faye`);
+      const client = new faye.Client(`${origin}/faye`, { scheduler: PatientScheduler });
       t.after(() => void client.disconnect());
       if (transport !== "websocket") client.disable("websocket");
       const [messages, outages] = [new Inbox(), new Inbox()];

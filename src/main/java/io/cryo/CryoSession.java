@@ -53,7 +53,12 @@ public interface CryoSession extends StreamSender {
     /** Sends bytes that, under {@code dedupe-latest}, replace a queued message with the same key. */
     CompletionStage<Delivery> sendBinary(byte[] data, String dedupeKey);
 
-    /** Sends an error frame, which clients report but do not acknowledge. Extensions do not see it. */
+    /**
+     * Sends an error frame, which clients report but do not acknowledge. Extensions do not see it.
+     *
+     * @throws IllegalArgumentException if the text starts as the server's own notices do: with {@code session:}, {@code
+     *     stream_aborted:}, {@code topic_gap:} or {@code cryo.}
+     */
     CompletionStage<Delivery> sendError(String message);
 
     /** Pings the client, ahead of waiting messages. Its pong ends the send as {@link Delivery#ACKNOWLEDGED}. */

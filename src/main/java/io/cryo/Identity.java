@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Who is behind a session. Immutable, so safe from any thread.
  *
- * <pre>{@code Identity.named("user-42").withRoles("admin").expiringAt(tokenExpiry)}</pre>
+ * <pre>{@code Identity.named("user-42").withRoles("admin").withExpiry(tokenExpiry)}</pre>
  */
 public final class Identity {
     private static final String ISSUED = "iat";
@@ -68,17 +68,17 @@ public final class Identity {
     }
 
     /** A copy whose sessions are closed at that time, even when idle. */
-    public Identity expiringAt(Instant time) {
+    public Identity withExpiry(Instant time) {
         return new Identity(name, anonymous, roles, Objects.requireNonNull(time), attributes);
     }
 
     /** A copy that records when its token was issued, so that revoking a user's tokens spares later ones. */
-    public Identity issuedAt(Instant time) {
+    public Identity withIssuedAt(Instant time) {
         return withAttribute(ISSUED, Long.toString(time.getEpochSecond()));
     }
 
     /** When the token was issued, to the second, if known. It is kept as the attribute {@code iat}. */
-    public Optional<Instant> issued() {
+    public Optional<Instant> issuedAt() {
         return Optional.ofNullable(attributes.get(ISSUED))
                 .filter(seconds -> seconds.matches("[0-9]{1,16}"))
                 .map(seconds -> Instant.ofEpochSecond(Long.parseLong(seconds)));

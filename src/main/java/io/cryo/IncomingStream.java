@@ -12,7 +12,7 @@ import java.util.concurrent.Flow;
  *
  * <p>Take the content once, in one of the three forms, before the callback that announced the stream returns; a
  * stream that nobody takes is cancelled. The peer is slowed to the reader's pace. If the stream breaks, stalls for
- * {@code cryo.stream.idle-timeout} or is cancelled, the reader gets an {@link java.io.IOException}, never a clean end.
+ * {@code cryo.streams.idle-timeout} or is cancelled, the reader gets an {@link java.io.IOException}, never a clean end.
  */
 public interface IncomingStream {
     /** The name that the peer chose. It is not safe as a file name. */

@@ -20,7 +20,7 @@ public interface Topic extends TopicSource {
         return publish(Message.bytes(data));
     }
 
-    /** Publishes an object as JSON, through JSON-B. */
+    /** Publishes an object as {@link Message#of} converts it: as JSON, unless it is a text or bytes. */
     default CompletionStage<Position> publish(Object value) {
         return publish(Message.of(value));
     }

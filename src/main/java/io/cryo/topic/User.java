@@ -12,7 +12,10 @@ public interface User {
         return send(Message.text(text));
     }
 
-    /** Sends a plain text or binary message to the user's Cryo sessions. Sessions that open later do not get it. */
+    /**
+     * Sends a plain text or binary message to the user's Cryo sessions, past the outbound filters. Sessions that open
+     * later do not get it. A repeated {@linkplain Message#withKey key} sends this user nothing.
+     */
     CompletionStage<Void> send(Message message);
 
     /** Closes the user's sessions, of every protocol, and tells their clients not to reconnect. */

@@ -11,12 +11,12 @@ public sealed interface Verdict {
 
     /** Lets it through with the content of another. */
     static Verdict change(Message replacement) {
-        return new Change(Objects.requireNonNull(replacement));
+        return new Change(replacement);
     }
 
     /** Stops it, and tells the sender why. */
     static Verdict block(String reason) {
-        return new Block(Objects.requireNonNull(reason));
+        return new Block(reason);
     }
 
     /** Stops it without an error. */
@@ -28,10 +28,20 @@ public sealed interface Verdict {
     record Pass() implements Verdict {}
 
     /** See {@link #change}. */
-    record Change(Message replacement) implements Verdict {}
+    record Change(Message replacement) implements Verdict {
+        /** Refuses null. */
+        public Change {
+            Objects.requireNonNull(replacement);
+        }
+    }
 
     /** See {@link #block}. */
-    record Block(String reason) implements Verdict {}
+    record Block(String reason) implements Verdict {
+        /** Refuses null. */
+        public Block {
+            Objects.requireNonNull(reason);
+        }
+    }
 
     /** See {@link #drop()}. */
     record Drop() implements Verdict {}

@@ -1,5 +1,6 @@
 package io.cryo.client;
 
+import static io.cryo.testing.PlainServer.PATIENCE;
 import static io.cryo.testing.PlainServer.result;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -135,8 +136,8 @@ class MessagesTest {
             }
         };
         try (CryoClient client = server.direct().listener(blocked).connect()) {
-            CryoSession session =
-                    server.embedded().server().session(client.sessionId()).orElseThrow();
+            CryoSession session = PATIENCE.poll(
+                    "the session", () -> server.embedded().server().session(client.sessionId()));
             int sent = 0;
             // Until what is unwritten stays unwritten, which only the client's refusal to read can cause.
             while (sent < 200 && drains(session)) {

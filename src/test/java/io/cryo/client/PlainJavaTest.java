@@ -59,7 +59,7 @@ class PlainJavaTest {
                     .endsWith(
                             "hello",
                             "Calls and topics need JSON-P and JSON-B; outside a Jakarta EE server, add"
-                                    + " org.eclipse:yasson");
+                                    + " org.eclipse.yasson:yasson:3.0.5");
             assertThat(program.waitFor()).isZero();
         }
     }

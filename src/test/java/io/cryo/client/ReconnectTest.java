@@ -10,6 +10,7 @@ import io.cryo.Delivery;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
 import io.cryo.TextReceived;
+import io.cryo.support.Ports;
 import io.cryo.testing.PlainServer;
 import io.cryo.testing.TestClient;
 import java.time.Duration;
@@ -35,7 +36,7 @@ class ReconnectTest {
             .filter(goodTokens::contains)
             .map(good -> Identity.named("user-42")
                     .withAttribute("token", good)
-                    .expiringAt(Instant.now().plusSeconds(good.equals("brief") ? 2 : 600)));
+                    .withExpiry(Instant.now().plusSeconds(good.equals("brief") ? 4 : 600)));
 
     private final ClientListener journal = new ClientListener() {
         @Override
@@ -50,8 +51,8 @@ class ReconnectTest {
     };
 
     @AutoClose
-    private final PlainServer server = new PlainServer(
-            builder -> builder.component(users).on(TextReceived.class, event -> events.add(event.text())));
+    private final PlainServer server = new PlainServer(builder ->
+            builder.port(Ports.free()).component(users).on(TextReceived.class, event -> events.add(event.text())));
 
     @ParameterizedTest
     @EnumSource

@@ -45,10 +45,17 @@ class ResumeTest {
         assertThat(sends).allSatisfy(send -> assertThat(result(send)).isEqualTo(Delivery.ACKNOWLEDGED));
     }
 
+    /** A client opens after a second even without the notice that lets it resume, but a ping's answer follows that. */
+    private static TestClient resumable(Dialect dialect) {
+        TestClient client = server.connect("good", dialect::apply);
+        result(client.session().ping());
+        return client;
+    }
+
     @ParameterizedTest
     @EnumSource(names = {"CRYO_2", "CRYO_3", "CAMP"})
     void theSessionSurvivesALinkThatSwallowsTrafficAndIsThenCut(Dialect dialect) {
-        TestClient client = server.connect("good", dialect::apply);
+        TestClient client = resumable(dialect);
         CryoSession session = client.session();
         session.set("seat", 7);
 
@@ -71,7 +78,7 @@ class ResumeTest {
     @ParameterizedTest
     @EnumSource(names = {"CRYO_2", "CRYO_3", "CAMP"})
     void theServerDropsRepeatsWhoseAcknowledgementsWereLost(Dialect dialect) {
-        TestClient client = server.connect("good", dialect::apply);
+        TestClient client = resumable(dialect);
         int earlier = server.bean(Echo.class).heard().size();
 
         client.stopReading();
@@ -99,6 +106,7 @@ class ResumeTest {
                         PATIENCE.poll("the session", () -> server.server().session(client.sessionId()));
                 Supplier<String> next = () -> PATIENCE.poll("a text", () -> heard.take(String.class, "a text"));
 
+                result(session.ping());
                 proxy.swallowUpstream();
                 CompletionStage<Delivery> once = session.sendText("once");
                 assertThat(next.get()).isEqualTo("once");
@@ -114,7 +122,7 @@ class ResumeTest {
     @ParameterizedTest
     @EnumSource(names = {"CRYO_2", "CRYO_3", "CAMP"})
     void nothingIsLostOrRepeatedWhenTheLinkBreaksAgainAndAgainUnderLoad(Dialect dialect) {
-        TestClient client = server.connect("good", dialect::apply);
+        TestClient client = resumable(dialect);
 
         for (int round = 0; round < 10; round++) {
             send(client, 100);

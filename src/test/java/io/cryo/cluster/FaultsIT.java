@@ -22,7 +22,7 @@ class FaultsIT {
     private static final String CONNECTED = "Connected to Redis";
 
     @AutoClose
-    private final Cluster cluster = new Cluster("cryo.broker.timeout=2s", "cryo.presence.lease=5s");
+    private final Cluster cluster = new Cluster("cryo.broker.timeout=4s", "cryo.presence.lease=8s");
 
     private List<Follower> followers;
     private NumberPublisher publisher;

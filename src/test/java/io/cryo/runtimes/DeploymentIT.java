@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 @OnEveryRuntime
 class DeploymentIT {
     @Test
-    void configuredPathServesUntilTheUndeployClosesWith4000(Server server) {
+    void configuredPathServesUntilTheUndeploySaysThatTheServerRestarts(Server server) {
         Application moved = Application.named("moved")
                 .with(Echo.class)
                 .setting("cryo.auth.tokens", "token")
@@ -37,7 +37,9 @@ class DeploymentIT {
 
             app.undeploy();
 
-            assertThat(client.awaitClose()).isEqualTo(new Closed(4000, "server_restart"));
+            // SIGTERM drains by default.
+            int code = Platform.current() == Platform.STANDALONE ? 4002 : 4000;
+            assertThat(client.awaitClose()).isEqualTo(new Closed(code, "server_restart"));
             assertThat(app.jvm().log()).contains("Last callback of " + sid.text());
         }
     }

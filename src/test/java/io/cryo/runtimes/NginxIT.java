@@ -1,6 +1,7 @@
 package io.cryo.runtimes;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.cryo.support.Nginx;
 import io.cryo.support.Node;
@@ -41,9 +42,9 @@ class NginxIT {
                     .with("NODE_EXTRA_CA_CERTS", tls.certificate())
                     .run();
 
-            assertThat(nginx.read("cryo-access.log"))
+            await().untilAsserted(() -> assertThat(nginx.read("cryo-access.log"))
                     .contains("GET /cryo 101", "GET /cable 101", "POST /faye 200")
-                    .doesNotContain(TOKEN);
+                    .doesNotContain(TOKEN));
             assertThat(nginx.read("cryo-error.log")).doesNotContain(TOKEN);
         }
     }

@@ -23,7 +23,7 @@ final class Standalone implements Server {
     public Deployed deploy(Application application) {
         Path beans = home.resolve(application.name() + ".jar");
         application.jar().as(ZipExporter.class).exportTo(beans.toFile(), true);
-        return launch(application.name(), "-cp", beans + File.pathSeparator + JAR, "io.cryo.internal.standalone.Main");
+        return launch(application.name(), "-cp", beans + File.pathSeparator + JAR, "io.cryo.Main");
     }
 
     @Override

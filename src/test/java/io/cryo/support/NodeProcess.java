@@ -6,7 +6,7 @@ import java.util.List;
 
 /** A standalone server in its own JVM, run from the test class path on a free loopback port. */
 public final class NodeProcess implements AutoCloseable {
-    private static final String STANDALONE = "io.cryo.internal.standalone.Main";
+    private static final String STANDALONE = "io.cryo.Main";
 
     private final int port = Ports.free();
     private final Path folder = ChildProcess.newFolder("node");

@@ -11,8 +11,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 /** Loopback ports for processes that must come back on the same one. */
 public final class Ports {
     // Below the range that outgoing connections take theirs from, which could grab a port while its server restarts.
-    private static final int FIRST = 12_000;
-    private static final int COUNT = 18_000;
+    // Each of the two test JVMs has its own part, since a port stays unbound while its process starts.
+    private static final int COUNT = 9_000;
+    private static final int FIRST = 12_000 + Integer.getInteger("fork", 0) % 2 * COUNT;
     private static final AtomicInteger NEXT =
             new AtomicInteger(ThreadLocalRandom.current().nextInt(COUNT));
 

@@ -200,7 +200,7 @@ public final class JwtValidator implements IdentityValidator {
         return Optional.of(
                 claims.getExpirationTime() == null
                         ? identity
-                        : identity.expiringAt(claims.getExpirationTime().toInstant()));
+                        : identity.withExpiry(claims.getExpirationTime().toInstant()));
     }
 
     /** A claim by its name, or by a dotted path such as {@code realm_access.roles}. */

@@ -40,7 +40,7 @@ record BayeuxSettings(
                 settings.path("cryo.bayeux.path", "/faye"),
                 settings.duration("cryo.bayeux.timeout", Duration.ofSeconds(45)),
                 (int) settings.bytes("cryo.bayeux.max-request-size", defaultSize, 1, 64 << 20),
-                settings.count("cryo.bayeux.max-batch", 1000),
+                settings.count("cryo.bayeux.max-batch-size", 1000),
                 // The clients of faye-authentication show no token, and can do nothing without a signature.
                 settings.flag("cryo.bayeux.allow-anonymous", core.isDemo() || requireSignatures),
                 requireSignatures,

@@ -136,7 +136,7 @@ final class SocketWire extends LinkWire {
         if (batch.isEmpty()) {
             close(MALFORMED, "expected a JSON array of Bayeux messages");
         } else if (batch.get().size() > context.settings().maxBatch()) {
-            close(Closure.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch");
+            close(Closure.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch-size");
         } else if (router.isBusy(batch.get().commands(), owner)) {
             closeAsBusy();
         } else {

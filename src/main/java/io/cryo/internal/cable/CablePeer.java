@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** The protocol's side of one session: its welcome, pings and end. Safe from any thread. */
 final class CablePeer implements Peer {
     /** How long the streams of a restored session wait for the client to say what it has missed. */
-    private static final Duration HISTORY_WAIT = Duration.ofSeconds(2);
+    private static final Duration HISTORY_WAIT = Duration.ofSeconds(5);
 
     private final CableContext context;
     private final Session session;

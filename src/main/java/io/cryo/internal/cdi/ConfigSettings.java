@@ -23,6 +23,7 @@ public final class ConfigSettings {
                 "cryo.port",
                 "cryo.ssl.key",
                 "cryo.ssl.cert");
+        settings.notApplicable("a container serves /metrics itself", "cryo.metrics.endpoint");
         // The servlet edge reads these, but perhaps after the node has warned about unknown keys.
         settings.text("cryo.transport");
         settings.text("cryo.limits.paused-readers");

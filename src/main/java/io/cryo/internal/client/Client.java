@@ -167,7 +167,7 @@ public final class Client implements CryoClient {
                     options.callTimeout()));
         } catch (LinkageError | RuntimeException missing) {
             throw new IllegalStateException(
-                    "Calls and topics need JSON-P and JSON-B; outside a Jakarta EE server, add org.eclipse:yasson",
+                    "Calls and topics need JSON-P and JSON-B; outside a Jakarta EE server, add org.eclipse.yasson:yasson:3.0.5",
                     missing);
         }
     }

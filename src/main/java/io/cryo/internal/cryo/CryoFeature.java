@@ -12,8 +12,8 @@ public final class CryoFeature implements Feature {
     public void install(Core core) {
         Settings settings = core.settings();
         StreamContext streams = new StreamContext(
-                settings.number("cryo.stream.max-open", 16, 1, 10_000),
-                settings.duration("cryo.stream.idle-timeout", Duration.ofSeconds(60)),
+                settings.number("cryo.streams.max-open", 16, 1, 10_000),
+                settings.duration("cryo.streams.idle-timeout", Duration.ofSeconds(60)),
                 core.timers(),
                 core.streaming(),
                 core.completions());

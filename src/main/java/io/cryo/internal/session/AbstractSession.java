@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The application's ways to send, expressed in a {@link Session}'s few. */
 abstract class AbstractSession implements CryoSession {
+    private static final List<String> NOTICE_PREFIXES = List.of("session:", "stream_aborted:", "topic_gap:", "cryo.");
+
     abstract Peer peer();
 
     abstract Outbox outbox();
@@ -54,6 +57,10 @@ abstract class AbstractSession implements CryoSession {
 
     @Override
     public final CompletionStage<Delivery> sendError(String message) {
+        if (NOTICE_PREFIXES.stream().anyMatch(message::startsWith)) {
+            throw new IllegalArgumentException(
+                    "Clients would take this error for a notice: " + NOTICE_PREFIXES + " are reserved");
+        }
         context().settings().requireLegalSize(Payload.text(message));
         return staged(receipt -> peer().error(Lane.RELIABLE, message)
                 .ifPresentOrElse(

@@ -15,14 +15,14 @@ final class OwnConfig implements AutoCloseable {
     private final ClassLoader loader = Thread.currentThread().getContextClassLoader();
     private final Config config;
 
-    /** Adds the source to the standard ones. */
-    OwnConfig(ConfigSource source) {
+    /** Adds the sources to the standard ones. */
+    OwnConfig(ConfigSource... sources) {
         config = resolver.getBuilder()
                 .forClassLoader(loader)
                 .addDefaultSources()
                 .addDiscoveredSources()
                 .addDiscoveredConverters()
-                .withSources(source)
+                .withSources(sources)
                 .build();
         synchronized (OPEN) {
             OPEN.add(this);

@@ -40,7 +40,7 @@ public final class WeldServer implements AutoCloseable {
     private volatile @Nullable WeldContainer container;
     private volatile @Nullable Standalone running;
 
-    private WeldServer(ConfigSource settings) {
+    private WeldServer(ConfigSource... settings) {
         config = new OwnConfig(settings);
     }
 
@@ -63,8 +63,8 @@ public final class WeldServer implements AutoCloseable {
     }
 
     /** Starts a server with the beans and CDI extensions of the class path. */
-    static WeldServer discovering(ConfigSource settingsFile) {
-        return new WeldServer(settingsFile).run(new OwnWeld());
+    static WeldServer discovering(ConfigSource... settings) {
+        return new WeldServer(settings).run(new OwnWeld());
     }
 
     private WeldServer run(Weld weld) {

@@ -137,7 +137,8 @@ final class Recovery {
 
         /** A request by time still gets what is left, since it may mean "all that you have". */
         boolean reachesBackTooFar() {
-            return since instanceof Since.Time from && history.lostUntilMillis() >= from.time().toEpochMilli();
+            return since instanceof Since.Time from
+                    && history.lostUntilMillis() >= from.time().toEpochMilli();
         }
 
         private Optional<Runnable> replaying(List<Envelope> messages) {

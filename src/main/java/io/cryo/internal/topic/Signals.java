@@ -7,6 +7,7 @@ import io.cryo.internal.broker.Selector;
 import io.cryo.internal.runtime.Log;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Word from one node to all, itself included. Each kind is a topic of the server's own, so a node whose link was down
@@ -36,7 +37,7 @@ public final class Signals {
 
     /** Completes once the broker has the signal. */
     public CompletionStage<Void> send(String kind, String text) {
-        return send(kind, Content.text(text));
+        return send(kind, Content.text(text), null);
     }
 
     /** Kinds that share a recipient are handled in one order. */
@@ -56,10 +57,10 @@ public final class Signals {
         ListenerSubscription.open(recipient, Selector.internal(kind), target).release();
     }
 
-    CompletionStage<Void> send(String kind, Content content) {
+    CompletionStage<Void> send(String kind, Content content, @Nullable String idempotencyKey) {
         String topic = Selector.internal(kind).text();
         return publisher
-                .publish(new Publication(Envelope.Type.STORED, topic, content, null), null)
+                .publish(new Publication(Envelope.Type.STORED, topic, content, idempotencyKey), null)
                 .thenRun(() -> {});
     }
 }

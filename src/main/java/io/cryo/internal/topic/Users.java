@@ -71,7 +71,8 @@ final class Users {
             @Override
             public CompletionStage<Void> send(Message message) {
                 Content content = TopicHandle.requireLegalSize(hub, Content.of(message));
-                return hub.signals().send(MESSAGES, content.withMetadata(Map.of(NAME, name)));
+                String key = message.key().map(given -> Digest.of(name, given)).orElse(null);
+                return hub.signals().send(MESSAGES, content.withMetadata(Map.of(NAME, name)), key);
             }
 
             @Override
@@ -89,7 +90,7 @@ final class Users {
     }
 
     private CompletionStage<Void> order(String name, String action, Content content) {
-        return hub.signals().send(ORDERS, content.withMetadata(Map.of(NAME, name, ACTION, action)));
+        return hub.signals().send(ORDERS, content.withMetadata(Map.of(NAME, name, ACTION, action)), null);
     }
 
     private void obey(Envelope signal) {
@@ -178,7 +179,7 @@ final class Users {
     }
 
     private boolean covers(@Nullable Instant revoked, Identity identity) {
-        Optional<Instant> issued = identity.issued();
+        Optional<Instant> issued = identity.issuedAt();
         return revoked != null
                 && !hasLapsed(revoked)
                 && (issued.isEmpty() || !issued.get().isAfter(revoked));

@@ -58,7 +58,7 @@ class GateTest {
     @Test
     void expiryClosesAnIdleSessionAndRefusesItsReturn() {
         IdentityValidator brief =
-                (token, request) -> Optional.of(Identity.named("a").expiringAt(ManualTime.START.plusSeconds(5)));
+                (token, request) -> Optional.of(Identity.named("a").withExpiry(ManualTime.START.plusSeconds(5)));
         TestNode node = new TestNode("", brief);
         FakeCryoClient client = FakeCryoClient.connect(node, SID, "t");
         node.time().advance(ofSeconds(4));

@@ -71,7 +71,7 @@ class JwtValidatorTest {
 
         assertThat(identity.name()).isEqualTo("user-42");
         assertThat(identity.roles()).containsExactlyInAnyOrder("a", "b", "c");
-        assertThat(identity.issued()).contains(Instant.ofEpochSecond(100));
+        assertThat(identity.issuedAt()).contains(Instant.ofEpochSecond(100));
         assertThat(identity.expiry()).contains(Instant.ofEpochSecond(200));
         assertThat(identity.attributes()).containsEntry("tenant", "t");
     }

@@ -77,7 +77,7 @@ class LimitsTest {
 
     @Test
     void aBatchHasALimit() {
-        BayeuxNode limited = new BayeuxNode("cryo.bayeux.max-batch=2", OPEN);
+        BayeuxNode limited = new BayeuxNode("cryo.bayeux.max-batch-size=2", OPEN);
         FakeLink socket = limited.socket();
         limited.send(socket, "[{},{},{}]");
 

@@ -313,7 +313,7 @@ class ProtocolTest {
     @Test
     void drainingAndAnExpiredTokenSendClientsToANewHandshake() {
         IdentityValidator brief = (token, request) ->
-                Optional.of(Identity.named(token).expiringAt(ManualTime.START.plusSeconds(token.length())));
+                Optional.of(Identity.named(token).withExpiry(ManualTime.START.plusSeconds(token.length())));
         BayeuxNode expiring = new BayeuxNode("", brief);
         FakeExchange expired = expiring.faye().poll();
         FakeExchange drained = node.faye().poll();

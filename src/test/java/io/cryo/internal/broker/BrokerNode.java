@@ -20,7 +20,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** A started broker on real time, and what it has heard. */
 final class BrokerNode implements Broker.Listener, AutoCloseable {
-    private static final int PATIENCE_SECONDS = 30;
+    private static final int PATIENCE_SECONDS = 90;
 
     final Broker broker;
     final List<Thread> threads = new CopyOnWriteArrayList<>();

@@ -34,7 +34,9 @@ class MemoryBrokerTest extends BrokerContract {
             budget.charge(200_000);
             budget.enforce();
 
-            assertThat(budget.used()).as("the history gives way, down to its share").isBetween(245_000L, 250_000L);
+            assertThat(budget.used())
+                    .as("the history gives way, down to its share")
+                    .isBetween(245_000L, 250_000L);
             assertThat(BrokerNode.get(broker.position("watched"))).isEqualTo(watched);
         }
     }

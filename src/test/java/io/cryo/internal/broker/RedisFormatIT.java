@@ -126,7 +126,8 @@ class RedisFormatIT {
                 "cryo:v1:topic:x",
                 "%s",
                 "é");
-        List<String> expected = new ArrayList<>(List.of("cryo:v1:seats", "cryo:v1:topics", "cryo:v1:logs", "cryo:v1:sizes", "cryo:v1:keys"));
+        List<String> expected = new ArrayList<>(
+                List.of("cryo:v1:seats", "cryo:v1:topics", "cryo:v1:logs", "cryo:v1:sizes", "cryo:v1:keys"));
         for (String name : names) {
             for (String key : List.of("k", "k:k")) {
                 Publication publication =

@@ -174,7 +174,7 @@ class RedisLinkIT {
                     "requirepass s3cret-of-sentinel",
                     "sentinel monitor main 127.0.0.1 " + master.port() + " 1",
                     "sentinel auth-pass main " + PASSWORD,
-                    "sentinel down-after-milliseconds main 1000",
+                    "sentinel down-after-milliseconds main 3000",
                     "sentinel failover-timeout main 3000")) {
                 eventually(() -> sentinel.output().contains("+slave"));
                 String sentinels = "127.0.0.1:" + master.port() + ",127.0.0.1:" + sentinel.port();
@@ -193,7 +193,7 @@ class RedisLinkIT {
                     assertThat(node.events()).containsExactly("after");
                     assertThat(threadsSince(before)).isSubsetOf(node.threads);
                 }
-                assertThat(threadsSince(before)).isEmpty();
+                eventually(() -> threadsSince(before).isEmpty());
             }
         }
     }

@@ -14,6 +14,7 @@ import io.cryo.support.TestNode;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -36,6 +37,7 @@ class CableFuzzTest {
                 FakeCableClient.json("[{'stream':'a','data':'[1]','meta':{'exclude_socket':'s','transient':true}}]"),
                 FakeCableClient.json("{'command':'disconnect','payload':{'identifier':'u','reconnect':true}}"),
                 "3/e/chat/%c3%a9",
+                "stream=news&history_since=1&raw=1",
                 SIGNER.sign("news"));
         Stream<String> hex = Stream.of(
                 "83a7636f6d6d616e64a777686973706572aa6964656e746966696572a27b7da46461746193c3cb3ff8000000000000c40101",
@@ -65,6 +67,15 @@ class CableFuzzTest {
         assertThat(SIGNER.verify(text).orElse("news")).isEqualTo("news");
         EventIds.parse(new String(input, ISO_8859_1))
                 .ifPresent(place -> assertThat(place.position().offset()).isNotNegative());
+        for (Supplier<EventsRequest> events : List.<Supplier<EventsRequest>>of(
+                () -> EventsRequest.ofBody(text),
+                () -> EventsRequest.ofQuery(TestNode.request("/events?" + text, "Last-Event-ID", text)))) {
+            try {
+                assertThat(events.get().subscriptions()).isNotEmpty();
+            } catch (IllegalArgumentException refusal) {
+                assertThat(refusal).hasMessageMatching("(Give|Each|The|history_since) .*");
+            }
+        }
         try {
             for (Broadcasts.Order order : Broadcasts.parse(text)) {
                 if (order instanceof Broadcasts.Publish publish) {

@@ -1,6 +1,7 @@
 package io.cryo.internal.cable;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.Identity;
@@ -69,6 +70,7 @@ class RealClientsTest {
                 RawCryoClient cryo =
                         RawCryoClient.connect(server.uri().toString(), CryoWire.Sid.fresh(Protocol.CRYO_3), "user-1")) {
             topic.complete(shared(server));
+            await().until(() -> !server.server().sessionsOf("user-1").isEmpty());
             shared(server)
                     .subscribe(server.server().sessionsOf("user-1").iterator().next())
                     .ready()

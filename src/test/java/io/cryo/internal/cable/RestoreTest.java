@@ -126,7 +126,7 @@ class RestoreTest {
                 first.sid());
         news.publish("live");
 
-        node.time().advance(Duration.ofSeconds(2));
+        node.time().advance(Duration.ofSeconds(5));
 
         assertThat(second.gist()).containsExactly("live");
     }
@@ -176,7 +176,7 @@ class RestoreTest {
 
         node.time().advance(Duration.ofSeconds(299));
         assertThat(isRestored(returning(first))).isTrue();
-        node.time().advance(Duration.ofSeconds(2));
+        node.time().advance(Duration.ofSeconds(5));
         assertThat(isRestored(returning(other))).isFalse();
     }
 

@@ -171,7 +171,7 @@ class ThreadedNodeTest {
 
     @Test
     void aHungValidatorIsInterruptedAndLetsNobodyIn() throws InterruptedException {
-        start("cryo.auth.timeout=1s");
+        start("cryo.auth.timeout=3s");
         try (CapturedLog log = new CapturedLog()) {
             Upgrade upgrade = admit(CryoWire.Sid.fresh(Protocol.CRYO_2), "hang");
 

@@ -17,6 +17,7 @@ import io.cryo.support.TestNode;
 import jakarta.annotation.security.DenyAll;
 import jakarta.annotation.security.PermitAll;
 import jakarta.annotation.security.RolesAllowed;
+import jakarta.json.JsonStructure;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -257,5 +258,7 @@ class CallsTest {
         client.cryo().sendText("{\"params\":" + params + ",\"jsonrpc\":\"2.0\",\"id\":1,\"method\":\"math.subtract\"}");
 
         assertThat(client.cryo().texts()).singleElement().matches(Json::isValid);
+        OversizeRequest.idOf("{\"id\":" + params + ",\"jsonrpc\":\"2.0\",\"method\":\"m\"}")
+                .ifPresent(id -> assertThat(id).isNotInstanceOf(JsonStructure.class));
     }
 }

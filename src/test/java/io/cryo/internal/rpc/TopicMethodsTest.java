@@ -29,7 +29,7 @@ class TopicMethodsTest {
     /** A token is a name and a lifetime in seconds. */
     private static final IdentityValidator TOKENS = (token, request) -> Optional.of(token.split(":"))
             .filter(parts -> parts.length == 2)
-            .map(parts -> Identity.named(parts[0]).expiringAt(ManualTime.START.plusSeconds(Long.parseLong(parts[1]))));
+            .map(parts -> Identity.named(parts[0]).withExpiry(ManualTime.START.plusSeconds(Long.parseLong(parts[1]))));
 
     private static final TopicPolicy ROOMS =
             (identity, topic, action) -> topic.startsWith("room/") ? Access.grant() : Access.abstain();

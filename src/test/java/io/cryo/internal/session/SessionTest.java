@@ -4,6 +4,7 @@ import static io.cryo.Protocol.CRYO_2;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cryo.BinaryReceived;
@@ -28,6 +29,7 @@ import java.util.concurrent.CompletionStage;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SessionTest {
     private final TestNode node = new TestNode("cryo.max-message-size=100");
@@ -43,6 +45,12 @@ class SessionTest {
 
         assertThat(client.frames()).containsExactly(new Frame.Ack(number), new Frame.Data(0, Payload.text("reply")));
         assertThat(client.link().writes()).isEqualTo(writesBefore + 1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"session:x", "stream_aborted:0", "topic_gap:a", "cryo.later"})
+    void anErrorCannotPassForANotice(String text) {
+        assertThatIllegalArgumentException().isThrownBy(() -> session.sendError(text));
     }
 
     @Test

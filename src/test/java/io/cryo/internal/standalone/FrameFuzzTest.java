@@ -2,6 +2,7 @@ package io.cryo.internal.standalone;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.internal.transport.direct.ClientFrames;
 import io.cryo.internal.transport.direct.RecordedLink;
 import java.io.ByteArrayOutputStream;
@@ -11,13 +12,15 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
-/** Holds the two readers of WebSocket frames to each other, on any bytes in any pieces. Also a target for Jazzer. */
-public class FrameFuzzTest {
+/** Holds the two readers of WebSocket frames to each other, on any bytes in any pieces. */
+class FrameFuzzTest {
     private static final int LIMIT = 3 * Refragmenter.FRAGMENT;
     private static final int[] FIRST_BYTES = {0x82, 0x82, 0x81, 0x02, 0x00, 0x80, 0x89, 0x8A};
     private static final int[] LENGTHS = {0, 1, 125, 126, 4095, 4096, 4097, 8192, 9000, LIMIT};
 
-    public static void fuzzerTestOneInput(byte[] input) {
+    @FuzzTest(maxDuration = "40s")
+    void agreeOnAnyBytes(byte[] given) {
+        byte[] input = given == null ? new byte[0] : given;
         Random pieces = new Random(Arrays.hashCode(input));
         RecordedLink whole = new RecordedLink(LIMIT).receive(input);
         RecordedLink split = new RecordedLink(LIMIT).receive(input, () -> 1 + pieces.nextInt(1 << pieces.nextInt(13)));
@@ -73,7 +76,7 @@ public class FrameFuzzTest {
             if (random.nextBoolean()) {
                 input[random.nextInt(Math.min(input.length, 16))] = (byte) random.nextInt();
             }
-            fuzzerTestOneInput(input);
+            agreeOnAnyBytes(input);
         }
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.cryo.Protocol;
+import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import java.io.IOException;
@@ -59,7 +60,7 @@ class MainIT {
     void takesSettingsFromEverySourceAndDrainsOnSigterm() throws Exception {
         Files.writeString(
                 folder.resolve("microprofile-config.properties"),
-                "\uFEFFcryo.drain.window=3s\r\ncryo.auth.tokens=from-file\r\ncryo.port=1\r\n");
+                "\uFEFFcryo.drain.window=8s\r\ncryo.auth.tokens=from-file\r\ncryo.port=1\r\n");
         launch(Map.of("CRYO_AUTH_TOKENS", "from-environment"), "-Dcryo.port=0", "-jar", JAR);
         await().atMost(Duration.ofMinutes(2))
                 .until(() -> !process.isAlive() || output().toString().contains("/cryo"));
@@ -70,6 +71,12 @@ class MainIT {
         try (RawCryoClient first = RawCryoClient.connect(endpoint.toString(), sid, "from-environment");
                 RawCryoClient second =
                         RawCryoClient.connect(endpoint.toString(), Sid.fresh(Protocol.CRYO_2), "from-environment")) {
+            for (RawCryoClient client : List.of(first, second)) {
+                client.sendText("in session");
+                client.next(Frame.Ack.class);
+            }
+            assertThat(readiness(endpoint)).startsWith("HTTP/1.1 200");
+
             process.destroy();
 
             await().pollDelay(Duration.ZERO)

@@ -26,7 +26,7 @@ final class Rig {
         String[] parts = token.split("@", -1);
         Optional<Identity> user =
                 Optional.of(parts[0]).filter(name -> name.startsWith("user-")).map(Identity::named);
-        return parts.length == 1 ? user : user.map(found -> found.issuedAt(Instant.parse(parts[1])));
+        return parts.length == 1 ? user : user.map(found -> found.withIssuedAt(Instant.parse(parts[1])));
     };
 
     final TestNode node;

@@ -12,6 +12,7 @@ import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.support.FakeLink;
 import io.cryo.support.ManualTime;
+import io.cryo.topic.Message;
 import io.cryo.topic.User;
 import java.time.Duration;
 import org.junit.jupiter.api.AutoClose;
@@ -39,6 +40,20 @@ class UsersTest {
         assertThat(phone.texts()).containsExactly("hello");
         assertThat(laptop.texts()).containsExactly("hello");
         assertThat(other.texts()).isEmpty();
+    }
+
+    @Test
+    void aKeyMakesARetrySafeAndIsEachUsersOwn() {
+        FakeCryoClient client = rig.connect("user-1");
+        FakeCryoClient other = rig.connect("user-2");
+        Message keyed = Message.text("once").withKey("k");
+
+        user.send(keyed);
+        user.send(keyed);
+        rig.await(rig.topics.user("user-2").send(keyed));
+
+        assertThat(client.texts()).containsExactly("once");
+        assertThat(other.texts()).containsExactly("once");
     }
 
     @Test

@@ -188,7 +188,8 @@ public final class RedisBroker implements Broker {
             Optional<Envelope> message = Format.decode(topic, events.get(at))
                     .filter(decoded -> decoded.position().equals(expected));
             if (message.isEmpty()) {
-                lostUntilMillis = tail.isEmpty() ? Long.MAX_VALUE : tail.element().timeMillis();
+                lostUntilMillis =
+                        tail.isEmpty() ? Long.MAX_VALUE : tail.element().timeMillis();
                 break;
             }
             tail.addFirst(message.get());

@@ -44,7 +44,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class StreamsTest {
     private static final int CHUNK = StreamWriter.CHUNK_BYTES;
 
-    private final TestNode node = new TestNode("cryo.stream.max-open=2 cryo.keep-alive-interval=1h");
+    private final TestNode node = new TestNode("cryo.streams.max-open=2 cryo.keep-alive-interval=1h");
 
     @TempDir
     private Path folder;

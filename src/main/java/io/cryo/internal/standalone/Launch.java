@@ -7,29 +7,33 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** The entry of {@code cryo-standalone.jar}. */
-public final class Main {
+/** The standalone server's command line, and its life from there to SIGTERM. */
+public final class Launch {
     private static final Path DEFAULT_FILE = Path.of("microprofile-config.properties");
     /** Below the environment, above the class path's file. */
     private static final int FILE_ORDINAL = 250;
+
+    /** Half the time that Docker leaves between SIGTERM and its kill. */
+    private static final Map<String, String> DEFAULTS = Map.of("cryo.drain.window", "5s");
 
     private static final String USAGE = """
             Usage: java [-Dcryo.setting=value ...] -jar cryo-standalone.jar [settings.properties]
             Without a file, microprofile-config.properties in the working directory is read if it exists.
             To try it: java -Dcryo.demo=true -jar cryo-standalone.jar""";
 
-    private Main() {}
+    private Launch() {}
 
-    public static void main(String[] arguments) {
+    public static void run(String[] arguments) {
         ConsoleLog.install();
         if (arguments.length > 1 || (arguments.length == 1 && arguments[0].startsWith("-"))) {
             System.err.println(USAGE);
             System.exit(arguments[0].matches("-h|--help") ? 0 : 2);
         }
-        Log log = Log.of(Main.class);
+        Log log = Log.of(Launch.class);
         try {
             WeldServer server = WeldServer.discovering(
-                    new PropertiesConfigSource(fileSettings(arguments), "settings file", FILE_ORDINAL));
+                    new PropertiesConfigSource(fileSettings(arguments), "settings file", FILE_ORDINAL),
+                    new PropertiesConfigSource(DEFAULTS, "standalone defaults", 0));
             Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server, log), "cryo-shutdown"));
         } catch (RuntimeException | LinkageError failure) {
             report(failure, log);
