@@ -59,12 +59,7 @@ class SlowPeersIT {
             await().atMost(PATIENCE)
                     .pollInterval(Duration.ofMillis(500))
                     .untilAsserted(() -> assertThat(Clients.journal(app, user)).startsWith("opened, closed"));
-            // Liberty's own WebSocket takes most of a minute over it; -Dslow=true waits for that too.
-            if (Platform.current() != Platform.LIBERTY
-                    || !Platform.usesContainerTransport()
-                    || Boolean.getBoolean("slow")) {
-                await("the release").atMost(PATIENCE).until(() -> !serverHoldsSocket(app, stalled));
-            }
+            await("the release").atMost(Duration.ofSeconds(20)).until(() -> !serverHoldsSocket(app, stalled));
         }
     }
 

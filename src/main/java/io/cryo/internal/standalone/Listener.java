@@ -173,10 +173,19 @@ final class Listener {
 
     /** Reads every connection that is ready before it wakes a worker. */
     private static final class ReadThenWake extends DefaultSelectorHandler {
+        /** Only a hint, so the selectors share it without a lock. */
+        private boolean wasBusy;
+
         @Override
+        @SuppressWarnings("ThreadPriorityCheck") // Only the cost depends on it.
         public Set<SelectionKey> select(SelectorRunner runner) throws IOException {
             Workers.releaseWakeUps();
+            if (wasBusy) {
+                // A worker that shares this core gets through its writes, instead of being interrupted by each answer.
+                Thread.yield();
+            }
             Set<SelectionKey> ready = super.select(runner);
+            wasBusy = ready.size() > 1;
             Workers.holdWakeUps();
             return ready;
         }

@@ -19,7 +19,7 @@ class MemoryBrokerTest extends BrokerContract {
         MemoryBudget budget = new MemoryBudget(200_000);
         try (BrokerNode listener = start("");
                 Broker broker = Brokers.create(
-                        TestNode.settings("cryo.history.max-memory=100000"), new ManualTime(), budget, Thread::new)) {
+                        TestNode.settings("cryo.history.max-memory=150000"), new ManualTime(), budget, Thread::new)) {
             broker.start(listener);
             broker.watch(Selector.exact("watched"));
             Position watched = BrokerNode.get(broker.publish(Publication.stored("watched", Content.text("x"))))
@@ -30,7 +30,7 @@ class MemoryBrokerTest extends BrokerContract {
                         Publication.stored("filled" + i, Content.text("x")).withKey("k"));
                 broker.position("bare" + i);
             }
-            assertThat(budget.used()).isBetween(90_000L, 100_000L);
+            assertThat(budget.used()).isBetween(140_000L, 150_000L);
             budget.charge(200_000);
             budget.enforce();
 

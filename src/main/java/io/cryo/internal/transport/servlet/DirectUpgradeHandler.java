@@ -1,6 +1,7 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.websocket.LibertySocket;
 import io.cryo.internal.transport.websocket.SocketControl;
 import jakarta.servlet.http.HttpUpgradeHandler;
 import jakarta.servlet.http.WebConnection;
@@ -25,7 +26,7 @@ public class DirectUpgradeHandler implements HttpUpgradeHandler {
         Preparation prepared = Objects.requireNonNull(preparation);
         preparation = null;
         try {
-            SocketControl control = LibertyUpgrade.socketOf(connection).orElse(prepared.control());
+            SocketControl control = LibertySocket.ofUpgraded(connection).orElse(prepared.control());
             UpgradedSocket opened = new UpgradedSocket(connection, control, prepared.shared());
             socket = opened;
             opened.open(prepared.accepted());

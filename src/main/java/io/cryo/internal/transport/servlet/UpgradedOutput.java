@@ -38,7 +38,7 @@ final class UpgradedOutput implements WriteListener {
 
     UpgradedOutput(ServletOutputStream output, Runnable onFailure) {
         this.output = output;
-        this.flushThreshold = LibertyUpgrade.flushThreshold(output).orElse(null);
+        this.flushThreshold = LibertyBuffer.flushThreshold(output).orElse(null);
         this.onFailure = onFailure;
     }
 
@@ -114,7 +114,7 @@ final class UpgradedOutput implements WriteListener {
 
     @SuppressWarnings("ByteBufferBackingArray") // Frames are made on the heap.
     private void writeSome(ByteBuffer bytes) throws IOException {
-        int count = Math.min(bytes.remaining(), LibertyUpgrade.MAX_WRITE);
+        int count = Math.min(bytes.remaining(), LibertyBuffer.MAX_WRITE);
         if (flushThreshold != null) {
             flushThreshold.accept(count);
         }

@@ -7,6 +7,7 @@ import io.cryo.internal.runtime.Workers;
 import io.cryo.internal.transport.WriteCallback;
 import io.cryo.internal.transport.direct.DirectLink;
 import io.cryo.internal.transport.direct.RawSocket;
+import io.cryo.internal.transport.websocket.LibertySocket;
 import io.cryo.internal.transport.websocket.SocketControl;
 import jakarta.servlet.ReadListener;
 import jakarta.servlet.ServletInputStream;
@@ -55,7 +56,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         this.shared = shared;
         input = connection.getInputStream();
         output = new UpgradedOutput(connection.getOutputStream(), this::release);
-        readsOnByItself = LibertyUpgrade.owns(input);
+        readsOnByItself = LibertySocket.owns(input);
     }
 
     void open(Upgrade.Accepted accepted) throws IOException {

@@ -32,8 +32,7 @@ final class Receiver {
             return;
         }
         limit = admission.accepted().maxMessageSize();
-        // At the default of 0, Tyrus still schedules a timer task for every message.
-        session.setMaxIdleTimeout(-1);
+        IdleTimer.switchOff(session);
         session.setMaxBinaryMessageBufferSize(limit);
         session.setMaxTextMessageBufferSize(limit);
         SessionLink opened = new SessionLink(session, admission);

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,7 @@ final class SessionLink implements Link {
 
     private final Session session;
     private final RemoteEndpoint.Async remote;
+    private final @Nullable LibertyOutput gathering;
     private final SocketControl socket;
     private final Closer closer;
 
@@ -41,7 +43,10 @@ final class SessionLink implements Link {
     SessionLink(Session session, Admission admission) {
         this.session = session;
         this.remote = session.getAsyncRemote();
-        this.socket = admission.socket();
+        Optional<SocketControl> onLiberty = LibertySocket.of(session);
+        this.socket = onLiberty.orElse(admission.socket());
+        // Only releasing the socket ends such a write to a stalled peer.
+        this.gathering = onLiberty.flatMap(reached -> LibertyOutput.of(session)).orElse(null);
         this.closer = admission.closer();
     }
 
@@ -71,10 +76,10 @@ final class SessionLink implements Link {
             accepted = open;
             writing = batch;
         }
-        if (accepted) {
-            batch.proceed();
-        } else {
+        if (!accepted) {
             batch.finish(false);
+        } else if (gathering == null || !gathering.write(messages, batch::finish)) {
+            batch.proceed();
         }
     }
 
