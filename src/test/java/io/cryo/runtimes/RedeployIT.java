@@ -33,23 +33,18 @@ class RedeployIT {
                         .setting("cryo.auth.tokens", "token")
                         .setting("cryo.broker", redis.url())
                         .setting("cryo.transport", round % 2 == 0 ? "container" : "direct");
-                // Caches of the JDK and of Grizzly remember what they saw last, so the last two rounds do not count.
-                last = server.deploy(round < ROUNDS - 2 ? application.with(Marker.class) : application);
+                last = server.deploy(application);
                 if (round == 0) {
-                    assertThat(last.jvm().copiesOfClass(Marker.class.getName())).isOne();
+                    assertThat(last.jvm().copiesOfClass(Echo.class.getName())).isOne();
                 }
                 undeployUnderClients(last, redis);
             }
             Deployed gone = last;
-            await().atMost(Duration.ofSeconds(60)).pollInSameThread().untilAsserted(() -> {
+            await().atMost(Duration.ofSeconds(90)).pollInSameThread().untilAsserted(() -> {
                 assertThat(threadsOfOurs(gone)).isEmpty();
                 assertThat(otherConnections(redis)).isZero();
                 assertThat(Deployed.get(gone.serverUrl("/metrics")).body()).doesNotContain("cryo_");
-                // One deployment stays: on Liberty that which made a shared logger, and on Payara that whose stack
-                // is in the trace of a constant exception of Grizzly's. Payara sometimes keeps a second, for a cause
-                // not
-                // yet found. A leak at each undeploy, even on one transport alone, would keep that transport's four.
-                assertThat(gone.jvm().copiesOfClass(Marker.class.getName())).isLessThan((ROUNDS - 2) / 2);
+                assertThat(gone.jvm().copiesOfClass(Echo.class.getName())).isZero();
             });
             assertThat(gone.jvm().log()).doesNotContain("created a ThreadLocal");
         }

@@ -27,6 +27,7 @@ final class Lifecycle implements ServletContextListener {
     public void contextInitialized(ServletContextEvent event) {
         CryoCdiExtension extension = CDI.current().getBeanManager().getExtension(CryoCdiExtension.class);
         cdi = extension;
+        SharedCaches.beforeStart(event.getServletContext().getClass().getClassLoader());
         try {
             marked.stream()
                     .filter(type -> type.isAnnotationPresent(Cryo.class) && !extension.isBean(type))
@@ -58,6 +59,7 @@ final class Lifecycle implements ServletContextListener {
         CryoCdiExtension extension = cdi;
         if (extension != null) {
             extension.stop();
+            SharedCaches.afterStop();
         }
     }
 }

@@ -60,6 +60,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
     }
 
     void open(Upgrade.Accepted accepted) throws IOException {
+        control.opened();
         connection.getOutputStream().setWriteListener(output);
         RawSocket.Reader opened = DirectLink.open(this, accepted);
         reader = opened;
@@ -197,6 +198,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
             } catch (Exception alreadyClosed) {
                 LOG.debug(() -> "Closing a connection failed: " + alreadyClosed);
             }
+            control.forget();
         });
     }
 }

@@ -12,12 +12,15 @@ final class Upgraders {
     static Upgrader chosen(ServletContext context, Core core) {
         return switch (Transport.chosen(core.settings())) {
             case DIRECT -> new DirectUpgrader(core);
-            case CONTAINER ->
-                new ContainerUpgrader(
+            case CONTAINER -> {
+                Closer closer = new Closer(core.workers(), core.timers());
+                core.onStop(closer::stop);
+                yield new ContainerUpgrader(
                         context,
                         core.routes().webSocketPaths(),
                         core.sessions().settings().maxMessageSize(),
-                        new Closer(core.workers(), core.timers()));
+                        closer);
+            }
         };
     }
 }

@@ -8,6 +8,8 @@ import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.Session;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 
 /** Ends a server's WebSocket sessions, which containers do slowly or by halves when the peer does not read. */
@@ -20,6 +22,8 @@ public final class Closer {
     private final Executor workers;
     private final Executor stalledCloses;
     private final Timers timers;
+    private final Set<SocketControl> lingering = ConcurrentHashMap.newKeySet();
+    private volatile boolean stopped;
 
     public Closer(Executor workers, Timers timers) {
         this.workers = workers;
@@ -38,8 +42,31 @@ public final class Closer {
 
     /** Tyrus keeps a closed session's socket for as long as the peer leaves something unread. */
     void releaseLater(SocketControl socket) {
-        if (socket != SocketControl.NONE) {
-            timers.after(LINGER, () -> workers.execute(socket::release));
+        if (socket == SocketControl.NONE) {
+            return;
+        }
+        lingering.add(socket);
+        if (stopped) {
+            forget(socket);
+        } else {
+            timers.after(
+                    LINGER,
+                    () -> workers.execute(() -> {
+                        socket.release();
+                        forget(socket);
+                    }));
+        }
+    }
+
+    /** The timers are about to stop, and a socket left open would keep the application's classes loaded. */
+    public void stop() {
+        stopped = true;
+        lingering.forEach(this::forget);
+    }
+
+    private void forget(SocketControl socket) {
+        if (lingering.remove(socket)) {
+            socket.forget();
         }
     }
 

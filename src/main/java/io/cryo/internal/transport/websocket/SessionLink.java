@@ -51,6 +51,7 @@ final class SessionLink implements Link {
     }
 
     void open(Function<Link, LinkListener> opener) {
+        socket.opened();
         if (!LOG.guard("Opening a connection", () -> listener = opener.apply(this))) {
             abort();
         }

@@ -8,6 +8,12 @@ public interface SocketControl {
     /** Closes the socket at once, discarding what the peer has not read. */
     void release();
 
+    /** The upgrade is done. */
+    default void opened() {}
+
+    /** After the connection's end: lets what was written go out, and leaves the runtime nothing that it would keep for good. */
+    default void forget() {}
+
     /** Stops or restarts reading, and says whether it could. If not, the link holds the reading thread instead. */
     default boolean setReading(boolean reading) {
         return false;
