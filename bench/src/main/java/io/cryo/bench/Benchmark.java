@@ -42,8 +42,8 @@ public final class Benchmark {
         try (Field field = new Field(options)) {
             field.start();
             Measurements measure = new Measurements(options, report, field);
-            for (Step step :
-                    List.<Step>of(measure::residentMemory, measure::echo, measure::fanOut, measure::scaling, measure::heap)) {
+            for (Step step : List.<Step>of(
+                    measure::residentMemory, measure::echo, measure::fanOut, measure::scaling, measure::heap)) {
                 complete &= attempt(step);
             }
         }

@@ -11,7 +11,11 @@ import org.jspecify.annotations.Nullable;
 /** The contenders that the options ask for, all running at once. */
 final class Field implements AutoCloseable {
     /** One row of the tables. */
-    record Contender(String title, Target target, Kind kind, @Nullable Server server) {}
+    record Contender(
+            String title,
+            Target target,
+            Kind kind,
+            @Nullable Server server) {}
 
     enum Kind {
         BARE_PEER,
@@ -98,7 +102,8 @@ final class Field implements AutoCloseable {
             Server server = started(start);
             add(title + ", bare endpoint", server, "/container/bare", Kind.BARE_ENDPOINT);
             add("Cryo on " + title + ", direct", server, "/direct/cryo", Kind.IN_CONTAINER);
-            // Last, because its closed connections are kept for some seconds, which would spoil another's memory figure.
+            // Last, because its closed connections are kept for some seconds, which would spoil another's memory
+            // figure.
             add("Cryo on " + title, server, "/container/cryo", Kind.IN_CONTAINER);
         }
     }

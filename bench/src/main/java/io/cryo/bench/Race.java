@@ -35,7 +35,8 @@ final class Race implements AutoCloseable {
         }
         for (int round = 0; round < ROUNDS; round++) {
             for (Map.Entry<String, Load> entry : loads.entrySet()) {
-                windows.computeIfAbsent(entry.getKey(), first -> new ArrayList<>()).add(pace.measure(entry.getValue()));
+                windows.computeIfAbsent(entry.getKey(), first -> new ArrayList<>())
+                        .add(pace.measure(entry.getValue()));
                 keepAlive();
             }
         }

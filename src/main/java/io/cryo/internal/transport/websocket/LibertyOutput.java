@@ -40,12 +40,19 @@ final class LibertyOutput implements InvocationHandler {
 
     private LibertyOutput(Object link) throws ReflectiveOperationException {
         this.link = link;
-        Api found = known;
-        api = found != null && found.takeTurn.getDeclaringClass().isInstance(link) ? found : new Api(link.getClass());
-        known = api;
+        api = apiOf(link);
         pool = api.pool.invoke(link);
         channel = api.channel.invoke(LibertySocket.field(link, "tcpConnection"));
         completion = Proxy.newProxyInstance(api.callback.getClassLoader(), new Class<?>[] {api.callback}, this);
+    }
+
+    private static Api apiOf(Object link) throws ReflectiveOperationException {
+        Api found = known;
+        if (found == null || !found.takeTurn.getDeclaringClass().isInstance(link)) {
+            found = new Api(link.getClass());
+            known = found;
+        }
+        return found;
     }
 
     /** Empty on a version that is built otherwise. */
