@@ -72,7 +72,7 @@ public final class Outbox {
     // Decided under the lock and not yet acted on.
     private @Nullable List<Outcome> outcomes;
     private @Nullable Closure trouble;
-    /** Dropped messages whose receipts have yet to run. Until then nothing behind them may leave the queue. */
+    /** Drops that their receipts have yet to announce. Until then nothing behind them may leave the queue. */
     private int unreportedDrops;
 
     private boolean throttlingBegan;
@@ -275,7 +275,7 @@ public final class Outbox {
             context.meters().ackTimeouts().accept(1);
         } else if (isDrop(delivery)) {
             dropped++;
-            unreportedDrops += entry.receipt == null ? 0 : 1;
+            unreportedDrops += entry.receipt != null && entry.receipt.announcesDrops() ? 1 : 0;
             context.meters().drops().accept(1);
         }
         if (entry.receipt != null) {
@@ -338,7 +338,7 @@ public final class Outbox {
         int drops = 0;
         for (Outcome outcome : ended) {
             LOG.guard("A receipt", () -> outcome.receipt().ended(outcome.delivery()));
-            drops += isDrop(outcome.delivery()) ? 1 : 0;
+            drops += isDrop(outcome.delivery()) && outcome.receipt().announcesDrops() ? 1 : 0;
         }
         if (drops > 0) {
             synchronized (this) {

@@ -12,6 +12,11 @@ import java.util.concurrent.Executor;
 public interface Receipt {
     void ended(Delivery delivery);
 
+    /** Whether it tells the peer of a drop. Nothing behind the dropped message is then written until it has run. */
+    default boolean announcesDrops() {
+        return false;
+    }
+
     /** Completes a stage that the application holds, on a thread where its actions may block. */
     static Receipt completing(CompletableFuture<Delivery> stage, Executor workers) {
         return delivery -> workers.execute(() -> stage.complete(delivery));

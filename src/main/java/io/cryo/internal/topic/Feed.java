@@ -223,8 +223,9 @@ final class Feed {
                 receive(event);
             } else {
                 if (event.position().epoch().equals(newest.epoch())) {
-                    // Not its copy from the history: overlapping subscriptions know an event by its identity.
-                    replayThrough(event.position().offset() - 1);
+                    // Not its copy from the history: overlapping subscriptions know an event by its identity. A
+                    // transient one has the position of the message before it.
+                    replayThrough(event.position().offset() - (event.isStored() ? 1 : 0));
                 }
                 pass(event);
             }

@@ -115,6 +115,11 @@ final class Outlet implements Backlog.Target, Receipt {
     }
 
     @Override
+    public boolean announcesDrops() {
+        return true;
+    }
+
+    @Override
     public void ended(Delivery delivery) {
         if (delivery != Delivery.DROPPED && delivery != Delivery.REPLACED) {
             return;

@@ -166,6 +166,8 @@ class RedisFormatIT {
     void publishingToEverNewNamesUnderEverNewKeysCannotFillRedis() {
         String limits = " cryo.broker.max-values=2 cryo.history.max-memory=10000";
         try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + limits)) {
+            String orders = Selector.internal("user-order").text();
+            get(small.broker.publish(new Publication(Envelope.Type.STORED, orders, Content.text(""), null)));
             for (int i = 0; i < 100; i++) {
                 get(small.broker.publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
                         .withKey("k")));
@@ -173,7 +175,8 @@ class RedisFormatIT {
 
             assertThat(keys()).filteredOn(key -> key.contains(":topic:")).hasSize(20);
             assertThat(keys()).filteredOn(key -> key.contains(":key:")).hasSize(20);
-            assertThat(keys()).filteredOn(key -> key.contains(":log:")).hasSize(10);
+            assertThat(keys()).filteredOn(key -> key.contains(":log:new")).hasSize(10);
+            assertThat(keys()).contains("cryo:v1:log:" + orders);
         }
     }
 

@@ -128,6 +128,19 @@ class OutageTest {
     }
 
     @Test
+    void aTransientMessageDuringTheCatchUpKeepsItsPlace() {
+        broker.cut();
+        publishElsewhere("1");
+        broker.delayAnswers();
+        mend();
+        broker.behind().publish(Publication.unstored("a/b", Content.text("transient")));
+        broker.answer();
+        rig.run();
+
+        assertThat(seen.take()).containsExactly("1", "transient");
+    }
+
+    @Test
     void lateEventsOfAnEarlierWatchAreNoGapToTheNextSubscriber() {
         broker.lagging(true);
         publishElsewhere("late");

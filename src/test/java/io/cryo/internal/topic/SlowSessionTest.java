@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.cryo.Box;
 import io.cryo.CryoExtension;
 import io.cryo.CryoSession;
+import io.cryo.Delivery;
 import io.cryo.internal.broker.Selector;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.session.Lane;
+import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.FakeCryoClient;
@@ -93,7 +95,17 @@ class SlowSessionTest {
         session.sendText("0");
         rig.run();
         // The link recovers between the drop and its report, as it may on another thread.
-        session.send(Lane.DATA, Payload.text("1"), null, dropped -> readMeanwhile.addAll(readAll(slow)));
+        session.send(Lane.DATA, Payload.text("1"), null, new Receipt() {
+            @Override
+            public boolean announcesDrops() {
+                return true;
+            }
+
+            @Override
+            public void ended(Delivery dropped) {
+                readMeanwhile.addAll(readAll(slow));
+            }
+        });
         session.sendText("2");
         session.sendText("3");
         rig.run();

@@ -6,6 +6,7 @@ import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.runtime.LimitedExecutor;
 import io.cryo.internal.transport.direct.Handshake;
+import io.cryo.internal.transport.websocket.Closer;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
@@ -21,9 +22,9 @@ final class DirectUpgrader implements Upgrader {
 
     private final UpgradedSocket.Shared shared;
 
-    DirectUpgrader(Core core) {
+    DirectUpgrader(Core core, Closer closer) {
         shared = new UpgradedSocket.Shared(
-                new LimitedExecutor(core.workers(), MAX_CLOSES), core.timers(), ConcurrentHashMap.newKeySet());
+                new LimitedExecutor(core.workers(), MAX_CLOSES), closer, core.timers(), ConcurrentHashMap.newKeySet());
         // Their timers are about to stop, and an open socket would keep the application's classes loaded.
         core.onStop(() -> shared.lingering().forEach(UpgradedSocket::release));
     }

@@ -7,6 +7,7 @@ import io.cryo.internal.runtime.Workers;
 import io.cryo.internal.transport.WriteCallback;
 import io.cryo.internal.transport.direct.DirectLink;
 import io.cryo.internal.transport.direct.RawSocket;
+import io.cryo.internal.transport.websocket.Closer;
 import io.cryo.internal.transport.websocket.LibertySocket;
 import io.cryo.internal.transport.websocket.SocketControl;
 import jakarta.servlet.ReadListener;
@@ -31,7 +32,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
     private static final int MAX_LULLS = 100;
 
     /** What the sockets of a server share. */
-    record Shared(Executor closes, Timers timers, Set<UpgradedSocket> lingering) {}
+    record Shared(Executor closes, Closer closer, Timers timers, Set<UpgradedSocket> lingering) {}
 
     private final WebConnection connection;
     private final ServletInputStream input;
@@ -198,7 +199,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
             } catch (Exception alreadyClosed) {
                 LOG.debug(() -> "Closing a connection failed: " + alreadyClosed);
             }
-            control.forget();
+            shared.closer().releaseLater(control);
         });
     }
 }

@@ -10,17 +10,16 @@ final class Upgraders {
     private Upgraders() {}
 
     static Upgrader chosen(ServletContext context, Core core) {
+        Closer closer = new Closer(core.workers(), core.timers());
+        core.onStop(closer::stop);
         return switch (Transport.chosen(core.settings())) {
-            case DIRECT -> new DirectUpgrader(core);
-            case CONTAINER -> {
-                Closer closer = new Closer(core.workers(), core.timers());
-                core.onStop(closer::stop);
-                yield new ContainerUpgrader(
+            case DIRECT -> new DirectUpgrader(core, closer);
+            case CONTAINER ->
+                new ContainerUpgrader(
                         context,
                         core.routes().webSocketPaths(),
                         core.sessions().settings().maxMessageSize(),
                         closer);
-            }
         };
     }
 }

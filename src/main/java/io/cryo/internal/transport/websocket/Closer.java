@@ -40,8 +40,8 @@ public final class Closer {
         stalledCloses.execute(() -> closeNow(session, CloseCodes.GOING_AWAY.getCode(), ""));
     }
 
-    /** Tyrus keeps a closed session's socket for as long as the peer leaves something unread. */
-    void releaseLater(SocketControl socket) {
+    /** Grizzly keeps a closed connection's socket for as long as the peer leaves something unread. */
+    public void releaseLater(SocketControl socket) {
         if (socket == SocketControl.NONE) {
             return;
         }

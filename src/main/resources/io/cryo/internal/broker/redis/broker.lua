@@ -5,6 +5,8 @@
 local prefix, channels, run, keep, max_values = ARGV[2], ARGV[3], ARGV[4], ARGV[5], tonumber(ARGV[6])
 local FIRST_ARGUMENT = 7
 local SWEEP_BATCH = 500
+-- Outside the total of the logs, so that traffic cannot push out a disconnect that a node has yet to hear of.
+local ORDERS = '\031user-order'
 
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
@@ -106,8 +108,10 @@ local function append(topic, event, max_messages, max_age, max_bytes)
     note_dropped(topic, oldest)
     length, bytes = length - 1, bytes - #oldest
   end
-  redis.call('ZADD', prefix .. 'logs', digits(now + max_age), topic)
-  shrink(resize(topic, bytes), max_bytes)
+  if topic ~= ORDERS then
+    redis.call('ZADD', prefix .. 'logs', digits(now + max_age), topic)
+    shrink(resize(topic, bytes), max_bytes)
+  end
   for _, key in ipairs({ log, prefix .. 'logs', prefix .. 'sizes' }) do
     redis.call('PEXPIRE', key, digits(max_age))
   end
