@@ -1,10 +1,15 @@
 package io.cryo.runtimes;
 
+import io.cryo.support.Ports;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyStore;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
 
 /** Open Liberty, from the installation that {@code liberty:run} uses. */
 final class Liberty extends Container {
@@ -15,11 +20,13 @@ final class Liberty extends Container {
                 <feature>cdi-4.0</feature>
                 <feature>concurrent-3.0</feature>
                 <feature>jndi-1.0</feature>
+                <feature>transportSecurity-1.0</feature>
                 <feature>jsonb-3.0</feature>
                 <feature>mpConfig-3.1</feature>
                 %s
               </featureManager>
-              <httpEndpoint id="defaultHttpEndpoint" host="%s" httpPort="%d" httpsPort="-1"/>
+              <httpEndpoint id="defaultHttpEndpoint" host="%s" httpPort="%d" httpsPort="%d"/>
+              <keyStore id="defaultKeyStore" password="%s"/>
               <mpMetrics authentication="false"/>
               <applicationMonitor pollingRate="100ms"/>
               <applicationManager autoExpand="true" startTimeout="3m"/>
@@ -28,6 +35,10 @@ final class Liberty extends Container {
             </server>
             """;
     private static final String METRICS_AND_HEALTH = "<feature>mpMetrics-5.1</feature><feature>mpHealth-4.0</feature>";
+
+    private static final String KEY_PASSWORD = "of-a-test";
+
+    final int tlsPort = Ports.free();
 
     private final Path server = home.resolve("servers/it");
     private final Jvm jvm;
@@ -59,7 +70,9 @@ final class Liberty extends Container {
     }
 
     private void configure(String moreFeatures) {
-        Io.write(server.resolve("server.xml"), CONFIGURATION.formatted(moreFeatures, Jvm.LOOPBACK, port));
+        Io.write(
+                server.resolve("server.xml"),
+                CONFIGURATION.formatted(moreFeatures, Jvm.LOOPBACK, port, tlsPort, KEY_PASSWORD));
     }
 
     /** Takes the two features out of the running server, for good. */
@@ -67,6 +80,19 @@ final class Liberty extends Container {
         int logFrom = jvm.log().length();
         configure("");
         jvm.awaitLog(logFrom, "CWWKF0008I");
+    }
+
+    /** A socket that trusts the certificate which Liberty made for itself. */
+    Socket newTlsSocket() {
+        jvm.awaitLog(0, "CWWKO0219I.*port " + tlsPort);
+        return Io.get(() -> {
+            TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            trust.init(KeyStore.getInstance(
+                    server.resolve("resources/security/key.p12").toFile(), KEY_PASSWORD.toCharArray()));
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, trust.getTrustManagers(), null);
+            return context.getSocketFactory().createSocket();
+        });
     }
 
     @Override

@@ -3,9 +3,13 @@ package io.cryo.runtimes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.cryo.Protocol;
+import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.SocketClient;
 import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -14,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 
@@ -51,21 +56,43 @@ class SlowPeersIT {
 
     @Test
     @EnabledOnOs(OS.LINUX)
-    void peerThatStopsReadingIsClosedAndItsSocketReleased(Deployed app) throws IOException {
+    void peerThatReadsSlowlyGetsEverythingAndOneThatStopsLosesItsSocket(Deployed app) throws IOException {
+        readSlowlyThenStop(app, new Socket(), app.ws("/cryo"));
+    }
+
+    /** Liberty's TLS lies between its socket and what Cryo reaches beneath the APIs. */
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    @EnabledIfSystemProperty(named = "runtime", matches = "liberty")
+    void theSameOverTls(Server server, Deployed app) throws IOException {
+        Liberty liberty = (Liberty) server;
+        URI endpoint = URI.create("wss://" + Jvm.LOOPBACK + ":" + liberty.tlsPort + app.contextRoot() + "/cryo");
+        readSlowlyThenStop(app, liberty.newTlsSocket(), endpoint);
+    }
+
+    private static void readSlowlyThenStop(Deployed app, Socket socket, URI endpoint) throws IOException {
         String user = Clients.newUser();
-        try (SocketClient stalled = new SocketClient(app.ws("/cryo"), user)) {
-            assertThat(serverHoldsSocket(app, stalled)).isTrue();
-            stalled.sendText("/flood 15");
+        try (SocketClient client = new SocketClient(socket, endpoint, Sid.fresh(Protocol.CRYO_2), user)) {
+            client.sendText("/flood 8");
+            for (int block = 0; block < 8 * 16; block++) {
+                // The container's pongs must find their way between writes that the socket takes in parts.
+                client.sendHeader(SocketClient.PING, true, 0);
+                assertThat(client.nextMessage().bytes()).isEqualTo(new byte[64 << 10]);
+            }
+            assertThat(serverHoldsSocket(endpoint, client)).isTrue();
+
+            client.sendText("/flood 15");
+
             await().atMost(PATIENCE)
                     .pollInterval(Duration.ofMillis(500))
                     .untilAsserted(() -> assertThat(Clients.journal(app, user)).startsWith("opened, closed"));
-            await("the release").atMost(Duration.ofSeconds(20)).until(() -> !serverHoldsSocket(app, stalled));
+            await("the release").atMost(Duration.ofSeconds(30)).until(() -> !serverHoldsSocket(endpoint, client));
         }
     }
 
     /** A socket that its process has closed stays in the kernel's table for a while, with inode 0. */
-    private static boolean serverHoldsSocket(Deployed app, SocketClient client) {
-        String ports = ".*:%04X \\w+:%04X .*".formatted(app.port(), client.localPort());
+    private static boolean serverHoldsSocket(URI endpoint, SocketClient client) {
+        String ports = ".*:%04X \\w+:%04X .*".formatted(endpoint.getPort(), client.localPort());
         return Stream.of("/proc/net/tcp", "/proc/net/tcp6")
                 .map(Path::of)
                 .filter(Files::exists)

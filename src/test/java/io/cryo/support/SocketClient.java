@@ -21,9 +21,10 @@ public final class SocketClient extends CryoWire implements AutoCloseable {
     public static final int TEXT = 1;
     public static final int BINARY = 2;
     public static final int CLOSE = 8;
+    public static final int PING = 9;
     private static final int LOST = 1006;
 
-    private final Socket socket = new Socket();
+    private final Socket socket;
     private final DataInputStream input;
 
     private record Received(int opcode, boolean last, byte[] payload) {}
@@ -34,7 +35,13 @@ public final class SocketClient extends CryoWire implements AutoCloseable {
     }
 
     public SocketClient(URI endpoint, Sid sid, String token) throws IOException {
+        this(new Socket(), endpoint, sid, token);
+    }
+
+    /** Takes a socket that is not connected yet, such as one for TLS. */
+    public SocketClient(Socket socket, URI endpoint, Sid sid, String token) throws IOException {
         super(sid);
+        this.socket = socket;
         socket.setReceiveBufferSize(64 << 10);
         socket.setTcpNoDelay(true);
         socket.setSoTimeout(120_000);

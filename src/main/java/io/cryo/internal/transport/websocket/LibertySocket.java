@@ -77,4 +77,16 @@ public final class LibertySocket implements SocketControl {
             LOG.debug(() -> "Releasing a socket failed: " + closed);
         }
     }
+
+    /** Under TLS, Liberty never closes an upgraded connection whose write has failed. Any other it ends by itself. */
+    @Override
+    public void forget() {
+        try {
+            if (socket.isOutputShutdown()) {
+                socket.close();
+            }
+        } catch (IOException failure) {
+            LOG.debug(() -> "Closing a socket failed: " + failure);
+        }
+    }
 }
