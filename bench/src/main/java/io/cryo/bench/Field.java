@@ -87,7 +87,8 @@ final class Field implements AutoCloseable {
                     Integer.parseInt(given.get("port")),
                     given.getOrDefault("path", "/cryo"),
                     given.getOrDefault("token", Server.TOKEN));
-            contenders.add(new Contender("Port " + target.port(), target, Kind.OTHER_CRYO, null));
+            contenders.add(
+                    new Contender(given.getOrDefault("name", "Port " + target.port()), target, Kind.OTHER_CRYO, null));
         }
     }
 

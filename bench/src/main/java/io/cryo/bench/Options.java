@@ -13,7 +13,7 @@ record Options(List<String> words, Map<String, String> other) {
             List.of("ws", "bun", "faye", "socket-io", "standalone", "standalone-direct", "liberty", "payara", "other");
 
     static final String USAGE = """
-            Usage: bench/run [--no-build] [load ...] [server ...] [--port=N --pid=N [--token=T] [--path=/cryo]]
+            Usage: bench/run [--no-build] [load ...] [server ...] [--port=N --pid=N [--token=T] [--path=/cryo] [--name=N]]
               loads:   %s
               servers: %s
             Naming none means all. "other" is any Cryo server that echoes binary messages on that loopback port;
@@ -25,7 +25,7 @@ record Options(List<String> words, Map<String, String> other) {
         for (String argument : arguments) {
             if (LOADS.contains(argument) || SERVERS.contains(argument)) {
                 options.words.add(argument);
-            } else if (argument.matches("--(port|pid)=\\d+|--(token|path)=.+")) {
+            } else if (argument.matches("--(port|pid)=\\d+|--(token|path|name)=.+")) {
                 String[] pair = argument.substring(2).split("=", 2);
                 options.other.put(pair[0], pair[1]);
             } else {

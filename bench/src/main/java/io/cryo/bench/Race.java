@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -16,6 +17,8 @@ import java.util.function.ToDoubleFunction;
  */
 final class Race implements AutoCloseable {
     private static final int ROUNDS = 7;
+    private static final int ATTEMPTS = 3;
+    private static final double QUIET_HOST = 0.04;
     private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(30);
     private static final double QUIET_COMPILERS = 0.03;
 
@@ -36,13 +39,24 @@ final class Race implements AutoCloseable {
         for (int round = 0; round < ROUNDS; round++) {
             for (Map.Entry<String, Load> entry : loads.entrySet()) {
                 windows.computeIfAbsent(entry.getKey(), first -> new ArrayList<>())
-                        .add(pace.measure(entry.getValue()));
-                keepAlive();
+                        .add(quietWindow(entry.getValue(), pace));
             }
         }
         Map<String, Sample> medians = new LinkedHashMap<>();
         windows.forEach((name, samples) -> medians.put(name, median(samples)));
         return medians;
+    }
+
+    /** Tries again while a hypervisor takes the processors away, and settles for the least disturbed attempt. */
+    private Sample quietWindow(Load load, Pace pace) throws IOException {
+        TreeMap<Double, Sample> byShareStolen = new TreeMap<>();
+        for (int attempt = 0; attempt < ATTEMPTS && byShareStolen.floorKey(QUIET_HOST) == null; attempt++) {
+            CpuTime.Machine before = CpuTime.Machine.now();
+            Sample sample = pace.measure(load);
+            byShareStolen.put(CpuTime.Machine.now().shareStolenSince(before), sample);
+            keepAlive();
+        }
+        return byShareStolen.firstEntry().getValue();
     }
 
     /** For a window at least, and until a JVM's compilers, which may use both cores meanwhile, have all but stopped. */
