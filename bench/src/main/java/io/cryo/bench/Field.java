@@ -103,8 +103,6 @@ final class Field implements AutoCloseable {
             Server server = started(start);
             add(title + ", bare endpoint", server, "/container/bare", Kind.BARE_ENDPOINT);
             add("Cryo on " + title + ", direct", server, "/direct/cryo", Kind.IN_CONTAINER);
-            // Last, because its closed connections are kept for some seconds, which would spoil another's memory
-            // figure.
             add("Cryo on " + title, server, "/container/cryo", Kind.IN_CONTAINER);
         }
     }

@@ -20,6 +20,8 @@ final class Measurements {
     private static final int PAYLOAD = 64;
     private static final int SUBSCRIBERS = 1000;
     private static final int IDLE_SESSIONS = 10_000;
+    /** Longer than a server keeps closed connections, which would count towards the heap before. */
+    private static final Duration CLOSED_LINGER = Duration.ofSeconds(12);
 
     private final Options options;
     private final Report report;
@@ -123,6 +125,7 @@ final class Measurements {
     /** A JVM's resident size says little. Its heap is read last, as so many connections make its pools grow. */
     void heap() throws IOException, InterruptedException {
         for (Contender contender : contenders("memory", Kind::isJvm)) {
+            Thread.sleep(CLOSED_LINGER.toMillis());
             memory(contender);
         }
     }
