@@ -4,6 +4,7 @@ import io.cryo.internal.runtime.Log;
 import jakarta.websocket.Session;
 import java.io.IOException;
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.net.Socket;
 import java.util.Optional;
 
@@ -12,10 +13,12 @@ public final class LibertySocket implements SocketControl {
     private static final Log LOG = Log.of(LibertySocket.class);
     private static final String TCP_LINK = "TCPConnLink";
 
+    private final Object tcpLink;
     private final Socket socket;
 
-    private LibertySocket(Socket socket) {
-        this.socket = socket;
+    private LibertySocket(Object tcpLink) throws ReflectiveOperationException {
+        this.tcpLink = tcpLink;
+        socket = (Socket) call(call(tcpLink, "getSocketIOChannel"), "getSocket");
     }
 
     public static boolean owns(Object containerObject) {
@@ -49,7 +52,7 @@ public final class LibertySocket implements SocketControl {
             if (!link.getClass().getSimpleName().equals(TCP_LINK)) {
                 link = call(link, "getDeviceLink");
             }
-            return Optional.of(new LibertySocket((Socket) call(call(link, "getSocketIOChannel"), "getSocket")));
+            return Optional.of(new LibertySocket(link));
         } catch (ReflectiveOperationException | RuntimeException otherVersion) {
             LOG.debug(() -> "This container's sockets are out of reach: " + otherVersion);
             return Optional.empty();
@@ -66,7 +69,7 @@ public final class LibertySocket implements SocketControl {
         return field.get(owner);
     }
 
-    /** Shutting the socket down fails Liberty's pending write, upon which it closes the connection itself. */
+    /** Shutting the socket down fails Liberty's pending write, upon which it usually closes the connection. */
     @Override
     public void release() {
         try {
@@ -78,15 +81,22 @@ public final class LibertySocket implements SocketControl {
         }
     }
 
-    /** Under TLS, Liberty never closes an upgraded connection whose write has failed. Any other it ends by itself. */
+    /**
+     * Liberty does not always close an upgraded connection whose write has failed. Closing just the socket would leave
+     * its descriptor to a selector that may sleep for minutes, and the connection counted as open.
+     */
     @Override
     public void forget() {
+        if (socket.isClosed() || !socket.isOutputShutdown()) {
+            return;
+        }
         try {
-            if (socket.isOutputShutdown()) {
-                socket.close();
-            }
-        } catch (IOException failure) {
-            LOG.debug(() -> "Closing a socket failed: " + failure);
+            Method connection = tcpLink.getClass().getMethod("getVirtualConnection");
+            tcpLink.getClass()
+                    .getMethod("close", connection.getReturnType(), Exception.class)
+                    .invoke(tcpLink, connection.invoke(tcpLink), null);
+        } catch (ReflectiveOperationException | RuntimeException failure) {
+            LOG.debug(() -> "Closing a connection failed: " + failure);
         }
     }
 }
