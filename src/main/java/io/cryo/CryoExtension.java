@@ -14,7 +14,10 @@ public interface CryoExtension {
     /** The name, which is unique on a server. */
     String name();
 
-    /** Called once, before the extension sees a message, on the thread that starts the server or registers it. Throwing cancels the registration. */
+    /**
+     * Called once, before the extension sees a message, on the thread that starts the server or registers it. Throwing
+     * cancels the registration.
+     */
     default void onRegister(CryoServer server) {}
 
     /** Called once, when the extension is unregistered or the server shuts down, on the thread that does that. */

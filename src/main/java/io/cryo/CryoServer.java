@@ -6,7 +6,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
-/** The server on this node. Inject it anywhere. Safe from any thread; only {@link #shutdown()} and an extension's own hooks block. */
+/**
+ * The server on this node. Inject it anywhere. Safe from any thread; only {@link #shutdown()} and an extension's own
+ * hooks block.
+ */
 public interface CryoServer {
     /** The open session with that id. */
     Optional<CryoSession> session(String id);

@@ -15,9 +15,9 @@ import java.lang.annotation.Target;
  * parameter of type {@link io.cryo.CryoSession} or {@link io.cryo.Identity} is filled in by the server.
  *
  * <p>The result is written through JSON-B. Return a {@code CompletionStage} to answer later without holding up the
- * session. Throw {@link RpcException} to answer with an error, as a {@link io.cryo.topic.TopicException} does too; anything else is logged, and the client learns only
- * "Internal error". {@code @RolesAllowed}, {@code @PermitAll} and {@code @DenyAll} apply, on the method or its class;
- * without them every authenticated client may call.
+ * session. Throw {@link RpcException} to answer with an error, as a {@link io.cryo.topic.TopicException} does too;
+ * anything else is logged, and the client learns only "Internal error". {@code @RolesAllowed}, {@code @PermitAll} and
+ * {@code @DenyAll} apply, on the method or its class; without them every authenticated client may call.
  *
  * <p>The deployment fails if the method is private, static or generic, or if its name is taken or reserved.
  */

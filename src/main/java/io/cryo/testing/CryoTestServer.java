@@ -34,9 +34,9 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * }</pre>
  *
  * <p>In a static field it serves the whole class; in an instance field each test gets a server of its own. The clients
- * of a test are closed after it, and it is not thread-safe, so tests that share a server must not run concurrently. The server reads the
- * application's MicroProfile Config, apart from where to listen and TLS. It needs {@code io.cryo:cryo} with the
- * classifier {@code standalone} on the test class path.
+ * of a test are closed after it, and it is not thread-safe, so tests that share a server must not run concurrently. The
+ * server reads the application's MicroProfile Config, apart from where to listen and TLS. It needs {@code io.cryo:cryo}
+ * with the classifier {@code standalone} on the test class path.
  */
 public final class CryoTestServer
         implements BeforeAllCallback, BeforeEachCallback, AfterEachCallback, AfterAllCallback {

@@ -209,7 +209,9 @@ final class SocketWire extends LinkWire {
                 + context.limits().writeTimeout().toNanos();
     }
 
-    /** Gives the socket up if its replies are not read. Without an owner to call this, the handshake timeout does that. */
+    /**
+     * Gives the socket up if its replies are not read. Without an owner to call this, the handshake timeout does that.
+     */
     void tick(long now) {
         synchronized (this) {
             if (!replying || now - replyDeadline < 0) {

@@ -8,7 +8,8 @@ import java.util.List;
  *
  * @param newest the topic's position
  * @param messages in order and without a hole, ending at {@code newest}
- * @param lostUntilMillis no message that was asked for and is gone was published after this Unix time; 0 if none is gone
+ * @param lostUntilMillis no message that was asked for and is gone was published after this Unix time; 0 if none is
+ *     gone
  */
 public record History(Position newest, List<Envelope> messages, long lostUntilMillis) {
     /** With no message asked for. */

@@ -158,7 +158,9 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return type.cast(present != null ? present : store.computeIfAbsent(type, unused -> create.get()));
     }
 
-    /** Whether the session was opened, or last refreshed, with that token; a refresh may not have reached the client. */
+    /**
+     * Whether the session was opened, or last refreshed, with that token; a refresh may not have reached the client.
+     */
     public synchronized boolean holds(Credential credential) {
         return admission.credential().equals(credential) || formerCredential.equals(credential);
     }

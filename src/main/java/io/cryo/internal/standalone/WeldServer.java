@@ -45,8 +45,8 @@ public final class WeldServer implements AutoCloseable {
     }
 
     /**
-     * Starts a server with only the beans that are added, on a free loopback port unless the settings name another. If that throws,
-     * nothing is left running.
+     * Starts a server with only the beans that are added, on a free loopback port unless the settings name another. If
+     * that throws, nothing is left running.
      *
      * @param settings override system properties, the environment and {@code microprofile-config.properties}
      */

@@ -113,7 +113,8 @@ public final class TopicHub {
      * No offset is sent twice or out of order.
      *
      * @return false if anything asked for is gone, or could now only follow a newer message; a request by time
-     *     still gets what is left. It fails with {@code LIMIT} while an earlier recovery of one of the subscriptions is under way
+     *     still gets what is left. It fails with {@code LIMIT} while an earlier recovery of one of the subscriptions is
+     *     under way
      */
     public CompletionStage<Boolean> recover(Map<SessionSubscription, Since> requests) {
         return recovery.recover(requests);

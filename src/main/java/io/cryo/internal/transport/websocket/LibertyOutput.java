@@ -65,7 +65,9 @@ final class LibertyOutput implements InvocationHandler {
         }
     }
 
-    /** Says whether it took the batch. If not, nothing was written, and the standard API sends it or reports why not. */
+    /**
+     * Says whether it took the batch. If not, nothing was written, and the standard API sends it or reports why not.
+     */
     boolean write(List<WireMessage> messages, WriteCallback callback) {
         if (messages.stream().mapToLong(WireMessage::size).sum() > MAX_BATCH) {
             return false;

@@ -11,7 +11,9 @@ public interface SocketControl {
     /** The upgrade is done. */
     default void opened() {}
 
-    /** After the connection's end: ends what the runtime would keep of it for good. Unless released, it is not reset. */
+    /**
+     * After the connection's end: ends what the runtime would keep of it for good. Unless released, it is not reset.
+     */
     default void forget() {}
 
     /** Stops or restarts reading, and says whether it could. If not, the link holds the reading thread instead. */
