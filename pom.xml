@@ -490,7 +490,7 @@
               <attach>false</attach>
               <excludes>
                 <exclude>io/cryo/internal/demo/**</exclude>
-                <exclude>META-INF/services/io.cryo.internal.core.Demo</exclude>
+                <exclude>META-INF/services/io.cryo.internal.feature.Demo</exclude>
               </excludes>
               <archive>
                 <manifestEntries>
@@ -854,7 +854,7 @@
                 <configuration>
                   <excludes>
                     <exclude>io/cryo/internal/demo/**</exclude>
-                    <exclude>META-INF/services/io.cryo.internal.core.Demo</exclude>
+                    <exclude>META-INF/services/io.cryo.internal.feature.Demo</exclude>
                   </excludes>
                 </configuration>
               </execution>

@@ -1,7 +1,7 @@
 package io.cryo;
 
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.OptionalApi;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,11 @@
 package io.cryo;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.standalone.PlainHost;
-import io.cryo.internal.standalone.Standalone;
+import io.cryo.internal.standalone.StandaloneServer;
 import io.cryo.internal.telemetry.Telemetry;
+import io.cryo.internal.util.Meters;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,9 +28,9 @@ import java.util.function.Consumer;
  * }</pre>
  */
 public final class EmbeddedServer implements AutoCloseable {
-    private final Standalone running;
+    private final StandaloneServer running;
 
-    private EmbeddedServer(Standalone running) {
+    private EmbeddedServer(StandaloneServer running) {
         this.running = running;
     }
 
@@ -130,7 +130,7 @@ public final class EmbeddedServer implements AutoCloseable {
             Settings given = Settings.of(Map.copyOf(settings));
             List<Class<?>> observed = List.copyOf(eventTypes);
             PlainHost host = new PlainHost(components, listeners);
-            return new EmbeddedServer(Standalone.start(given, () -> {
+            return new EmbeddedServer(StandaloneServer.start(given, () -> {
                 Node node = new Telemetry(given, host, Meters.NONE, Optional.empty())
                         .createNode(
                                 event -> observed.stream().anyMatch(type -> type.isInstance(event)),

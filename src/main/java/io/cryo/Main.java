@@ -1,6 +1,6 @@
 package io.cryo;
 
-import io.cryo.internal.standalone.Launch;
+import io.cryo.internal.standalone.Launcher;
 
 /** The entry of {@code cryo-standalone.jar}. Name it on the command line to serve the beans of your own class path. */
 public final class Main {
@@ -12,6 +12,6 @@ public final class Main {
      * @param arguments none, or a settings file
      */
     public static void main(String[] arguments) {
-        Launch.run(arguments);
+        Launcher.run(arguments);
     }
 }

@@ -33,7 +33,7 @@ class ArchitectureTest {
     private static final List<String> PROTOCOLS = List.of("cryo", "cable", "bayeux");
     /** Lowest first: none depends on a later one. */
     private static final List<String> CORE =
-            List.of("config", "runtime", "http", "auth", "session", "core", "broker", "topic");
+            List.of("config", "util", "http", "auth", "session", "feature", "broker", "topic");
 
     private static final List<String> EDGES = List.of(
             "cdi",
@@ -45,7 +45,7 @@ class ArchitectureTest {
             "testing",
             "transport.websocket",
             "transport.servlet",
-            "transport.direct");
+            "transport.rfc6455");
 
     @SafeVarargs
     private static String[] internal(List<String>... groups) {
@@ -68,12 +68,12 @@ class ArchitectureTest {
     @Test
     void theCoreAndTheProtocolsKnowNoContainer() {
         forbid(
-                internal(CORE, PROTOCOLS, List.of("rpc", "node")),
+                internal(CORE, PROTOCOLS, List.of("rpc", "server")),
                 "jakarta.websocket..",
                 "jakarta.servlet..",
                 "jakarta.enterprise..",
                 "org.eclipse.microprofile..");
-        forbid(internal(CORE, PROTOCOLS, List.of("rpc", "node")), internal(EDGES));
+        forbid(internal(CORE, PROTOCOLS, List.of("rpc", "server")), internal(EDGES));
     }
 
     @Test
@@ -81,7 +81,7 @@ class ArchitectureTest {
         for (int layer = 0; layer < CORE.size(); layer++) {
             forbid(
                     internal(List.of(CORE.get(layer))),
-                    internal(CORE.subList(layer + 1, CORE.size()), PROTOCOLS, List.of("rpc", "node")));
+                    internal(CORE.subList(layer + 1, CORE.size()), PROTOCOLS, List.of("rpc", "server")));
         }
     }
 
@@ -148,7 +148,7 @@ class ArchitectureTest {
                 "\"(com\\.ibm|com\\.sun\\.enterprise|fish\\.payara|io\\.undertow|org\\.(glassfish|apache\\.(catalina|coyote|tomcat)))\\.");
         try (Stream<Path> files = Files.walk(Path.of("src/main/java"))) {
             for (Path file : files.filter(Files::isRegularFile).toList()) {
-                if (!file.getParent().toString().matches(".*\\b(container|standalone)")) {
+                if (!file.getParent().toString().matches(".*\\b(container|standalone)\\b.*")) {
                     assertThat(vendor.matcher(Files.readString(file)).find())
                             .as(file + " names a vendor's class")
                             .isFalse();

@@ -1,17 +1,17 @@
 package io.cryo;
 
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
 /** Runs the checks of {@code src/package.json}. {@code npm run format} in that folder mends most findings. */
 class JavaScriptLintTest {
     @Test
     void sourceAndTestsAreFormattedAndPassTheLinter() {
-        Node.runScript("lint");
+        NodeJs.runScript("lint");
     }
 
     @Test
     void sourceIsWellTypedAndMatchesTheServedDeclarations() {
-        Node.runScript("types");
+        NodeJs.runScript("types");
     }
 }

@@ -25,7 +25,7 @@ class ReferenceDocsTest {
     void everySettingIsListed() throws IOException {
         String page = Files.readString(Path.of("docs/settings.md"));
 
-        assertThat(node.node().core().settings().knownKeys())
+        assertThat(node.node().context().settings().knownKeys())
                 .isNotEmpty()
                 .filteredOn(key -> !page.contains("`" + key + "`"))
                 .isEmpty();

@@ -1,9 +1,9 @@
 package io.cryo.client;
 
 import io.cryo.Protocol;
-import io.cryo.internal.client.Client;
 import io.cryo.internal.client.ClientJson;
 import io.cryo.internal.client.ClientOptions;
+import io.cryo.internal.client.DefaultCryoClient;
 import io.cryo.internal.client.socket.HostAndPort;
 import io.cryo.internal.client.socket.HttpProxy;
 import jakarta.json.bind.Jsonb;
@@ -239,12 +239,12 @@ public final class ClientBuilder {
      * @throws IllegalStateException if options contradict each other, or CALE lacks its library
      */
     public CryoClient connect() {
-        return new Client(options()).connect();
+        return new DefaultCryoClient(options()).connect();
     }
 
     /** Connects as {@link #connect()} does, without waiting. */
     public CompletionStage<CryoClient> connectAsync() {
-        return new Client(options()).connectAsync();
+        return new DefaultCryoClient(options()).connectAsync();
     }
 
     private ClientOptions options() {

@@ -1,7 +1,7 @@
 package io.cryo.client;
 
 import io.cryo.IncomingStream;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 
 /**
  * Hears what happens to a client. The calls of one client, those to its subscriptions included, come one at a time and

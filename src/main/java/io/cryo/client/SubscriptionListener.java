@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.Member;
 import io.cryo.topic.Message;
 import io.cryo.topic.TopicMessage;

@@ -11,7 +11,7 @@ import io.cryo.Protocol;
 import io.cryo.internal.cryo.frame.Cryo2Codec;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.testing.LoopbackProxy;
 import io.cryo.internal.testing.Recorder;
 import io.cryo.internal.transport.Link;
@@ -192,7 +192,7 @@ class ConnectTest {
             public void onClosed(int code, String reason) {}
         });
         ((Node) server.embedded().server())
-                .core()
+                .context()
                 .routes()
                 .addWebSocket("/other", request -> CompletableFuture.completedFuture(accepted));
         return CryoClient.to(server.embedded().uri().resolve("/other"))

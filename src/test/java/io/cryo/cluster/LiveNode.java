@@ -7,7 +7,7 @@ import io.cryo.EmbeddedServer;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
 import io.cryo.client.CryoClient;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.topic.Access;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
@@ -98,7 +98,7 @@ final class LiveNode implements AutoCloseable {
 
     /** What the health check says of the broker; empty while that is ready. */
     String problem() {
-        return ((Node) server.server()).core().readinessProblems().getOrDefault("broker", "");
+        return ((Node) server.server()).context().readinessProblems().getOrDefault("broker", "");
     }
 
     void awaitReady() {

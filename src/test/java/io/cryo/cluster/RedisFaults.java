@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cryo.client.CryoClient;
-import io.cryo.internal.broker.Ids;
+import io.cryo.internal.broker.RandomIds;
 import io.cryo.support.CapturedLog;
 import io.cryo.support.RedisSetup;
 import io.cryo.topic.Position;
@@ -59,7 +59,7 @@ abstract class RedisFaults {
 
     @BeforeEach
     void freshTopic() {
-        topic = Ids.next() + "/a";
+        topic = RandomIds.next() + "/a";
         one.awaitReady();
         other.awaitReady();
     }

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import com.sun.management.UnixOperatingSystemMXBean;
 import io.cryo.EmbeddedServer;
 import io.cryo.TextReceived;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.support.SocketClient;
 import io.cryo.topic.Topics;
 import java.io.IOException;
@@ -40,7 +40,7 @@ class ConnectionChurnIT {
                 .setting("cryo.history.keep-position", "100ms")
                 .start()) {
             Topics topics = embedded.server().service(Topics.class);
-            ((Node) embedded.server()).core().sessions().addListener(event -> {
+            ((Node) embedded.server()).context().sessions().addListener(event -> {
                 if (event instanceof TextReceived received) {
                     topics.get("own/" + received.session().id()).subscribe(received.session());
                     received.session().sendText(received.text());
@@ -60,7 +60,7 @@ class ConnectionChurnIT {
                         assertThat(now.descriptors()).isLessThanOrEqualTo(baseline.descriptors() + 10);
                         assertThat(now.heapBytes())
                                 .isLessThan(baseline.heapBytes() + (long) CONNECTIONS * BYTES_PER_CONNECTION);
-                        assertThat(((Node) embedded.server()).core().budget().used())
+                        assertThat(((Node) embedded.server()).context().budget().used())
                                 .isZero();
                     });
         }

@@ -7,7 +7,7 @@ import io.cryo.client.ClientException;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.testing.Patience;
 import io.cryo.internal.testing.Recorder;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -121,7 +121,7 @@ class ChatExampleIT {
 
     @Test
     void itsPageWorksInABrowser() {
-        assertThat(Node.test("example/chat.test.js")
+        assertThat(NodeJs.test("example/chat.test.js")
                         .withChromium()
                         .with("PAGE", "http://" + Jvm.LOOPBACK + ":" + PORT + "/")
                         .with("PASSWORD", PASSWORD)

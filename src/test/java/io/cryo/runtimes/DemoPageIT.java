@@ -3,7 +3,7 @@ package io.cryo.runtimes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import org.jboss.shrinkwrap.api.ShrinkWrap;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.jboss.shrinkwrap.api.importer.ZipImporter;
@@ -17,7 +17,7 @@ class DemoPageIT {
     @Test
     void worksInChromiumBelowAContextRoot(Server server) {
         assumeTrue(server instanceof Liberty, "One container is enough for a context root");
-        Node browser = Node.test("demo/page.test.js").withChromium().only("every dialect");
+        NodeJs browser = NodeJs.test("demo/page.test.js").withChromium().only("every dialect");
         WebArchive war = ShrinkWrap.create(ZipImporter.class, "stage.war")
                 .importFrom(Io.TARGET.resolve("cryo.war").toFile())
                 .as(WebArchive.class)

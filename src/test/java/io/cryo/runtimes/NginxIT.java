@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.cryo.support.Nginx;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import io.cryo.support.SelfSigned;
 import java.io.IOException;
@@ -38,7 +38,7 @@ class NginxIT {
         settings.put("cryo.auth.tokens", TOKEN);
         try (Deployed demo = server.deployDemo(settings);
                 Nginx nginx = new Nginx(documented(port, demo.port(), tls), port)) {
-            Node.test("deployment/nginx.test.js")
+            NodeJs.test("deployment/nginx.test.js")
                     .with("ORIGIN", "https://localhost:" + port)
                     .with("TOKEN", TOKEN)
                     .with("IDLE_SECONDS", IDLE_SECONDS)

@@ -2,7 +2,7 @@ package io.cryo.runtimes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import java.nio.file.Path;
 import java.util.Map;
@@ -53,7 +53,7 @@ class OrdersExampleIT {
     }
 
     private static void drivePage(int port) {
-        assertThat(Node.test("example/orders.test.js")
+        assertThat(NodeJs.test("example/orders.test.js")
                         .withChromium()
                         .with("PAGE", "http://" + Jvm.LOOPBACK + ":" + port + "/orders/")
                         .with("PASSWORD", Container.PASSWORD)

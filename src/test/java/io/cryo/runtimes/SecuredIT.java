@@ -9,7 +9,7 @@ import io.cryo.Protocol;
 import io.cryo.client.CallException;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.auth.jwt.MockIssuer;
-import io.cryo.internal.beans.Failures;
+import io.cryo.internal.beans.ExceptionUnwrapper;
 import io.cryo.runtimes.secured.Catalogue;
 import io.cryo.runtimes.secured.CatalogueBean;
 import io.cryo.runtimes.secured.Janitor;
@@ -83,7 +83,7 @@ class SecuredIT {
         return client.call(method, params, Object.class)
                 .handle((result, failure) -> failure == null
                         ? result.toString()
-                        : ((CallException) Failures.unwrap(failure)).code() + " " + failure.getMessage())
+                        : ((CallException) ExceptionUnwrapper.unwrap(failure)).code() + " " + failure.getMessage())
                 .toCompletableFuture()
                 .join();
     }

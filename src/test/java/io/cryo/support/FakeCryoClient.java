@@ -94,6 +94,6 @@ public final class FakeCryoClient extends CryoWire {
     }
 
     public Session session() {
-        return node.node().core().sessions().find(sid().text()).orElseThrow();
+        return node.node().context().sessions().find(sid().text()).orElseThrow();
     }
 }

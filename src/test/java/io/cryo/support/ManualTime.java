@@ -1,6 +1,6 @@
 package io.cryo.support;
 
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;

@@ -15,12 +15,12 @@ class NodeTest {
 
     @Test
     void theProxyFailsAsTold() {
-        assertThat(Node.test("support/proxy.test.js").run()).contains("the proxy forwards");
+        assertThat(NodeJs.test("support/proxy.test.js").run()).contains("the proxy forwards");
     }
 
     @Test
     void aFailureCarriesNodesOutput() {
-        assertThatThrownBy(() -> Node.test("support/absent.test.js").run())
+        assertThatThrownBy(() -> NodeJs.test("support/absent.test.js").run())
                 .isInstanceOf(AssertionError.class)
                 .hasMessageContaining("Could not find");
     }

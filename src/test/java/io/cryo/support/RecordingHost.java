@@ -1,6 +1,6 @@
 package io.cryo.support;
 
-import io.cryo.internal.runtime.Host;
+import io.cryo.internal.util.Host;
 import jakarta.annotation.Priority;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;

@@ -1,6 +1,6 @@
 package io.cryo.support;
 
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.util.Meters;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

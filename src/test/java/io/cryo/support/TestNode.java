@@ -3,7 +3,7 @@ package io.cryo.support;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +44,7 @@ public final class TestNode {
     }
 
     public Upgrade admit(Request request) {
-        CompletableFuture<Upgrade> upgrade = node.core()
+        CompletableFuture<Upgrade> upgrade = node.context()
                 .routes()
                 .webSocket(request.routePath())
                 .orElseThrow()

@@ -5,17 +5,17 @@ import java.util.List;
 
 /** Accepts the tokens of a list, in the same time whichever of them matches. */
 public final class FixedTokens implements TokenValidator {
-    private final List<Credential> tokens;
+    private final List<SecretDigest> tokens;
 
     public FixedTokens(List<String> tokens) {
-        this.tokens = tokens.stream().map(Credential::of).toList();
+        this.tokens = tokens.stream().map(SecretDigest::of).toList();
     }
 
     @Override
     public boolean validate(String token) {
-        Credential offered = Credential.of(token);
+        SecretDigest offered = SecretDigest.of(token);
         boolean found = false;
-        for (Credential known : tokens) {
+        for (SecretDigest known : tokens) {
             found |= known.equals(offered);
         }
         return found;

@@ -3,8 +3,8 @@ package io.cryo.internal.auth;
 import io.cryo.ConnectRequest;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -98,7 +98,7 @@ final class Validation implements Runnable {
                 }
                 reasons.add(
                         nameOf(validator) + (validator instanceof FixedTokens ? " does not list it" : " declined it"));
-            } catch (Declined declined) {
+            } catch (TokenDeclinedException declined) {
                 reasons.add(String.valueOf(declined.getMessage()));
             }
             if (result.isDone()) {

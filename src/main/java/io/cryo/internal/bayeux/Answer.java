@@ -15,7 +15,7 @@ record Answer(List<Payload> frames, WriteCallback callback) {
     }
 
     static Payload join(List<Answer> answers) {
-        return Frames.join(
+        return MessageArrays.join(
                 answers.stream().flatMap(answer -> answer.frames.stream()).toList());
     }
 

@@ -9,12 +9,12 @@ import java.util.Optional;
  * @param bytesEach a message's share of the text
  * @param weightEach its share of the heap that the parsed text takes, which can be many times more
  */
-record Batch(List<Command> commands, int bytesEach, int weightEach) {
+record Batch(List<BayeuxCommand> commands, int bytesEach, int weightEach) {
     /** Roughly the heap of one parsed value. */
     private static final int VALUE_WEIGHT = 48;
 
     static Optional<Batch> parse(String text) {
-        return Frames.parse(text).map(commands -> {
+        return MessageArrays.parse(text).map(commands -> {
             int count = Math.max(1, commands.size());
             long values =
                     text.chars().filter(c -> c == ',' || c == '[' || c == '{').count();

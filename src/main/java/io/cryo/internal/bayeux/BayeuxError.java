@@ -1,8 +1,8 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.TopicException;
 import java.util.List;
 import java.util.concurrent.CompletionException;
@@ -93,14 +93,14 @@ final class BayeuxError extends RuntimeException {
     }
 
     /** By name, since Faye's client cannot split an error that has the punctuation of the refusal's message. */
-    static BayeuxError refused(Refusal refusal) {
+    static BayeuxError refused(RefusalReason refusal) {
         return new BayeuxError(
                 refusal.response().status() + "::" + Settings.spell(refusal),
                 refusal.isRetryable() ? Nature.RETRYABLE : Nature.FINAL);
     }
 
     /** Logs a failure that nothing expected, and keeps its words from the client. */
-    static BayeuxError of(Throwable thrown, Command command) {
+    static BayeuxError of(Throwable thrown, BayeuxCommand command) {
         Throwable cause = thrown instanceof CompletionException ? thrown.getCause() : thrown;
         if (cause instanceof BayeuxError known) {
             return known;
@@ -129,8 +129,8 @@ final class BayeuxError extends RuntimeException {
     }
 
     /** The text in a form that clients of that family can split into code, arguments and message. */
-    String textFor(Dialect dialect) {
-        return inApplicationsWords && dialect == Dialect.FAYE ? FayeErrors.parsable(text) : text;
+    String textFor(ClientFamily dialect) {
+        return inApplicationsWords && dialect == ClientFamily.FAYE ? FayeErrors.parsable(text) : text;
     }
 
     Nature nature() {

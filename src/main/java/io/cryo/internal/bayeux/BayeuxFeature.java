@@ -1,8 +1,8 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.bayeux.BayeuxSigner;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Feature;
+import io.cryo.internal.feature.Feature;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.topic.TopicHub;
 import java.util.List;
 import java.util.Optional;
@@ -19,24 +19,24 @@ public final class BayeuxFeature implements Feature {
     }
 
     @Override
-    public void install(Core core) {
-        BayeuxSettings settings = BayeuxSettings.read(core);
-        Optional<Signatures> signatures = core.secret().map(secret -> new Signatures(secret, core.timers()::now));
-        core.provide(BayeuxSigner.class, signatures.isPresent() ? signatures.get() : NO_SIGNER);
-        ClientScript.install(core, settings);
+    public void install(ServerContext server) {
+        BayeuxSettings settings = BayeuxSettings.read(server);
+        Optional<Signatures> signatures = server.secret().map(secret -> new Signatures(secret, server.timers()::now));
+        server.provide(BayeuxSigner.class, signatures.isPresent() ? signatures.get() : NO_SIGNER);
+        ClientScript.install(server, settings);
         if (!settings.enabled()) {
             return;
         }
         BayeuxContext context = new BayeuxContext(
-                core,
+                server,
                 settings,
-                core.service(TopicHub.class),
+                server.service(TopicHub.class),
                 new Clients(),
-                new Replies(settings.timeout()),
-                new ExtensionChain(core),
-                Intake.of(core));
+                new BayeuxReplies(settings.timeout()),
+                new BayeuxExtensions(server),
+                UnauthenticatedInput.of(server));
         Router router = new Router(context, new ChannelAccess(context, signatures));
-        core.routes().addWebSocket(settings.path(), new SocketRoute(context, router));
-        core.routes().addHttpTree(settings.path(), new PollingRoute(context, router));
+        server.routes().addWebSocket(settings.path(), new BayeuxSocketRoute(context, router));
+        server.routes().addHttpTree(settings.path(), new PollingRoute(context, router));
     }
 }

@@ -2,7 +2,7 @@ package io.cryo.internal.bayeux;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import java.time.Duration;
 import java.util.List;
 
@@ -29,10 +29,10 @@ record BayeuxSettings(
     private static final String PUBLIC_CHANNELS = "cryo.bayeux.public-channels";
     private static final int LARGEST = 64 << 20;
 
-    static BayeuxSettings read(Core core) {
-        Settings settings = core.settings();
+    static BayeuxSettings read(ServerContext server) {
+        Settings settings = server.settings();
         boolean requireSignatures = settings.flag("cryo.bayeux.require-signatures", false);
-        if (requireSignatures && core.secret().isEmpty()) {
+        if (requireSignatures && server.secret().isEmpty()) {
             throw new SettingException("cryo.bayeux.require-signatures needs cryo.secret to check them with");
         }
         String tokenField = settings.text("cryo.bayeux.token-field").orElse("token");
@@ -42,23 +42,23 @@ record BayeuxSettings(
         }
         List<String> publicChannels = settings.list(PUBLIC_CHANNELS);
         for (String channel : publicChannels) {
-            if (!Channels.isNameOrPattern(channel, Dialect.COMETD)) {
+            if (!ChannelNames.isNameOrPattern(channel, ClientFamily.COMETD)) {
                 throw new SettingException(PUBLIC_CHANNELS, channel, "channels or patterns such as /chat/* or /**");
             }
         }
-        int messageSize = Math.min(core.sessions().settings().maxMessageSize(), LARGEST);
+        int messageSize = Math.min(server.sessions().settings().maxMessageSize(), LARGEST);
         int requestSize = (int) settings.bytes(REQUEST_SIZE, Math.min(1 << 20, messageSize), 1, LARGEST);
         // Whoever sets the request size means it as the bound on what is read.
         int defaultReadSize = settings.text(REQUEST_SIZE).isPresent() ? requestSize : messageSize;
         return new BayeuxSettings(
-                settings.flag("cryo.bayeux.enabled", core.isDemo()),
+                settings.flag("cryo.bayeux.enabled", server.isDemo()),
                 settings.path("cryo.bayeux.path", "/faye"),
                 settings.duration("cryo.bayeux.timeout", Duration.ofSeconds(45)),
                 requestSize,
                 (int) settings.bytes("cryo.bayeux.max-read-size", defaultReadSize, requestSize, LARGEST),
                 settings.count("cryo.bayeux.max-batch-size", 1000),
                 // The clients of faye-authentication show no token, and can do nothing without a signature.
-                settings.flag("cryo.bayeux.allow-anonymous", core.isDemo() || requireSignatures),
+                settings.flag("cryo.bayeux.allow-anonymous", server.isDemo() || requireSignatures),
                 requireSignatures,
                 tokenField,
                 forwardedExt,

@@ -11,4 +11,4 @@ import org.jspecify.annotations.Nullable;
  * @param mayWait false in a batch, whose replies may share one response, so that a connect must not be held
  * @param onAbandoned takes an action for when the client gives up an HTTP request
  */
-record Caller(Request request, @Nullable SocketWire socket, boolean mayWait, Consumer<Runnable> onAbandoned) {}
+record Caller(Request request, @Nullable WebSocketTransport socket, boolean mayWait, Consumer<Runnable> onAbandoned) {}

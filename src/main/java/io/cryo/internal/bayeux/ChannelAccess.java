@@ -1,10 +1,10 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.bayeux.PublicChannels;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.TopicAction;
 import java.util.List;
 import java.util.Optional;
@@ -17,15 +17,15 @@ final class ChannelAccess {
     private final boolean signaturesRequired;
     private final Optional<Signatures> signatures;
     private final List<PublicChannels> publicChannels;
-    private final List<Selector> openBySetting;
+    private final List<TopicSelector> openBySetting;
 
     ChannelAccess(BayeuxContext context, Optional<Signatures> signatures) {
         hub = context.hub();
         signaturesRequired = context.settings().requireSignatures();
         this.signatures = signatures;
-        publicChannels = context.core().host().components(PublicChannels.class);
+        publicChannels = context.server().host().components(PublicChannels.class);
         openBySetting = context.settings().publicChannels().stream()
-                .map(Channels::selectorOf)
+                .map(ChannelNames::selectorOf)
                 .toList();
     }
 
@@ -34,7 +34,7 @@ final class ChannelAccess {
      *
      * @throws BayeuxError if a signature is bad, or missing where it is required, or a policy denies what it grants
      */
-    boolean grants(Session session, Command command, String channel, TopicAction action) {
+    boolean grants(Session session, BayeuxCommand command, String channel, TopicAction action) {
         boolean granted = isPublic(channel, action) || isSigned(command, channel, signaturesRequired);
         if (granted) {
             refuseIfDenied(session, channel, action);
@@ -43,7 +43,7 @@ final class ChannelAccess {
     }
 
     void refuseIfDenied(Session session, String channel, TopicAction action) {
-        Optional<String> denial = hub.access(session.identity(), Channels.topicOf(channel), action)
+        Optional<String> denial = hub.access(session.identity(), ChannelNames.topicOf(channel), action)
                 .denial();
         if (denial.isPresent()) {
             throw BayeuxError.denied(channel, denial.get());
@@ -51,10 +51,11 @@ final class ChannelAccess {
     }
 
     /** False if the message has no signature and needs none; throws if it has a bad one. */
-    boolean isSigned(Command command, String channel, boolean required) {
+    boolean isSigned(BayeuxCommand command, String channel, boolean required) {
         if (signatures.isEmpty()
                 || (!required
-                        && Command.anyTextOf(command.json().get("signature")).isEmpty())) {
+                        && BayeuxCommand.anyTextOf(command.json().get("signature"))
+                                .isEmpty())) {
             return false;
         }
         signatures.get().check(command, channel);
@@ -62,7 +63,7 @@ final class ChannelAccess {
     }
 
     private boolean isPublic(String channel, TopicAction action) {
-        if (openBySetting.stream().anyMatch(open -> Channels.covers(open, Channels.selectorOf(channel)))) {
+        if (openBySetting.stream().anyMatch(open -> ChannelNames.covers(open, ChannelNames.selectorOf(channel)))) {
             return true;
         }
         // A predicate that passes a pattern's text says nothing about the channels that the pattern covers.

@@ -3,7 +3,7 @@ package io.cryo.internal.bayeux;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.web.StaticFile;
@@ -42,8 +42,8 @@ final class ClientScript {
     private ClientScript() {}
 
     /** Reads the setting, and if Bayeux is on, adds the routes. */
-    static void install(Core core, BayeuxSettings settings) {
-        Optional<String> file = core.settings().text(SETTING);
+    static void install(ServerContext server, BayeuxSettings settings) {
+        Optional<String> file = server.settings().text(SETTING);
         if (!settings.enabled()) {
             return;
         }
@@ -66,7 +66,7 @@ final class ClientScript {
             source.flatMap(found -> found.neighbours().apply(name))
                     .ifPresent(text -> routes.put(folder + name, served(type, text)));
         }
-        routes.forEach(core.routes()::addHttp);
+        routes.forEach(server.routes()::addHttp);
     }
 
     private static HttpRoute served(String mediaType, String text) {

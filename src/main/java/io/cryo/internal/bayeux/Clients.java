@@ -18,7 +18,7 @@ final class Clients {
     private static final int MAX_DISMISSED = 10_000;
 
     private final SecureRandom random = new SecureRandom();
-    private final Map<String, Client> byId = new ConcurrentHashMap<>();
+    private final Map<String, BayeuxClient> byId = new ConcurrentHashMap<>();
 
     /** The latest ids that were ended for good, for clients that were between two polls then. Guarded by itself. */
     private final Set<String> dismissed = new LinkedHashSet<>();
@@ -33,18 +33,18 @@ final class Clients {
         return id.toString();
     }
 
-    void add(Client client) {
+    void add(BayeuxClient client) {
         byId.put(client.id(), client);
     }
 
     /** A handshake starts afresh, whatever id it carries. */
-    Optional<Client> senderOf(Command command) {
-        return command.kind() == Command.Kind.HANDSHAKE
+    Optional<BayeuxClient> senderOf(BayeuxCommand command) {
+        return command.kind() == BayeuxCommand.Kind.HANDSHAKE
                 ? Optional.empty()
                 : command.clientId().map(byId::get);
     }
 
-    void remove(Client client, boolean forGood) {
+    void remove(BayeuxClient client, boolean forGood) {
         if (forGood) {
             synchronized (dismissed) {
                 dismissed.add(client.id());
@@ -57,7 +57,7 @@ final class Clients {
     }
 
     /** The error for a message whose client is gone, or never was. */
-    BayeuxError unknown(Command command) {
+    BayeuxError unknown(BayeuxCommand command) {
         Optional<String> id = command.clientId();
         if (id.isEmpty()) {
             return BayeuxError.missing("clientId");

@@ -3,11 +3,11 @@ package io.cryo.internal.bayeux;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outgoing;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.topic.Sink;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.topic.SubscriptionSink;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
@@ -15,41 +15,41 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** Sends a topic's messages to one client. Bayeux has no word for a gap, so a client that misses one starts anew. */
-final class DeliverySink implements Sink {
+final class DeliverySink implements SubscriptionSink {
     /** The metadata that holds the forwarded part of a publish's {@code ext}, as JSON. */
     static final String EXT = "bayeux.ext";
 
     private static final Function<Envelope, Payload> FRAME = DeliverySink::frame;
     private static final Function<Envelope, JsonObject> OBJECT = DeliverySink::object;
-    private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(Dialect.FAYE);
-    private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(Dialect.COMETD);
+    private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(ClientFamily.FAYE);
+    private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(ClientFamily.COMETD);
 
     private final Session session;
     private final Function<Envelope, Boolean> suitsClient;
     private final boolean acknowledges;
-    private final ExtensionChain extensions;
+    private final BayeuxExtensions extensions;
 
-    DeliverySink(Session session, Dialect dialect, boolean acknowledges, ExtensionChain extensions) {
+    DeliverySink(Session session, ClientFamily dialect, boolean acknowledges, BayeuxExtensions extensions) {
         this.session = session;
-        suitsClient = dialect == Dialect.FAYE ? SUITS_FAYE : SUITS_COMETD;
+        suitsClient = dialect == ClientFamily.FAYE ? SUITS_FAYE : SUITS_COMETD;
         this.acknowledges = acknowledges;
         this.extensions = extensions;
     }
 
     @Override
-    public void deliver(Envelope event, Receipt receipt) {
+    public void deliver(Envelope event, SendCallback receipt) {
         if (!event.encoded(suitsClient)) {
             return;
         }
         if (extensions.hasOutgoing()) {
-            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(Frames.of(own), receipt));
+            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(MessageArrays.of(own), receipt));
         } else {
             send(event.encoded(FRAME), receipt);
         }
     }
 
-    private void send(Payload frame, Receipt receipt) {
-        Outgoing delivery = new Outgoing(Lane.DATA, frame).reportingTo(receipt);
+    private void send(Payload frame, SendCallback receipt) {
+        OutgoingMessage delivery = new OutgoingMessage(QueuePolicy.DATA, frame).reportingTo(receipt);
         session.outbox().send(acknowledges ? delivery.expectingAck() : delivery);
     }
 
@@ -64,9 +64,9 @@ final class DeliverySink implements Sink {
     }
 
     /** A whisper would pass for a message that the policies had allowed. */
-    private static Function<Envelope, Boolean> suiting(Dialect dialect) {
+    private static Function<Envelope, Boolean> suiting(ClientFamily dialect) {
         return event -> (event.isStored() || event.type() == Envelope.Type.TRANSIENT)
-                && Channels.isDeliverable('/' + event.topic(), dialect);
+                && ChannelNames.isDeliverable('/' + event.topic(), dialect);
     }
 
     private static Payload frame(Envelope event) {

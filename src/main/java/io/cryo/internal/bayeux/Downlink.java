@@ -1,8 +1,8 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.LinkWire;
-import io.cryo.internal.session.Outbox;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.Outbox;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -16,14 +16,14 @@ final class Downlink {
 
     private final BayeuxContext context;
     private final Outbox outbox;
-    private final Handover handover;
+    private final TransportSwitch handover;
 
     /** Only a connect's reply can number a batch, so such a client is polled on every transport. */
     private final boolean acknowledges;
 
     // Guarded by this.
-    private @Nullable SocketWire socket;
-    private @Nullable StreamWire stream;
+    private @Nullable WebSocketTransport socket;
+    private @Nullable EventSourceTransport stream;
     private @Nullable HeldConnect held;
     private long heldUntil;
     private @Nullable BayeuxError farewell;
@@ -32,14 +32,14 @@ final class Downlink {
         this.context = context;
         this.outbox = outbox;
         this.acknowledges = acknowledges;
-        handover = new Handover(outbox);
+        handover = new TransportSwitch(outbox);
     }
 
     /** Holds a connect that came over that socket, which must have been adopted, or else over HTTP. */
-    void hold(HeldConnect connect, @Nullable SocketWire over, boolean wantsStream) {
+    void hold(HeldConnect connect, @Nullable WebSocketTransport over, boolean wantsStream) {
         boolean hasBacklog = outbox.hasSomethingToWrite();
         HeldConnect superseded = null;
-        LinkWire push = null;
+        LinkWriter push = null;
         BayeuxError gone;
         synchronized (this) {
             gone = farewell;
@@ -51,7 +51,7 @@ final class Downlink {
                 }
                 superseded = held;
                 held = connect;
-                heldUntil = context.core().timers().nanos()
+                heldUntil = context.server().timers().nanos()
                         + (connect.patience().isZero() ? FLUSH_TIME : connect.patience()).toNanos();
                 handover.choose(push == null ? connect : push);
             }
@@ -62,10 +62,10 @@ final class Downlink {
         }
         if (superseded != null) {
             // Two loops of connects would otherwise release each other as fast as the network goes.
-            superseded.release(context.replies().retryAfter(Replies.SHORT_PAUSE));
+            superseded.release(context.replies().retryAfter(BayeuxReplies.SHORT_PAUSE));
         }
         handover.move();
-        if (push instanceof StreamWire) {
+        if (push instanceof EventSourceTransport) {
             connect.release(context.replies().retryWhileStreaming());
         } else if (connect.patience().isZero() && (push != null || !hasBacklog)) {
             release(connect);
@@ -91,8 +91,8 @@ final class Downlink {
     }
 
     /** Makes the socket this client's, in place of any other. */
-    void adoptSocket(SocketWire adopted) {
-        SocketWire dismissed;
+    void adoptSocket(WebSocketTransport adopted) {
+        WebSocketTransport dismissed;
         synchronized (this) {
             dismissed = farewell == null ? socket : adopted;
             if (farewell == null) {
@@ -113,8 +113,8 @@ final class Downlink {
     }
 
     /** Sends deliveries down the stream from now on, in place of any other. */
-    void adoptStream(StreamWire adopted) {
-        StreamWire dismissed;
+    void adoptStream(EventSourceTransport adopted) {
+        EventSourceTransport dismissed;
         HeldConnect poll = null;
         synchronized (this) {
             dismissed = farewell == null ? stream : adopted;
@@ -134,7 +134,7 @@ final class Downlink {
     }
 
     /** The socket or stream has ended, or serves another client now. Deliveries wait for the next connect. */
-    void drop(LinkWire wire) {
+    void drop(LinkWriter wire) {
         HeldConnect orphan = null;
         synchronized (this) {
             if (wire == socket) {
@@ -148,15 +148,15 @@ final class Downlink {
             handover.giveUp(wire);
         }
         if (orphan != null) {
-            orphan.release(context.replies().retryAfter(Replies.SHORT_PAUSE));
+            orphan.release(context.replies().retryAfter(BayeuxReplies.SHORT_PAUSE));
         }
         handover.move();
     }
 
     void tick(long now) {
         HeldConnect due;
-        StreamWire idle;
-        SocketWire current;
+        EventSourceTransport idle;
+        WebSocketTransport current;
         synchronized (this) {
             current = socket;
             due = now - heldUntil >= 0 ? held : null;
@@ -173,16 +173,16 @@ final class Downlink {
 
     /** Gives up only the connection of a stalled write, so that the client can go on over another. */
     void giveUpWrite() {
-        if (handover.failWrite() instanceof LinkWire stalled) {
+        if (handover.failWrite() instanceof LinkWriter stalled) {
             drop(stalled);
             stalled.link().abort();
         }
     }
 
     /** Tells the client, on whatever is open, and closes that. */
-    void end(Closure closure, BayeuxError error) {
-        SocketWire lastSocket;
-        StreamWire lastStream;
+    void end(SessionEnd closure, BayeuxError error) {
+        WebSocketTransport lastSocket;
+        EventSourceTransport lastStream;
         HeldConnect lastConnect;
         synchronized (this) {
             farewell = error;
@@ -190,7 +190,7 @@ final class Downlink {
             lastStream = stream;
             lastConnect = held;
         }
-        boolean asked = closure.cause() == Closure.Cause.CLIENT;
+        boolean asked = closure.cause() == SessionEnd.Cause.CLIENT;
         if (lastConnect != null && asked) {
             lastConnect.release(context.replies().stop());
         } else if (lastConnect != null) {

@@ -19,11 +19,11 @@ final class EditableMessage implements BayeuxMessage {
     private final @Nullable CryoSession session;
     private final @Nullable ConnectRequest request;
 
-    private Command command;
+    private BayeuxCommand command;
     private @Nullable String rejection;
     private boolean stopped;
 
-    EditableMessage(Command command, @Nullable CryoSession session, @Nullable ConnectRequest request) {
+    EditableMessage(BayeuxCommand command, @Nullable CryoSession session, @Nullable ConnectRequest request) {
         this.command = command;
         this.session = session;
         this.request = request;
@@ -39,7 +39,7 @@ final class EditableMessage implements BayeuxMessage {
                         .orElseThrow(() -> new IllegalArgumentException("The value is nested too deeply"));
     }
 
-    Command command() {
+    BayeuxCommand command() {
         return command;
     }
 
@@ -84,12 +84,12 @@ final class EditableMessage implements BayeuxMessage {
 
     @Override
     public boolean touches(String channelOrPattern) {
-        String guarded = Channels.requireNameOrPattern(channelOrPattern);
+        String guarded = ChannelNames.requireNameOrPattern(channelOrPattern);
         return overlaps(channel(), guarded) || subscriptions().stream().anyMatch(each -> overlaps(each, guarded));
     }
 
     private static boolean overlaps(String claimed, String guarded) {
-        return Channels.isNameOrPattern(claimed, Dialect.COMETD) && Channels.overlap(claimed, guarded);
+        return ChannelNames.isNameOrPattern(claimed, ClientFamily.COMETD) && ChannelNames.overlap(claimed, guarded);
     }
 
     @Override
@@ -104,10 +104,10 @@ final class EditableMessage implements BayeuxMessage {
 
     @Override
     public void set(String field, @Nullable Object value) {
-        Command changed = new Command(with(json(), field, value));
+        BayeuxCommand changed = new BayeuxCommand(with(json(), field, value));
         // Earlier extensions have judged the message as the kind that it was, and as that client's.
         boolean changesKind =
-                field.equals("channel") && (Channels.isMeta(channel()) || Channels.isMeta(changed.channel()));
+                field.equals("channel") && (ChannelNames.isMeta(channel()) || ChannelNames.isMeta(changed.channel()));
         if (changesKind || field.equals("id") || field.equals("clientId")) {
             throw new IllegalArgumentException("The " + field + " of this message cannot be changed");
         }

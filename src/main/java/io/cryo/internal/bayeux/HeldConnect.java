@@ -1,8 +1,8 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.internal.json.Json;
-import io.cryo.internal.session.Outgoing;
-import io.cryo.internal.session.Wire;
+import io.cryo.internal.session.outbox.BatchWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WriteCallback;
 import jakarta.json.JsonObject;
@@ -14,21 +14,21 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** A connect that waits for its one answer. As a wire it is a long poll: good for one write. Thread-safe. */
-final class HeldConnect implements Wire {
+final class HeldConnect implements BatchWriter {
     private final BayeuxContext context;
-    private final Client client;
+    private final BayeuxClient client;
     private final Caller caller;
-    private final Command command;
+    private final BayeuxCommand command;
     private final Duration patience;
     private final CompletableFuture<Answer> answer = new CompletableFuture<>();
     private final AtomicBoolean taken = new AtomicBoolean();
 
-    HeldConnect(BayeuxContext context, Client client, Caller caller, Command command) {
+    HeldConnect(BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand command) {
         this.context = context;
         this.client = client;
         this.caller = caller;
         // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
-        this.command = new Command(Replies.success(command).build());
+        this.command = new BayeuxCommand(BayeuxReplies.success(command).build());
         long timeout = context.settings().timeout().toMillis();
         long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;
         patience = Duration.ofMillis(Math.max(0, Math.min(asked, timeout)));
@@ -38,7 +38,7 @@ final class HeldConnect implements Wire {
         return patience;
     }
 
-    boolean cameOver(Wire wire) {
+    boolean cameOver(BatchWriter wire) {
         return caller.socket() == wire;
     }
 
@@ -49,7 +49,7 @@ final class HeldConnect implements Wire {
     /** Answers without deliveries, unless it has been answered. */
     void release(JsonObject advice) {
         if (take()) {
-            encode(Replies.success(command).add("advice", advice).build()).thenAccept(answer::complete);
+            encode(BayeuxReplies.success(command).add("advice", advice).build()).thenAccept(answer::complete);
         }
     }
 
@@ -61,19 +61,19 @@ final class HeldConnect implements Wire {
     }
 
     @Override
-    public long write(List<Outgoing> batch, WriteCallback callback) {
+    public long write(List<OutgoingMessage> batch, WriteCallback callback) {
         if (!take()) {
             callback.done(false);
             return 0;
         }
         JsonObjectBuilder reply =
-                Replies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
+                BayeuxReplies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
         if (client.acknowledges()) {
             // The count of messages so far, because the client starts by acknowledging batch 0.
             long sent = batch.get(batch.size() - 1).number() + 1;
             reply.add("ext", Json.provider().createObjectBuilder().add("ack", sent));
         }
-        List<Payload> deliveries = batch.stream().map(Outgoing::payload).toList();
+        List<Payload> deliveries = batch.stream().map(OutgoingMessage::payload).toList();
         encode(reply.build()).thenAccept(encoded -> {
             List<Payload> frames = new ArrayList<>(encoded.frames());
             frames.addAll(deliveries);

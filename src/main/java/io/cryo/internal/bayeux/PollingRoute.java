@@ -1,14 +1,14 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.ConnectRequest;
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.EventStream;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Form;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.http.RequestBody;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.session.ReadWindow;
@@ -40,12 +40,12 @@ final class PollingRoute implements HttpRoute {
             .withHeader("Access-Control-Max-Age", "86400");
 
     private final BayeuxContext context;
-    private final Gate gate;
+    private final Authenticator authenticator;
     private final Router router;
 
     PollingRoute(BayeuxContext context, Router router) {
         this.context = context;
-        gate = context.core().gate();
+        authenticator = context.server().authenticator();
         this.router = router;
     }
 
@@ -76,8 +76,8 @@ final class PollingRoute implements HttpRoute {
         Request request = exchange.request();
         boolean isGet = request.method().equals("GET");
         ConnectRequest page = isGet ? Jsonp.withOrigin(request) : request;
-        if (!gate.origins().allows(page)) {
-            respond(exchange, gate.count(Refusal.ORIGIN, page).response());
+        if (!authenticator.origins().allows(page)) {
+            respond(exchange, authenticator.count(RefusalReason.ORIGIN, page).response());
         } else if (request.method().equals("OPTIONS")) {
             respond(exchange, PREFLIGHT);
         } else if (request.method().equals("POST")) {
@@ -104,21 +104,21 @@ final class PollingRoute implements HttpRoute {
                 .filter(LENGTH.asMatchPredicate())
                 .map(Integer::parseInt)
                 .orElse(context.settings().maxRequestSize());
-        boolean isCompressed = RequestBody.isCompressed(request);
+        boolean isCompressed = BodyDecoder.isCompressed(request);
         ReadWindow unparsed = context.intake().unparsed();
         if (isCompressed && unparsed.isPaused()) {
             respond(exchange, BUSY);
             return;
         }
-        boolean isCheap = declared <= Intake.SMALL && !isCompressed;
+        boolean isCheap = declared <= UnauthenticatedInput.SMALL && !isCompressed;
         int reserved = isCheap || declared > max || unparsed.isPaused() ? 0 : declared;
-        int limit = reserved > 0 ? reserved : Math.min(max, Intake.SMALL);
+        int limit = reserved > 0 ? reserved : Math.min(max, UnauthenticatedInput.SMALL);
         if (reserved > 0) {
             unparsed.hold(reserved);
         }
         exchange.readBody(limit).whenComplete((body, failure) -> {
             boolean isCostly = failure == null
-                    && body.filter(bytes -> isCompressed || bytes.length > Intake.SMALL)
+                    && body.filter(bytes -> isCompressed || bytes.length > UnauthenticatedInput.SMALL)
                             .isPresent();
             Executor thread = isCostly ? context.intake().parser() : Runnable::run;
             thread.execute(() -> {
@@ -140,10 +140,10 @@ final class PollingRoute implements HttpRoute {
     private void serveBody(Exchange exchange, byte[] body) {
         Request request = exchange.request();
         try {
-            String text = RequestBody.text(request, body, context.settings().maxRequestSize());
+            String text = BodyDecoder.text(request, body, context.settings().maxRequestSize());
             boolean isJson = isType(request.header("Content-Type").orElse(""), "application/json");
             serve(exchange, isJson ? Optional.of(text) : Form.lenientValue(text, "message"), PollingRoute::json);
-        } catch (RequestBody.UnreadableException unreadable) {
+        } catch (BodyDecoder.UnreadableException unreadable) {
             respond(exchange, unreadable.response());
         }
     }
@@ -161,7 +161,7 @@ final class PollingRoute implements HttpRoute {
         int size = text.map(String::length).orElse(0);
         boolean isOversize = size > settings.maxRequestSize();
         Optional<Batch> batch = text.flatMap(
-                given -> isOversize ? OversizeRequest.vetoed(given, settings.maxBatch()) : Batch.parse(given));
+                given -> isOversize ? OversizeBatch.vetoed(given, settings.maxBatch()) : Batch.parse(given));
         if (batch.isEmpty()) {
             respond(exchange, isOversize ? TOO_LARGE : BAD_REQUEST);
         } else if (size > settings.maxReadSize() || batch.get().size() > settings.maxBatch()) {
@@ -187,7 +187,7 @@ final class PollingRoute implements HttpRoute {
     /** The request carries no message, so the extensions judge it as the connect that it amounts to. */
     private void openStream(Exchange exchange) {
         Request request = exchange.request();
-        Command connect = new Command(Json.provider()
+        BayeuxCommand connect = new BayeuxCommand(Json.provider()
                 .createObjectBuilder()
                 .add("channel", "/meta/connect")
                 .add(
@@ -195,7 +195,7 @@ final class PollingRoute implements HttpRoute {
                         request.routePath().substring(request.routePath().lastIndexOf('/') + 1))
                 .add("connectionType", "eventsource")
                 .build());
-        Optional<Client> sender = context.clients().senderOf(connect);
+        Optional<BayeuxClient> sender = context.clients().senderOf(connect);
         if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
             respond(exchange, BUSY);
         } else if (sender.isEmpty()
@@ -207,7 +207,7 @@ final class PollingRoute implements HttpRoute {
         }
     }
 
-    private void bindStream(Exchange exchange, Client client, Command connect) {
+    private void bindStream(Exchange exchange, BayeuxClient client, BayeuxCommand connect) {
         Caller caller = new Caller(exchange.request(), null, false, action -> {});
         try {
             context.extensions().incoming(client.session(), caller.request(), connect);
@@ -217,7 +217,7 @@ final class PollingRoute implements HttpRoute {
         }
         exchange.stream(
                 withCors(exchange, EventStream.start()),
-                link -> StreamWire.open(context, client, caller, connect, link));
+                link -> EventSourceTransport.open(context, client, caller, connect, link));
     }
 
     private void respond(Exchange exchange, Response response) {
@@ -233,8 +233,8 @@ final class PollingRoute implements HttpRoute {
         Response varying = response.withHeader("Vary", "Origin");
         return exchange.request()
                 .header("Origin")
-                .filter(origin ->
-                        PRINTABLE.matcher(origin).matches() && gate.origins().allows(exchange.request()))
+                .filter(origin -> PRINTABLE.matcher(origin).matches()
+                        && authenticator.origins().allows(exchange.request()))
                 .map(origin -> varying.withHeader("Access-Control-Allow-Origin", origin)
                         .withHeader("Access-Control-Allow-Credentials", "true"))
                 .orElse(varying);

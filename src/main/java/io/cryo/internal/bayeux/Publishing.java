@@ -27,19 +27,19 @@ final class Publishing {
     }
 
     /** The data of a message that has some, and a channel's name. */
-    static JsonValue validData(Command command, Dialect dialect) {
+    static JsonValue validData(BayeuxCommand command, ClientFamily dialect) {
         JsonValue data = command.json().get("data");
         if (data == null) {
             throw BayeuxError.missing("data");
         }
-        if (!Channels.isName(command.channel(), dialect)) {
+        if (!ChannelNames.isName(command.channel(), dialect)) {
             throw BayeuxError.invalidChannel(command.channel());
         }
         return data;
     }
 
     /** What a resent message shares with its first attempt. The content counts too, for a client that reuses ids. */
-    static Optional<String> resendKey(Session session, Command command) {
+    static Optional<String> resendKey(Session session, BayeuxCommand command) {
         return Optional.ofNullable(command.json().get("id"))
                 .map(id -> String.join(
                         " ",
@@ -49,15 +49,16 @@ final class Publishing {
                         Json.serialize(command.json().getOrDefault("data", JsonValue.NULL))));
     }
 
-    CompletionStage<?> publish(Session sender, Dialect dialect, Command command, Optional<String> resendKey) {
+    CompletionStage<?> publish(
+            Session sender, ClientFamily dialect, BayeuxCommand command, Optional<String> resendKey) {
         JsonValue data = validData(command, dialect);
         boolean isGranted = access.grants(sender, command, command.channel(), TopicAction.PUBLISH);
-        Content content = Command.textOf(data)
+        Content content = BayeuxCommand.textOf(data)
                 .filter(Json::isWellFormed)
                 .map(Content::text)
                 .orElseGet(() -> Content.json(Json.serialize(data)));
         Publication publication = Publication.stored(
-                        Channels.topicOf(command.channel()), withForwardedExt(content, command.ext()))
+                        ChannelNames.topicOf(command.channel()), withForwardedExt(content, command.ext()))
                 .withKey(resendKey.orElse(null));
         return isGranted ? hub.publishAuthorized(sender, publication) : hub.publishAsClient(sender, publication);
     }

@@ -2,10 +2,10 @@ package io.cryo.internal.bayeux;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -18,30 +18,31 @@ import org.jspecify.annotations.Nullable;
 /** Takes each message through the incoming extensions to its handler, and sees that it gets exactly one answer. */
 final class Router {
     private static final int MAX_HELD_ID_LENGTH = 256;
-    private static final Closure DISCONNECTED = new Closure(Closure.Cause.CLIENT, 1000, "the client disconnected");
+    private static final SessionEnd DISCONNECTED =
+            new SessionEnd(SessionEnd.Cause.CLIENT, 1000, "the client disconnected");
 
     private final BayeuxContext context;
-    private final Subscriptions subscriptions;
+    private final SubscribeHandler subscriptions;
     private final Publishing publishing;
     private final Services services;
-    private final Admission admission;
+    private final SessionlessMessages admission;
     private final ReadWindow strangers;
 
     Router(BayeuxContext context, ChannelAccess access) {
         this.context = context;
-        subscriptions = new Subscriptions(context, access);
+        subscriptions = new SubscribeHandler(context, access);
         publishing = new Publishing(context, access);
         services = new Services(context, access);
-        admission = new Admission(context, access);
+        admission = new SessionlessMessages(context, access);
         strangers = context.intake().strangers();
     }
 
     /** Whether a sender has too much pending for the batch to be taken. A client's own socket pauses instead. */
-    boolean isBusy(List<Command> batch, @Nullable Client socketOwner) {
-        for (Command command : batch) {
-            Optional<Client> sender = context.clients().senderOf(command);
+    boolean isBusy(List<BayeuxCommand> batch, @Nullable BayeuxClient socketOwner) {
+        for (BayeuxCommand command : batch) {
+            Optional<BayeuxClient> sender = context.clients().senderOf(command);
             if (sender.isEmpty() && strangers.isPaused()) {
-                context.core().gate().count(Refusal.TOO_MANY_HANDSHAKES);
+                context.server().authenticator().count(RefusalReason.TOO_MANY_HANDSHAKES);
                 return true;
             }
             if (sender.filter(client -> client != socketOwner
@@ -58,12 +59,12 @@ final class Router {
         List<CompletableFuture<Answer>> answers = new ArrayList<>(batch.size());
         CompletableFuture<?> lastStranger = completedFuture(true);
         int handshakes = 0;
-        for (Command command : batch.commands()) {
-            Optional<Client> sender = context.clients().senderOf(command);
+        for (BayeuxCommand command : batch.commands()) {
+            Optional<BayeuxClient> sender = context.clients().senderOf(command);
             if (sender.isPresent()) {
                 answers.add(fromClient(sender.get(), caller, command, batch));
             } else {
-                boolean isSurplus = command.kind() == Command.Kind.HANDSHAKE && ++handshakes > 1;
+                boolean isSurplus = command.kind() == BayeuxCommand.Kind.HANDSHAKE && ++handshakes > 1;
                 CompletableFuture<Answer> answer =
                         fromStranger(lastStranger, caller, command, batch.weightEach(), isSurplus);
                 answers.add(answer);
@@ -75,25 +76,25 @@ final class Router {
 
     /** Strangers have no session to keep their order, so each message of a batch waits for the one before. */
     private CompletableFuture<Answer> fromStranger(
-            CompletableFuture<?> previous, Caller caller, Command command, int weight, boolean isSurplus) {
+            CompletableFuture<?> previous, Caller caller, BayeuxCommand command, int weight, boolean isSurplus) {
         strangers.hold(weight);
         return previous.thenComposeAsync(
                         done -> isSurplus
                                 ? context.refuse(
                                         null, caller, command, BayeuxError.badRequest("One handshake at a time"))
                                 : handle(null, caller, command, passed -> withoutSession(caller, passed)),
-                        context.core().callbacks())
+                        context.server().callbacks())
                 .whenComplete((answer, failure) -> strangers.release(weight));
     }
 
-    private CompletionStage<Answer> withoutSession(Caller caller, Command command) {
+    private CompletionStage<Answer> withoutSession(Caller caller, BayeuxCommand command) {
         return switch (command.kind()) {
             case HANDSHAKE -> admission.handshake(caller, command);
             case PUBLISH ->
                 admission.withoutHandshake(
                         caller,
                         command,
-                        sender -> publishing.publish(sender, Dialect.COMETD, command, Optional.empty()));
+                        sender -> publishing.publish(sender, ClientFamily.COMETD, command, Optional.empty()));
             case SERVICE -> {
                 if (services.serves(command.channel())) {
                     throw context.clients().unknown(command);
@@ -109,7 +110,8 @@ final class Router {
         };
     }
 
-    private CompletableFuture<Answer> fromClient(Client client, Caller caller, Command command, Batch batch) {
+    private CompletableFuture<Answer> fromClient(
+            BayeuxClient client, Caller caller, BayeuxCommand command, Batch batch) {
         CompletableFuture<Answer> answer = new CompletableFuture<>();
         int bytes = batch.bytesEach();
         boolean taken = client.turns().take(bytes, batch.weightEach(), () -> {
@@ -117,7 +119,7 @@ final class Router {
                             client.session(), caller, command, passed -> inSession(client, caller, passed, bytes))
                     .thenAccept(answer::complete);
             // Holding a connect is not work in progress.
-            return command.kind() == Command.Kind.CONNECT ? completedFuture(true) : answered;
+            return command.kind() == BayeuxCommand.Kind.CONNECT ? completedFuture(true) : answered;
         });
         return taken
                 ? answer
@@ -127,16 +129,16 @@ final class Router {
     private CompletionStage<Answer> handle(
             @Nullable Session session,
             Caller caller,
-            Command command,
-            Function<Command, CompletionStage<Answer>> handler) {
+            BayeuxCommand command,
+            Function<BayeuxCommand, CompletionStage<Answer>> handler) {
         CompletableFuture<Answer> answer = completedFuture(command)
                 .thenCompose(given -> context.extensions()
                         .incoming(session, caller.request(), given)
-                        .map(Command::requireNoError)
+                        .map(BayeuxCommand::requireNoError)
                         .map(handler)
                         .orElseGet(() -> succeed(session, caller, command)));
         // A connect that is held cannot fail any more, and must not keep its message on the heap.
-        return command.kind() == Command.Kind.CONNECT && !answer.isDone()
+        return command.kind() == BayeuxCommand.Kind.CONNECT && !answer.isDone()
                 ? answer
                 : answer.exceptionallyCompose(failure -> {
                     logRejection(session, command, failure);
@@ -145,28 +147,28 @@ final class Router {
     }
 
     /** Logs a subscribe that Bayeux itself rejects. The topics log those that a policy or a limit rejects. */
-    private void logRejection(@Nullable Session session, Command command, Throwable failure) {
+    private void logRejection(@Nullable Session session, BayeuxCommand command, Throwable failure) {
         Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-        if (session != null && command.kind() == Command.Kind.SUBSCRIBE && cause instanceof BayeuxError error) {
+        if (session != null && command.kind() == BayeuxCommand.Kind.SUBSCRIBE && cause instanceof BayeuxError error) {
             String channels = String.join(", ", command.subscriptions());
             boolean isSignature = Signatures.ERRORS.contains(error.text());
             String reason = isSignature
                     ? error.text() + "; see cryo.secret and cryo.bayeux.require-signatures"
                     : error.textWithout(command.secrets());
-            context.core()
+            context.server()
                     .sessions()
                     .rejected(session, isSignature ? reason : "Bayeux " + error.nature(), channels, reason);
         }
     }
 
-    private CompletionStage<Answer> inSession(Client client, Caller caller, Command command, int bytes) {
+    private CompletionStage<Answer> inSession(BayeuxClient client, Caller caller, BayeuxCommand command, int bytes) {
         Session session = client.session();
-        Command.Kind kind = command.kind();
+        BayeuxCommand.Kind kind = command.kind();
         // A closing session still takes connects, which carry off its last deliveries.
-        if (!session.isOpen() && kind != Command.Kind.CONNECT) {
+        if (!session.isOpen() && kind != BayeuxCommand.Kind.CONNECT) {
             throw context.clients().unknown(command);
         }
-        SocketWire socket = caller.socket();
+        WebSocketTransport socket = caller.socket();
         if (socket != null && !client.downlink().hasSocket()) {
             socket.offerTo(client);
         }
@@ -191,14 +193,14 @@ final class Router {
         };
     }
 
-    private CompletionStage<Answer> connect(Client client, Caller caller, Command command, int bytes) {
+    private CompletionStage<Answer> connect(BayeuxClient client, Caller caller, BayeuxCommand command, int bytes) {
         command.required("connectionType");
         String type = command.text("connectionType").orElse("");
-        if (!Admission.CONNECTION_TYPES.contains(type)) {
+        if (!SessionlessMessages.CONNECTION_TYPES.contains(type)) {
             throw BayeuxError.connectionTypes(command.texts("connectionType"));
         }
         // Nothing counts a connect while it is held.
-        if ((caller.mayWait() && bytes > Intake.SMALL)
+        if ((caller.mayWait() && bytes > UnauthenticatedInput.SMALL)
                 || String.valueOf(command.json().get("id")).length() > MAX_HELD_ID_LENGTH) {
             throw BayeuxError.badRequest("Connect too large");
         }
@@ -207,7 +209,7 @@ final class Router {
             long received = Math.max(0, command.number("ext", "ack").orElse(0));
             client.session().outbox().acknowledgeThrough(received - 1);
         }
-        SocketWire socket = caller.socket();
+        WebSocketTransport socket = caller.socket();
         if (socket != null) {
             socket.moveTo(client);
         }
@@ -217,7 +219,7 @@ final class Router {
         return held.answer();
     }
 
-    private CompletionStage<Answer> succeed(@Nullable Session session, Caller caller, Command command) {
-        return context.answer(session, caller, Replies.success(command).build());
+    private CompletionStage<Answer> succeed(@Nullable Session session, Caller caller, BayeuxCommand command) {
+        return context.answer(session, caller, BayeuxReplies.success(command).build());
     }
 }

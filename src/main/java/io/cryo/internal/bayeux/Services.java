@@ -2,9 +2,9 @@ package io.cryo.internal.bayeux;
 
 import io.cryo.bayeux.BayeuxService;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Tracing;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Tracing;
 import io.cryo.topic.TopicAction;
 import jakarta.json.JsonObjectBuilder;
 import java.util.ArrayList;
@@ -25,10 +25,10 @@ final class Services {
     Services(BayeuxContext context, ChannelAccess access) {
         this.context = context;
         this.access = access;
-        for (BayeuxService service : context.core().host().components(BayeuxService.class)) {
+        for (BayeuxService service : context.server().host().components(BayeuxService.class)) {
             String channel = service.channel();
             String source = service.getClass().getName() + ".channel() returns \"" + channel + "\"";
-            if (!Channels.isService(channel) || !Channels.isName(channel, Dialect.COMETD)) {
+            if (!ChannelNames.isService(channel) || !ChannelNames.isName(channel, ClientFamily.COMETD)) {
                 throw new IllegalArgumentException(source + ": expected a name such as /service/echo");
             }
             if (byChannel.putIfAbsent(channel, service) != null) {
@@ -42,20 +42,20 @@ final class Services {
     }
 
     /** Throws if a signature is wanting or a policy denies the call. No grant is needed. */
-    void authorize(Session session, Command command) {
+    void authorize(Session session, BayeuxCommand command) {
         if (!access.grants(session, command, command.channel(), TopicAction.PUBLISH)) {
             access.refuseIfDenied(session, command.channel(), TopicAction.PUBLISH);
         }
     }
 
-    CompletionStage<Answer> call(Client client, Caller caller, Command command) {
+    CompletionStage<Answer> call(BayeuxClient client, Caller caller, BayeuxCommand command) {
         Session session = client.session();
         Publishing.validData(command, client.dialect());
         authorize(session, command);
         BayeuxService service = byChannel.get(command.channel());
         if (service == null) {
             // Faye applications publish there for their extensions alone. CometD's remoteCall waits for an answer.
-            if (client.dialect() == Dialect.FAYE) {
+            if (client.dialect() == ClientFamily.FAYE) {
                 return acknowledge(client, caller, command);
             }
             throw BayeuxError.unknownChannel(command.channel());
@@ -99,16 +99,18 @@ final class Services {
                 : CompletableFuture.completedFuture(Optional.ofNullable(result));
     }
 
-    private CompletableFuture<Answer> acknowledge(Client client, Caller caller, Command command) {
-        return context.answer(client.session(), caller, Replies.success(command).build());
+    private CompletableFuture<Answer> acknowledge(BayeuxClient client, Caller caller, BayeuxCommand command) {
+        return context.answer(
+                client.session(), caller, BayeuxReplies.success(command).build());
     }
 
-    private CompletableFuture<Answer> respond(Client client, Caller caller, Command command, Object result) {
+    private CompletableFuture<Answer> respond(
+            BayeuxClient client, Caller caller, BayeuxCommand command, Object result) {
         JsonObjectBuilder response = Json.provider().createObjectBuilder();
-        Replies.copy(command, "id", response);
+        BayeuxReplies.copy(command, "id", response);
         response.add("channel", command.channel()).add("data", EditableMessage.toJson(result));
         // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
-        if (client.dialect() == Dialect.COMETD) {
+        if (client.dialect() == ClientFamily.COMETD) {
             response.add("successful", true);
         }
         return context.answer(client.session(), caller, response.build())

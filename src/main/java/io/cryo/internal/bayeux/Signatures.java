@@ -45,7 +45,7 @@ public final class Signatures implements BayeuxSigner {
             throw new IllegalArgumentException("The client id must not be empty");
         }
         JWTClaimsSet claims = new JWTClaimsSet.Builder()
-                .claim("channel", Channels.requireNameOrPattern(channel))
+                .claim("channel", ChannelNames.requireNameOrPattern(channel))
                 .claim("clientId", clientId)
                 .claim("exp", clock.get().plus(validity).getEpochSecond())
                 .build();
@@ -59,7 +59,7 @@ public final class Signatures implements BayeuxSigner {
     }
 
     /** Throws unless the message's signature is good for that channel and for its own client id. */
-    void check(Command command, String channel) {
+    void check(BayeuxCommand command, String channel) {
         JWTClaimsSet claims = command.text("signature")
                 .filter(signature -> signature.length() <= MAX_LENGTH)
                 .flatMap(this::verified)

@@ -1,7 +1,7 @@
 package io.cryo.internal.beans;
 
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.OptionalApi;
 import jakarta.validation.Constraint;
 import jakarta.validation.ConstraintViolation;
 import jakarta.validation.ConstraintViolationException;

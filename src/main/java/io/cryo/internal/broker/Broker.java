@@ -54,12 +54,12 @@ public interface Broker extends AutoCloseable {
     }
 
     /** Asks for the events of these topics, also across outages. Watches of one selector are counted. */
-    void watch(Selector selector);
+    void watch(TopicSelector selector);
 
-    void unwatch(Selector selector);
+    void unwatch(TopicSelector selector);
 
     /** Succeeds once a watched selector's events arrive. If the broker had refused the watch, this asks again. */
-    default CompletionStage<Void> awaitWatch(Selector selector) {
+    default CompletionStage<Void> awaitWatch(TopicSelector selector) {
         return sync();
     }
 
@@ -67,7 +67,7 @@ public interface Broker extends AutoCloseable {
     CompletionStage<Void> sync();
 
     /** Gives a message its position, stores it and sends it, as one atomic step. */
-    CompletionStage<Published> publish(Publication publication);
+    CompletionStage<PublishResult> publish(Publication publication);
 
     /** The newest position. It stays valid while the topic is watched by name, and for a while after any use. */
     CompletionStage<Position> position(String topic);
@@ -90,13 +90,13 @@ public interface Broker extends AutoCloseable {
     CompletionStage<Void> endEpochs();
 
     /** Takes a seat for a time, or changes its member's info. A member's first seat is announced, atomically. */
-    CompletionStage<Void> join(Seat seat, Duration lease);
+    CompletionStage<Void> join(PresenceEntry seat, Duration lease);
 
     /** Sets the seats' remaining time, taking again any that has lapsed. It leaves a present member's info alone. */
-    CompletionStage<Void> renew(List<Seat> seats, Duration lease);
+    CompletionStage<Void> renew(List<PresenceEntry> seats, Duration lease);
 
     /** Gives a seat up, as the end of its lease does. The loss of a member's last seat is announced exactly once. */
-    CompletionStage<Void> leave(Seat seat);
+    CompletionStage<Void> leave(PresenceEntry seat);
 
     /** The members, ordered by id. */
     CompletionStage<List<Member>> members(String topic);
@@ -105,7 +105,7 @@ public interface Broker extends AutoCloseable {
      * Stores a value for a time. It fails if the space is full, and never evicts another.
      *
      * @param space a word of the server's own
-     * @param key a valid name, as {@link Selector#isValidName} has it
+     * @param key a valid name, as {@link TopicSelector#isValidName} has it
      */
     CompletionStage<Void> put(String space, String key, String value, Duration ttl);
 

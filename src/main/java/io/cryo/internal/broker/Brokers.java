@@ -4,9 +4,9 @@ import io.cryo.internal.broker.memory.MemoryBroker;
 import io.cryo.internal.broker.redis.RedisBroker;
 import io.cryo.internal.broker.redis.RedisSettings;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.BrokerPassword;
 import java.util.Optional;
 

@@ -14,7 +14,7 @@ public record Publication(
         Content content,
         @Nullable String key) {
     public static Publication stored(String topic, Content content) {
-        return new Publication(Envelope.Type.STORED, Selector.requireName(topic), content, null);
+        return new Publication(Envelope.Type.STORED, TopicSelector.requireName(topic), content, null);
     }
 
     public static Publication of(String topic, Message message) {
@@ -23,12 +23,12 @@ public record Publication(
 
     /** A message that skips the history, so that a node whose link is down misses it without notice. */
     public static Publication unstored(String topic, Content content) {
-        return new Publication(Envelope.Type.TRANSIENT, Selector.requireName(topic), content, null);
+        return new Publication(Envelope.Type.TRANSIENT, TopicSelector.requireName(topic), content, null);
     }
 
     /** Published by a client, it excludes that client. */
     public static Publication whisper(String topic, Content content) {
-        return new Publication(Envelope.Type.WHISPER, Selector.requireName(topic), content, null);
+        return new Publication(Envelope.Type.WHISPER, TopicSelector.requireName(topic), content, null);
     }
 
     public Publication withKey(@Nullable String idempotencyKey) {

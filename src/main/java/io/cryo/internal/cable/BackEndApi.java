@@ -3,12 +3,12 @@ package io.cryo.internal.cable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Form;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.http.RequestBody;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.topic.TopicHub;
 import java.util.List;
@@ -37,7 +37,7 @@ final class BackEndApi {
                 .thenComposeAsync(
                         body -> body.map(bytes -> carryOut(exchange.request(), bytes))
                                 .orElseGet(() -> tooLarge("A request", limit)),
-                        context.core().workers());
+                        context.server().workers());
         respond(exchange, answer);
     }
 
@@ -45,8 +45,8 @@ final class BackEndApi {
         List<Broadcasts.Order> orders;
         try {
             orders = Broadcasts.parse(
-                    RequestBody.text(request, body, context.settings().maxBroadcastSize()));
-        } catch (RequestBody.UnreadableException unreadable) {
+                    BodyDecoder.text(request, body, context.settings().maxBroadcastSize()));
+        } catch (BodyDecoder.UnreadableException unreadable) {
             // AnyCable's status for a body that it cannot read is 422.
             return completedFuture(
                     unreadable.status() == 400
@@ -74,7 +74,7 @@ final class BackEndApi {
         String rest = exchange.request().routePath().substring(prefix.length());
         Optional<String> stream = rest.endsWith(USERS) && rest.length() > USERS.length()
                 ? Form.decode(rest.substring(1, rest.length() - USERS.length()).replace("+", "%2B"))
-                        .filter(Selector::isValidName)
+                        .filter(TopicSelector::isValidName)
                 : Optional.empty();
         if (stream.isEmpty()) {
             exchange.respond(Response.text(404, "Ask for " + prefix + "/<stream>" + USERS + "\n"));

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.json.Json;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;

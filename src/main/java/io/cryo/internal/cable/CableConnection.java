@@ -1,32 +1,32 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Encoding;
-import io.cryo.internal.cable.wire.Reply;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.LinkWire;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.cable.codec.Encoding;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.util.MemoryBudget;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One WebSocket or event stream. */
-final class CableConnection extends LinkWire {
+final class CableConnection extends LinkWriter {
     private final Encoding encoding;
 
     /** Null for a client that is refused. */
-    private volatile @Nullable CablePeer peer;
+    private volatile @Nullable CableHandler peer;
 
     /** Null unless a back end is deciding on the client. */
     private volatile @Nullable EarlyInput early;
 
-    CableConnection(Link link, Core core, Encoding encoding) {
-        super(link, core.timers(), core.sessions().settings().closeTimeout());
+    CableConnection(Link link, ServerContext server, Encoding encoding) {
+        super(link, server.timers(), server.sessions().settings().closeTimeout());
         this.encoding = encoding;
     }
 
@@ -35,15 +35,15 @@ final class CableConnection extends LinkWire {
         early = new EarlyInput(link(), budget);
     }
 
-    void serve(CablePeer served) {
+    void serve(CableHandler served) {
         peer = served;
         served.attach(this);
         endEarlyInput(served::receive).ifPresent(served.session()::close);
     }
 
-    private Optional<Closure> endEarlyInput(Consumer<Payload> receiver) {
+    private Optional<SessionEnd> endEarlyInput(Consumer<Payload> receiver) {
         EarlyInput input = early;
-        Optional<Closure> end = input == null ? Optional.empty() : input.handOver(receiver);
+        Optional<SessionEnd> end = input == null ? Optional.empty() : input.handOver(receiver);
         early = null;
         return end;
     }
@@ -83,7 +83,7 @@ final class CableConnection extends LinkWire {
         if (input != null && input.keep(frame)) {
             return;
         }
-        CablePeer served = peer;
+        CableHandler served = peer;
         if (served != null) {
             served.receive(frame);
         }
@@ -91,26 +91,26 @@ final class CableConnection extends LinkWire {
 
     @Override
     public void onPartial(int heldBytes) {
-        CablePeer served = peer;
+        CableHandler served = peer;
         if (served != null) {
             served.session().holdPartial(heldBytes);
         }
     }
 
     @Override
-    protected void onLinkEnded(Closure closure) {
+    protected void onLinkEnded(SessionEnd closure) {
         EarlyInput input = early;
         if (input != null && input.keep(closure)) {
             return;
         }
-        CablePeer served = peer;
+        CableHandler served = peer;
         if (served != null) {
             served.session().close(closure);
         }
     }
 
     @Override
-    protected WireMessage encode(Outgoing message) {
-        return ((Frame) message).toWire();
+    protected WireMessage encode(OutgoingMessage message) {
+        return ((OutgoingReply) message).toWire();
     }
 }

@@ -1,10 +1,10 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Identity;
+import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.BearerToken;
-import io.cryo.internal.auth.Verdict;
-import io.cryo.internal.broker.Ids;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.broker.RandomIds;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.topic.TopicHub;
 import java.util.List;
@@ -15,10 +15,10 @@ import java.util.concurrent.CompletionStage;
 
 /** What the Action Cable connections of a node share. */
 record CableContext(
-        Core core,
+        ServerContext server,
         TopicHub hub,
         CableSettings settings,
-        Channels channels,
+        ChannelRegistry channels,
         Restores restores,
         Disconnects disconnects,
         Optional<RemoteBackEnd> backEnd,
@@ -26,27 +26,27 @@ record CableContext(
     private static final String TOKEN_SUBPROTOCOL = "anycable-token.";
 
     /** The gate's verdict. If there is a back end, a client that is admitted as anonymous has yet to pass that. */
-    CompletionStage<Verdict> authenticate(Request request) {
+    CompletionStage<AuthResult> authenticate(Request request) {
         Optional<String> token = tokenOf(request);
         boolean tokenIsOptional = settings.allowAnonymous() || backEnd.isPresent();
         // An Authorization header may be the application's own. Without a secret, so may an AnyCable token.
         boolean mayBeForeign = token.equals(BearerToken.inHeader(request))
-                || (backEnd.isPresent() && core.secret().isEmpty());
+                || (backEnd.isPresent() && server.secret().isEmpty());
         return tokenIsOptional && mayBeForeign
-                ? core.gate().checkOrAnonymous(request, token, true)
-                : core.gate().check(request, token, true, tokenIsOptional);
+                ? server.authenticator().checkOrAnonymous(request, token, true)
+                : server.authenticator().check(request, token, true, tokenIsOptional);
     }
 
     /** Asks the back end, if there is one, about a client that the gate has admitted. The stage never fails. */
-    CompletionStage<Login> logIn(Request request, Verdict.Admitted admitted) {
-        String sid = Ids.next() + Ids.next();
-        Verdict.Admitted lasting = settings.closeOnExpiry() ? admitted : withoutExpiry(admitted);
+    CompletionStage<Login> logIn(Request request, AuthResult.Admitted admitted) {
+        String sid = RandomIds.next() + RandomIds.next();
+        AuthResult.Admitted lasting = settings.closeOnExpiry() ? admitted : withoutExpiry(admitted);
         return backEnd.isPresent()
                 ? backEnd.get().logIn(sid, request, lasting)
                 : CompletableFuture.completedFuture(new Login.Accepted(sid, lasting, Optional.empty(), List.of()));
     }
 
-    private static Verdict.Admitted withoutExpiry(Verdict.Admitted admitted) {
+    private static AuthResult.Admitted withoutExpiry(AuthResult.Admitted admitted) {
         Identity identity = admitted.identity();
         if (identity.expiry().isEmpty()) {
             return admitted;
@@ -57,7 +57,7 @@ record CableContext(
         for (Map.Entry<String, String> attribute : identity.attributes().entrySet()) {
             copy = copy.withAttribute(attribute.getKey(), attribute.getValue());
         }
-        return new Verdict.Admitted(copy, admitted.credential(), admitted.login());
+        return new AuthResult.Admitted(copy, admitted.credential(), admitted.login());
     }
 
     /** AnyCable's three carriers, the strongest first, and then those of the other protocols. */

@@ -1,10 +1,10 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.session.Sessions;
+import io.cryo.internal.session.SessionRegistry;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
@@ -16,11 +16,11 @@ final class CableMeters {
     final LongAdder subscriptions = new LongAdder();
     final LongConsumer restored;
 
-    private final Sessions sessions;
+    private final SessionRegistry sessions;
     private final LongConsumer rejected;
     private final LongConsumer ignored;
 
-    CableMeters(Meters meters, Sessions sessions) {
+    CableMeters(Meters meters, SessionRegistry sessions) {
         this.sessions = sessions;
         meters.gauge("cryo.cable.subscriptions", "Action Cable subscriptions", subscriptions::sum);
         restored = meters.counter("cryo.cable.restored", "Action Cable sessions restored");
@@ -32,8 +32,8 @@ final class CableMeters {
     void rejected(Session session, String identifier, String why) {
         rejected.accept(1);
         String channel = Optional.of(identifier)
-                .filter(text -> text.length() <= Subscriptions.MAX_IDENTIFIER_LENGTH)
-                .flatMap(Command::parseObject)
+                .filter(text -> text.length() <= SubscriptionTable.MAX_IDENTIFIER_LENGTH)
+                .flatMap(CableCommand::parseObject)
                 .map(params -> params.getString("channel", "") + " " + params.getString("stream_name", ""))
                 .orElse("");
         // What follows a colon may quote the parameters.

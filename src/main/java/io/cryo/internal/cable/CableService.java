@@ -2,7 +2,7 @@ package io.cryo.internal.cable;
 
 import io.cryo.Identity;
 import io.cryo.cable.Cable;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
@@ -32,7 +32,7 @@ final class CableService implements Cable {
     private static String sign(Optional<StreamSigner> signer, String stream) {
         return signer.orElseThrow(() ->
                         new IllegalStateException("Set cryo.secret or cryo.cable.streams-secret to sign stream names"))
-                .sign(Selector.requireName(stream));
+                .sign(TopicSelector.requireName(stream));
     }
 
     @Override

@@ -1,6 +1,6 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.cable.codec.Reply;
 import jakarta.json.JsonObject;
 import java.util.concurrent.CompletionStage;
 
@@ -28,7 +28,7 @@ interface Channel {
         void restore(SavedSession.Subscription saved) throws Denial;
 
         /** Sends the confirmation, once the streams are live. Unlike the others, it is called on any worker. */
-        default void confirm(CablePeer peer, Reply confirmation) {
+        default void confirm(CableHandler peer, Reply confirmation) {
             peer.send(confirmation);
         }
 

@@ -5,10 +5,10 @@ import io.cryo.Identity;
 import io.cryo.cable.CableSubscription;
 import io.cryo.internal.beans.BadArgumentsException;
 import io.cryo.internal.beans.BeanMethod;
-import io.cryo.internal.beans.Failures;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.beans.ExceptionUnwrapper;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Tracing;
 import jakarta.json.JsonObject;
 import jakarta.json.bind.annotation.JsonbProperty;
 import java.lang.annotation.Annotation;
@@ -74,10 +74,10 @@ final class ChannelMethod {
             span.fail(mismatch);
             throw new Denial(method + ": " + mismatch.getMessage());
         } catch (InvocationTargetException thrown) {
-            Throwable failure = Failures.unwrap(thrown);
+            Throwable failure = ExceptionUnwrapper.unwrap(thrown);
             span.fail(failure);
-            if (Failures.isEjbDenial(failure)) {
-                LOG.warn(Failures.explainDenial(subscription.session(), method));
+            if (ExceptionUnwrapper.isEjbDenial(failure)) {
+                LOG.warn(ExceptionUnwrapper.explainDenial(subscription.session(), method));
             } else {
                 LOG.warn(method + " failed", failure);
             }

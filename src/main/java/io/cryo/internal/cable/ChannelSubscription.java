@@ -4,15 +4,15 @@ import io.cryo.Delivery;
 import io.cryo.cable.CableSubscription;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.cable.wire.HistoryRequest;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.HistoryRequest;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.Message;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
@@ -38,10 +38,10 @@ final class ChannelSubscription implements CableSubscription {
     }
 
     private final CableContext context;
-    private final CablePeer peer;
+    private final CableHandler peer;
     private final String identifier;
     private final Channel channel;
-    private final Streams streams;
+    private final FollowedStreams streams;
     private final Membership membership;
     private final AtomicReference<State> state = new AtomicReference<>(State.OPENING);
     /** A bean's values as JSON, or a back end's state as it gave it. */
@@ -55,12 +55,12 @@ final class ChannelSubscription implements CableSubscription {
     /** Confined to the session's callbacks. */
     private Channel.@Nullable Handler handler;
 
-    ChannelSubscription(CableContext context, CablePeer peer, String identifier, Channel channel) {
+    ChannelSubscription(CableContext context, CableHandler peer, String identifier, Channel channel) {
         this.context = context;
         this.peer = peer;
         this.identifier = identifier;
         this.channel = channel;
-        streams = new Streams(context.hub(), peer, identifier, channel.takesOnlyBroadcasts());
+        streams = new FollowedStreams(context.hub(), peer, identifier, channel.takesOnlyBroadcasts());
         membership = new Membership(context, peer);
     }
 
@@ -68,11 +68,11 @@ final class ChannelSubscription implements CableSubscription {
         return identifier;
     }
 
-    CablePeer peer() {
+    CableHandler peer() {
         return peer;
     }
 
-    Streams streams() {
+    FollowedStreams streams() {
         return streams;
     }
 
@@ -130,7 +130,7 @@ final class ChannelSubscription implements CableSubscription {
         return streams.catchUp(history);
     }
 
-    CompletionStage<?> perform(Command command) throws Denial {
+    CompletionStage<?> perform(CableCommand command) throws Denial {
         JsonObject data = command.actionData().orElseThrow(() -> new Denial("its data is not an object"));
         JsonValue named = data.getOrDefault("action", JsonValue.NULL);
         if (!(named instanceof JsonString) && !JsonValue.NULL.equals(named)) {
@@ -219,7 +219,7 @@ final class ChannelSubscription implements CableSubscription {
 
     /** Parsed when needed, since the tree would take many times the identifier's size. */
     private JsonObject params() {
-        return Command.parseObject(identifier).orElseThrow();
+        return CableCommand.parseObject(identifier).orElseThrow();
     }
 
     @Override
@@ -261,15 +261,15 @@ final class ChannelSubscription implements CableSubscription {
     @Override
     public CompletionStage<Delivery> transmit(Object value) {
         Content content = Content.of(Message.of(value));
-        context.core().sessions().settings().requireLegalSize(content.payload());
+        context.server().sessions().settings().requireLegalSize(content.payload());
         if (state.get() == State.CLOSED) {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }
         CompletableFuture<Delivery> delivery = new CompletableFuture<>();
         peer.send(
-                Lane.DATA,
+                QueuePolicy.DATA,
                 Reply.data(identifier, content.asJson()),
-                Receipt.completing(delivery, context.core().completions()));
+                SendCallback.completing(delivery, context.server().completions()));
         return delivery;
     }
 
@@ -297,7 +297,7 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public void allowWhispers(String stream) {
-        whisperTo(Selector.requireName(stream));
+        whisperTo(TopicSelector.requireName(stream));
     }
 
     /** With null, the client may no longer whisper. */
@@ -308,12 +308,12 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public void allowPresence(String stream) {
-        membership.allow(Selector.requireName(stream), null);
+        membership.allow(TopicSelector.requireName(stream), null);
     }
 
     @Override
     public void allowPresence(String stream, String memberId) {
-        membership.allow(Selector.requireName(stream), Selector.requireName(memberId));
+        membership.allow(TopicSelector.requireName(stream), TopicSelector.requireName(memberId));
     }
 
     @Override
@@ -328,8 +328,8 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public CompletionStage<Void> join(String stream, String memberId, @Nullable Object info) {
-        SavedSession.Seat seat =
-                new SavedSession.Seat(Selector.requireName(stream), Selector.requireName(memberId), Json.write(info));
+        SavedSession.Seat seat = new SavedSession.Seat(
+                TopicSelector.requireName(stream), TopicSelector.requireName(memberId), Json.write(info));
         return membership.join(seat, streams.ready());
     }
 

@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.cable.wire.Reply;
-import io.cryo.internal.session.Lane;
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonValue;
@@ -12,10 +12,10 @@ import java.util.concurrent.CompletionStage;
 /** Carries out a client's commands, in its session's callbacks. A bad one is counted, and the connection lives on. */
 final class Commands {
     private final CableContext context;
-    private final CablePeer peer;
-    private final Subscriptions subscriptions;
+    private final CableHandler peer;
+    private final SubscriptionTable subscriptions;
 
-    Commands(CableContext context, CablePeer peer, Subscriptions subscriptions) {
+    Commands(CableContext context, CableHandler peer, SubscriptionTable subscriptions) {
         this.context = context;
         this.peer = peer;
         this.subscriptions = subscriptions;
@@ -24,7 +24,8 @@ final class Commands {
     /** The number counts the connection's commands from 1. */
     CompletionStage<?> handle(Payload frame, long number) {
         try {
-            Command command = peer.dialect().encoding().decode(frame).orElseThrow(() -> new Denial("it is malformed"));
+            CableCommand command =
+                    peer.dialect().encoding().decode(frame).orElseThrow(() -> new Denial("it is malformed"));
             return dispatch(command, number);
         } catch (Denial denial) {
             context.meters().ignored(denial.reason());
@@ -32,11 +33,11 @@ final class Commands {
         }
     }
 
-    private CompletionStage<?> dispatch(Command command, long number) throws Denial {
+    private CompletionStage<?> dispatch(CableCommand command, long number) throws Denial {
         return switch (command.kind()) {
             case PONG -> Steps.DONE;
             case PING -> {
-                peer.send(Lane.CONTROL, Reply.pong(), null);
+                peer.send(QueuePolicy.CONTROL, Reply.pong(), null);
                 yield Steps.DONE;
             }
             case SUBSCRIBE -> subscribe(command, number);
@@ -55,11 +56,11 @@ final class Commands {
         };
     }
 
-    private ChannelSubscription target(Command command) throws Denial {
+    private ChannelSubscription target(CableCommand command) throws Denial {
         return subscriptions.find(command.identifier()).orElseThrow(() -> new Denial("it names no subscription"));
     }
 
-    private CompletionStage<?> subscribe(Command command, long number) {
+    private CompletionStage<?> subscribe(CableCommand command, long number) {
         Optional<ChannelSubscription> existing = subscriptions.find(command.identifier());
         if (existing.isEmpty()) {
             // Rails' client repeats a subscribe twice a second, and each copy would wait for a slow back end in turn.
@@ -74,7 +75,7 @@ final class Commands {
     }
 
     /** Always answered, because the client waits without a limit. */
-    private CompletionStage<?> list(Command command) {
+    private CompletionStage<?> list(CableCommand command) {
         boolean withRecords = !(command.data() instanceof JsonObject options) || wantsRecords(options);
         String error = "{\"type\":\"error\"}";
         Optional<String> stream = subscriptions

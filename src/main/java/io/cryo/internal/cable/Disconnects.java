@@ -1,9 +1,9 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Protocol;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.session.Sessions;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.SessionRegistry;
 import io.cryo.internal.topic.TopicHub;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -22,7 +22,7 @@ final class Disconnects {
     private static final char STAY_AWAY = '-';
 
     private final TopicHub hub;
-    private final Sessions sessions;
+    private final SessionRegistry sessions;
     private final Restores restores;
 
     private final UserNames names;
@@ -30,7 +30,7 @@ final class Disconnects {
     /** Sessions by the names of theirs that the registry does not know them by. Guarded by itself. */
     private final Map<String, Set<Session>> byAlias = new HashMap<>();
 
-    Disconnects(TopicHub hub, Sessions sessions, Restores restores, UserNames names) {
+    Disconnects(TopicHub hub, SessionRegistry sessions, Restores restores, UserNames names) {
         this.hub = hub;
         this.sessions = sessions;
         this.restores = restores;
@@ -92,7 +92,7 @@ final class Disconnects {
                 Farewell.REMOTE_RECONNECT);
     }
 
-    private static void close(Stream<Session> candidates, Closure closure) {
+    private static void close(Stream<Session> candidates, SessionEnd closure) {
         candidates
                 .filter(session -> session.protocol() == Protocol.ACTION_CABLE)
                 .forEach(session -> session.close(closure));

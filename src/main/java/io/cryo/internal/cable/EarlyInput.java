@@ -1,10 +1,10 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.MemoryBudget;
 import java.util.ArrayDeque;
 import java.util.Optional;
 import java.util.Queue;
@@ -22,7 +22,7 @@ final class EarlyInput {
 
     // Guarded by this.
     private final Queue<Payload> frames = new ArrayDeque<>(0);
-    private @Nullable Closure end;
+    private @Nullable SessionEnd end;
     private boolean handedOver;
 
     EarlyInput(Link link, MemoryBudget budget) {
@@ -39,7 +39,7 @@ final class EarlyInput {
     }
 
     /** The same for the end of the link. */
-    synchronized boolean keep(Closure closure) {
+    synchronized boolean keep(SessionEnd closure) {
         if (!handedOver) {
             end = closure;
         }
@@ -47,7 +47,7 @@ final class EarlyInput {
     }
 
     /** Passes on the frames, also those that arrive meanwhile, and returns the end of the link if that has come. */
-    Optional<Closure> handOver(Consumer<Payload> receiver) {
+    Optional<SessionEnd> handOver(Consumer<Payload> receiver) {
         while (true) {
             Payload frame;
             synchronized (this) {

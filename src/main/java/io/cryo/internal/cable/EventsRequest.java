@@ -1,11 +1,11 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.cable.wire.Encoding;
-import io.cryo.internal.cable.wire.EventEncoding;
-import io.cryo.internal.cable.wire.EventIds;
-import io.cryo.internal.cable.wire.HistoryRequest;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.Encoding;
+import io.cryo.internal.cable.codec.EventEncoding;
+import io.cryo.internal.cable.codec.EventIds;
+import io.cryo.internal.cable.codec.HistoryRequest;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.transport.Payload;
@@ -55,9 +55,9 @@ record EventsRequest(Encoding encoding, Map<String, Wanted> subscriptions) {
     static EventsRequest ofBody(String body) {
         Map<String, Wanted> subscriptions = new LinkedHashMap<>();
         body.lines().filter(line -> !line.isBlank()).forEach(line -> {
-            Command command = EventEncoding.FRAMES
+            CableCommand command = EventEncoding.FRAMES
                     .decode(Payload.text(line))
-                    .filter(decoded -> decoded.kind() == Command.Kind.SUBSCRIBE)
+                    .filter(decoded -> decoded.kind() == CableCommand.Kind.SUBSCRIBE)
                     .orElseThrow(() -> new IllegalArgumentException("Each line must be a subscribe command"));
             subscriptions.put(command.identifier(), new Wanted(command.history(), command.presence()));
         });

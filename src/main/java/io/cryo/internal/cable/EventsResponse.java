@@ -2,23 +2,23 @@ package io.cryo.internal.cable;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.auth.Verdict;
-import io.cryo.internal.cable.wire.Dialect;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.cable.codec.CableDialect;
 import io.cryo.internal.http.EventStream;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Timers;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 
 /** The one answer to a request for events. Its status waits for the channels' decisions. Safe from any thread. */
 final class EventsResponse {
-    private static final Closure REJECTED = Closure.badInput("the subscription was rejected");
-    private static final Closure TIMED_OUT =
-            new Closure(Closure.Cause.SERVER_FAULT, Closure.SERVER_FAULT_CODE, "the subscription took too long");
+    private static final SessionEnd REJECTED = SessionEnd.badInput("the subscription was rejected");
+    private static final SessionEnd TIMED_OUT = new SessionEnd(
+            SessionEnd.Cause.SERVER_FAULT, SessionEnd.SERVER_FAULT_CODE, "the subscription took too long");
 
     private final CableContext context;
     private final Exchange exchange;
@@ -37,7 +37,7 @@ final class EventsResponse {
         }
     }
 
-    void refuse(Refusal refusal) {
+    void refuse(RefusalReason refusal) {
         if (refusal.isRetryable()) {
             postpone(refusal.response());
         } else {
@@ -58,10 +58,15 @@ final class EventsResponse {
                 EventStream.retry(context.settings().eventsRetry()).getBytes(UTF_8));
     }
 
-    void open(Verdict.Admitted admitted, EventsRequest wanted) {
+    void open(AuthResult.Admitted admitted, EventsRequest wanted) {
         context.logIn(exchange.request(), admitted).thenAccept(login -> {
             if (login instanceof Login.Accepted accepted) {
-                CablePeer.open(context, exchange.request(), accepted, Dialect.ofEvents(wanted.encoding()), this::refuse)
+                CableHandler.open(
+                                context,
+                                exchange.request(),
+                                accepted,
+                                CableDialect.ofEvents(wanted.encoding()),
+                                this::refuse)
                         .ifPresent(peer -> subscribe(peer, wanted));
             } else {
                 refuse(((Login.Refused) login).farewell());
@@ -77,16 +82,17 @@ final class EventsResponse {
         }
     }
 
-    private void subscribe(CablePeer peer, EventsRequest wanted) {
+    private void subscribe(CableHandler peer, EventsRequest wanted) {
         Session session = peer.session();
-        Timers.Cancellable deadline =
-                context.core().timers().after(context.core().gate().handshakeTimeout(), () -> session.close(TIMED_OUT));
+        Timers.Cancellable deadline = context.server()
+                .timers()
+                .after(context.server().authenticator().handshakeTimeout(), () -> session.close(TIMED_OUT));
         session.onEnd(() -> {
             deadline.cancel();
             postpone(
                     Response.text(503, "The subscription could not be opened\n").withHeader("Retry-After", "5"));
         });
-        exchange.onAbandoned(() -> session.close(Closure.LOST));
+        exchange.onAbandoned(() -> session.close(SessionEnd.LOST));
         wanted.subscriptions()
                 .forEach((identifier, with) -> peer.steps()
                         .submit(() -> peer.subscriptions().subscribe(identifier, with.history(), with.presence())));
@@ -97,18 +103,18 @@ final class EventsResponse {
         });
     }
 
-    private void decide(CablePeer peer, EventsRequest wanted) {
+    private void decide(CableHandler peer, EventsRequest wanted) {
         if (!peer.session().isOpen()) {
             return;
         }
         if (!peer.subscriptions().unanswered().isEmpty()) {
-            peer.session().close(Closure.SERVER_FAULT);
+            peer.session().close(SessionEnd.SERVER_FAULT);
         } else if (peer.subscriptions().count() < wanted.subscriptions().size()) {
             answer(Response.text(400, "The subscription was rejected\n"));
             peer.session().close(REJECTED);
         } else if (answered.compareAndSet(false, true)) {
             exchange.stream(cors.apply(start()), link -> {
-                CableConnection connection = new CableConnection(link, context.core(), wanted.encoding());
+                CableConnection connection = new CableConnection(link, context.server(), wanted.encoding());
                 connection.serve(peer);
                 return connection;
             });

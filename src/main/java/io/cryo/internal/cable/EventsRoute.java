@@ -1,11 +1,11 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.auth.Origins;
-import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.auth.AllowedOrigins;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.http.RequestBody;
 import io.cryo.internal.http.Response;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -28,10 +28,10 @@ final class EventsRoute implements HttpRoute {
         switch (request.method()) {
             case "GET", "POST" ->
                 context.authenticate(request).thenAccept(verdict -> {
-                    if (verdict instanceof Verdict.Admitted admitted) {
+                    if (verdict instanceof AuthResult.Admitted admitted) {
                         read(exchange, response, admitted);
                     } else {
-                        response.refuse(((Verdict.Refused) verdict).refusal());
+                        response.refuse(((AuthResult.Refused) verdict).refusal());
                     }
                 });
             case "OPTIONS" ->
@@ -45,7 +45,7 @@ final class EventsRoute implements HttpRoute {
         }
     }
 
-    private void read(Exchange exchange, EventsResponse response, Verdict.Admitted admitted) {
+    private void read(Exchange exchange, EventsResponse response, AuthResult.Admitted admitted) {
         if (exchange.request().method().equals("GET")) {
             open(response, admitted, () -> EventsRequest.ofQuery(exchange.request()));
             return;
@@ -56,19 +56,19 @@ final class EventsRoute implements HttpRoute {
                         body -> body.ifPresentOrElse(
                                 bytes -> openPosted(exchange.request(), response, admitted, bytes),
                                 () -> response.answer(Response.text(413, "The body may have " + limit + " bytes\n"))),
-                        context.core().workers());
+                        context.server().workers());
     }
 
-    private void openPosted(Request request, EventsResponse response, Verdict.Admitted admitted, byte[] body) {
+    private void openPosted(Request request, EventsResponse response, AuthResult.Admitted admitted, byte[] body) {
         try {
-            String text = RequestBody.text(request, body, context.settings().maxCommandSize());
+            String text = BodyDecoder.text(request, body, context.settings().maxCommandSize());
             open(response, admitted, () -> EventsRequest.ofBody(text));
-        } catch (RequestBody.UnreadableException unreadable) {
+        } catch (BodyDecoder.UnreadableException unreadable) {
             response.answer(unreadable.response());
         }
     }
 
-    private static void open(EventsResponse response, Verdict.Admitted admitted, Supplier<EventsRequest> reader) {
+    private static void open(EventsResponse response, AuthResult.Admitted admitted, Supplier<EventsRequest> reader) {
         EventsRequest wanted;
         try {
             wanted = reader.get();
@@ -81,7 +81,7 @@ final class EventsRoute implements HttpRoute {
 
     /** Only a page whose cookies count may read a response to a request that carried them. */
     private Response withCors(Response response, Request request) {
-        Origins origins = context.core().gate().origins();
+        AllowedOrigins origins = context.server().authenticator().origins();
         Optional<String> origin = printable(request, "Origin");
         Response varying = response.withHeader("Vary", "Origin");
         if (origin.isEmpty() || !origins.allows(request)) {

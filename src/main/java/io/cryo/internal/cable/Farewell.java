@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.cable.wire.Reply;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.transport.Utf8;
 import java.util.List;
 import java.util.Optional;
@@ -14,14 +14,15 @@ import org.jspecify.annotations.Nullable;
  * @param message null if the client has gone already
  */
 record Farewell(@Nullable Reply message, int code, String reason) {
-    static final Closure REMOTE = new Closure(Closure.Cause.APPLICATION, Closure.NORMAL_CODE, "remote");
-    static final Closure REMOTE_RECONNECT = new Closure(Closure.Cause.APPLICATION, Closure.SERVER_FAULT_CODE, "remote");
+    static final SessionEnd REMOTE = new SessionEnd(SessionEnd.Cause.APPLICATION, SessionEnd.NORMAL_CODE, "remote");
+    static final SessionEnd REMOTE_RECONNECT =
+            new SessionEnd(SessionEnd.Cause.APPLICATION, SessionEnd.SERVER_FAULT_CODE, "remote");
 
     private static final int NORMAL = 1000;
     private static final int GOING_AWAY = 1001;
     private static final int SERVER_ERROR = 1011;
 
-    static Farewell of(Closure closure) {
+    static Farewell of(SessionEnd closure) {
         return switch (closure.cause()) {
             case APPLICATION -> saying("remote", closure.equals(REMOTE_RECONNECT), NORMAL);
             case REPLACED -> saying("remote", false, NORMAL);
@@ -32,15 +33,15 @@ record Farewell(@Nullable Reply message, int code, String reason) {
             case RATE_LIMITED -> saying("rate_limited", true, NORMAL);
             case SERVER_FAULT -> saying("server_error", true, SERVER_ERROR);
             case BAD_INPUT -> saying("invalid_request", true, closure.code());
-            case CLIENT, LOST -> new Farewell(null, Closure.LOST_CODE, "");
+            case CLIENT, LOST -> new Farewell(null, SessionEnd.LOST_CODE, "");
         };
     }
 
-    static Farewell of(Refusal refusal) {
+    static Farewell of(RefusalReason refusal) {
         if (refusal.isRetryable()) {
-            return saying(refusal == Refusal.SHUTTING_DOWN ? "server_restart" : "server_busy", true, GOING_AWAY);
+            return saying(refusal == RefusalReason.SHUTTING_DOWN ? "server_restart" : "server_busy", true, GOING_AWAY);
         }
-        return saying(refusal == Refusal.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, NORMAL);
+        return saying(refusal == RefusalReason.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, NORMAL);
     }
 
     /** The first disconnect among a back end's frames. Its reason may be any text, and a close frame holds little. */
@@ -48,7 +49,7 @@ record Farewell(@Nullable Reply message, int code, String reason) {
         return frames.stream()
                 .flatMap(frame -> Optional.ofNullable(frame.goodbye()).stream()
                         .map(goodbye ->
-                                new Farewell(frame, NORMAL, Utf8.cut(goodbye.reason(), Closure.MAX_REASON_BYTES))))
+                                new Farewell(frame, NORMAL, Utf8.cut(goodbye.reason(), SessionEnd.MAX_REASON_BYTES))))
                 .findFirst();
     }
 

@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.BearerToken;
-import io.cryo.internal.auth.Credential;
-import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Response;
@@ -13,30 +13,31 @@ final class KeyedRoute implements HttpRoute {
     private static final Response REFUSAL = Response.text(401, "Send this route's key as Authorization: Bearer <key>\n")
             .withHeader("WWW-Authenticate", "Bearer");
 
-    private final Gate gate;
+    private final Authenticator authenticator;
     private final String setting;
     private final HttpRoute route;
-    private final Optional<Credential> key;
+    private final Optional<SecretDigest> key;
 
-    private KeyedRoute(HttpRoute route, Optional<Credential> key, Gate gate, String setting) {
-        this.gate = gate;
+    private KeyedRoute(HttpRoute route, Optional<SecretDigest> key, Authenticator authenticator, String setting) {
+        this.authenticator = authenticator;
         this.setting = setting;
         this.route = route;
         this.key = key;
     }
 
     /** The log names the setting when a request is refused. */
-    static HttpRoute guarding(HttpRoute route, Optional<String> key, boolean open, Gate gate, String setting) {
-        return open ? route : new KeyedRoute(route, key.map(Credential::of), gate, setting);
+    static HttpRoute guarding(
+            HttpRoute route, Optional<String> key, boolean open, Authenticator authenticator, String setting) {
+        return open ? route : new KeyedRoute(route, key.map(SecretDigest::of), authenticator, setting);
     }
 
     @Override
     public void handle(Exchange exchange) {
         if (key.isPresent()
-                && key.equals(BearerToken.inHeader(exchange.request()).map(Credential::of))) {
+                && key.equals(BearerToken.inHeader(exchange.request()).map(SecretDigest::of))) {
             route.handle(exchange);
         } else {
-            gate.logRefusal(
+            authenticator.logRefusal(
                     setting,
                     exchange.request(),
                     "its bearer key is not " + setting + ", whose default comes from cryo.secret");

@@ -1,7 +1,7 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.auth.Verdict;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.cable.codec.Reply;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,7 +13,7 @@ sealed interface Login {
      * @param remote present if there is a back end; whoever takes the login must end it
      * @param frames what the back end sends the client first, its own welcome among them
      */
-    record Accepted(String sid, Verdict.Admitted admitted, Optional<RemoteConnection> remote, List<Reply> frames)
+    record Accepted(String sid, AuthResult.Admitted admitted, Optional<RemoteConnection> remote, List<Reply> frames)
             implements Login {}
 
     /** The client gets these frames and the farewell, which tells it whether to try again. */

@@ -1,6 +1,6 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.SavedSession.Seat;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.topic.Presence;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Membership {
     private final CableContext context;
-    private final CablePeer peer;
+    private final CableHandler peer;
     private final CompletableFuture<Void> begun = new CompletableFuture<>();
 
     // Guarded by this.
@@ -34,7 +34,7 @@ final class Membership {
     private boolean closed;
     private CompletableFuture<Void> lastChange = begun;
 
-    Membership(CableContext context, CablePeer peer) {
+    Membership(CableContext context, CableHandler peer) {
         this.context = context;
         this.peer = peer;
     }
@@ -66,7 +66,7 @@ final class Membership {
             String asked =
                     request.get("id") instanceof JsonNumber number ? number.toString() : request.getString("id", "");
             String id = forcedId != null ? forcedId : asked;
-            if (clientStream == null || !Selector.isValidName(id)) {
+            if (clientStream == null || !TopicSelector.isValidName(id)) {
                 throw new Denial("the subscription has no presence, or the id is not a valid name");
             }
             if (seat != null && !seat.memberId().equals(id)) {

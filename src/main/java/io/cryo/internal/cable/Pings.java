@@ -1,7 +1,7 @@
 package io.cryo.internal.cable;
 
 import io.cryo.internal.http.Request;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;

@@ -5,8 +5,8 @@ import io.cryo.internal.broker.redis.inbound.BroadcastHandler;
 import io.cryo.internal.broker.redis.inbound.BroadcastReaders;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Log;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -64,14 +64,15 @@ final class RedisAdapters {
         if (redis.isEmpty()) {
             return;
         }
-        Core core = context.core();
+        ServerContext server = context.server();
         BroadcastReaders readers =
-                new BroadcastReaders(core, redis.get(), context.hub().store("cable-leases")::claim);
-        core.onStop(readers::close);
+                new BroadcastReaders(server, redis.get(), context.hub().store("cable-leases")::claim);
+        server.onStop(readers::close);
         for (CableSettings.Adapter adapter : adapters) {
             if (adapter != CableSettings.Adapter.HTTP) {
-                BooleanSupplier reads = addReader(readers, adapter, new RedisBroadcasts(context, adapter, railsPrefix));
-                core.meters()
+                BooleanSupplier reads =
+                        addReader(readers, adapter, new RedisBroadcastHandler(context, adapter, railsPrefix));
+                server.meters()
                         .gauge(
                                 "cryo.cable.broadcasts.reader",
                                 "1 on the node that reads an adapter's broadcasts from Redis",
@@ -80,7 +81,7 @@ final class RedisAdapters {
                                 Settings.spell(adapter));
             }
         }
-        core.onStart(readers::start);
+        server.onStart(readers::start);
     }
 
     private BooleanSupplier addReader(

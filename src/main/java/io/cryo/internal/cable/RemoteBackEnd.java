@@ -1,22 +1,22 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Identity;
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.auth.Handshakes;
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.cable.rpc.CallQueue;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.cable.rpc.RpcSettings;
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.cable.wire.Reply;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.ThrottledWarning;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.ThrottledWarning;
 import jakarta.json.JsonValue;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -40,9 +40,9 @@ final class RemoteBackEnd {
     /** The JavaScript library and Rails both parse the identifiers as JSON, so they must never be empty. */
     private static final String NO_IDENTIFIERS = "{}";
 
-    private static final Login TRY_AGAIN = new Login.Refused(List.of(), Farewell.of(Closure.SERVER_FAULT));
+    private static final Login TRY_AGAIN = new Login.Refused(List.of(), Farewell.of(SessionEnd.SERVER_FAULT));
 
-    final Core core;
+    final ServerContext server;
     final RpcSettings settings;
     final CallQueue calls;
     /** For a reply that cannot be honoured. */
@@ -52,31 +52,33 @@ final class RemoteBackEnd {
     /** By session id, for the connections that have ended and still have calls to make. */
     private final Map<String, CompletableFuture<?>> lastCalls = new ConcurrentHashMap<>();
 
-    RemoteBackEnd(Core core, RpcSettings settings, Optional<String> key) {
-        this.core = core;
+    RemoteBackEnd(ServerContext server, RpcSettings settings, Optional<String> key) {
+        this.server = server;
         this.settings = settings;
-        calls = new CallQueue(core, settings, key);
-        unusable = new ThrottledWarning(LOG, core.timers());
-        withheldCookies = new ThrottledWarning(LOG, core.timers());
+        calls = new CallQueue(server, settings, key);
+        unusable = new ThrottledWarning(LOG, server.timers());
+        withheldCookies = new ThrottledWarning(LOG, server.timers());
     }
 
     /** A client that the gate has identified needs no call, as with AnyCable's tokens. The stage never fails. */
-    CompletionStage<Login> logIn(String sid, Request request, Verdict.Admitted admitted) {
-        Gate gate = core.gate();
-        RemoteConnection remote = new RemoteConnection(this, sid, gate.origins().vetted(request));
+    CompletionStage<Login> logIn(String sid, Request request, AuthResult.Admitted admitted) {
+        Authenticator authenticator = server.authenticator();
+        RemoteConnection remote =
+                new RemoteConnection(this, sid, authenticator.origins().vetted(request));
         if (!admitted.identity().isAnonymous()) {
             remote.identify(identifiersOf(admitted.identity()));
             return CompletableFuture.completedFuture(new Login.Accepted(sid, admitted, Optional.of(remote), List.of()));
         }
         CompletableFuture<Login> login = new CompletableFuture<>();
         // The queue answers within twice its timeout, so only a shutdown gives the handshake up.
-        Optional<Handshakes.Handshake> handshake = gate.handshakes()
+        Optional<PendingHandshakes.Handshake> handshake = authenticator
+                .handshakes()
                 .begin(
-                        settings.timeout().multipliedBy(2).plus(gate.handshakeTimeout()),
+                        settings.timeout().multipliedBy(2).plus(authenticator.handshakeTimeout()),
                         () -> login.complete(TRY_AGAIN));
         if (handshake.isEmpty()) {
             return CompletableFuture.completedFuture(
-                    new Login.Refused(List.of(), Farewell.of(gate.count(Refusal.TOO_MANY_HANDSHAKES))));
+                    new Login.Refused(List.of(), Farewell.of(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES))));
         }
         calls.call(new RpcRequest.Connect(sid, remote.env(Map.of()))).thenAccept(reply -> {
             handshake.get().end();
@@ -84,13 +86,16 @@ final class RemoteBackEnd {
             if (status == RpcReply.Status.FAILURE) {
                 login.complete(refused(request, reply.get()));
             } else if (status == RpcReply.Status.SUCCESS && remote.connected(identifiersOf(reply.get()), reply.get())) {
-                Verdict.Admitted identified = new Verdict.Admitted(identityOf(reply.get()), admitted.credential());
+                AuthResult.Admitted identified =
+                        new AuthResult.Admitted(identityOf(reply.get()), admitted.credential());
                 if (!login.complete(new Login.Accepted(sid, identified, Optional.of(remote), framesOf(reply.get())))) {
                     remote.end();
                 }
             } else {
-                gate.count(
-                        Refusal.VALIDATOR_FAILED, request, "the back end at cryo.cable.rpc-url gave no usable answer");
+                authenticator.count(
+                        RefusalReason.VALIDATOR_FAILED,
+                        request,
+                        "the back end at cryo.cable.rpc-url gave no usable answer");
                 login.complete(TRY_AGAIN);
             }
         });
@@ -98,8 +103,9 @@ final class RemoteBackEnd {
     }
 
     private Login refused(Request request, RpcReply reply) {
-        core.gate().count(Refusal.BAD_TOKEN, request, "the back end at cryo.cable.rpc-url refused it");
-        if (request.header("Cookie").isPresent() && !core.gate().origins().trusts(request)) {
+        server.authenticator().count(RefusalReason.BAD_TOKEN, request, "the back end at cryo.cable.rpc-url refused it");
+        if (request.header("Cookie").isPresent()
+                && !server.authenticator().origins().trusts(request)) {
             withheldCookies.warn("The back end refused a client whose cookies were not forwarded, because its page's"
                     + " origin is not listed in cryo.auth.allowed-origins: "
                     + request.header("Origin").orElse(""));
@@ -109,14 +115,14 @@ final class RemoteBackEnd {
                 frames.stream()
                         .filter(frame -> frame.type() != Reply.Type.DISCONNECT && frame.type() != Reply.Type.WELCOME)
                         .toList(),
-                Farewell.among(frames).orElseGet(() -> Farewell.of(Refusal.BAD_TOKEN)));
+                Farewell.among(frames).orElseGet(() -> Farewell.of(RefusalReason.BAD_TOKEN)));
     }
 
     /** A token that is not AnyCable's gives the back end its user's name as the identifier {@code sub}. */
     private static String identifiersOf(Identity identity) {
         String name = identity.name();
         return Stream.of(identity.attributes().getOrDefault(UserNames.IDENTIFIERS, ""), name)
-                .filter(text -> Command.parseObject(text).isPresent())
+                .filter(text -> CableCommand.parseObject(text).isPresent())
                 .findFirst()
                 .orElse(name.isEmpty() ? NO_IDENTIFIERS : "{\"sub\":" + Json.quote(name) + "}");
     }
@@ -129,12 +135,12 @@ final class RemoteBackEnd {
     private Identity identityOf(RpcReply reply) {
         String identifiers = identifiersOf(reply);
         boolean isGuest = identifiers.equals("null")
-                || Command.parseObject(identifiers)
+                || CableCommand.parseObject(identifiers)
                         .filter(object -> object.values().stream().allMatch(JsonValue.NULL::equals))
                         .isPresent();
         return isGuest
                 ? Identity.anonymous()
-                : Identity.named(identifiers).withIssuedAt(core.timers().now());
+                : Identity.named(identifiers).withIssuedAt(server.timers().now());
     }
 
     /** The transmissions, in a form that every encoding can write. */

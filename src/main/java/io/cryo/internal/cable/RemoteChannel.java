@@ -1,12 +1,12 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.cable.rpc.RpcReply;
-import io.cryo.internal.cable.wire.Command;
-import io.cryo.internal.cable.wire.Reply;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.ThrottledWarning;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.ThrottledWarning;
 import io.cryo.topic.TopicException;
 import jakarta.json.JsonObject;
 import java.util.List;
@@ -34,11 +34,11 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
      * @param start opens the subscription with the given channel, in a callback of the session
      */
     CompletionStage<?> ask(
-            CableContext context, CablePeer peer, String identifier, Function<Channel, CompletionStage<?>> start) {
+            CableContext context, CableHandler peer, String identifier, Function<Channel, CompletionStage<?>> start) {
         if (!peer.session().isOpen()) {
             return Steps.DONE;
         }
-        return call(peer, Command.Kind.SUBSCRIBE, identifier, "", answer -> {
+        return call(peer, CableCommand.Kind.SUBSCRIBE, identifier, "", answer -> {
             RpcReply.Status status = answer.map(RpcReply::status).orElse(RpcReply.Status.ERROR);
             if (status == RpcReply.Status.ERROR) {
                 peer.subscriptions().unanswered().add(identifier, answer.isEmpty());
@@ -56,8 +56,8 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
 
     /** The handler runs in a callback of the session, and so not at all once that has ended. */
     private static CompletionStage<?> call(
-            CablePeer peer,
-            Command.Kind kind,
+            CableHandler peer,
+            CableCommand.Kind kind,
             String identifier,
             String data,
             Function<Optional<RpcReply>, CompletionStage<?>> handler) {
@@ -71,7 +71,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
      *
      * @param verdict on a subscription, which takes the place of the back end's own or else comes last
      */
-    private static void transmit(CablePeer peer, RpcReply reply, @Nullable Reply verdict) {
+    private static void transmit(CableHandler peer, RpcReply reply, @Nullable Reply verdict) {
         List<Reply> frames = peer.remote().backEnd().framesOf(reply);
         Reply owed = verdict;
         for (Reply frame : frames) {
@@ -101,7 +101,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
 
     private static final class RemoteHandler implements Handler {
         private final ChannelSubscription subscription;
-        private final CablePeer peer;
+        private final CableHandler peer;
 
         /** Kept only until its frames have been sent. */
         private volatile @Nullable RpcReply accepted;
@@ -120,7 +120,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         }
 
         @Override
-        public void confirm(CablePeer client, Reply confirmation) {
+        public void confirm(CableHandler client, Reply confirmation) {
             RpcReply reply = Objects.requireNonNull(accepted);
             accepted = null;
             transmit(client, reply, confirmation);
@@ -137,7 +137,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         @Override
         public CompletionStage<?> perform(String action, JsonObject data, String dataText) {
             subscription.setStateIsChanging(true);
-            return call(peer, Command.Kind.MESSAGE, subscription.identifier(), dataText, answer -> {
+            return call(peer, CableCommand.Kind.MESSAGE, subscription.identifier(), dataText, answer -> {
                 RpcReply reply = answer.filter(given -> given.status() != RpcReply.Status.ERROR)
                         .orElse(null);
                 if (reply != null && !apply(reply)) {
@@ -180,7 +180,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
             String value = change.isEmpty() ? null : change;
             String before = subscription.store(key, value);
             if (key.equals(WHISPER_STREAM)) {
-                subscription.whisperTo(value == null ? null : Selector.requireName(value));
+                subscription.whisperTo(value == null ? null : TopicSelector.requireName(value));
             } else if (key.equals(PRESENCE_STREAM) && !Objects.equals(before, value)) {
                 if (before != null) {
                     subscription.membership().withdraw(before);
@@ -219,7 +219,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         @Override
         public void destroy() {
             if (peer.session().isOpen()) {
-                call(peer, Command.Kind.UNSUBSCRIBE, subscription.identifier(), "", answer -> {
+                call(peer, CableCommand.Kind.UNSUBSCRIBE, subscription.identifier(), "", answer -> {
                     answer.ifPresent(reply -> transmit(peer, reply, null));
                     peer.changed();
                     return Steps.DONE;

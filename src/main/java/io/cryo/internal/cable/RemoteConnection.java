@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
-import io.cryo.internal.cable.wire.Command;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
 import java.time.Duration;
@@ -101,20 +101,20 @@ final class RemoteConnection {
      *
      * @return completes on a worker and never fails; empty if there was no reply
      */
-    synchronized CompletionStage<Optional<RpcReply>> command(Command.Kind kind, String identifier, String data) {
+    synchronized CompletionStage<Optional<RpcReply>> command(CableCommand.Kind kind, String identifier, String data) {
         knownToBackEnd = true;
-        backEnd.core.budget().chargePromised(data.length());
+        backEnd.server.budget().chargePromised(data.length());
         CompletableFuture<Optional<RpcReply>> call =
-                lastCall.thenComposeAsync(earlier -> send(kind, identifier, data), backEnd.core.workers());
+                lastCall.thenComposeAsync(earlier -> send(kind, identifier, data), backEnd.server.workers());
         lastCall = call;
         return call;
     }
 
-    private CompletionStage<Optional<RpcReply>> send(Command.Kind kind, String identifier, String data) {
-        backEnd.core.budget().chargePromised(-data.length());
+    private CompletionStage<Optional<RpcReply>> send(CableCommand.Kind kind, String identifier, String data) {
+        backEnd.server.budget().chargePromised(-data.length());
         RpcRequest command;
         synchronized (this) {
-            if (endedAt.isPresent() && backEnd.core.timers().nanos() - endedAt.getAsLong() > LINGER.toNanos()) {
+            if (endedAt.isPresent() && backEnd.server.timers().nanos() - endedAt.getAsLong() > LINGER.toNanos()) {
                 backEnd.unusable.warn("Dropped a command of a closed connection, as the back end is too far behind");
                 return CompletableFuture.completedFuture(Optional.empty());
             }
@@ -123,7 +123,7 @@ final class RemoteConnection {
         }
         return backEnd.calls.call(command).thenApply(reply -> {
             Optional<RpcReply> stored = reply.map(given -> store(kind, identifier, given));
-            if (kind == Command.Kind.UNSUBSCRIBE) {
+            if (kind == CableCommand.Kind.UNSUBSCRIBE) {
                 // Also if the call failed: the client has left, and must be able to subscribe again.
                 forget(identifier);
             }
@@ -132,12 +132,12 @@ final class RemoteConnection {
     }
 
     /** Returns the reply, or a refusal if its state does not fit: the next call must not run on outdated state. */
-    private synchronized RpcReply store(Command.Kind kind, String identifier, RpcReply reply) {
+    private synchronized RpcReply store(CableCommand.Kind kind, String identifier, RpcReply reply) {
         if (reply.status() == RpcReply.Status.ERROR) {
             return reply;
         }
-        boolean isSubscribe = kind == Command.Kind.SUBSCRIBE;
-        boolean stays = isSubscribe ? reply.status() == RpcReply.Status.SUCCESS : kind == Command.Kind.MESSAGE;
+        boolean isSubscribe = kind == CableCommand.Kind.SUBSCRIBE;
+        boolean stays = isSubscribe ? reply.status() == RpcReply.Status.SUCCESS : kind == CableCommand.Kind.MESSAGE;
         Map<String, String> before = stateBySubscription.getOrDefault(identifier, Map.of());
         Map<String, String> after = stays ? changed(before, reply.subscriptionState()) : before;
         Map<String, String> shared = changed(connectionState, reply.connectionState());
@@ -178,14 +178,14 @@ final class RemoteConnection {
             return false;
         }
         storedSize += change;
-        backEnd.core.budget().charge(change);
+        backEnd.server.budget().charge(change);
         return true;
     }
 
     /** Tells the back end of the end, after the calls so far. Call it once. */
     synchronized void end() {
-        endedAt = OptionalLong.of(backEnd.core.timers().nanos());
-        backEnd.awaitAtShutdown(sid, lastCall.thenComposeAsync(earlier -> disconnect(), backEnd.core.workers()));
+        endedAt = OptionalLong.of(backEnd.server.timers().nanos());
+        backEnd.awaitAtShutdown(sid, lastCall.thenComposeAsync(earlier -> disconnect(), backEnd.server.workers()));
     }
 
     private CompletionStage<?> disconnect() {

@@ -1,11 +1,11 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Identity;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.topic.Store;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.topic.KeyValueStore;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -16,16 +16,16 @@ final class Restores {
     private static final Log LOG = Log.of(Restores.class);
     private static final String REPLACED = "cable-restored";
 
-    private final Core core;
+    private final ServerContext server;
     private final TopicHub hub;
     private final Duration window;
     private final UserNames names;
-    private final Store sessions;
+    private final KeyValueStore sessions;
     /** When each user was last disconnected, in Unix milliseconds. */
-    private final Store disconnects;
+    private final KeyValueStore disconnects;
 
-    Restores(Core core, TopicHub hub, Duration window, UserNames names) {
-        this.core = core;
+    Restores(ServerContext server, TopicHub hub, Duration window, UserNames names) {
+        this.server = server;
         this.hub = hub;
         this.window = window;
         this.names = names;
@@ -55,16 +55,16 @@ final class Restores {
     CompletionStage<Void> bar(String user) {
         return window.isZero()
                 ? Steps.DONE
-                : disconnects.put(user, Long.toString(core.timers().now().toEpochMilli()), window.multipliedBy(2));
+                : disconnects.put(user, Long.toString(server.timers().now().toEpochMilli()), window.multipliedBy(2));
     }
 
     /** Takes a session that belongs to the claimant, and closes its old connection. The stage never fails. */
     CompletionStage<Optional<SavedSession>> claim(String sid, SessionKeeper claimant) {
         String key = claimant.keyOf(sid);
-        core.sessions()
+        server.sessions()
                 .find(sid)
-                .flatMap(CablePeer::of)
-                .flatMap(CablePeer::keeper)
+                .flatMap(CableHandler::of)
+                .flatMap(CableHandler::keeper)
                 .filter(local -> local.key().equals(key))
                 .ifPresent(SessionKeeper::save);
         return sessions.take(key)
@@ -95,8 +95,8 @@ final class Restores {
     }
 
     private boolean closeReplaced(String sid) {
-        Optional<CablePeer> local = core.sessions().find(sid).flatMap(CablePeer::of);
-        local.ifPresent(peer -> peer.session().close(Closure.REPLACED));
+        Optional<CableHandler> local = server.sessions().find(sid).flatMap(CableHandler::of);
+        local.ifPresent(peer -> peer.session().close(SessionEnd.REPLACED));
         return local.isPresent();
     }
 }

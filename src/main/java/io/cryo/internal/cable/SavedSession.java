@@ -1,6 +1,6 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.json.Json;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonArrayBuilder;
@@ -112,7 +112,7 @@ record SavedSession(
 
     /** Throws if the text was not written by {@link #toJson()}. */
     static SavedSession parse(String text) {
-        JsonObject json = Command.parseObject(text).orElseThrow();
+        JsonObject json = CableCommand.parseObject(text).orElseThrow();
         return new SavedSession(
                 texts(json.getJsonArray("sids")),
                 json.getJsonNumber("openedAt").longValue(),

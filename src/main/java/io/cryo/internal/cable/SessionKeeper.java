@@ -3,8 +3,8 @@ package io.cryo.internal.cable;
 import io.cryo.Identity;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
@@ -36,7 +36,7 @@ final class SessionKeeper {
         this.context = context;
         this.session = session;
         this.source = source;
-        renewAt = context.core().timers().nanos();
+        renewAt = context.server().timers().nanos();
     }
 
     Identity identity() {
@@ -76,7 +76,7 @@ final class SessionKeeper {
     void tick(long now) {
         if (stale.compareAndSet(true, false) || now - renewAt >= 0) {
             renewAt = now + renewal().toNanos();
-            context.core().workers().execute(this::save);
+            context.server().workers().execute(this::save);
         }
     }
 
@@ -94,7 +94,7 @@ final class SessionKeeper {
         }
     }
 
-    synchronized void end(Closure closure) {
+    synchronized void end(SessionEnd closure) {
         ended = true;
         switch (closure.cause()) {
             case CLIENT, LOST, RESTART, SILENT, TOO_SLOW ->

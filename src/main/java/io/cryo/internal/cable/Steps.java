@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Log;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -82,7 +82,7 @@ final class Steps {
             return step.start().toCompletableFuture();
         } catch (RuntimeException failure) {
             LOG.warn("Could not handle an Action Cable command", failure);
-            session.close(Closure.SERVER_FAULT);
+            session.close(SessionEnd.SERVER_FAULT);
             return DONE.toCompletableFuture();
         }
     }

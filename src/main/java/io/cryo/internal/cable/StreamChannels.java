@@ -1,9 +1,9 @@
 package io.cryo.internal.cable;
 
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.Host;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Host;
 import io.cryo.topic.TopicAction;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicPolicy;
@@ -43,7 +43,7 @@ final class StreamChannels {
         return signer.orElseThrow(
                         () -> new Denial("cryo.cable.streams-secret or turbo-secret is not set, nor cryo.secret"))
                 .verify(signed)
-                .filter(Selector::isValidName)
+                .filter(TopicSelector::isValidName)
                 .orElseThrow(() ->
                         new Denial("its stream name is not signed with cryo.cable.streams-secret or turbo-secret"));
     }
@@ -99,7 +99,7 @@ final class StreamChannels {
             if (!settings.publicStreams()) {
                 throw new Denial("cryo.cable.public-streams is off");
             }
-            if (!Selector.isValidName(stream) || !may(subscription, stream, TopicAction.SUBSCRIBE)) {
+            if (!TopicSelector.isValidName(stream) || !may(subscription, stream, TopicAction.SUBSCRIBE)) {
                 throw new Denial("its stream name is not valid, or no TopicPolicy grants it");
             }
             return new Follower(

@@ -10,7 +10,7 @@ import com.nimbusds.jwt.SignedJWT;
 import io.cryo.Identity;
 import io.cryo.internal.auth.jwt.JwtValidator;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -18,21 +18,21 @@ import java.util.Optional;
 
 /** Issues the tokens that {@link JwtValidator} accepts under the same settings. Immutable. */
 final class TokenIssuer {
-    private final Core core;
+    private final ServerContext server;
     private final Optional<String> issuer;
     private final List<String> audiences;
     private final String rolesClaim;
 
-    TokenIssuer(Core core) {
-        this.core = core;
-        Settings settings = core.settings();
+    TokenIssuer(ServerContext server) {
+        this.server = server;
+        Settings settings = server.settings();
         issuer = settings.text("cryo.jwt.issuer");
         audiences = settings.list("cryo.jwt.audience");
         rolesClaim = settings.text("cryo.jwt.roles-claim").orElse("roles");
     }
 
     String issue(Identity identity, Duration validFor) {
-        String secret = core.secret().orElseThrow(() -> new IllegalStateException("Set cryo.secret to issue tokens"));
+        String secret = server.secret().orElseThrow(() -> new IllegalStateException("Set cryo.secret to issue tokens"));
         if (identity.name().isEmpty()) {
             throw new IllegalArgumentException("A token must name its user");
         }
@@ -53,7 +53,7 @@ final class TokenIssuer {
                 claims.claim(name, value);
             }
         });
-        Instant now = core.timers().now();
+        Instant now = server.timers().now();
         return claims.subject(identity.name())
                 .claim(rolesClaim, identity.roles().stream().sorted().toList())
                 .claim(JWTClaimNames.ISSUED_AT, now.getEpochSecond())

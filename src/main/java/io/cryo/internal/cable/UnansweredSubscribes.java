@@ -1,7 +1,7 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -17,7 +17,7 @@ final class UnansweredSubscribes {
 
     private static final int MAX_REMEMBERED = 32;
 
-    private final CablePeer peer;
+    private final CableHandler peer;
     private final Timers timers;
 
     /** By identifier, how many commands had arrived when its call failed. */
@@ -25,7 +25,7 @@ final class UnansweredSubscribes {
 
     private boolean reconnectIsDue;
 
-    UnansweredSubscribes(CablePeer peer, Timers timers) {
+    UnansweredSubscribes(CableHandler peer, Timers timers) {
         this.peer = peer;
         this.timers = timers;
     }
@@ -59,7 +59,7 @@ final class UnansweredSubscribes {
     private CompletionStage<Void> reconnectIfIdle() {
         reconnectIsDue = false;
         if (!isEmpty() && peer.subscriptions().count() == 0) {
-            peer.session().close(Closure.SERVER_FAULT);
+            peer.session().close(SessionEnd.SERVER_FAULT);
         }
         return Steps.DONE;
     }

@@ -3,7 +3,7 @@ package io.cryo.internal.cable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.Identity;
-import io.cryo.internal.cable.wire.Command;
+import io.cryo.internal.cable.codec.CableCommand;
 import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
 import java.util.Base64;
@@ -34,7 +34,7 @@ record UserNames(boolean railsIds) {
 
     /** Rails' {@code connection_identifier}. A name that is not a JSON object stands for a single identifier. */
     private static String railsId(String name) {
-        return Command.parseObject(name)
+        return CableCommand.parseObject(name)
                 .map(identifiers -> identifiers.values().stream()
                         .filter(value -> !JsonValue.NULL.equals(value))
                         .map(value -> value instanceof JsonString text ? text.getString() : value.toString()))

@@ -1,8 +1,8 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.internal.beans.BeanMethod;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Meters;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.context.control.RequestContextController;

@@ -1,8 +1,8 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import java.util.List;
 import java.util.Optional;
 import java.util.ServiceConfigurationError;

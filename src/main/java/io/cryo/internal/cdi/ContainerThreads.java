@@ -1,12 +1,12 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
-import io.cryo.internal.runtime.SystemTimers;
-import io.cryo.internal.runtime.Workers;
+import io.cryo.internal.server.Node;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
+import io.cryo.internal.util.SystemTimers;
+import io.cryo.internal.util.Workers;
 import jakarta.enterprise.concurrent.ContextService;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;

@@ -3,14 +3,14 @@ package io.cryo.internal.cdi;
 import io.cryo.CryoServer;
 import io.cryo.CryoSession;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.node.Features;
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.Meters;
-import io.cryo.internal.runtime.OptionalApi;
-import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.server.Features;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.telemetry.Telemetry;
 import io.cryo.internal.transport.servlet.CryoInitializer;
+import io.cryo.internal.util.Meters;
+import io.cryo.internal.util.OptionalApi;
+import io.cryo.internal.util.OwnedThreads;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.Initialized;
@@ -90,7 +90,7 @@ public class CryoCdiExtension implements Extension {
         // First, since the lack of such a bean may be what stops the start.
         unused.reportClasses(classes);
         Node started = startedNode();
-        unused.reportBeans(Objects.requireNonNull(host), started.core());
+        unused.reportBeans(Objects.requireNonNull(host), started.context());
         return started;
     }
 
@@ -100,7 +100,7 @@ public class CryoCdiExtension implements Extension {
         notServing = Optional.empty();
         node.ifCreated()
                 .ifPresent(earlier ->
-                        ContainerSettings.compareWithCurrent(earlier.core().settings()));
+                        ContainerSettings.compareWithCurrent(earlier.context().settings()));
         return start(classes);
     }
 
@@ -193,7 +193,8 @@ public class CryoCdiExtension implements Extension {
         BeanManager manager = Objects.requireNonNull(beanManager, "CDI has not started");
         Settings settings = given != null ? given : ContainerSettings.read();
         ThreadFactory plain = OwnedThreads.plain(loader);
-        ContainerThreads managed = given != null ? null : new ContainerThreads(plain, Core.workerThreads(settings));
+        ContainerThreads managed =
+                given != null ? null : new ContainerThreads(plain, ServerContext.workerThreads(settings));
         threads = managed;
         applicationName = given != null ? Optional.empty() : Optional.of(nameInJndi());
         CdiHost created = new CdiHost(manager, known, managed == null ? plain : managed);
@@ -204,7 +205,7 @@ public class CryoCdiExtension implements Extension {
                         (traced, meters) -> managed == null
                                 ? Node.create(settings, traced, meters)
                                 : managed.createNode(settings, traced, meters));
-        made.core().onStop(created::destroyComponents);
+        made.context().onStop(created::destroyComponents);
         return made;
     }
 

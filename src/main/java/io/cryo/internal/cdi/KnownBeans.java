@@ -1,7 +1,7 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.Cryo;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import jakarta.annotation.Priority;
 import jakarta.annotation.security.DeclareRoles;
 import jakarta.annotation.security.RolesAllowed;

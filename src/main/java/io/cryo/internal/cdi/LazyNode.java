@@ -1,6 +1,6 @@
 package io.cryo.internal.cdi;
 
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;

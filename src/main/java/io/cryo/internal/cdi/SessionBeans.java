@@ -1,7 +1,7 @@
 package io.cryo.internal.cdi;
 
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.Log;
 import jakarta.enterprise.context.spi.Contextual;
 import jakarta.enterprise.context.spi.CreationalContext;
 import java.util.ArrayList;

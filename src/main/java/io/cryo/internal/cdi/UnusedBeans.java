@@ -12,8 +12,8 @@ import io.cryo.cable.CableChannel;
 import io.cryo.cable.OnSubscribe;
 import io.cryo.cable.OnUnsubscribe;
 import io.cryo.internal.beans.BeanMethod;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Log;
 import io.cryo.rpc.ErrorMapper;
 import io.cryo.rpc.RpcMethod;
 import io.cryo.topic.BrokerPassword;
@@ -163,7 +163,7 @@ final class UnusedBeans {
     }
 
     /** Looks at the beans, once the server has taken what it uses. */
-    void reportBeans(CdiHost host, Core core) {
+    void reportBeans(CdiHost host, ServerContext server) {
         for (Bean<?> bean : known.matching(candidate -> !known.isReplaced(candidate))) {
             Class<?> owner = bean.getBeanClass();
             List<Class<?>> types = known.isClass(bean) ? List.of(owner) : plainTypesOf(bean);
@@ -173,7 +173,7 @@ final class UnusedBeans {
             List<Class<?>> components = COMPONENTS.keySet().stream()
                     .filter(component -> types.stream().anyMatch(component::isAssignableFrom))
                     .toList();
-            components.forEach(component -> checkComponent(bean, component, host, core));
+            components.forEach(component -> checkComponent(bean, component, host, server));
             if (KnownBeans.isMarked(bean) && components.isEmpty() && !host.isInUse(bean)) {
                 warn(owner, "is marked @Cryo, but the server has no use for a bean of its types");
             }
@@ -196,11 +196,11 @@ final class UnusedBeans {
                 .toList();
     }
 
-    private void checkComponent(Bean<?> bean, Class<?> component, CdiHost host, Core core) {
+    private void checkComponent(Bean<?> bean, Class<?> component, CdiHost host, ServerContext server) {
         Class<?> owner = bean.getBeanClass();
         String is = (known.isClass(bean) ? "implements " : "produces a ") + component.getSimpleName();
         if (!KnownBeans.isMarked(bean)) {
-            if (component != CryoExtension.class || !core.extensions().hasInstanceOf(owner)) {
+            if (component != CryoExtension.class || !server.extensions().hasInstanceOf(owner)) {
                 warn(owner, is + " but is not marked @Cryo, so the server ignores it; add @Cryo");
             }
         } else if (!bean.getTypes().contains(component)) {

@@ -11,9 +11,9 @@ import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.cryo.frame.ReceivedFrame;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.LinkWire;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.WireMessage;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -21,7 +21,7 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** One WebSocket of a client: its opening, and the step between its bytes and the session's frames. */
-final class ClientConnection extends LinkWire {
+final class ClientConnection extends LinkWriter {
     private static final int CALE_MISMATCH_CODE = 4010;
     private static final int CALE_FAILURE_CODE = 4011;
 
@@ -74,13 +74,13 @@ final class ClientConnection extends LinkWire {
 
     @Override
     public void onText(String message) {
-        session.onBadInput(this, Closure.badInput("the server sent a text message, which is not Cryo"));
+        session.onBadInput(this, SessionEnd.badInput("the server sent a text message, which is not Cryo"));
     }
 
     @Override
     public void onPartial(int heldBytes) {
         if (heldBytes > frameLimit(options)) {
-            session.onBadInput(this, Closure.badInput(Inbound.tooBig(options)));
+            session.onBadInput(this, SessionEnd.badInput(ServerFrameHandler.tooBig(options)));
         } else {
             session.onProgress();
         }
@@ -111,7 +111,7 @@ final class ClientConnection extends LinkWire {
         if (inHandshake) {
             failCale(CALE_FAILURE_CODE, reason);
         } else {
-            session.onBadInput(this, Closure.badInput(reason));
+            session.onBadInput(this, SessionEnd.badInput(reason));
         }
     }
 
@@ -132,27 +132,27 @@ final class ClientConnection extends LinkWire {
     }
 
     private void failCale(int code, String reason) {
-        session.onBadInput(this, new Closure(Closure.Cause.BAD_INPUT, code, reason));
+        session.onBadInput(this, new SessionEnd(SessionEnd.Cause.BAD_INPUT, code, reason));
     }
 
     @Override
-    protected void onLinkEnded(Closure closure) {
+    protected void onLinkEnded(SessionEnd closure) {
         session.onLinkEnded(this, closure);
     }
 
     @Override
-    protected WireMessage encode(Outgoing message) {
+    protected WireMessage encode(OutgoingMessage message) {
         return codec.encode(OutgoingFrame.frameOf(message));
     }
 
     /** Answers the server's goodbye. */
-    void acknowledge(Frame.Bye bye, Closure closure) {
+    void acknowledge(Frame.Bye bye, SessionEnd closure) {
         WireMessage ack = bye.ack() == AckNumbers.NONE ? null : codec.encode(new Frame.Ack(bye.ack()));
         hangUp(ack, closure.code(), closure.reason());
     }
 
     /** Closes, if that has not happened yet, and completes when nothing more will be written. */
-    CompletionStage<Void> close(Closure closure) {
+    CompletionStage<Void> close(SessionEnd closure) {
         hangUp(null, closure.code(), closure.reason());
         return link.finished();
     }

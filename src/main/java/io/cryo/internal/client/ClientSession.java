@@ -6,12 +6,12 @@ import io.cryo.client.CryoClient;
 import io.cryo.internal.cryo.Heartbeat;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
-import io.cryo.internal.cryo.stream.Streams;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.Inbox;
-import io.cryo.internal.session.Outbox;
+import io.cryo.internal.cryo.stream.SessionStreams;
+import io.cryo.internal.session.CallbackQueue;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -27,8 +27,8 @@ final class ClientSession implements Outbox.Listener {
     /** How long to wait for a first frame from a server that may never send one. */
     private static final Duration GREETING_WAIT = Duration.ofSeconds(1);
 
-    private static final Closure BY_CLIENT =
-            new Closure(Closure.Cause.CLIENT, Closure.NORMAL_CODE, "closed by the client");
+    private static final SessionEnd BY_CLIENT =
+            new SessionEnd(SessionEnd.Cause.CLIENT, SessionEnd.NORMAL_CODE, "closed by the client");
 
     private enum State {
         PAUSING,
@@ -45,9 +45,9 @@ final class ClientSession implements Outbox.Listener {
     private final Dialer dialer;
     private final Outbox outbox;
     private final Heartbeat heartbeat;
-    private final Streams streams;
+    private final SessionStreams streams;
     private final Events events;
-    private final Inbound inbound;
+    private final ServerFrameHandler inbound;
     private final LongConsumer ticker = this::tick;
     private final CompletableFuture<Void> opened = new CompletableFuture<>();
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
@@ -77,17 +77,17 @@ final class ClientSession implements Outbox.Listener {
                 READ_WINDOW,
                 runtime.budget(),
                 () -> Optional.ofNullable(connection).map(ClientConnection::link));
-        events = new Events(client, options.listeners(), new Inbox(runtime.callbacks(), outbox, window));
+        events = new Events(client, options.listeners(), new CallbackQueue(runtime.callbacks(), outbox, window));
         heartbeat = new Heartbeat(outbox, window, options.keepAliveInterval(), camp, now());
-        streams = new Streams(runtime.streamContext(), camp, outbox, window, events::onStream);
-        inbound = new Inbound(options, outbox, heartbeat, streams, events);
+        streams = new SessionStreams(runtime.streamContext(), camp, outbox, window, events::onStream);
+        inbound = new ServerFrameHandler(options, outbox, heartbeat, streams, events);
     }
 
     Outbox outbox() {
         return outbox;
     }
 
-    Streams streams() {
+    SessionStreams streams() {
         return streams;
     }
 
@@ -159,14 +159,14 @@ final class ClientSession implements Outbox.Listener {
         }
         String reason = String.valueOf(failure.getMessage());
         LOG.debug(() -> reason);
-        release(Closure.LOST);
+        release(SessionEnd.LOST);
         if (mayRetry() && dialer.retriesAfter(failure)) {
             events.onRetry(failure);
             pause();
         } else {
             // Without the address, so that the server's own words fit.
             String why = reason.substring(dialer.cannotConnect("").length());
-            end(new Closure(Closure.Cause.LOST, Closure.LOST_CODE, why), failure);
+            end(new SessionEnd(SessionEnd.Cause.LOST, SessionEnd.LOST_CODE, why), failure);
         }
     }
 
@@ -200,7 +200,7 @@ final class ClientSession implements Outbox.Listener {
         heartbeat.heard();
         if (awaitingFirstFrame) {
             awaitingFirstFrame = false;
-            Optional<String> token = Inbound.sessionToken(frame);
+            Optional<String> token = ServerFrameHandler.sessionToken(frame);
             boolean resumed = inbound.begin(token);
             if (state == State.GREETING) {
                 open(from, resumed);
@@ -210,7 +210,7 @@ final class ClientSession implements Outbox.Listener {
             }
         }
         if (frame instanceof Frame.Bye bye) {
-            Closure closure = Closure.ofLink(Closure.NORMAL_CODE, bye.reason());
+            SessionEnd closure = SessionEnd.ofLink(SessionEnd.NORMAL_CODE, bye.reason());
             from.acknowledge(bye, closure);
             onLinkEnded(from, closure);
         } else {
@@ -239,13 +239,13 @@ final class ClientSession implements Outbox.Listener {
     }
 
     /** Final, because the server would only do the same again. */
-    synchronized void onBadInput(ClientConnection from, Closure closure) {
+    synchronized void onBadInput(ClientConnection from, SessionEnd closure) {
         if (connection == from) {
             end(closure);
         }
     }
 
-    synchronized void onLinkEnded(ClientConnection from, Closure closure) {
+    synchronized void onLinkEnded(ClientConnection from, SessionEnd closure) {
         if (connection != from) {
             return;
         }
@@ -268,7 +268,7 @@ final class ClientSession implements Outbox.Listener {
 
     /** Drops the link without a goodbye, which lets the server keep the session. */
     private void giveUp(ClientConnection lost, String reason) {
-        onLinkEnded(lost, new Closure(Closure.Cause.LOST, Closure.LOST_CODE, reason));
+        onLinkEnded(lost, new SessionEnd(SessionEnd.Cause.LOST, SessionEnd.LOST_CODE, reason));
     }
 
     private void pause() {
@@ -284,7 +284,7 @@ final class ClientSession implements Outbox.Listener {
         }
     }
 
-    private CompletionStage<Void> release(Closure closure) {
+    private CompletionStage<Void> release(SessionEnd closure) {
         ClientConnection old = connection;
         if (old == null) {
             return CompletableFuture.completedFuture(null);
@@ -309,7 +309,7 @@ final class ClientSession implements Outbox.Listener {
             }
         } else if (state == State.OPEN) {
             if (!heartbeat.tick(now)) {
-                giveUp(current, Closure.SILENT.reason());
+                giveUp(current, SessionEnd.SILENT.reason());
             }
         } else if (now - deadline >= 0) {
             if (state == State.CLOSING) {
@@ -333,7 +333,7 @@ final class ClientSession implements Outbox.Listener {
     }
 
     @Override
-    public void onTrouble(Closure closure) {
+    public void onTrouble(SessionEnd closure) {
         ClientConnection current = connection;
         if (current != null) {
             runtime.workers().execute(() -> giveUp(current, closure.reason()));
@@ -350,15 +350,15 @@ final class ClientSession implements Outbox.Listener {
         return closed;
     }
 
-    private void end(Closure closure) {
+    private void end(SessionEnd closure) {
         end(closure, failureOf(closure));
     }
 
-    private ClientException failureOf(Closure closure) {
+    private ClientException failureOf(SessionEnd closure) {
         return new ClientException(dialer.cannotConnect(closure.reason() + " (" + closure.code() + ")"), null);
     }
 
-    private synchronized void end(Closure closure, ClientException ifNeverOpen) {
+    private synchronized void end(SessionEnd closure, ClientException ifNeverOpen) {
         if (state == State.CLOSED) {
             return;
         }

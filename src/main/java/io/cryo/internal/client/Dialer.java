@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.Protocol;
 import io.cryo.client.ClientException;
-import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.client.socket.RefusedException;
 import io.cryo.internal.client.socket.UpgradeRequest;
 import io.cryo.internal.cryo.frame.Cryo2Codec;
 import io.cryo.internal.cryo.frame.Cryo3Codec;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.cryo.frame.Notices;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.transport.Utf8;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -33,14 +33,14 @@ final class Dialer {
     private static final Set<Integer> PASSING_CODES = Set.of(
             1001,
             1005,
-            Closure.LOST_CODE,
-            Closure.TOO_BIG_CODE,
+            SessionEnd.LOST_CODE,
+            SessionEnd.TOO_BIG_CODE,
             1011,
             1012,
             1013,
             1014,
-            Closure.CLIENT_FAULT_CODE,
-            Closure.SERVER_FAULT_CODE);
+            SessionEnd.CLIENT_FAULT_CODE,
+            SessionEnd.SERVER_FAULT_CODE);
 
     /** A server that accepts and then closes must not get a tight loop, so only a link this old resets the pause. */
     private static final Duration STABLE = Duration.ofSeconds(10);
@@ -138,13 +138,13 @@ final class Dialer {
     }
 
     /** Prepares for the attempt after a link that got through the upgrade, and says whether there is to be one. */
-    synchronized boolean retriesAfter(Closure closure, Duration uptime) {
+    synchronized boolean retriesAfter(SessionEnd closure, Duration uptime) {
         fresh = false;
         if (uptime.compareTo(STABLE) >= 0) {
             failures = 0;
         }
-        boolean restart = closure.reason().equals(Closure.SHUTDOWN.reason());
-        if (closure.reason().equals(Closure.TOKEN_EXPIRED.reason())) {
+        boolean restart = closure.reason().equals(SessionEnd.SHUTDOWN.reason());
+        if (closure.reason().equals(SessionEnd.TOKEN_EXPIRED.reason())) {
             startAfresh();
         } else if (restart || options.cale()) {
             sid = newSid(options.protocol());
@@ -160,7 +160,7 @@ final class Dialer {
             fresh = false;
             return status != FORBIDDEN;
         }
-        if (fresh || String.valueOf(failure.getMessage()).contains(Refusal.SID_ENDED.message())) {
+        if (fresh || String.valueOf(failure.getMessage()).contains(RefusalReason.SID_ENDED.message())) {
             return false;
         }
         // Either the token has gone bad, or the server still holds the id for the dead link.
@@ -202,7 +202,7 @@ final class Dialer {
 
     /** Another server's error page may quote the request. */
     private static boolean isOurs(String body) {
-        return Arrays.stream(Refusal.values())
+        return Arrays.stream(RefusalReason.values())
                 .anyMatch(refusal -> refusal.message().equals(body));
     }
 

@@ -6,9 +6,9 @@ import io.cryo.client.CryoClient;
 import io.cryo.internal.client.rpc.Rpc;
 import io.cryo.internal.cryo.frame.LiteralText;
 import io.cryo.internal.cryo.stream.StreamReader;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.Inbox;
+import io.cryo.internal.session.CallbackQueue;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Log;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -20,14 +20,14 @@ final class Events {
 
     private final CryoClient client;
     private final List<ClientListener> listeners;
-    private final Inbox inbox;
+    private final CallbackQueue inbox;
 
     /** Null until first needed, so that a client without it needs no JSON. Written under this lock. */
     private volatile @Nullable Rpc rpc;
 
     private boolean closed;
 
-    Events(CryoClient client, List<ClientListener> listeners, Inbox inbox) {
+    Events(CryoClient client, List<ClientListener> listeners, CallbackQueue inbox) {
         this.client = client;
         this.listeners = listeners;
         this.inbox = inbox;
@@ -90,7 +90,7 @@ final class Events {
         deliver(message.length(), () -> tell(listener -> listener.onError(client, message)));
     }
 
-    void onDisconnected(Closure closure) {
+    void onDisconnected(SessionEnd closure) {
         Rpc used = rpc;
         if (used != null) {
             used.onLinkLost();
@@ -102,7 +102,7 @@ final class Events {
         deliver(0, () -> tell(listener -> listener.onRetry(client, failure)));
     }
 
-    void onClosed(Closure closure) {
+    void onClosed(SessionEnd closure) {
         closeCalls();
         inbox.submitLast(() -> tell(listener -> listener.onClosed(client, closure.code(), closure.reason())));
     }

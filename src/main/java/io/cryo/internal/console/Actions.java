@@ -1,10 +1,10 @@
 package io.cryo.internal.console;
 
 import io.cryo.CryoServer;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.Message;
 import io.cryo.topic.Topics;
 import jakarta.json.JsonObject;
@@ -20,22 +20,22 @@ final class Actions {
     private static final int DEFAULT_DRAIN_SECONDS = 30;
     private static final int MAX_DRAIN_SECONDS = 3600;
 
-    private final Core core;
+    private final ServerContext server;
     private final Cluster cluster;
     private final boolean allowed;
 
-    Actions(Core core, Cluster cluster, boolean allowed) {
-        this.core = core;
+    Actions(ServerContext server, Cluster cluster, boolean allowed) {
+        this.server = server;
         this.cluster = cluster;
         this.allowed = allowed;
         cluster.answer(
                 "close",
-                order -> obey(order, () -> core.service(CryoServer.class).closeSession(order.getString("session"))));
+                order -> obey(order, () -> server.service(CryoServer.class).closeSession(order.getString("session"))));
         cluster.answer(
                 "drain",
                 order -> obey(order, () -> {
                     LOG.info("This node drains, as " + order.getString("operator") + " asked in the console");
-                    core.service(CryoServer.class).drain(Duration.ofSeconds(order.getInt("seconds")));
+                    server.service(CryoServer.class).drain(Duration.ofSeconds(order.getInt("seconds")));
                     return true;
                 }));
     }
@@ -48,7 +48,7 @@ final class Actions {
         if (!allowed) {
             throw new ApiException(403, "The console is read-only; " + ConsoleFeature.ACTIONS_KEY + " allows actions");
         }
-        Topics topics = core.service(Topics.class);
+        Topics topics = server.service(Topics.class);
         return switch (action) {
             case "publish" -> publish(topics, body.withOnly("topic", "text", "json"), operator);
             case "disconnect" -> disconnect(topics, body, operator);
@@ -68,7 +68,7 @@ final class Actions {
     }
 
     private static CompletionStage<JsonObjectBuilder> publish(Topics topics, Body body, String operator) {
-        String topic = Selector.requireName(body.text("topic"));
+        String topic = TopicSelector.requireName(body.text("topic"));
         JsonValue json = body.json().get("json");
         if (body.json().containsKey("text") == (json != null)) {
             throw new ApiException(400, "Give either text or json");

@@ -1,10 +1,10 @@
 package io.cryo.internal.console;
 
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.topic.Signals;
+import io.cryo.internal.topic.ClusterSignals;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Log;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
 import jakarta.json.JsonValue;
@@ -79,8 +79,8 @@ final class Cluster {
         boolean sent;
     }
 
-    private final Core core;
-    private final Signals signals;
+    private final ServerContext server;
+    private final ClusterSignals signals;
     private final boolean hasOtherNodes;
     private final String self;
     private final Map<String, Function<JsonObject, JsonObjectBuilder>> handlers = new ConcurrentHashMap<>();
@@ -91,10 +91,10 @@ final class Cluster {
     private final Map<String, Long> silentSince = new TreeMap<>();
     private long lastAsked;
 
-    Cluster(Core core) {
-        this.core = core;
-        signals = core.service(TopicHub.class).signals();
-        hasOtherNodes = core.settings()
+    Cluster(ServerContext server) {
+        this.server = server;
+        signals = server.service(TopicHub.class).signals();
+        hasOtherNodes = server.settings()
                 .text("cryo.broker")
                 .filter(broker -> !broker.equalsIgnoreCase("memory"))
                 .isPresent();
@@ -102,7 +102,7 @@ final class Cluster {
         String host = Objects.requireNonNullElse(System.getenv("HOSTNAME"), "").replaceAll("[^A-Za-z0-9._-]", "");
         self = (host.isEmpty() ? "node" : host) + "-"
                 + UUID.randomUUID().toString().substring(0, 6);
-        lastAsked = core.timers().nanos() - PAUSE.toNanos();
+        lastAsked = server.timers().nanos() - PAUSE.toNanos();
     }
 
     /** This node's name, which is new at each start. */
@@ -121,8 +121,8 @@ final class Cluster {
             answer(HELLO, arguments -> Rows.object());
             signals.onTransient(ANSWERS + self, text -> onAnswer(parse(text)));
             signals.onTransient(QUESTIONS, text -> onQuestion(parse(text)));
-            core.onStart(() -> send("", HELLO, JsonValue.EMPTY_JSON_OBJECT));
-            core.onStop(() -> send("", GOODBYE, JsonValue.EMPTY_JSON_OBJECT));
+            server.onStart(() -> send("", HELLO, JsonValue.EMPTY_JSON_OBJECT));
+            server.onStop(() -> send("", GOODBYE, JsonValue.EMPTY_JSON_OBJECT));
         }
     }
 
@@ -137,13 +137,13 @@ final class Cluster {
         }
         String id = UUID.randomUUID().toString();
         synchronized (this) {
-            long now = core.timers().nanos();
+            long now = server.timers().nanos();
             question.discovering = now - lastAsked >= PAUSE.toNanos();
             lastAsked = now;
             pending.put(id, question);
         }
-        core.timers().after(DISCOVERY, () -> update(id, waiting -> waiting.discovering = false));
-        core.timers().after(TIMEOUT, () -> finish(id));
+        server.timers().after(DISCOVERY, () -> update(id, waiting -> waiting.discovering = false));
+        server.timers().after(TIMEOUT, () -> finish(id));
         send(id, kind, arguments).whenComplete((nothing, failure) -> {
             if (failure == null) {
                 update(id, waiting -> waiting.sent = true);
@@ -220,7 +220,7 @@ final class Cluster {
         if (question == null) {
             return;
         }
-        long now = core.timers().nanos();
+        long now = server.timers().nanos();
         List<String> missing = Stream.concat(responsive.stream(), silentSince.keySet().stream())
                 .filter(node -> !question.answers.containsKey(node))
                 .sorted()
@@ -231,7 +231,7 @@ final class Cluster {
         }
         silentSince.values().removeIf(since -> now - since >= MISSING_FOR.toNanos());
         Answers answers = new Answers(question.answers, missing, question.sent);
-        core.workers().execute(() -> question.result.complete(answers));
+        server.workers().execute(() -> question.result.complete(answers));
     }
 
     private static JsonObject parse(String text) {

@@ -2,13 +2,13 @@ package io.cryo.internal.console;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.TopicException;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
@@ -26,7 +26,7 @@ final class ConsoleApi implements HttpRoute {
     private static final int MAX_CONCURRENT = 32;
     private static final String TRACES = "traces/";
 
-    private final Core core;
+    private final ServerContext server;
     private final String root;
     private final ConsoleLogin login;
     private final Queries queries;
@@ -34,21 +34,22 @@ final class ConsoleApi implements HttpRoute {
     private final Actions actions;
     private final Semaphore room = new Semaphore(MAX_CONCURRENT);
 
-    private ConsoleApi(Core core, Cluster cluster, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
-        this.core = core;
+    private ConsoleApi(
+            ServerContext server, Cluster cluster, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
+        this.server = server;
         this.login = login;
-        root = ConsoleFeature.path(core) + "/api";
-        queries = new Queries(core, cluster);
-        traces = new Traces(core, cluster, showsPayloads);
-        actions = new Actions(core, cluster, allowsActions);
+        root = ConsoleFeature.path(server) + "/api";
+        queries = new Queries(server, cluster);
+        traces = new Traces(server, cluster, showsPayloads);
+        actions = new Actions(server, cluster, allowsActions);
     }
 
-    static void install(Core core, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
-        Cluster cluster = new Cluster(core);
-        NodeReport.answerThrough(cluster, core);
-        ConsoleApi api = new ConsoleApi(core, cluster, login, allowsActions, showsPayloads);
+    static void install(ServerContext server, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
+        Cluster cluster = new Cluster(server);
+        NodeReport.answerThrough(cluster, server);
+        ConsoleApi api = new ConsoleApi(server, cluster, login, allowsActions, showsPayloads);
         cluster.start();
-        core.routes().addHttpTree(api.root, api);
+        server.routes().addHttpTree(api.root, api);
     }
 
     @Override
@@ -67,7 +68,7 @@ final class ConsoleApi implements HttpRoute {
         CompletionStage<Optional<byte[]>> body = exchange.request().method().equals("POST")
                 ? exchange.readBody(MAX_BODY).exceptionally(stalled -> Optional.of(new byte[0]))
                 : CompletableFuture.completedFuture(Optional.empty());
-        body.thenComposeAsync(bytes -> route(exchange.request(), bytes, operator), core.workers())
+        body.thenComposeAsync(bytes -> route(exchange.request(), bytes, operator), server.workers())
                 .thenApply(answer -> json(200, answer))
                 .exceptionally(ConsoleApi::failure)
                 .thenAccept(response -> {

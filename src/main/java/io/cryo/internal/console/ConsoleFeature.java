@@ -2,11 +2,11 @@ package io.cryo.internal.console;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Feature;
+import io.cryo.internal.feature.Feature;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import java.util.Optional;
 import java.util.UUID;
 
@@ -23,15 +23,15 @@ public final class ConsoleFeature implements Feature {
     private static final int SAFE_KEY_LENGTH = 16;
 
     /** The console's path below the context root, without a trailing slash. */
-    public static String path(Core core) {
-        return (core.cryoPath().equals("/") ? "" : core.cryoPath()) + "/console";
+    public static String path(ServerContext server) {
+        return (server.cryoPath().equals("/") ? "" : server.cryoPath()) + "/console";
     }
 
     @Override
-    public void install(Core core) {
-        Settings settings = core.settings();
+    public void install(ServerContext server) {
+        Settings settings = server.settings();
         Optional<String> role = settings.text(ROLE_KEY);
-        Optional<String> key = configuredKey(settings).or(() -> demoKey(core));
+        Optional<String> key = configuredKey(settings).or(() -> demoKey(server));
         boolean allowsActions = settings.flag(ACTIONS_KEY, false);
         boolean showsPayloads = settings.flag(PAYLOADS_KEY, false);
         if (key.isEmpty() && role.isEmpty()) {
@@ -41,8 +41,8 @@ public final class ConsoleFeature implements Feature {
         String opener = key.isPresent() ? KEY : ROLE_KEY;
         OptionalApi.JSON_P.require(opener);
         Json.requireProvider(opener);
-        ConsolePage.addRoutes(core.routes(), path(core));
-        ConsoleApi.install(core, new ConsoleLogin(core, key, role), allowsActions, showsPayloads);
+        ConsolePage.addRoutes(server.routes(), path(server));
+        ConsoleApi.install(server, new ConsoleLogin(server, key, role), allowsActions, showsPayloads);
     }
 
     private static Optional<String> configuredKey(Settings settings) {
@@ -62,12 +62,12 @@ public final class ConsoleFeature implements Feature {
         return key;
     }
 
-    private static Optional<String> demoKey(Core core) {
-        if (!core.isDemo()) {
+    private static Optional<String> demoKey(ServerContext server) {
+        if (!server.isDemo()) {
             return Optional.empty();
         }
         String key = UUID.randomUUID().toString();
-        LOG.info("The demo's console is at " + path(core) + "/ and its key for this run is " + key);
+        LOG.info("The demo's console is at " + path(server) + "/ and its key for this run is " + key);
         return Optional.of(key);
     }
 }

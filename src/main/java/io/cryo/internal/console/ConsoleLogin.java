@@ -1,9 +1,9 @@
 package io.cryo.internal.console;
 
+import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.BearerToken;
-import io.cryo.internal.auth.Credential;
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.auth.SecretDigest;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.ContainerLogin;
 import io.cryo.internal.http.Request;
 import java.net.InetAddress;
@@ -28,17 +28,17 @@ final class ConsoleLogin {
 
     private record Failures(long since, int count) {}
 
-    private final Core core;
-    private final Optional<Credential> key;
+    private final ServerContext server;
+    private final Optional<SecretDigest> key;
     private final Optional<String> role;
     private final String pass = UUID.randomUUID().toString();
 
     /** By network address, oldest first. Guarded by this. */
     private final Map<String, Failures> failures = new LinkedHashMap<>();
 
-    ConsoleLogin(Core core, Optional<String> key, Optional<String> role) {
-        this.core = core;
-        this.key = key.map(Credential::of);
+    ConsoleLogin(ServerContext server, Optional<String> key, Optional<String> role) {
+        this.server = server;
+        this.key = key.map(SecretDigest::of);
         this.role = role;
     }
 
@@ -73,13 +73,13 @@ final class ConsoleLogin {
                             ? "Send cryo.console.key as Authorization: Bearer <key>"
                             : "Log in to the application as a user with the role that cryo.console.role names");
         }
-        checkKey(request, Credential.of(offered.get()));
+        checkKey(request, SecretDigest.of(offered.get()));
         return "the key's holder from " + request.remoteAddress();
     }
 
     /** One step under the lock, so that guesses sent in parallel are all counted. */
-    private synchronized void checkKey(Request request, Credential offered) {
-        long now = core.timers().nanos();
+    private synchronized void checkKey(Request request, SecretDigest offered) {
+        long now = server.timers().nanos();
         String address = networkOf(request.remoteAddress());
         Failures earlier = failures.get(address);
         if (earlier == null || now - earlier.since() >= WINDOW.toNanos()) {
@@ -99,7 +99,7 @@ final class ConsoleLogin {
     }
 
     private boolean hasPass(Request request) {
-        return request.headerList(PASS_HEADER).stream().map(Credential::of).anyMatch(Credential.of(pass)::equals);
+        return request.headerList(PASS_HEADER).stream().map(SecretDigest::of).anyMatch(SecretDigest.of(pass)::equals);
     }
 
     /** One IPv6 host commonly has a whole /64 network to send from, so that counts as one address. */
@@ -130,7 +130,9 @@ final class ConsoleLogin {
     }
 
     private ApiException refuse(Request request, int status, String reason) {
-        core.gate().reasons().report("console " + status, "Refused a console login", Gate.describe(request), reason);
+        server.authenticator()
+                .reasons()
+                .report("console " + status, "Refused a console login", Authenticator.describe(request), reason);
         return new ApiException(status, reason);
     }
 }

@@ -1,16 +1,16 @@
 package io.cryo.internal.console;
 
 import io.cryo.SessionStats;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.CountingMeter;
-import io.cryo.internal.runtime.ReasonLog;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.session.TrafficMeters;
+import io.cryo.internal.session.outbox.TrafficMeters;
 import io.cryo.internal.topic.DeliveryListeners;
 import io.cryo.internal.topic.SessionSubscription;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.CountingMeter;
+import io.cryo.internal.util.ReasonLog;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
 import java.time.Instant;
@@ -26,45 +26,45 @@ final class NodeReport {
     static final int MAX_EVENTS = 200;
     static final int MAX_NAMES = 20;
 
-    private final Core core;
+    private final ServerContext server;
     private final TopicHub hub;
     private final String node;
     private final Instant started;
 
-    private NodeReport(Core core, Cluster cluster) {
-        this.core = core;
-        hub = core.service(TopicHub.class);
+    private NodeReport(ServerContext server, Cluster cluster) {
+        this.server = server;
+        hub = server.service(TopicHub.class);
         node = cluster.self();
-        started = core.timers().now();
+        started = server.timers().now();
     }
 
     /** Makes this node answer the cluster's questions about it. */
-    static void answerThrough(Cluster cluster, Core core) {
-        NodeReport report = new NodeReport(core, cluster);
+    static void answerThrough(Cluster cluster, ServerContext server) {
+        NodeReport report = new NodeReport(server, cluster);
         cluster.answer("nodes", arguments -> Rows.of(Stream.of(report.figures().build())));
         cluster.answer("sessions", report::sessions);
         cluster.answer("topics", report::topics);
         cluster.answer("events", arguments -> report.events());
         cluster.answer("settings", arguments -> report.settings());
         // The counters begin to count when they are first read.
-        TrafficMeters traffic = core.sessions().traffic();
+        TrafficMeters traffic = server.sessions().traffic();
         Stream.of(traffic.messagesIn(), traffic.messagesOut(), traffic.drops()).forEach(CountingMeter::total);
     }
 
     private JsonObjectBuilder figures() {
-        TrafficMeters traffic = core.sessions().traffic();
+        TrafficMeters traffic = server.sessions().traffic();
         Runtime jvm = Runtime.getRuntime();
         return Rows.object()
                 .add("started", started.toString())
-                .add("accepting", core.sessions().isAccepting())
-                .add("problems", Rows.texts(core.readinessProblems().values().stream()))
-                .add("sessions", core.sessions().all().size())
+                .add("accepting", server.sessions().isAccepting())
+                .add("problems", Rows.texts(server.readinessProblems().values().stream()))
+                .add("sessions", server.sessions().all().size())
                 .add("received", traffic.messagesIn().total())
                 .add("sent", traffic.messagesOut().total())
                 .add("drops", traffic.drops().total())
-                .add("gaps", core.service(DeliveryListeners.class).gaps())
-                .add("memoryUsed", core.budget().used())
-                .add("memoryLimit", core.budget().limit())
+                .add("gaps", server.service(DeliveryListeners.class).gaps())
+                .add("memoryUsed", server.budget().used())
+                .add("memoryLimit", server.budget().limit())
                 .add("heapUsed", jvm.totalMemory() - jvm.freeMemory())
                 .add("heapLimit", jvm.maxMemory());
     }
@@ -84,7 +84,7 @@ final class NodeReport {
         int total = 0;
         TreeMap<String, Session> page = new TreeMap<>();
         for (Session session :
-                user.isEmpty() ? core.sessions().all() : core.sessions().ofUser(user)) {
+                user.isEmpty() ? server.sessions().all() : server.sessions().ofUser(user)) {
             if ((id.isEmpty() || id.equals(session.id()))
                     && (topic.isEmpty()
                             || selectorsOf(session).anyMatch(each -> each.text().equals(topic) || each.matches(topic)))
@@ -109,7 +109,7 @@ final class NodeReport {
         }
     }
 
-    private Stream<Selector> selectorsOf(Session session) {
+    private Stream<TopicSelector> selectorsOf(Session session) {
         return hub.subscriptionsOf(session).stream()
                 .map(SessionSubscription::selector)
                 .distinct();
@@ -121,7 +121,7 @@ final class NodeReport {
                         session.identity().name(),
                         session.id(),
                         session.request().remoteAddress()),
-                selectorsOf(session).map(Selector::text));
+                selectorsOf(session).map(TopicSelector::text));
     }
 
     private static boolean contains(String text, String lowerCase) {
@@ -130,7 +130,8 @@ final class NodeReport {
 
     private JsonObject describe(Session session, int maxNames) {
         SessionStats stats = session.stats();
-        List<String> subscriptions = selectorsOf(session).map(Selector::text).toList();
+        List<String> subscriptions =
+                selectorsOf(session).map(TopicSelector::text).toList();
         JsonObjectBuilder row = Rows.object()
                 .add("id", session.id())
                 .add("user", session.identity().name())
@@ -151,9 +152,9 @@ final class NodeReport {
         String after = query.getString("after", "");
         int limit = query.getInt("limit");
         TreeMap<String, Integer> page = new TreeMap<>();
-        core.sessions().all().stream()
+        server.sessions().all().stream()
                 .flatMap(this::selectorsOf)
-                .map(Selector::text)
+                .map(TopicSelector::text)
                 .filter(text ->
                         text.compareTo(after) > 0 && (name.isEmpty() || name.equals(text)) && contains(text, search))
                 .forEach(text -> {
@@ -168,20 +169,21 @@ final class NodeReport {
     }
 
     private JsonObjectBuilder events() {
-        return Rows.of(Stream.of(core.gate().reasons(), core.sessions().reasons())
-                .flatMap(log -> log.recent().stream())
-                .sorted(Comparator.comparing(ReasonLog.Entry::time).reversed())
-                .limit(MAX_EVENTS)
-                .map(entry -> Rows.object()
-                        .add("time", entry.time().toString())
-                        .add("what", entry.what())
-                        .add("who", entry.who())
-                        .add("reason", entry.reason())
-                        .build()));
+        return Rows.of(
+                Stream.of(server.authenticator().reasons(), server.sessions().reasons())
+                        .flatMap(log -> log.recent().stream())
+                        .sorted(Comparator.comparing(ReasonLog.Entry::time).reversed())
+                        .limit(MAX_EVENTS)
+                        .map(entry -> Rows.object()
+                                .add("time", entry.time().toString())
+                                .add("what", entry.what())
+                                .add("who", entry.who())
+                                .add("reason", entry.reason())
+                                .build()));
     }
 
     private JsonObjectBuilder settings() {
-        return Rows.of(core.settings().effective().entrySet().stream()
+        return Rows.of(server.settings().effective().entrySet().stream()
                 .map(setting -> Rows.object()
                         .add("name", setting.getKey())
                         .add("value", setting.getValue().value())

@@ -1,7 +1,7 @@
 package io.cryo.internal.console;
 
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.Member;
@@ -26,9 +26,9 @@ final class Queries {
     private final Cluster cluster;
     private final TopicHub hub;
 
-    Queries(Core core, Cluster cluster) {
+    Queries(ServerContext server, Cluster cluster) {
         this.cluster = cluster;
-        hub = core.service(TopicHub.class);
+        hub = server.service(TopicHub.class);
     }
 
     CompletableFuture<JsonObjectBuilder> nodes() {
@@ -89,7 +89,7 @@ final class Queries {
             Map<String, Integer> subscribers = new TreeMap<>();
             // A topic that is asked for by name is shown even if nobody subscribes to it.
             if (query.containsKey("name")) {
-                subscribers.put(Selector.requireName(query.getString("name")), 0);
+                subscribers.put(TopicSelector.requireName(query.getString("name")), 0);
             }
             answers.rows()
                     .forEach(row -> subscribers.merge(row.getString("name"), row.getInt("subscribers"), Integer::sum));
@@ -111,7 +111,7 @@ final class Queries {
     private CompletableFuture<JsonObject> describeTopic(String name, int subscribers) {
         JsonObject bare =
                 Rows.object().add("name", name).add("subscribers", subscribers).build();
-        if (Selector.parse(name).isPattern()) {
+        if (TopicSelector.parse(name).isPattern()) {
             return CompletableFuture.completedFuture(bare);
         }
         return hub.position(name)

@@ -2,12 +2,12 @@ package io.cryo.internal.console;
 
 import io.cryo.Delivery;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Timers;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ final class Trace {
     private static final int MAX_PAYLOAD_BYTES = 256;
 
     /** One message for one session. */
-    private static final class Entry implements Receipt {
+    private static final class Entry implements SendCallback {
         private final JsonObject start;
         private final Timers timers;
         private final long startedAt;
@@ -58,7 +58,7 @@ final class Trace {
     /** Empty in the trace of a topic. */
     final String user;
 
-    private final Optional<Selector> topic;
+    private final Optional<TopicSelector> topic;
     private final Timers timers;
     private final boolean showsPayloads;
 
@@ -67,7 +67,7 @@ final class Trace {
 
     private volatile boolean running = true;
 
-    Trace(String user, Optional<Selector> topic, Timers timers, boolean showsPayloads) {
+    Trace(String user, Optional<TopicSelector> topic, Timers timers, boolean showsPayloads) {
         this.user = user;
         this.topic = topic;
         this.timers = timers;
@@ -88,8 +88,8 @@ final class Trace {
      * @param event null for a message that was sent straight to the session
      */
     @Nullable
-    Receipt record(Session session, @Nullable Envelope event, Payload payload) {
-        String name = event == null || Selector.isInternal(event.topic()) ? "" : event.topic();
+    SendCallback record(Session session, @Nullable Envelope event, Payload payload) {
+        String name = event == null || TopicSelector.isInternal(event.topic()) ? "" : event.topic();
         if (!running
                 || !(isOfUser(session)
                         || topic.filter(traced -> traced.matches(name)).isPresent())) {
@@ -110,7 +110,7 @@ final class Trace {
         return add(row);
     }
 
-    void recordGap(Session session, Selector subscription) {
+    void recordGap(Session session, TopicSelector subscription) {
         String name = subscription.text();
         if (running
                 && (isOfUser(session)
@@ -133,7 +133,7 @@ final class Trace {
                 .add("outcome", outcome);
     }
 
-    private synchronized Receipt add(JsonObjectBuilder row) {
+    private synchronized SendCallback add(JsonObjectBuilder row) {
         Entry entry = new Entry(row.build(), timers);
         if (entries.size() < MAX_ENTRIES) {
             entries.add(entry);

@@ -2,10 +2,10 @@ package io.cryo.internal.console;
 
 import io.cryo.SessionOpened;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.topic.DeliveryListeners;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
@@ -27,9 +27,9 @@ final class Traces implements DeliveryListeners.Listener {
     private static final int DEFAULT_SECONDS = 60;
     private static final int MAX_SECONDS = 300;
     private static final Duration KEPT_FOR = Duration.ofMinutes(10);
-    private static final Receipt NOBODY = delivery -> {};
+    private static final SendCallback NOBODY = delivery -> {};
 
-    private final Core core;
+    private final ServerContext server;
     private final Cluster cluster;
     private final boolean showsPayloads;
 
@@ -39,8 +39,8 @@ final class Traces implements DeliveryListeners.Listener {
     /** Written under this lock. */
     private volatile List<Trace> running = List.of();
 
-    Traces(Core core, Cluster cluster, boolean showsPayloads) {
-        this.core = core;
+    Traces(ServerContext server, Cluster cluster, boolean showsPayloads) {
+        this.server = server;
         this.cluster = cluster;
         this.showsPayloads = showsPayloads;
         cluster.answer("trace-start", this::startHere);
@@ -50,7 +50,7 @@ final class Traces implements DeliveryListeners.Listener {
             find(arguments).ifPresent(this::stopHere);
             return Rows.object();
         });
-        core.sessions().addListener(event -> {
+        server.sessions().addListener(event -> {
             if (event instanceof SessionOpened opened
                     && !running.isEmpty()
                     && opened.session() instanceof Session session) {
@@ -61,7 +61,7 @@ final class Traces implements DeliveryListeners.Listener {
 
     CompletableFuture<JsonObjectBuilder> start(Body body) {
         Optional<String> user = body.optionalText("user");
-        Optional<String> topic = body.optionalText("topic").map(Selector::requireName);
+        Optional<String> topic = body.optionalText("topic").map(TopicSelector::requireName);
         if (user.isPresent() == topic.isPresent()) {
             throw new ApiException(400, "Give either a user or a topic");
         }
@@ -109,19 +109,19 @@ final class Traces implements DeliveryListeners.Listener {
             traces.values().remove(oldest);
         }
         String id = arguments.getString("id");
-        Optional<Selector> topic = Optional.of(arguments.getString("topic"))
+        Optional<TopicSelector> topic = Optional.of(arguments.getString("topic"))
                 .filter(name -> !name.isEmpty())
-                .map(Selector::parse);
-        Trace trace = new Trace(arguments.getString("user"), topic, core.timers(), showsPayloads);
+                .map(TopicSelector::parse);
+        Trace trace = new Trace(arguments.getString("user"), topic, server.timers(), showsPayloads);
         traces.put(id, trace);
         updateListeners(trace);
         // The timers hold the id and not the trace, so that a trace which has made room for another is freed.
         JsonObject byId = Rows.object().add("id", id).build();
-        core.timers()
+        server.timers()
                 .after(
                         Duration.ofSeconds(arguments.getInt("seconds")),
-                        () -> core.workers().execute(() -> find(byId).ifPresent(this::stopHere)));
-        core.timers().after(KEPT_FOR, () -> forget(id));
+                        () -> server.workers().execute(() -> find(byId).ifPresent(this::stopHere)));
+        server.timers().after(KEPT_FOR, () -> forget(id));
         return Rows.object();
     }
 
@@ -137,13 +137,13 @@ final class Traces implements DeliveryListeners.Listener {
     private void updateListeners(Trace changed) {
         boolean wasListening = !running.isEmpty();
         running = traces.values().stream().filter(Trace::isRunning).toList();
-        DeliveryListeners listeners = core.service(DeliveryListeners.class);
+        DeliveryListeners listeners = server.service(DeliveryListeners.class);
         if (running.isEmpty()) {
             listeners.remove(this);
         } else if (!wasListening) {
             listeners.add(this);
         }
-        core.sessions().ofUser(changed.user).forEach(this::observeIfTraced);
+        server.sessions().ofUser(changed.user).forEach(this::observeIfTraced);
     }
 
     private synchronized void observeIfTraced(Session session) {
@@ -157,21 +157,21 @@ final class Traces implements DeliveryListeners.Listener {
     }
 
     @Override
-    public @Nullable Receipt onDelivery(Session session, Envelope event) {
+    public @Nullable SendCallback onDelivery(Session session, Envelope event) {
         // Some protocols have no frame for a change of presence or a whisper, which would then seem to hang.
         boolean isMessage = event.isStored() || event.type() == Envelope.Type.TRANSIENT;
         return isMessage ? record(session, event, event.payload()) : null;
     }
 
     @Override
-    public void onGap(Session session, Selector subscription) {
+    public void onGap(Session session, TopicSelector subscription) {
         running.forEach(trace -> trace.recordGap(session, subscription));
     }
 
-    private @Nullable Receipt record(Session session, @Nullable Envelope event, Payload payload) {
-        Receipt all = null;
+    private @Nullable SendCallback record(Session session, @Nullable Envelope event, Payload payload) {
+        SendCallback all = null;
         for (Trace trace : running) {
-            Receipt one = trace.record(session, event, payload);
+            SendCallback one = trace.record(session, event, payload);
             if (one != null) {
                 all = all == null ? one : all.andThen(one);
             }

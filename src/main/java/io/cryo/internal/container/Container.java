@@ -16,7 +16,7 @@ import java.util.function.IntConsumer;
 public interface Container {
     /** The standalone server's Tyrus, given its {@code ServerContainer}. This needs no servlet API. */
     static Container standalone(Object webSockets) {
-        return new TyrusContainer(new Hooks("Tyrus"), Optional.of(webSockets));
+        return new TyrusContainer(new ReflectiveAccess("Tyrus"), Optional.of(webSockets));
     }
 
     /** For the log. */

@@ -1,7 +1,7 @@
 package io.cryo.internal.container;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletRequestWrapper;
@@ -30,7 +30,7 @@ public final class Containers {
         if (settings.choice(KEY, Choice.AUTO) == Choice.STANDARD) {
             return standard;
         }
-        Hooks hooks = new Hooks(server);
+        ReflectiveAccess hooks = new ReflectiveAccess(server);
         Optional<Object> webSockets =
                 Optional.ofNullable(context.getAttribute("jakarta.websocket.server.ServerContainer"));
         if (implementation.startsWith("com.ibm.ws.")) {
@@ -41,7 +41,7 @@ public final class Containers {
         }
         if (implementation.startsWith("org.apache.catalina.")) {
             // The web container of GlassFish descends from Tomcat's, and has kept its package names.
-            return ClassLoaderLeaks.hasGrizzly(context.getClass().getClassLoader())
+            return ClassLoaderLeakWorkarounds.hasGrizzly(context.getClass().getClassLoader())
                     ? new GlassFishContainer(hooks, webSockets)
                     : new TomcatContainer(hooks);
         }

@@ -1,6 +1,6 @@
 package io.cryo.internal.container;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.websocket.Session;
@@ -21,7 +21,7 @@ final class GlassFishContainer extends TyrusContainer {
     private static final int DEFAULT_BUFFER = 4 << 20;
     private static final NoTimer NO_TIMER = new NoTimer();
 
-    GlassFishContainer(Hooks hooks, Optional<Object> webSockets) {
+    GlassFishContainer(ReflectiveAccess hooks, Optional<Object> webSockets) {
         super(hooks, webSockets);
     }
 
@@ -39,9 +39,10 @@ final class GlassFishContainer extends TyrusContainer {
 
     @Override
     public SocketControl socketOf(HttpServletRequest request) {
-        return !Hooks.ownsConnection(request)
+        return !ReflectiveAccess.ownsConnection(request)
                 ? SocketControl.NONE
-                : hooks.<SocketControl>attempt(Hooks.RELEASE, () -> new GlassFishSocket(Containers.unwrapped(request)))
+                : hooks.<SocketControl>attempt(
+                                ReflectiveAccess.RELEASE, () -> new GlassFishSocket(Containers.unwrapped(request)))
                         .orElse(SocketControl.NONE);
     }
 
@@ -52,7 +53,7 @@ final class GlassFishContainer extends TyrusContainer {
     @Override
     public SocketControl adopt(Session session, SocketControl ofRequest) {
         hooks.attempt("switch off the idle timer that is set anew for each message", () -> {
-            Hooks.field(session.getClass(), "service").set(session, NO_TIMER);
+            ReflectiveAccess.field(session.getClass(), "service").set(session, NO_TIMER);
             return NO_TIMER;
         });
         return ofRequest;
@@ -70,8 +71,8 @@ final class GlassFishContainer extends TyrusContainer {
                             "com.sun.enterprise.security.SecurityContext",
                             true,
                             Thread.currentThread().getContextClassLoader());
-                    Subject caller =
-                            (Subject) Hooks.get(security.getMethod("getCurrent").invoke(null), "getSubject()");
+                    Subject caller = (Subject) ReflectiveAccess.get(
+                            security.getMethod("getCurrent").invoke(null), "getSubject()");
                     return caller.getPrincipals().stream()
                             .filter(principal ->
                                     principal.getClass().getSimpleName().contains("Group"))

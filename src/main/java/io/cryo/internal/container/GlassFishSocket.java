@@ -13,17 +13,17 @@ final class GlassFishSocket implements SocketControl {
     private volatile @Nullable Object handler;
 
     GlassFishSocket(Object facade) throws ReflectiveOperationException {
-        request = Hooks.get(facade, "getUnwrappedCoyoteRequest()");
-        handlerOfRequest = Hooks.field(request.getClass(), "httpUpgradeHandler");
-        connection = Hooks.get(grizzlyRequestOf(request), "getContext()", "getConnection()");
+        request = ReflectiveAccess.get(facade, "getUnwrappedCoyoteRequest()");
+        handlerOfRequest = ReflectiveAccess.field(request.getClass(), "httpUpgradeHandler");
+        connection = ReflectiveAccess.get(grizzlyRequestOf(request), "getContext()", "getConnection()");
         terminate = connection.getClass().getMethod("terminateSilently");
     }
 
     private static Object grizzlyRequestOf(Object request) throws ReflectiveOperationException {
         try {
-            return Hooks.get(request, "getCoyoteRequest()");
+            return ReflectiveAccess.get(request, "getCoyoteRequest()");
         } catch (NoSuchMethodException renamedByGlassFish) {
-            return Hooks.get(request, "getGrizzlyRequest()");
+            return ReflectiveAccess.get(request, "getGrizzlyRequest()");
         }
     }
 
@@ -38,7 +38,7 @@ final class GlassFishSocket implements SocketControl {
 
     @Override
     public void release() {
-        Hooks.call(terminate, connection);
+        ReflectiveAccess.call(terminate, connection);
     }
 
     @Override

@@ -20,19 +20,19 @@ final class LibertyContainer implements Container {
     private static final List<String> HANDLER_FLAGS =
             List.of("annotatedBinaryMethodPresent", "annotatedTextMethodPresent", "annotatedPongMethodPresent");
 
-    private final Hooks hooks;
+    private final ReflectiveAccess hooks;
     private final Optional<HandlerFlags> handlerFlags;
 
     /** The way from a session to the flags with which Liberty refuses a handler beside an annotated method. */
     private record HandlerFlags(Method sessionImpl, Field link, Field reader, List<Field> flags) {
         static HandlerFlags find(Object webSockets) throws ReflectiveOperationException {
-            Method sessionImpl = Hooks.classNear(webSockets, "com.ibm.ws.wsoc.external.SessionExt")
+            Method sessionImpl = ReflectiveAccess.classNear(webSockets, "com.ibm.ws.wsoc.external.SessionExt")
                     .getMethod("getSessionImpl");
-            Field link = Hooks.field(sessionImpl.getReturnType(), "connLink");
-            Field reader = Hooks.field(link.getType(), "linkRead");
+            Field link = ReflectiveAccess.field(sessionImpl.getReturnType(), "connLink");
+            Field reader = ReflectiveAccess.field(link.getType(), "linkRead");
             List<Field> flags = new ArrayList<>();
             for (String name : HANDLER_FLAGS) {
-                flags.add(Hooks.field(reader.getType(), name));
+                flags.add(ReflectiveAccess.field(reader.getType(), name));
             }
             return new HandlerFlags(sessionImpl, link, reader, flags);
         }
@@ -45,7 +45,7 @@ final class LibertyContainer implements Container {
         }
     }
 
-    LibertyContainer(Hooks hooks, Optional<Object> webSockets) {
+    LibertyContainer(ReflectiveAccess hooks, Optional<Object> webSockets) {
         this.hooks = hooks;
         handlerFlags = webSockets.flatMap(found ->
                 hooks.attempt("bound fragmented messages on an annotated endpoint", () -> HandlerFlags.find(found)));
@@ -59,19 +59,20 @@ final class LibertyContainer implements Container {
     @Override
     public SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(
-                        Hooks.RELEASE, () -> new LibertySocket(Hooks.get(connection, "getDeviceConnLink()"), null))
+                        ReflectiveAccess.RELEASE,
+                        () -> new LibertySocket(ReflectiveAccess.get(connection, "getDeviceConnLink()"), null))
                 .orElse(ofRequest);
     }
 
     @Override
     public SocketControl adopt(Session session, SocketControl ofRequest) {
-        return hooks.<SocketControl>attempt(Hooks.RELEASE, () -> {
-                    Object link = Hooks.get(session, "getSessionImpl()", "connLink");
+        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+                    Object link = ReflectiveAccess.get(session, "getSessionImpl()", "connLink");
                     // Only releasing the socket ends a gathered write to a stalled peer, so the two hooks go together.
                     LibertyOutput output = hooks.attempt(
                                     "put several frames in one write", () -> new LibertyOutput(link))
                             .orElse(null);
-                    return new LibertySocket(Hooks.get(link, "deviceConnLink"), output);
+                    return new LibertySocket(ReflectiveAccess.get(link, "deviceConnLink"), output);
                 })
                 .orElse(ofRequest);
     }
@@ -91,8 +92,8 @@ final class LibertyContainer implements Container {
     @Override
     public Optional<IntConsumer> flushThreshold(ServletOutputStream output) {
         return hooks.attempt("write to an upgraded connection without blocking", () -> {
-            Object buffer = Hooks.get(output, "getBufferHelper()");
-            Field threshold = Hooks.field(buffer.getClass(), "amountToBuffer");
+            Object buffer = ReflectiveAccess.get(output, "getBufferHelper()");
+            Field threshold = ReflectiveAccess.field(buffer.getClass(), "amountToBuffer");
             try {
                 // The first use sets the buffer up, and would undo a size that was set before.
                 output.flush();
@@ -140,8 +141,8 @@ final class LibertyContainer implements Container {
                         for (Object credential : caller.getPublicCredentials()) {
                             if (credential.getClass().getSimpleName().equals("WSCredentialImpl")) {
                                 // Each has the form group:<realm>/<name>.
-                                String prefix = "group:" + Hooks.get(credential, "getRealmName()") + "/";
-                                ((List<?>) Hooks.get(credential, "getGroupIds()"))
+                                String prefix = "group:" + ReflectiveAccess.get(credential, "getRealmName()") + "/";
+                                ((List<?>) ReflectiveAccess.get(credential, "getGroupIds()"))
                                         .forEach(id -> groups.add(id.toString().replace(prefix, "")));
                             }
                         }

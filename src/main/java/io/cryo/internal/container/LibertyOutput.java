@@ -1,9 +1,9 @@
 package io.cryo.internal.container;
 
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.direct.Frames;
+import io.cryo.internal.transport.rfc6455.WebSocketFrames;
+import io.cryo.internal.util.Log;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -40,7 +40,7 @@ final class LibertyOutput implements InvocationHandler {
         this.link = link;
         api = apiOf(link);
         pool = api.pool.invoke(link);
-        channel = api.channel.invoke(Hooks.get(link, "tcpConnection"));
+        channel = api.channel.invoke(ReflectiveAccess.get(link, "tcpConnection"));
         completion = Proxy.newProxyInstance(api.callback.getClassLoader(), new Class<?>[] {api.callback}, this);
     }
 
@@ -61,7 +61,7 @@ final class LibertyOutput implements InvocationHandler {
             return false;
         }
         try {
-            Object buffer = filled(Frames.of(messages));
+            Object buffer = filled(WebSocketFrames.of(messages));
             if (!api.takeTurn.invoke(link, false, false, false).toString().equals("OK")) {
                 api.release.invoke(buffer);
                 return false;

@@ -1,8 +1,8 @@
 package io.cryo.internal.container;
 
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.Socket;
@@ -21,8 +21,8 @@ final class LibertySocket implements SocketControl {
         // TLS is a link of its own, above that of TCP.
         tcpLink = deviceLink.getClass().getSimpleName().equals("TCPConnLink")
                 ? deviceLink
-                : Hooks.get(deviceLink, "getDeviceLink()");
-        socket = (Socket) Hooks.get(tcpLink, "getSocketIOChannel()", "getSocket()");
+                : ReflectiveAccess.get(deviceLink, "getDeviceLink()");
+        socket = (Socket) ReflectiveAccess.get(tcpLink, "getSocketIOChannel()", "getSocket()");
         this.output = output;
     }
 

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Tomcat, and the servers that embed it. */
-record TomcatContainer(Hooks hooks) implements Container {
+record TomcatContainer(ReflectiveAccess hooks) implements Container {
     @Override
     public String name() {
         return hooks.server();
@@ -15,17 +15,17 @@ record TomcatContainer(Hooks hooks) implements Container {
 
     @Override
     public SocketControl socketOf(HttpServletRequest request) {
-        if (!Hooks.ownsConnection(request)) {
+        if (!ReflectiveAccess.ownsConnection(request)) {
             return SocketControl.NONE;
         }
-        return hooks.<SocketControl>attempt(Hooks.RELEASE, () -> {
-                    Object socket = Hooks.get(
+        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+                    Object socket = ReflectiveAccess.get(
                             Containers.unwrapped(request), "request", "getCoyoteRequest()", "hook", "socketWrapper");
                     Method close = socket.getClass().getMethod("close");
                     return new SocketControl() {
                         @Override
                         public void release() {
-                            Hooks.call(close, socket);
+                            ReflectiveAccess.call(close, socket);
                         }
 
                         /** Closed from another thread, an upgraded connection would keep its socket until the peer sends. */
@@ -62,9 +62,9 @@ record TomcatContainer(Hooks hooks) implements Container {
     @Override
     public Set<String> groupsOf(HttpServletRequest request) {
         return hooks.attempt("list a user's groups", () -> {
-                    Object principal = Hooks.get(Containers.unwrapped(request), "request", "getPrincipal()");
+                    Object principal = ReflectiveAccess.get(Containers.unwrapped(request), "request", "getPrincipal()");
                     return principal.getClass().getSimpleName().equals("GenericPrincipal")
-                            ? Set.copyOf(List.of((String[]) Hooks.get(principal, "getRoles()")))
+                            ? Set.copyOf(List.of((String[]) ReflectiveAccess.get(principal, "getRoles()")))
                             : Set.<String>of();
                 })
                 .orElse(Set.of());

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Tyrus, the WebSocket implementation of the standalone server and of GlassFish. */
 class TyrusContainer implements Container {
-    final Hooks hooks;
+    final ReflectiveAccess hooks;
     private final Optional<Internals> internals;
 
     /** The parts of Tyrus that an annotated endpoint needs adjusted. */
@@ -30,14 +30,14 @@ class TyrusContainer implements Container {
             Method coder,
             Constructor<?> errors) {
         static Internals find(Object webSockets) throws ReflectiveOperationException {
-            Class<?> session = Hooks.classNear(webSockets, "org.glassfish.tyrus.core.TyrusSession");
-            Class<?> errors = Hooks.classNear(webSockets, "org.glassfish.tyrus.core.ErrorCollector");
-            Field binaryBuffer = Hooks.field(session, "binaryBuffer");
-            Field endpoint = Hooks.field(session, "endpointWrapper");
-            Field components = Hooks.field(endpoint.getType(), "componentProvider");
+            Class<?> session = ReflectiveAccess.classNear(webSockets, "org.glassfish.tyrus.core.TyrusSession");
+            Class<?> errors = ReflectiveAccess.classNear(webSockets, "org.glassfish.tyrus.core.ErrorCollector");
+            Field binaryBuffer = ReflectiveAccess.field(session, "binaryBuffer");
+            Field endpoint = ReflectiveAccess.field(session, "endpointWrapper");
+            Field components = ReflectiveAccess.field(endpoint.getType(), "componentProvider");
             return new Internals(
                     binaryBuffer,
-                    Hooks.field(binaryBuffer.getType(), "list"),
+                    ReflectiveAccess.field(binaryBuffer.getType(), "list"),
                     endpoint,
                     components,
                     components
@@ -47,7 +47,7 @@ class TyrusContainer implements Container {
         }
     }
 
-    TyrusContainer(Hooks hooks, Optional<Object> webSockets) {
+    TyrusContainer(ReflectiveAccess hooks, Optional<Object> webSockets) {
         this.hooks = hooks;
         internals = webSockets.flatMap(found ->
                 hooks.attempt("bound fragmented messages on an annotated endpoint", () -> Internals.find(found)));

@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
  * <p>It cannot bound an annotated endpoint's messages: it does not check the size of a whole text, and it starts to read
  * before {@code @OnOpen} has set any limit.
  */
-record UndertowContainer(Hooks hooks) implements Container {
+record UndertowContainer(ReflectiveAccess hooks) implements Container {
     private static final String PAUSE = "pause a client that is ahead of its handler";
 
     @Override
@@ -28,7 +28,7 @@ record UndertowContainer(Hooks hooks) implements Container {
     public void allowAsync(HttpServletRequest request) {
         if (!request.isAsyncSupported()) {
             hooks.attempt("serve HTTP behind a filter that is not asynchronous", () -> {
-                Class<?> type = Hooks.classNear(
+                Class<?> type = ReflectiveAccess.classNear(
                         Containers.unwrapped(request), "io.undertow.servlet.handlers.ServletRequestContext");
                 Object context = type.getMethod("requireCurrent").invoke(null);
                 type.getMethod("setAsyncSupported", boolean.class).invoke(context, true);
@@ -39,14 +39,15 @@ record UndertowContainer(Hooks hooks) implements Container {
 
     @Override
     public SocketControl socketOf(HttpServletRequest request) {
-        if (!Hooks.ownsConnection(request)) {
+        if (!ReflectiveAccess.ownsConnection(request)) {
             return SocketControl.NONE;
         }
-        return hooks.<SocketControl>attempt(Hooks.RELEASE, () -> {
-                    Object connection = Hooks.get(Containers.unwrapped(request), "getExchange()", "getConnection()");
-                    Executor ioThread = (Executor) Hooks.get(connection, "getIoThread()");
+        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+                    Object connection =
+                            ReflectiveAccess.get(Containers.unwrapped(request), "getExchange()", "getConnection()");
+                    Executor ioThread = (Executor) ReflectiveAccess.get(connection, "getIoThread()");
                     Method close = connection.getClass().getMethod("close");
-                    return () -> ioThread.execute(() -> Hooks.call(close, connection));
+                    return () -> ioThread.execute(() -> ReflectiveAccess.call(close, connection));
                 })
                 .orElse(SocketControl.NONE);
     }
@@ -55,13 +56,13 @@ record UndertowContainer(Hooks hooks) implements Container {
     @Override
     public SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(PAUSE, () -> {
-                    Object source = Hooks.get(connection, "channel", "getSourceChannel()");
+                    Object source = ReflectiveAccess.get(connection, "channel", "getSourceChannel()");
                     Method wakeUp = source.getClass().getMethod("wakeupReads");
                     return new Pausable(
                             ofRequest,
-                            (Executor) Hooks.get(source, "getIoThread()"),
+                            (Executor) ReflectiveAccess.get(source, "getIoThread()"),
                             () -> {},
-                            () -> Hooks.call(wakeUp, source));
+                            () -> ReflectiveAccess.call(wakeUp, source));
                 })
                 .orElse(ofRequest);
     }
@@ -69,16 +70,20 @@ record UndertowContainer(Hooks hooks) implements Container {
     @Override
     public SocketControl adopt(Session session, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(PAUSE, () -> {
-                    Object channel = Hooks.get(session, "getWebSocketChannel()");
-                    Executor ioThread = (Executor) Hooks.get(channel, "getIoThread()");
+                    Object channel = ReflectiveAccess.get(session, "getWebSocketChannel()");
+                    Executor ioThread = (Executor) ReflectiveAccess.get(channel, "getIoThread()");
                     Method suspend = channel.getClass().getMethod("suspendReceives");
                     Method resume = channel.getClass().getMethod("resumeReceives");
                     // WildFly would queue each message for a worker, without a bound. Our handlers never block, so they
                     // need none.
-                    Object handler = Hooks.get(session, "frameHandler");
-                    Hooks.field(handler.getClass(), "executor").set(handler, (Executor) task -> runOn(ioThread, task));
+                    Object handler = ReflectiveAccess.get(session, "frameHandler");
+                    ReflectiveAccess.field(handler.getClass(), "executor")
+                            .set(handler, (Executor) task -> runOn(ioThread, task));
                     return new Pausable(
-                            ofRequest, ioThread, () -> Hooks.call(suspend, channel), () -> Hooks.call(resume, channel));
+                            ofRequest,
+                            ioThread,
+                            () -> ReflectiveAccess.call(suspend, channel),
+                            () -> ReflectiveAccess.call(resume, channel));
                 })
                 .orElse(ofRequest);
     }
@@ -94,12 +99,12 @@ record UndertowContainer(Hooks hooks) implements Container {
     @Override
     public Set<String> groupsOf(HttpServletRequest request) {
         return hooks.attempt("list a user's groups", () -> {
-                    Object account = Hooks.get(
+                    Object account = ReflectiveAccess.get(
                             Containers.unwrapped(request),
                             "getExchange()",
                             "getSecurityContext()",
                             "getAuthenticatedAccount()");
-                    return ((Set<?>) Hooks.get(account, "getRoles()"))
+                    return ((Set<?>) ReflectiveAccess.get(account, "getRoles()"))
                             .stream().map(Object::toString).collect(Collectors.toSet());
                 })
                 .orElse(Set.of());

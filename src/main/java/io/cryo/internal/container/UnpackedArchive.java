@@ -3,7 +3,7 @@ package io.cryo.internal.container;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.cryo.CryoListener;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URISyntaxException;

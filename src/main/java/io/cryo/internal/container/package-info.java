@@ -4,7 +4,7 @@
  *
  * <p>There is one implementation for each family: {@code LibertyContainer}, {@code GlassFishContainer} (Payara too),
  * {@code UndertowContainer} (WildFly), {@code TomcatContainer}, and {@code TyrusContainer} for the standalone server.
- * They reach beneath the standard APIs through {@code Hooks}, which warns when a version is built otherwise.
+ * They reach beneath the standard APIs through {@code ReflectiveAccess}, which warns when a version is built otherwise.
  */
 @NullMarked
 package io.cryo.internal.container;

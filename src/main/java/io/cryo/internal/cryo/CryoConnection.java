@@ -1,21 +1,21 @@
 package io.cryo.internal.cryo;
 
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.auth.Handshakes;
-import io.cryo.internal.auth.Refusal;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.cryo.cale.CaleCipher;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.cryo.frame.ReceivedFrame;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.session.Closure;
-import io.cryo.internal.session.LinkWire;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,32 +23,32 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One Cryo WebSocket: its opening, and the step between its bytes and its session's frames. */
-final class CryoConnection extends LinkWire implements FrameListener {
+final class CryoConnection extends LinkWriter implements FrameListener {
     /** Node clients lose a frame that arrives with the 101, so nothing is sent until the client is seen to listen. */
     private static final Duration LISTENER_WAIT = Duration.ofSeconds(1);
 
-    private final Arrival arrival;
+    private final PendingSession arrival;
 
     /** Orders the steps of the opening, which the reader and a timer both take. No close ever waits for it. */
     private final Object opening = new Object();
 
     private volatile Timers.@Nullable Cancellable listenerWait;
-    private volatile Handshakes.@Nullable Handshake counted;
+    private volatile PendingHandshakes.@Nullable Handshake counted;
     private volatile @Nullable CaleHandshake handshake;
     private volatile ConnectionCodec codec;
-    private volatile @Nullable CryoPeer peer;
+    private volatile @Nullable CryoHandler peer;
     private volatile boolean failed;
 
-    private CryoConnection(Link link, Arrival arrival) {
+    private CryoConnection(Link link, PendingSession arrival) {
         super(
                 link,
-                arrival.context().core().timers(),
+                arrival.context().server().timers(),
                 arrival.context().limits().closeTimeout());
         this.arrival = arrival;
         codec = new ConnectionCodec(arrival.applicant().codec());
     }
 
-    static CryoConnection open(Link link, Arrival arrival) {
+    static CryoConnection open(Link link, PendingSession arrival) {
         CryoConnection connection = new CryoConnection(link, arrival);
         connection.begin();
         return connection;
@@ -63,20 +63,21 @@ final class CryoConnection extends LinkWire implements FrameListener {
             }
             if (!failed) {
                 link().ping();
-                listenerWait = arrival.context().core().timers().after(LISTENER_WAIT, this::onClientListening);
+                listenerWait = arrival.context().server().timers().after(LISTENER_WAIT, this::onClientListening);
             }
         }
     }
 
     private void beginHandshake() {
-        Gate gate = arrival.context().core().gate();
-        counted = gate.handshakes()
+        Authenticator authenticator = arrival.context().server().authenticator();
+        counted = authenticator
+                .handshakes()
                 .begin(
-                        gate.handshakeTimeout(),
+                        authenticator.handshakeTimeout(),
                         () -> fail(handshakeFailure("the CALE handshake did not finish in time")))
                 .orElse(null);
         if (counted == null) {
-            refuse(Refusal.TOO_MANY_HANDSHAKES);
+            refuse(RefusalReason.TOO_MANY_HANDSHAKES);
         } else {
             handshake = new CaleHandshake(arrival.context().cale() == CryoContext.CaleMode.REQUIRED);
         }
@@ -86,10 +87,10 @@ final class CryoConnection extends LinkWire implements FrameListener {
         peer = arrival.join(this, this::refuse).orElse(null);
     }
 
-    private void refuse(Refusal refusal) {
-        arrival.context().core().gate().count(refusal, arrival.request());
-        int code = refusal.isRetryable() ? Closure.SERVER_FAULT_CODE : Closure.CLIENT_FAULT_CODE;
-        fail(new Closure(Closure.Cause.SERVER_FAULT, code, refusal.message()));
+    private void refuse(RefusalReason refusal) {
+        arrival.context().server().authenticator().count(refusal, arrival.request());
+        int code = refusal.isRetryable() ? SessionEnd.SERVER_FAULT_CODE : SessionEnd.CLIENT_FAULT_CODE;
+        fail(new SessionEnd(SessionEnd.Cause.SERVER_FAULT, code, refusal.message()));
     }
 
     private void onClientListening() {
@@ -100,7 +101,7 @@ final class CryoConnection extends LinkWire implements FrameListener {
             }
             wait.cancel();
             CaleHandshake pending = handshake;
-            CryoPeer joined = peer;
+            CryoHandler joined = peer;
             if (pending != null) {
                 writeFrames(List.of(pending.hello()));
             } else if (joined != null) {
@@ -124,14 +125,14 @@ final class CryoConnection extends LinkWire implements FrameListener {
     }
 
     @Override
-    public long write(List<Outgoing> batch, WriteCallback callback) {
+    public long write(List<OutgoingMessage> batch, WriteCallback callback) {
         if (!(link() instanceof FrameLink framing)) {
             return super.write(batch, callback);
         }
         ConnectionCodec current = codec;
         List<FrameToSend> frames = new ArrayList<>(batch.size());
         long bytes = 0;
-        for (Outgoing entry : batch) {
+        for (OutgoingMessage entry : batch) {
             Frame frame = OutgoingFrame.frameOf(entry);
             bytes += current.sizeOf(frame);
             frames.add(new FrameToSend(frame, current));
@@ -152,12 +153,12 @@ final class CryoConnection extends LinkWire implements FrameListener {
 
     @Override
     public void onText(String message) {
-        fail(Closure.badInput("Cryo frames are binary WebSocket messages, not text"));
+        fail(SessionEnd.badInput("Cryo frames are binary WebSocket messages, not text"));
     }
 
     @Override
     public void onPartial(int heldBytes) {
-        CryoPeer joined = peer;
+        CryoHandler joined = peer;
         if (joined != null) {
             joined.onPartial(this, heldBytes);
         } else if (heldBytes > CaleHandshake.MAX_EARLY_BYTES + FrameCodec.MAX_OVERHEAD) {
@@ -179,7 +180,7 @@ final class CryoConnection extends LinkWire implements FrameListener {
             return;
         }
         CaleHandshake pending = handshake;
-        CryoPeer joined = peer;
+        CryoHandler joined = peer;
         if (!(received instanceof ReceivedFrame.Parsed parsed)) {
             failOnBadFrame(((ReceivedFrame.Malformed) received).reason());
             return;
@@ -196,7 +197,7 @@ final class CryoConnection extends LinkWire implements FrameListener {
     }
 
     private void failOnBadFrame(String reason) {
-        fail(handshake != null ? handshakeFailure(reason) : Closure.badInput(reason));
+        fail(handshake != null ? handshakeFailure(reason) : SessionEnd.badInput(reason));
     }
 
     private void continueHandshake(CaleHandshake pending, Frame frame) throws BadFrameException {
@@ -208,7 +209,7 @@ final class CryoConnection extends LinkWire implements FrameListener {
         codec = plain.secured(agreed.get());
         handshake = null;
         joinSession();
-        CryoPeer joined = peer;
+        CryoHandler joined = peer;
         if (joined != null) {
             joined.startWriting(this);
             for (Frame early : pending.earlyFrames()) {
@@ -216,30 +217,30 @@ final class CryoConnection extends LinkWire implements FrameListener {
             }
             // The link may have ended while there was no session to tell.
             if (failed) {
-                joined.onLinkEnded(this, Closure.LOST);
+                joined.onLinkEnded(this, SessionEnd.LOST);
             }
         }
     }
 
     private boolean endHandshake() {
-        Handshakes.Handshake running = counted;
+        PendingHandshakes.Handshake running = counted;
         return running != null && running.end();
     }
 
-    private static Closure handshakeFailure(String reason) {
-        return new Closure(Closure.Cause.BAD_INPUT, CaleHandshake.FAILURE_CODE, reason);
+    private static SessionEnd handshakeFailure(String reason) {
+        return new SessionEnd(SessionEnd.Cause.BAD_INPUT, CaleHandshake.FAILURE_CODE, reason);
     }
 
-    private void fail(Closure closure) {
+    private void fail(SessionEnd closure) {
         failed = true;
-        CryoPeer joined = peer;
+        CryoHandler joined = peer;
         if (joined != null) {
             joined.onBadInput(this, closure);
         } else {
-            if (closure.cause() != Closure.Cause.SERVER_FAULT) {
+            if (closure.cause() != SessionEnd.Cause.SERVER_FAULT) {
                 String reason =
                         "its handshake ended with " + closure.reason() + "; see cryo.cale and cryo.handshake-timeout";
-                arrival.context().core().gate().logRefusal("handshake", arrival.request(), reason);
+                arrival.context().server().authenticator().logRefusal("handshake", arrival.request(), reason);
             }
             endWithoutSession(closure);
             hangUp(null, closure.code(), closure.reason());
@@ -247,9 +248,9 @@ final class CryoConnection extends LinkWire implements FrameListener {
     }
 
     @Override
-    protected void onLinkEnded(Closure closure) {
+    protected void onLinkEnded(SessionEnd closure) {
         failed = true;
-        CryoPeer joined = peer;
+        CryoHandler joined = peer;
         if (joined != null) {
             joined.onLinkEnded(this, closure);
         } else {
@@ -257,20 +258,20 @@ final class CryoConnection extends LinkWire implements FrameListener {
         }
     }
 
-    private void endWithoutSession(Closure closure) {
+    private void endWithoutSession(SessionEnd closure) {
         endHandshake();
-        if (codec.isSecured() || CryoPeer.isFinal(closure)) {
+        if (codec.isSecured() || CryoHandler.isFinal(closure)) {
             arrival.context().endedSids().add(arrival.applicant().sid());
         }
     }
 
     /** Encrypts only now, so that counters leave in order whatever overtook what in the outbox. */
     @Override
-    protected WireMessage encode(Outgoing message) {
+    protected WireMessage encode(OutgoingMessage message) {
         return codec.encode(OutgoingFrame.frameOf(message));
     }
 
-    void close(@Nullable Frame farewell, Closure closure) {
+    void close(@Nullable Frame farewell, SessionEnd closure) {
         hangUp(farewell == null ? null : codec.dialect().encode(farewell), closure.code(), closure.reason());
     }
 }

@@ -1,7 +1,7 @@
 package io.cryo.internal.cryo;
 
-import io.cryo.internal.core.Core;
 import io.cryo.internal.cryo.stream.StreamContext;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.SessionSettings;
 import java.time.Duration;
 
@@ -10,7 +10,8 @@ import java.time.Duration;
  *
  * @param resumeWindow zero if sessions end with their link
  */
-record CryoContext(Core core, CaleMode cale, Duration resumeWindow, StreamContext streams, EndedSids endedSids) {
+record CryoContext(
+        ServerContext server, CaleMode cale, Duration resumeWindow, StreamContext streams, EndedSids endedSids) {
     enum CaleMode {
         OFF,
         OPTIONAL,
@@ -18,6 +19,6 @@ record CryoContext(Core core, CaleMode cale, Duration resumeWindow, StreamContex
     }
 
     SessionSettings limits() {
-        return core.sessions().settings();
+        return server.sessions().settings();
     }
 }

@@ -1,9 +1,9 @@
 package io.cryo.internal.cryo;
 
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.BearerToken;
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.http.Request;
@@ -17,38 +17,41 @@ import java.util.concurrent.CompletionStage;
 /** Decides on a Cryo upgrade. Whatever can be refused here is, because clients loop on a close after the upgrade. */
 final class CryoRoute implements WebSocketRoute {
     /** A browser that offers any subprotocol, as it does to send its token, needs the server to name one. */
-    private static final List<String> SUBPROTOCOLS = List.of(Applicant.CAMP_SUBPROTOCOL, "cryo");
+    private static final List<String> SUBPROTOCOLS = List.of(ClientParameters.CAMP_SUBPROTOCOL, "cryo");
 
     private final CryoContext context;
-    private final Gate gate;
+    private final Authenticator authenticator;
 
     CryoRoute(CryoContext context) {
         this.context = context;
-        gate = context.core().gate();
+        authenticator = context.server().authenticator();
     }
 
     @Override
     public CompletionStage<Upgrade> admit(Request request) {
         Optional<String> token = BearerToken.of(request).or(() -> BearerToken.inSubprotocols(request));
-        Optional<Applicant> applicant = Applicant.of(request);
+        Optional<ClientParameters> applicant = ClientParameters.of(request);
         if (applicant.isEmpty()) {
-            return CompletableFuture.completedFuture(
-                    refuse(token.isEmpty() && request.login().isEmpty() ? Refusal.NO_TOKEN : Refusal.BAD_SID, request));
+            return CompletableFuture.completedFuture(refuse(
+                    token.isEmpty() && request.login().isEmpty() ? RefusalReason.NO_TOKEN : RefusalReason.BAD_SID,
+                    request));
         }
-        return gate.check(request, token)
-                .thenApply(verdict -> verdict instanceof Verdict.Admitted admitted
+        return authenticator
+                .check(request, token)
+                .thenApply(verdict -> verdict instanceof AuthResult.Admitted admitted
                         ? decide(request, applicant.get(), admitted)
                         : new Upgrade.Refused(
-                                ((Verdict.Refused) verdict).refusal().response()));
+                                ((AuthResult.Refused) verdict).refusal().response()));
     }
 
-    private Upgrade decide(Request request, Applicant applicant, Verdict.Admitted admitted) {
+    private Upgrade decide(Request request, ClientParameters applicant, AuthResult.Admitted admitted) {
         boolean encrypted = applicant.asksForCale() || context.cale() == CryoContext.CaleMode.REQUIRED;
         if (encrypted && (context.cale() == CryoContext.CaleMode.OFF || !applicant.isCryo2())) {
-            return refuse(Refusal.CALE_MISMATCH, request);
+            return refuse(RefusalReason.CALE_MISMATCH, request);
         }
-        Arrival arrival = new Arrival(context, gate.origins().vetted(request), applicant, admitted, encrypted);
-        Optional<Refusal> refusal = arrival.refusal();
+        PendingSession arrival =
+                new PendingSession(context, authenticator.origins().vetted(request), applicant, admitted, encrypted);
+        Optional<RefusalReason> refusal = arrival.refusal();
         if (refusal.isPresent()) {
             return refuse(refusal.get(), request);
         }
@@ -63,7 +66,7 @@ final class CryoRoute implements WebSocketRoute {
                 link -> CryoConnection.open(link, arrival));
     }
 
-    private Upgrade refuse(Refusal refusal, Request request) {
-        return new Upgrade.Refused(gate.count(refusal, request).response());
+    private Upgrade refuse(RefusalReason refusal, Request request) {
+        return new Upgrade.Refused(authenticator.count(refusal, request).response());
     }
 }

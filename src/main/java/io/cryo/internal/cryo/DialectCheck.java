@@ -3,11 +3,11 @@ package io.cryo.internal.cryo;
 import io.cryo.Protocol;
 import io.cryo.internal.cryo.frame.Cryo3Codec;
 import io.cryo.internal.cryo.frame.Frame;
-import io.cryo.internal.cryo.stream.Streams;
+import io.cryo.internal.cryo.stream.SessionStreams;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -41,15 +41,15 @@ final class DialectCheck {
         SETTLED
     }
 
-    private final Applicant applicant;
+    private final ClientParameters applicant;
     private final boolean isForeignCryo3;
-    private final @Nullable Streams streams;
+    private final @Nullable SessionStreams streams;
 
     // Written under this lock.
     private volatile State state;
     private long deadline;
 
-    DialectCheck(Applicant applicant, Request request, @Nullable Streams streams) {
+    DialectCheck(ClientParameters applicant, Request request, @Nullable SessionStreams streams) {
         this.streams = streams;
         this.applicant = applicant;
         isForeignCryo3 =
@@ -67,7 +67,7 @@ final class DialectCheck {
     }
 
     /** Looks at a frame from the client, and says how to end the session if it shows CAMP. */
-    Optional<Closure> inspect(Frame frame) {
+    Optional<SessionEnd> inspect(Frame frame) {
         if (!isForeignCryo3) {
             return Optional.empty();
         }
@@ -75,7 +75,7 @@ final class DialectCheck {
             return Optional.empty();
         }
         LOG.warn("Closed session " + applicant.sid() + ", which connected as Cryo 3 but speaks CAMP: " + REMEDY);
-        return Optional.of(Closure.badInput("connected as Cryo 3 but speaks CAMP; " + REMEDY));
+        return Optional.of(SessionEnd.badInput("connected as Cryo 3 but speaks CAMP; " + REMEDY));
     }
 
     /** Read as Cryo 3, the name starts with the rest of CAMP's size and then its mode, which is 0 or 1. */
@@ -128,9 +128,9 @@ final class DialectCheck {
     }
 
     /** A frame that Cryo 3 cannot read may be a ping in CAMP. */
-    Closure explain(Closure badInput) {
-        return isDoubtful() && badInput.code() == Closure.CLIENT_FAULT_CODE
-                ? Closure.badInput(badInput.reason() + "; " + REMEDY)
+    SessionEnd explain(SessionEnd badInput) {
+        return isDoubtful() && badInput.code() == SessionEnd.CLIENT_FAULT_CODE
+                ? SessionEnd.badInput(badInput.reason() + "; " + REMEDY)
                 : badInput;
     }
 }

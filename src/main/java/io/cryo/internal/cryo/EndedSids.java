@@ -1,6 +1,6 @@
 package io.cryo.internal.cryo;
 
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.LinkedHashMap;

@@ -4,11 +4,11 @@ import io.cryo.Delivery;
 import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outbox;
-import io.cryo.internal.session.Outgoing;
 import io.cryo.internal.session.ReadWindow;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -20,11 +20,11 @@ public final class Heartbeat {
     private final ReadWindow window;
     private final long intervalNanos;
     /** CAMP's pongs carry no number, so they answer pings in order. Null in other dialects; guarded by itself. */
-    private final @Nullable Deque<Outgoing> unanswered;
+    private final @Nullable Deque<OutgoingMessage> unanswered;
 
     private volatile boolean heard = true;
     private volatile long dueAt;
-    private volatile @Nullable Outgoing lastPing;
+    private volatile @Nullable OutgoingMessage lastPing;
 
     public Heartbeat(Outbox outbox, ReadWindow window, Duration interval, boolean camp, long now) {
         this.outbox = outbox;
@@ -57,7 +57,7 @@ public final class Heartbeat {
             return true;
         }
         dueAt = now + intervalNanos;
-        Outgoing last = lastPing;
+        OutgoingMessage last = lastPing;
         boolean excused = window.wasPaused();
         if (last != null && last.number() < 0) {
             // It still waits behind a write, whose own deadline decides.
@@ -67,7 +67,7 @@ public final class Heartbeat {
             return false;
         }
         heard = false;
-        Outgoing ping = newPing();
+        OutgoingMessage ping = newPing();
         lastPing = ping;
         send(ping, delivery -> {
             // It went down with its link, so the next link owes no answer to it.
@@ -78,16 +78,16 @@ public final class Heartbeat {
         return true;
     }
 
-    public void ping(Receipt receipt) {
+    public void ping(SendCallback receipt) {
         send(newPing(), receipt);
     }
 
-    private static Outgoing newPing() {
-        return OutgoingFrame.numbered(Lane.CONTROL, Frame.Ping::new);
+    private static OutgoingMessage newPing() {
+        return OutgoingFrame.numbered(QueuePolicy.CONTROL, Frame.Ping::new);
     }
 
-    private void send(Outgoing ping, Receipt receipt) {
-        Deque<Outgoing> inOrder = unanswered;
+    private void send(OutgoingMessage ping, SendCallback receipt) {
+        Deque<OutgoingMessage> inOrder = unanswered;
         if (inOrder == null) {
             ping.reportingTo(receipt);
         } else {
@@ -105,7 +105,7 @@ public final class Heartbeat {
     }
 
     public void onPong(Frame.Pong pong) {
-        Deque<Outgoing> inOrder = unanswered;
+        Deque<OutgoingMessage> inOrder = unanswered;
         if (inOrder == null) {
             outbox.acknowledge(oldest -> AckNumbers.resolve(pong.ack(), oldest));
             return;
@@ -113,7 +113,7 @@ public final class Heartbeat {
         long number;
         synchronized (inOrder) {
             number = inOrder.stream()
-                    .mapToLong(Outgoing::number)
+                    .mapToLong(OutgoingMessage::number)
                     .filter(written -> written >= 0)
                     .findFirst()
                     .orElse(-1);

@@ -2,12 +2,12 @@ package io.cryo.internal.cryo;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.http.WebSocketRoute;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.Utf8;
@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * Tells a browser why it is refused. A page never sees the status of a failed upgrade, so it cannot tell a bad token
  * from an outage. A client that asks for it is upgraded instead, and closed at once with 4000 plus the status.
  */
-record RefusalByClose(Core core, WebSocketRoute route) implements WebSocketRoute {
+record RefusalByClose(ServerContext server, WebSocketRoute route) implements WebSocketRoute {
     private static final String PARAMETER = "x-cryo-refusal";
     private static final int MAX_MESSAGE_BYTES = 1024;
 
@@ -43,7 +43,7 @@ record RefusalByClose(Core core, WebSocketRoute route) implements WebSocketRoute
     }
 
     private Upgrade closing(Request request, Upgrade.Refused refused) {
-        String subprotocol = Stream.of(Applicant.CAMP_SUBPROTOCOL, "cryo")
+        String subprotocol = Stream.of(ClientParameters.CAMP_SUBPROTOCOL, "cryo")
                 .filter(request.subprotocols()::contains)
                 .findFirst()
                 .orElse(null);
@@ -52,9 +52,12 @@ record RefusalByClose(Core core, WebSocketRoute route) implements WebSocketRoute
 
     private LinkListener close(Link link, Response refusal) {
         // Until its deadline the connection counts as a handshake, which bounds how many a stranger can hold.
-        if (core.gate().handshakes().begin(CLOSE_DEADLINE, link::abort).isPresent()) {
+        if (server.authenticator()
+                .handshakes()
+                .begin(CLOSE_DEADLINE, link::abort)
+                .isPresent()) {
             String reason = new String(refusal.body(), UTF_8).strip();
-            link.close(4000 + refusal.status(), Utf8.cut(reason, Closure.MAX_REASON_BYTES));
+            link.close(4000 + refusal.status(), Utf8.cut(reason, SessionEnd.MAX_REASON_BYTES));
         } else {
             link.abort();
         }

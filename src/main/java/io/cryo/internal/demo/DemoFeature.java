@@ -4,18 +4,18 @@ import io.cryo.BinaryReceived;
 import io.cryo.StreamReceived;
 import io.cryo.TextReceived;
 import io.cryo.internal.console.ConsoleFeature;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Demo;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.feature.Demo;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Log;
 
 /** Echoes every Cryo message and stream to its sender, and serves a page that shows it. */
 public final class DemoFeature implements Demo {
     private static final Log LOG = Log.of(DemoFeature.class);
 
     @Override
-    public void install(Core core) {
-        core.sessions().addListener(DemoFeature::echo);
-        DemoPage.addRoutes(core.routes(), core.cryoPath(), ConsoleFeature.path(core));
+    public void install(ServerContext server) {
+        server.sessions().addListener(DemoFeature::echo);
+        DemoPage.addRoutes(server.routes(), server.cryoPath(), ConsoleFeature.path(server));
         LOG.warn("The demo is on: every protocol and topic is open to anyone. Leave cryo.demo off in production");
     }
 

@@ -8,10 +8,10 @@ import io.cryo.internal.cryo.FrameToSend;
 import io.cryo.internal.cryo.frame.ReceivedFrame;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.websocket.Admission;
-import io.cryo.internal.transport.websocket.AdmissionConfigurator;
-import io.cryo.internal.transport.websocket.Receiver;
+import io.cryo.internal.transport.websocket.AcceptedUpgrade;
+import io.cryo.internal.transport.websocket.MessageReceiver;
 import io.cryo.internal.transport.websocket.SessionLink;
+import io.cryo.internal.transport.websocket.UpgradeConfigurator;
 import jakarta.websocket.CloseReason;
 import jakarta.websocket.HandshakeResponse;
 import jakarta.websocket.OnClose;
@@ -47,7 +47,8 @@ public class CryoEndpoint {
     /** For the messages that arrived in fragments; the container has its own for the others. */
     private final FrameDecoder decoder = new FrameDecoder();
 
-    private final Receiver receiver = new Receiver((listener, joined) -> deliver(listener, decoder.decode(joined)));
+    private final MessageReceiver receiver =
+            new MessageReceiver((listener, joined) -> deliver(listener, decoder.decode(joined)));
 
     @OnOpen
     public void onOpen(Session session) {
@@ -56,7 +57,7 @@ public class CryoEndpoint {
 
     /** Opens the connection, after the given step has bounded its messages. */
     void open(Session session, BiConsumer<Container, AnnotatedConnection> bound) {
-        Admission admission = Admission.claim(session);
+        AcceptedUpgrade admission = AcceptedUpgrade.claim(session);
         if (admission == null) {
             return;
         }
@@ -105,7 +106,7 @@ public class CryoEndpoint {
     }
 
     /** Adds to each handshake the slot through which the connection's decoders find its codec. */
-    public static final class Configurator extends AdmissionConfigurator {
+    public static final class Configurator extends UpgradeConfigurator {
         @Override
         public void modifyHandshake(ServerEndpointConfig config, HandshakeRequest request, HandshakeResponse response) {
             super.modifyHandshake(config, request, response);
@@ -120,7 +121,7 @@ public class CryoEndpoint {
 
     /** Sends frames through the endpoint's encoder. */
     private static final class EncodingLink extends SessionLink implements FrameLink {
-        EncodingLink(Session session, Admission admission) {
+        EncodingLink(Session session, AcceptedUpgrade admission) {
             super(session, admission);
         }
 

@@ -1,10 +1,10 @@
 package io.cryo.internal.endpoint;
 
 import io.cryo.internal.container.Container;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Routes;
-import io.cryo.internal.transport.websocket.AdmissionConfigurator;
 import io.cryo.internal.transport.websocket.RouteEndpoint;
+import io.cryo.internal.transport.websocket.UpgradeConfigurator;
 import jakarta.websocket.server.ServerEndpoint;
 import jakarta.websocket.server.ServerEndpointConfig;
 import java.util.List;
@@ -28,8 +28,8 @@ public enum EndpointKind {
     }
 
     /** The one that serves the route at that path. */
-    public static EndpointKind of(String routePath, Core core, Container container) {
-        if (!Routes.withoutTrailingSlash(routePath).equals(core.cryoPath())) {
+    public static EndpointKind of(String routePath, ServerContext server, Container container) {
+        if (!Routes.withoutTrailingSlash(routePath).equals(server.cryoPath())) {
             return ROUTES;
         }
         return container.boundsAnnotatedEndpoint() ? ANNOTATED : ADAPTED;
@@ -46,7 +46,7 @@ public enum EndpointKind {
     public ServerEndpointConfig config() {
         ServerEndpointConfig.Builder config = ServerEndpointConfig.Builder.create(type, path);
         if (this == ROUTES) {
-            return config.configurator(new AdmissionConfigurator()).build();
+            return config.configurator(new UpgradeConfigurator()).build();
         }
         ServerEndpoint declared = CryoEndpoint.class.getAnnotation(ServerEndpoint.class);
         return config.configurator(new CryoEndpoint.Configurator())

@@ -1,6 +1,6 @@
 package io.cryo.internal.json;
 
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.OptionalApi;
 import jakarta.json.JsonException;
 import jakarta.json.JsonValue;
 import jakarta.json.bind.Jsonb;

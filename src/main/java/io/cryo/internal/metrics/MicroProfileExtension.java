@@ -1,6 +1,6 @@
 package io.cryo.internal.metrics;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.spi.BeforeBeanDiscovery;

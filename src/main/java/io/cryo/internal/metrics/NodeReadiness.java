@@ -1,7 +1,7 @@
 package io.cryo.internal.metrics;
 
 import io.cryo.internal.cdi.CryoCdiExtension;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import jakarta.inject.Inject;
 import java.util.Map;
 import java.util.Optional;
@@ -24,11 +24,11 @@ public class NodeReadiness implements HealthCheck {
         if (notServing.isPresent()) {
             return response.withData("problem", notServing.get()).down().build();
         }
-        Core core = cdi.startedNode().core();
-        Map<String, Boolean> conditions = core.readiness();
+        ServerContext server = cdi.startedNode().context();
+        Map<String, Boolean> conditions = server.readiness();
         cdi.applicationName().ifPresent(name -> response.withData("application", name));
         conditions.forEach(response::withData);
-        core.readinessProblems().forEach((name, cause) -> response.withData(name + "-problem", cause));
+        server.readinessProblems().forEach((name, cause) -> response.withData(name + "-problem", cause));
         return response.status(!conditions.containsValue(false)).build();
     }
 }

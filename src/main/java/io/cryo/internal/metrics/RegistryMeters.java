@@ -1,8 +1,8 @@
 package io.cryo.internal.metrics;
 
 import io.cryo.internal.cdi.CryoCdiExtension;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
 import jakarta.annotation.PreDestroy;
 import jakarta.enterprise.inject.Instance;
 import jakarta.inject.Inject;

@@ -2,13 +2,13 @@ package io.cryo.internal.rpc;
 
 import io.cryo.internal.beans.BadArgumentsException;
 import io.cryo.internal.beans.BeanMethod;
-import io.cryo.internal.beans.Failures;
+import io.cryo.internal.beans.ExceptionUnwrapper;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.ThrottledWarning;
-import io.cryo.internal.runtime.Timers;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.ThrottledWarning;
+import io.cryo.internal.util.Timers;
 import io.cryo.rpc.ErrorMapper;
 import io.cryo.rpc.RpcException;
 import io.cryo.rpc.RpcMethod;
@@ -76,7 +76,7 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
 
     /** What the method's failure means for the caller. */
     private Throwable translate(Throwable thrown, Session session) {
-        Throwable failure = Failures.unwrap(thrown);
+        Throwable failure = ExceptionUnwrapper.unwrap(thrown);
         if (failure instanceof RpcException) {
             return failure;
         }
@@ -86,11 +86,13 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
                 return mapped.get();
             }
         }
-        if (Failures.isEjbDenial(failure)) {
-            denials.warn(Failures.explainDenial(session, method));
+        if (ExceptionUnwrapper.isEjbDenial(failure)) {
+            denials.warn(ExceptionUnwrapper.explainDenial(session, method));
             return new RpcException(RpcException.DENIED, "Access denied");
         }
-        return Failures.asViolations(failure).map(Throwable.class::cast).orElse(failure);
+        return ExceptionUnwrapper.asViolations(failure)
+                .map(Throwable.class::cast)
+                .orElse(failure);
     }
 
     private static String write(@Nullable Object result) {

@@ -1,14 +1,14 @@
 package io.cryo.internal.rpc;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.session.Extensions;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outgoing;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.topic.Sink;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.topic.SubscriptionSink;
 import io.cryo.internal.transport.Payload;
 import io.cryo.topic.Message;
 import io.cryo.topic.Position;
@@ -19,21 +19,22 @@ import java.util.function.Function;
 
 /** Sends the events of a {@code cryo.subscribe} as notifications, each encoded once per name or pattern. */
 @SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
-record NotificationSink(Session session, Selector selector, Extensions extensions) implements Sink {
+record NotificationSink(Session session, TopicSelector selector, ExtensionChain extensions)
+        implements SubscriptionSink {
     private static final Function<Envelope, Payload> BY_NAME = event -> encode(event, "");
     private static final Function<Envelope, Map<String, Payload>> BY_PATTERN = event -> new ConcurrentHashMap<>(2);
 
     @Override
-    public void deliver(Envelope event, Receipt receipt) {
+    public void deliver(Envelope event, SendCallback receipt) {
         Payload notification = selector.isPattern()
                 ? event.encoded(BY_PATTERN)
                         .computeIfAbsent(selector.text(), pattern -> encode(event, subscriptionMember()))
                 : event.encoded(BY_NAME);
-        session.sendOwn(Lane.DATA, notification, receipt);
+        session.sendOwn(QueuePolicy.DATA, notification, receipt);
     }
 
     @Override
-    public Optional<Outgoing> gapNotice(String topic, Lane lane) {
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
         return session.peer().message(lane, notification("cryo.gap", topic, subscriptionMember()));
     }
 

@@ -6,11 +6,11 @@ import io.cryo.Box;
 import io.cryo.CryoExtension;
 import io.cryo.CryoSession;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Tracing;
-import io.cryo.internal.session.Lane;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Tracing;
 import io.cryo.rpc.RpcException;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonNumber;
@@ -60,7 +60,7 @@ final class RpcExtension implements CryoExtension {
         }
         Optional<JsonValue> parsed = Json.parse(text);
         if (parsed.isEmpty()) {
-            send(session, Replies.error(JsonValue.NULL, Replies.PARSE_ERROR, "Parse error"));
+            send(session, RpcResponses.error(JsonValue.NULL, RpcResponses.PARSE_ERROR, "Parse error"));
             return false;
         }
         boolean isBatch = parsed.get() instanceof JsonArray;
@@ -75,7 +75,7 @@ final class RpcExtension implements CryoExtension {
     private boolean refuseOversize(Session session, String text) {
         String problem = "A request may have at most " + limits.requestLength() + " characters";
         Optional<JsonValue> id = OversizeRequest.idOf(text);
-        id.ifPresent(found -> send(session, Replies.error(found, RpcException.LIMIT, problem)));
+        id.ifPresent(found -> send(session, RpcResponses.error(found, RpcException.LIMIT, problem)));
         return id.isEmpty();
     }
 
@@ -90,7 +90,7 @@ final class RpcExtension implements CryoExtension {
         if (requests.size() > limits.batchSize()) {
             send(
                     session,
-                    Replies.error(
+                    RpcResponses.error(
                             JsonValue.NULL,
                             RpcException.LIMIT,
                             "A batch may have at most " + limits.batchSize() + " calls"));
@@ -121,12 +121,12 @@ final class RpcExtension implements CryoExtension {
                 || !request.getString(VERSION_MEMBER, "").equals("2.0")
                 || !(request.get("method") instanceof JsonString method)
                 || !(request.getOrDefault("params", JsonValue.EMPTY_JSON_ARRAY) instanceof JsonStructure params)) {
-            return completedFuture(Optional.of(
-                    Replies.error(idIsLegal ? id : JsonValue.NULL, Replies.INVALID_REQUEST, "Invalid Request")));
+            return completedFuture(Optional.of(RpcResponses.error(
+                    idIsLegal ? id : JsonValue.NULL, RpcResponses.INVALID_REQUEST, "Invalid Request")));
         }
         return call(method.getString(), new Call(session, params, replied))
-                .thenApply(json -> requireSize(Replies.result(id, json), maxBytes))
-                .exceptionally(failure -> Replies.failure(id, method.getString(), failure))
+                .thenApply(json -> requireSize(RpcResponses.result(id, json), maxBytes))
+                .exceptionally(failure -> RpcResponses.failure(id, method.getString(), failure))
                 .thenApply(reply -> request.containsKey("id") ? Optional.of(reply) : Optional.<String>empty())
                 .toCompletableFuture();
     }
@@ -146,7 +146,7 @@ final class RpcExtension implements CryoExtension {
 
     private static CompletionStage<String> invoke(@Nullable Procedure procedure, Call call) {
         if (procedure == null) {
-            return CompletableFuture.failedFuture(new RpcException(Replies.METHOD_NOT_FOUND, "Method not found"));
+            return CompletableFuture.failedFuture(new RpcException(RpcResponses.METHOD_NOT_FOUND, "Method not found"));
         }
         try {
             return procedure.call(call);
@@ -164,6 +164,6 @@ final class RpcExtension implements CryoExtension {
     }
 
     private static void send(Session session, String reply) {
-        session.sendOwn(Lane.RELIABLE, Payload.text(reply), null);
+        session.sendOwn(QueuePolicy.RELIABLE, Payload.text(reply), null);
     }
 }

@@ -3,12 +3,12 @@ package io.cryo.internal.rpc;
 import io.cryo.CryoServer;
 import io.cryo.internal.beans.BeanMethod;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Feature;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OptionalApi;
-import io.cryo.internal.session.Extensions;
+import io.cryo.internal.feature.Feature;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import io.cryo.rpc.RpcMethod;
 import java.util.HashMap;
 import java.util.Map;
@@ -18,28 +18,31 @@ public final class RpcFeature implements Feature {
     private static final Log LOG = Log.of(RpcFeature.class);
 
     @Override
-    public void install(Core core) {
-        Settings settings = core.settings();
+    public void install(ServerContext server) {
+        Settings settings = server.settings();
         RpcExtension.Limits limits = new RpcExtension.Limits(
                 settings.bytes("cryo.rpc.max-request-size", 1 << 20),
                 settings.count("cryo.rpc.max-batch-size", 100),
-                core.sessions().settings().maxMessageSize());
-        if (!settings.flag("cryo.rpc.enabled", core.isDemo())) {
-            core.host()
+                server.sessions().settings().maxMessageSize());
+        if (!settings.flag("cryo.rpc.enabled", server.isDemo())) {
+            server.host()
                     .beans(type -> BeanMethod.existsIn(type, RpcMethod.class))
                     .forEach(bean ->
                             LOG.warn(bean.type().getName() + " has an @RpcMethod, but cryo.rpc.enabled is not set"));
             return;
         }
-        if (!core.host()
+        if (!server.host()
                 .beans(type -> BeanMethod.existsIn(type, RpcMethod.class))
                 .isEmpty()) {
             OptionalApi.JSON_B.require("An @RpcMethod");
         }
-        Map<String, Procedure> procedures = new HashMap<>(BeanProcedure.findAll(core.host(), core.timers()));
-        procedures.putAll(new TopicProcedures(core.service(TopicHub.class), core.extensions()).all());
-        procedures.put("cryo.refresh", new TokenRefresh(core.gate(), core.completions()));
-        core.extensions()
-                .register(new RpcExtension(procedures, limits), Extensions.BUILT_IN, core.service(CryoServer.class));
+        Map<String, Procedure> procedures = new HashMap<>(BeanProcedure.findAll(server.host(), server.timers()));
+        procedures.putAll(new TopicProcedures(server.service(TopicHub.class), server.extensions()).all());
+        procedures.put("cryo.refresh", new TokenRefresh(server.authenticator(), server.completions()));
+        server.extensions()
+                .register(
+                        new RpcExtension(procedures, limits),
+                        ExtensionChain.BUILT_IN,
+                        server.service(CryoServer.class));
     }
 }

@@ -1,8 +1,8 @@
 package io.cryo.internal.rpc;
 
-import io.cryo.internal.auth.Gate;
-import io.cryo.internal.auth.Refusal;
-import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.session.Session;
 import io.cryo.rpc.RpcException;
 import java.util.Optional;
@@ -11,7 +11,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** {@code cryo.refresh}: gives a session a newer token of the same user, and leaves all else as it is. */
-record TokenRefresh(Gate gate, Executor workers) implements Procedure {
+record TokenRefresh(Authenticator authenticator, Executor workers) implements Procedure {
     private record Running(AtomicBoolean flag) {
         Running() {
             this(new AtomicBoolean());
@@ -27,7 +27,8 @@ record TokenRefresh(Gate gate, Executor workers) implements Procedure {
         if (running.getAndSet(true)) {
             throw new RpcException(RpcException.LIMIT, "A refresh is under way already");
         }
-        return gate.check(session.request(), Optional.of(token))
+        return authenticator
+                .check(session.request(), Optional.of(token))
                 .thenApplyAsync(
                         verdict -> {
                             running.set(false);
@@ -36,13 +37,13 @@ record TokenRefresh(Gate gate, Executor workers) implements Procedure {
                         workers);
     }
 
-    private static String apply(Session session, Verdict verdict) {
-        if (verdict instanceof Verdict.Refused refused) {
-            Refusal refusal = refused.refusal();
+    private static String apply(Session session, AuthResult verdict) {
+        if (verdict instanceof AuthResult.Refused refused) {
+            RefusalReason refusal = refused.refusal();
             throw new RpcException(
                     refusal.isRetryable() ? RpcException.UNAVAILABLE : RpcException.DENIED, refusal.message());
         }
-        if (!session.reauthenticate((Verdict.Admitted) verdict)) {
+        if (!session.reauthenticate((AuthResult.Admitted) verdict)) {
             throw new RpcException(RpcException.DENIED, "The token belongs to another user");
         }
         return session.identity()

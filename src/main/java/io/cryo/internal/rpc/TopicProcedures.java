@@ -5,13 +5,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.session.Extensions;
+import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.ReplayStart;
 import io.cryo.internal.topic.SessionSubscription;
-import io.cryo.internal.topic.Since;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicAction;
@@ -32,9 +32,9 @@ final class TopicProcedures {
     private static final String NOTHING = "{}";
 
     private final TopicHub hub;
-    private final Extensions extensions;
+    private final ExtensionChain extensions;
 
-    TopicProcedures(TopicHub hub, Extensions extensions) {
+    TopicProcedures(TopicHub hub, ExtensionChain extensions) {
         this.hub = hub;
         this.extensions = extensions;
     }
@@ -52,7 +52,7 @@ final class TopicProcedures {
 
     private CompletionStage<String> subscribe(Call call) {
         Session session = call.session();
-        Selector selector = Selector.parse(topic(call));
+        TopicSelector selector = TopicSelector.parse(topic(call));
         Optional<Position> since = call.optional("since", JsonObject.class).map(TopicProcedures::position);
         if (since.isPresent() && selector.isPattern()) {
             throw Call.invalid("A pattern has no position, so it cannot have since");
@@ -65,7 +65,7 @@ final class TopicProcedures {
         call.replied().thenRun(subscription::release);
         CompletionStage<String> recovered = since.isEmpty()
                 ? subscription.ready().thenApply(ready -> "")
-                : hub.recover(Map.of(subscription, new Since.After(since.get())))
+                : hub.recover(Map.of(subscription, new ReplayStart.After(since.get())))
                         .thenApply(complete -> ",\"recovered\":" + complete);
         return recovered
                 .thenApply(verdict -> selector.isPattern()
@@ -88,12 +88,12 @@ final class TopicProcedures {
     }
 
     private CompletionStage<String> unsubscribe(Call call) {
-        ownSubscriptions(call.session(), Selector.parse(topic(call))).forEach(SessionSubscription::close);
+        ownSubscriptions(call.session(), TopicSelector.parse(topic(call))).forEach(SessionSubscription::close);
         return completedFuture(NOTHING);
     }
 
     /** What the application subscribed the session to is not the client's to end. */
-    private List<SessionSubscription> ownSubscriptions(Session session, Selector selector) {
+    private List<SessionSubscription> ownSubscriptions(Session session, TopicSelector selector) {
         return hub.subscriptionsOf(session).stream()
                 .filter(subscription -> subscription.sink() instanceof NotificationSink
                         && subscription.selector().equals(selector))
@@ -107,7 +107,7 @@ final class TopicProcedures {
                 content(call),
                 call.optionalText("key").orElse(null)));
         return hub.publishAsClient(call.session(), publication)
-                .thenCompose(published -> published.outcome() == Published.Outcome.DROPPED
+                .thenCompose(published -> published.outcome() == PublishResult.Outcome.DROPPED
                         // A filter's drop is meant to look like success.
                         ? hub.position(publication.topic())
                         : completedFuture(published.position()))
@@ -151,11 +151,11 @@ final class TopicProcedures {
     }
 
     private static String topic(Call call) {
-        return checked(() -> Selector.requireName(call.text("topic")));
+        return checked(() -> TopicSelector.requireName(call.text("topic")));
     }
 
     private static String name(Call call) {
-        Selector selector = Selector.parse(topic(call));
+        TopicSelector selector = TopicSelector.parse(topic(call));
         if (selector.isPattern()) {
             throw Call.invalid("Only a subscription can have a pattern");
         }

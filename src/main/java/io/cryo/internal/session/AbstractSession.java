@@ -3,6 +3,9 @@ package io.cryo.internal.session;
 import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.StreamSender;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
 import java.io.IOException;
 import java.io.InputStream;
@@ -22,13 +25,13 @@ import org.jspecify.annotations.Nullable;
 abstract class AbstractSession implements CryoSession {
     private static final List<String> NOTICE_PREFIXES = List.of("session:", "stream_aborted:", "topic_gap:", "cryo.");
 
-    abstract Peer peer();
+    abstract ProtocolHandler peer();
 
     abstract Outbox outbox();
 
     abstract SessionContext context();
 
-    abstract void send(Lane lane, Payload payload, @Nullable Object dedupeKey, @Nullable Receipt receipt);
+    abstract void send(QueuePolicy lane, Payload payload, @Nullable Object dedupeKey, @Nullable SendCallback receipt);
 
     @Override
     public final CompletionStage<Delivery> sendText(String text) {
@@ -52,7 +55,7 @@ abstract class AbstractSession implements CryoSession {
 
     private CompletionStage<Delivery> sendData(Payload payload, @Nullable String dedupeKey) {
         context().settings().requireLegalSize(payload);
-        return staged(receipt -> send(Lane.DATA, payload, dedupeKey, receipt));
+        return staged(receipt -> send(QueuePolicy.DATA, payload, dedupeKey, receipt));
     }
 
     @Override
@@ -62,7 +65,7 @@ abstract class AbstractSession implements CryoSession {
                     "Clients would take this error for a notice: " + NOTICE_PREFIXES + " are reserved");
         }
         context().settings().requireLegalSize(Payload.text(message));
-        return staged(receipt -> peer().error(Lane.RELIABLE, message)
+        return staged(receipt -> peer().error(QueuePolicy.RELIABLE, message)
                 .ifPresentOrElse(
                         error -> outbox().send(error.reportingTo(receipt)), () -> receipt.ended(Delivery.FILTERED)));
     }
@@ -76,7 +79,7 @@ abstract class AbstractSession implements CryoSession {
         });
     }
 
-    private CompletionStage<Delivery> staged(Consumer<Receipt> send) {
+    private CompletionStage<Delivery> staged(Consumer<SendCallback> send) {
         if (!isOpen()) {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }

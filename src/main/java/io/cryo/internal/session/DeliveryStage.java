@@ -1,6 +1,7 @@
 package io.cryo.internal.session;
 
 import io.cryo.Delivery;
+import io.cryo.internal.session.outbox.SendCallback;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
@@ -17,10 +18,10 @@ final class DeliveryStage extends CompletableFuture<Delivery> {
         this.completions = completions;
     }
 
-    Receipt receipt() {
+    SendCallback receipt() {
         return delivery -> {
             if (!completeUnwatched(delivery)) {
-                Receipt.completing(this, completions).ended(delivery);
+                SendCallback.completing(this, completions).ended(delivery);
             }
         };
     }

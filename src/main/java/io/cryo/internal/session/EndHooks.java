@@ -1,6 +1,6 @@
 package io.cryo.internal.session;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

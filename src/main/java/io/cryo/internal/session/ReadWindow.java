@@ -1,7 +1,8 @@
 package io.cryo.internal.session;
 
-import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Link;
+import io.cryo.internal.util.MemoryBudget;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -31,7 +32,7 @@ public final class ReadWindow {
 
     /** Counts one message of so many bytes. */
     public synchronized void hold(int bytes) {
-        add((long) bytes + Outgoing.OVERHEAD);
+        add((long) bytes + OutgoingMessage.OVERHEAD);
         if (pending >= currentLimit()) {
             paused = true;
             pausedLately = true;
@@ -41,7 +42,7 @@ public final class ReadWindow {
     }
 
     public synchronized void release(int bytes) {
-        add(-((long) bytes + Outgoing.OVERHEAD));
+        add(-((long) bytes + OutgoingMessage.OVERHEAD));
         if (paused && pending <= currentLimit() / 2) {
             paused = false;
             link.get().ifPresent(Link::resumeReading);

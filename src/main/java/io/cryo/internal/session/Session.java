@@ -8,14 +8,19 @@ import io.cryo.SessionClosed;
 import io.cryo.SessionOpened;
 import io.cryo.SessionStats;
 import io.cryo.TextReceived;
-import io.cryo.internal.auth.Credential;
-import io.cryo.internal.auth.Verdict;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.http.ContainerLogin;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.session.outbox.BatchWriter;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Tracing;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
@@ -43,10 +48,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private final Request request;
     private final Outbox outbox;
     private final ReadWindow window;
-    private final Inbox inbox;
-    private final Reports reports;
+    private final CallbackQueue inbox;
+    private final StatusEvents reports;
     private final EndHooks endHooks = new EndHooks();
-    private final Peer peer;
+    private final ProtocolHandler peer;
     /** The application's values under their string keys, and ours under class keys. */
     private final Map<Object, Object> store = new ConcurrentHashMap<>(2);
 
@@ -56,9 +61,9 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     // Written under this lock.
     private volatile State state = State.OPEN;
-    private volatile Verdict.Admitted admission;
-    private Credential formerCredential;
-    private Closure closure = Closure.NORMAL;
+    private volatile AuthResult.Admitted admission;
+    private SecretDigest formerCredential;
+    private SessionEnd closure = SessionEnd.NORMAL;
     private long closeDeadline;
 
     Session(
@@ -66,8 +71,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
             String id,
             Protocol protocol,
             Request request,
-            Verdict.Admitted admission,
-            Function<Session, Peer> peerFactory) {
+            AuthResult.Admitted admission,
+            Function<Session, ProtocolHandler> peerFactory) {
         this.context = context;
         this.id = id;
         this.protocol = protocol;
@@ -76,12 +81,12 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         formerCredential = admission.credential();
         SessionSettings settings = context.settings();
         long now = context.timers().nanos();
-        reports = new Reports(this, context);
+        reports = new StatusEvents(this, context);
         messageRate = settings.limitsRates() ? new RateLimit(settings.messagesPerSecond(), now) : null;
         byteRate = settings.limitsRates() ? new RateLimit(settings.bytesPerSecond(), now) : null;
         outbox = new Outbox(context.outbox(), new OutboxListener());
         window = new ReadWindow(settings.maxUnhandledBytes(), context.budget(), () -> peer().inboundLink());
-        inbox = new Inbox(context.callbacks(), outbox, window);
+        inbox = new CallbackQueue(context.callbacks(), outbox, window);
         peer = peerFactory.apply(this);
     }
 
@@ -126,7 +131,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     }
 
     @Override
-    public Peer peer() {
+    public ProtocolHandler peer() {
         return peer;
     }
 
@@ -135,7 +140,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return outbox;
     }
 
-    public Inbox inbox() {
+    public CallbackQueue inbox() {
         return inbox;
     }
 
@@ -167,7 +172,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     /**
      * Whether the session was opened, or last refreshed, with that token; a refresh may not have reached the client.
      */
-    public synchronized boolean holds(Credential credential) {
+    public synchronized boolean holds(SecretDigest credential) {
         return admission.credential().equals(credential) || formerCredential.equals(credential);
     }
 
@@ -175,7 +180,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      * Takes on a newer token's identity, and says whether it belongs to the same user. A token cannot take the place of a
      * container's login, whose end must still close the session.
      */
-    public synchronized boolean reauthenticate(Verdict.Admitted fresh) {
+    public synchronized boolean reauthenticate(AuthResult.Admitted fresh) {
         if (!fresh.identity().name().equals(identity().name())
                 || (fresh.login() == null && admission.login() != null)) {
             return false;
@@ -190,18 +195,22 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      * worker or an application's thread. A protocol's own frames go straight to the {@link #outbox()}.
      */
     @Override
-    public void send(Lane lane, Payload payload, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
+    public void send(QueuePolicy lane, Payload payload, @Nullable Object dedupeKey, @Nullable SendCallback receipt) {
         send(lane, payload, true, dedupeKey, receipt);
     }
 
     /** The same for a reply or notification of the server's own, which a client may act on. */
-    public void sendOwn(Lane lane, Payload payload, @Nullable Receipt receipt) {
+    public void sendOwn(QueuePolicy lane, Payload payload, @Nullable SendCallback receipt) {
         send(lane, payload, false, null, receipt);
     }
 
     private void send(
-            Lane lane, Payload payload, boolean literal, @Nullable Object dedupeKey, @Nullable Receipt receipt) {
-        Optional<Outgoing> message = peer.message(lane, literal ? peer.literal(payload) : payload);
+            QueuePolicy lane,
+            Payload payload,
+            boolean literal,
+            @Nullable Object dedupeKey,
+            @Nullable SendCallback receipt) {
+        Optional<OutgoingMessage> message = peer.message(lane, literal ? peer.literal(payload) : payload);
         Delivery unsent = Delivery.FILTERED;
         if (message.isPresent() && context.extensions().hooksSending()) {
             AtomicBoolean failed = new AtomicBoolean();
@@ -240,7 +249,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
                 within = messageRate.tryTake(1, now) && byteRate.tryTake(bytes, now);
             }
             if (!within) {
-                close(Closure.RATE_LIMITED);
+                close(SessionEnd.RATE_LIMITED);
                 return false;
             }
         }
@@ -254,7 +263,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
      *
      * @return false if the session has ended, in which case nothing was acknowledged
      */
-    public boolean receive(int bytes, @Nullable Outgoing acknowledgement, Runnable callback) {
+    public boolean receive(int bytes, @Nullable OutgoingMessage acknowledgement, Runnable callback) {
         if (!window.hasRoomFor(bytes)) {
             shed();
             return false;
@@ -329,9 +338,9 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
                 .expiry()
                 .filter(expiry -> !wallTime.isBefore(expiry))
                 .isPresent()) {
-            close(Closure.TOKEN_EXPIRED);
+            close(SessionEnd.TOKEN_EXPIRED);
         } else if (login().filter(ContainerLogin::hasEnded).isPresent()) {
-            close(Closure.LOGGED_OUT);
+            close(SessionEnd.LOGGED_OUT);
         } else {
             reports.tick(now);
         }
@@ -339,7 +348,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public void close() {
-        close(Closure.NORMAL);
+        close(SessionEnd.NORMAL);
     }
 
     @Override
@@ -347,11 +356,11 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         if (code != 1000 && (code < 3000 || code > 4999)) {
             throw new IllegalArgumentException("A close code is 1000, or 3000 to 4999, not " + code);
         }
-        close(new Closure(Closure.Cause.APPLICATION, code, reason));
+        close(new SessionEnd(SessionEnd.Cause.APPLICATION, code, reason));
     }
 
     /** The one way out. The first closure is the one reported; a later fault only cuts its flush short. */
-    public void close(Closure why) {
+    public void close(SessionEnd why) {
         synchronized (this) {
             if (state == State.OPEN) {
                 state = State.CLOSING;
@@ -377,7 +386,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     }
 
     private void end() {
-        Closure why;
+        SessionEnd why;
         synchronized (this) {
             if (state == State.CLOSED) {
                 return;
@@ -396,7 +405,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return closure.publicCause();
     }
 
-    private void runLastCallback(Closure why) {
+    private void runLastCallback(SessionEnd why) {
         try {
             runInScope(() -> {
                 fire(new SessionClosed(this, why.code(), why.reason()));
@@ -414,10 +423,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public void shed() {
-        Optional<Wire> busy = outbox.busyWire();
-        close(Closure.OVER_BUDGET);
+        Optional<BatchWriter> busy = outbox.busyWire();
+        close(SessionEnd.OVER_BUDGET);
         // The transport holds that write, and waiting for it to say goodbye would keep the memory.
-        busy.ifPresent(Wire::abort);
+        busy.ifPresent(BatchWriter::abort);
     }
 
     @Override
@@ -437,8 +446,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         }
 
         @Override
-        public void onTrouble(Closure why) {
-            if (why.equals(Closure.WRITE_STALLED)) {
+        public void onTrouble(SessionEnd why) {
+            if (why.equals(SessionEnd.WRITE_STALLED)) {
                 peer.onWriteStalled(Session.this);
             } else {
                 close(why);

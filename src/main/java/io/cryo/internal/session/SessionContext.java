@@ -1,8 +1,10 @@
 package io.cryo.internal.session;
 
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.TrafficMeters;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
@@ -19,9 +21,9 @@ record SessionContext(
         Executor callbacks,
         Executor completions,
         Host host,
-        Extensions extensions,
+        ExtensionChain extensions,
         Consumer<Object> events,
-        Sessions registry) {
+        SessionRegistry registry) {
 
     Timers timers() {
         return outbox.timers();

@@ -2,7 +2,7 @@ package io.cryo.internal.session;
 
 import io.cryo.CryoSession;
 import io.cryo.internal.http.ContainerLogin;
-import io.cryo.internal.runtime.Host;
+import io.cryo.internal.util.Host;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 

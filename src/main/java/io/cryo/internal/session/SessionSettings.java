@@ -1,6 +1,7 @@
 package io.cryo.internal.session;
 
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.session.outbox.Backpressure;
 import io.cryo.internal.transport.Payload;
 import java.time.Duration;
 

@@ -2,7 +2,7 @@ package io.cryo.internal.standalone;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URL;

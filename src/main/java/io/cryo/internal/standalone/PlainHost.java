@@ -1,7 +1,7 @@
 package io.cryo.internal.standalone;
 
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.OwnedThreads;
 import jakarta.enterprise.inject.Instance;
 import jakarta.enterprise.inject.spi.Bean;
 import java.lang.annotation.Annotation;

@@ -1,7 +1,7 @@
 package io.cryo.internal.standalone;
 
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.OptionalApi;
 import io.opentelemetry.api.OpenTelemetry;
 import io.opentelemetry.api.common.AttributeKey;
 import io.opentelemetry.sdk.OpenTelemetrySdk;

@@ -4,8 +4,9 @@ import io.cryo.internal.cdi.ConfigSettings;
 import io.cryo.internal.cdi.CryoCdiExtension;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.metrics.MicroProfileExtension;
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.server.Node;
+import io.cryo.internal.standalone.http.ListenerSettings;
+import io.cryo.internal.util.OptionalApi;
 import io.smallrye.config.PropertiesConfigSource;
 import io.smallrye.config.inject.ConfigExtension;
 import io.smallrye.metrics.legacyapi.LegacyMetricsExtension;
@@ -35,14 +36,14 @@ public final class WeldServer implements AutoCloseable {
     /** Above system properties. */
     private static final int GIVEN_ORDINAL = 1000;
 
-    private final OwnConfig config;
+    private final ServerConfig config;
 
     // Set by the start.
     private volatile @Nullable WeldContainer container;
-    private volatile @Nullable Standalone running;
+    private volatile @Nullable StandaloneServer running;
 
     private WeldServer(ConfigSource... settings) {
-        config = new OwnConfig(settings);
+        config = new ServerConfig(settings);
     }
 
     /**
@@ -84,7 +85,7 @@ public final class WeldServer implements AutoCloseable {
         try {
             Settings settings = ConfigSettings.of(config.get());
             boolean servesMetrics = settings.flag("cryo.metrics.endpoint", ListenerSettings.isLoopback(settings));
-            running = Standalone.start(settings, () -> startNode(weld, classes, settings, servesMetrics));
+            running = StandaloneServer.start(settings, () -> startNode(weld, classes, settings, servesMetrics));
             return this;
         } catch (RuntimeException | LinkageError failure) {
             close();
@@ -95,12 +96,12 @@ public final class WeldServer implements AutoCloseable {
     private Node startNode(Weld weld, List<Class<?>> classes, Settings settings, boolean servesMetrics) {
         CryoCdiExtension cdi = new CryoCdiExtension(settings);
         WeldContainer started =
-                weld.addExtension(cdi).addExtension(new Monitoring()).initialize();
+                weld.addExtension(cdi).addExtension(new MonitoringRoutes()).initialize();
         container = started;
         Node node = cdi.start(classes);
-        Monitoring.serveHealth(node.core(), started);
+        MonitoringRoutes.serveHealth(node.context(), started);
         if (servesMetrics) {
-            Monitoring.serveMetrics(node.core());
+            MonitoringRoutes.serveMetrics(node.context());
         }
         return node;
     }
@@ -126,7 +127,7 @@ public final class WeldServer implements AutoCloseable {
     /** Drains while the port still answers, shuts down, then ends the beans. Harmless to call twice. */
     @Override
     public synchronized void close() {
-        Standalone server = running;
+        StandaloneServer server = running;
         if (server != null) {
             server.close();
         }

@@ -1,7 +1,7 @@
 package io.cryo.internal.telemetry;
 
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
 import io.opentelemetry.api.OpenTelemetry;
 import io.opentelemetry.api.common.Attributes;
 import io.opentelemetry.api.common.AttributesBuilder;

@@ -1,6 +1,6 @@
 package io.cryo.internal.telemetry;
 
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.util.Tracing;
 import io.opentelemetry.api.OpenTelemetry;
 import io.opentelemetry.api.trace.SpanBuilder;
 import io.opentelemetry.api.trace.SpanKind;

@@ -1,12 +1,12 @@
 package io.cryo.internal.telemetry;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
-import io.cryo.internal.runtime.OptionalApi;
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.server.Node;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
+import io.cryo.internal.util.OptionalApi;
+import io.cryo.internal.util.Tracing;
 import io.opentelemetry.api.OpenTelemetry;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -58,7 +58,7 @@ public final class Telemetry {
         Meters meters = !otelMeters.isOn() ? registry : registry.isOn() ? new Both(registry, otelMeters) : otelMeters;
         try {
             Node node = factory.apply(tracing.isOn() ? new TracedHost(host, tracing, hasObserver) : host, meters);
-            node.core().onStop(otelMeters::close);
+            node.context().onStop(otelMeters::close);
             LOG.info(describeMetrics() + ". "
                     + (tracing.isOn() ? "Traces go to OpenTelemetry" : "Traces are off: " + whyNotTraced));
             return node;

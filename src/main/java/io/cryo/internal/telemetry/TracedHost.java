@@ -1,8 +1,8 @@
 package io.cryo.internal.telemetry;
 
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Tracing;
 import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Tracing;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package io.cryo.internal.testing;
 
-import io.cryo.internal.runtime.OptionalApi;
+import io.cryo.internal.util.OptionalApi;
 import jakarta.ejb.EJB;
 import jakarta.ejb.Singleton;
 import jakarta.ejb.Stateful;

@@ -1,7 +1,7 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.util.MemoryBudget;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;

@@ -1,16 +1,16 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.SendCallback;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Those who observe how the events of topics reach this node's sessions: {@code core.service(DeliveryListeners.class)}.
+ * Those who observe how the events of topics reach this node's sessions: {@code server.service(DeliveryListeners.class)}.
  * Without a listener, a delivery pays one read of a field. Safe from any thread.
  */
 public final class DeliveryListeners {
@@ -25,10 +25,10 @@ public final class DeliveryListeners {
          *     session's protocol has no frame for that type of event
          */
         @Nullable
-        Receipt onDelivery(Session session, Envelope event);
+        SendCallback onDelivery(Session session, Envelope event);
 
         /** A session is told that it missed messages of that subscription. */
-        default void onGap(Session session, Selector subscription) {}
+        default void onGap(Session session, TopicSelector subscription) {}
     }
 
     private final LongAdder gaps = new LongAdder();
@@ -45,11 +45,11 @@ public final class DeliveryListeners {
     }
 
     /** The receipt for one delivery: the given one, joined by those of the listeners. */
-    Receipt observe(Session session, Envelope event, Receipt own) {
+    SendCallback observe(Session session, Envelope event, SendCallback own) {
         List<Listener> current = listeners;
-        Receipt receipt = own;
+        SendCallback receipt = own;
         for (int at = 0; at < current.size(); at++) {
-            Receipt observer = current.get(at).onDelivery(session, event);
+            SendCallback observer = current.get(at).onDelivery(session, event);
             if (observer != null) {
                 receipt = receipt.andThen(observer);
             }
@@ -62,7 +62,7 @@ public final class DeliveryListeners {
         return gaps.sum();
     }
 
-    void gap(Session session, Selector subscription) {
+    void gap(Session session, TopicSelector subscription) {
         gaps.increment();
         listeners.forEach(listener -> listener.onGap(session, subscription));
     }

@@ -3,7 +3,7 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.History;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
 import java.time.Duration;
@@ -32,11 +32,11 @@ final class Feed {
 
     private record Snapshot(History history, List<Member> members) {}
 
-    final Selector selector;
+    final TopicSelector selector;
     private final TopicContext context;
-    private final Dispatcher dispatcher;
-    private final Audience audience = new Audience();
-    private final Roster roster = new Roster();
+    private final FanOutDispatcher dispatcher;
+    private final FeedSubscribers audience = new FeedSubscribers();
+    private final PresenceSnapshot roster = new PresenceSnapshot();
 
     private State state = State.STALE;
     /** Changes whenever a read under way becomes worthless. */
@@ -56,20 +56,20 @@ final class Feed {
     /** What arrived while the feed was not live. */
     private @Nullable Merge merge;
 
-    Feed(TopicContext context, Dispatcher dispatcher, Selector selector) {
+    Feed(TopicContext context, FanOutDispatcher dispatcher, TopicSelector selector) {
         this.context = context;
         this.dispatcher = dispatcher;
         this.selector = selector;
     }
 
     /** Roughly the heap of a feed and its watch. The server's own few count for nothing. */
-    static long weight(Selector selector) {
-        return Selector.isInternal(selector.text())
+    static long weight(TopicSelector selector) {
+        return TopicSelector.isInternal(selector.text())
                 ? 0
                 : OVERHEAD + (long) selector.text().length() * Character.BYTES;
     }
 
-    void attach(Tap tap) {
+    void attach(FeedSubscription tap) {
         audience.enqueue(tap);
         if (state == State.LIVE) {
             audience.admit(position);
@@ -78,7 +78,7 @@ final class Feed {
         }
     }
 
-    void detach(Tap tap) {
+    void detach(FeedSubscription tap) {
         audience.remove(tap);
     }
 
@@ -174,7 +174,7 @@ final class Feed {
         // A broker that is away announces its return; one that merely refused does not.
         if (context.broker.isAvailable()) {
             int failedRound = round;
-            context.core.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedRound)));
+            context.server.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedRound)));
         }
     }
 

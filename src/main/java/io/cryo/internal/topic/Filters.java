@@ -2,10 +2,10 @@ package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.InboundFilter;
 import io.cryo.topic.Message;
 import io.cryo.topic.OutboundFilter;
@@ -25,7 +25,7 @@ final class Filters {
 
     private static final Log LOG = Log.of(Filters.class);
 
-    private record Entry<F>(Selector topics, F filter) {}
+    private record Entry<F>(TopicSelector topics, F filter) {}
 
     private final List<Entry<InboundFilter>> inbound;
     private final List<Entry<OutboundFilter>> outbound;
@@ -43,18 +43,18 @@ final class Filters {
                 .toList();
     }
 
-    private static Selector topicsOf(TopicFilter filter) {
+    private static TopicSelector topicsOf(TopicFilter filter) {
         String topics = filter.topics();
         // A filter that silently matched nothing would let through what it was written to stop.
-        if (!Selector.isValidName(topics) || (topics.contains("*") && !isWellFormedPattern(topics))) {
+        if (!TopicSelector.isValidName(topics) || (topics.contains("*") && !isWellFormedPattern(topics))) {
             throw new IllegalArgumentException(filter.getClass().getName() + ".topics() returns \"" + topics
                     + "\": expected a name, or a pattern whose last segment is * or **");
         }
-        return Selector.parse(topics);
+        return TopicSelector.parse(topics);
     }
 
     private static boolean isWellFormedPattern(String text) {
-        Selector selector = Selector.parse(text);
+        TopicSelector selector = TopicSelector.parse(text);
         return selector.isPattern() && !selector.prefix().contains("*");
     }
 

@@ -1,10 +1,10 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 
 /** A subscription inside this process, whose target runs in its recipient's slow lane with the request scope active. */
-final class ListenerSubscription extends Tap implements Backlog.Target {
+final class ListenerSubscription extends FeedSubscription implements Backlog.Target {
     private final Backlog.Target target;
 
     private ListenerSubscription(Recipient recipient, Feed feed, Backlog.Target target) {
@@ -13,7 +13,7 @@ final class ListenerSubscription extends Tap implements Backlog.Target {
     }
 
     /** The subscription is held until it is released. */
-    static ListenerSubscription open(Recipient recipient, Selector selector, Backlog.Target target) {
+    static ListenerSubscription open(Recipient recipient, TopicSelector selector, Backlog.Target target) {
         ListenerSubscription subscription =
                 new ListenerSubscription(recipient, recipient.dispatcher.acquire(selector), target);
         subscription.open();
@@ -43,7 +43,7 @@ final class ListenerSubscription extends Tap implements Backlog.Target {
 
     private void call(Runnable task) {
         if (!isClosed()) {
-            recipient.context.core.host().inRequestScope(task);
+            recipient.context.server.host().inRequestScope(task);
         }
     }
 }

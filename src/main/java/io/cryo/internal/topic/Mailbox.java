@@ -1,7 +1,7 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 

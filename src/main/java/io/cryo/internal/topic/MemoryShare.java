@@ -1,6 +1,6 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.util.MemoryBudget;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**

@@ -1,8 +1,8 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.runtime.Timers;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Optional;

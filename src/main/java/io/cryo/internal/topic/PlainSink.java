@@ -1,14 +1,14 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outgoing;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import java.util.Optional;
 
 /** For a Cryo session that the application subscribed: bare payloads, and an error frame for a gap. */
-final class PlainSink implements Sink {
+final class PlainSink implements SubscriptionSink {
     private final TopicContext context;
     private final Session session;
 
@@ -18,20 +18,20 @@ final class PlainSink implements Sink {
     }
 
     @Override
-    public void deliver(Envelope event, Receipt receipt) {
+    public void deliver(Envelope event, SendCallback receipt) {
         // A whisper would look like the server's own word here.
         if (event.isStored() || event.type() == Envelope.Type.TRANSIENT) {
-            session.send(Lane.DATA, event.payload(), null, receipt);
+            session.send(QueuePolicy.DATA, event.payload(), null, receipt);
         }
     }
 
     @Override
-    public Optional<Outgoing> gapNotice(String topic, Lane lane) {
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
         return session.peer().error(lane, "topic_gap:" + topic);
     }
 
     @Override
     public boolean runsApplicationCode() {
-        return context.core.extensions().hooksSending();
+        return context.server.extensions().hooksSending();
     }
 }

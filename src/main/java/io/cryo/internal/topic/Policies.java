@@ -1,10 +1,10 @@
 package io.cryo.internal.topic;
 
 import io.cryo.Identity;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.session.Sessions;
+import io.cryo.internal.session.SessionRegistry;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.Access;
 import io.cryo.topic.TopicAction;
 import io.cryo.topic.TopicPolicy;
@@ -36,7 +36,7 @@ final class Policies {
     }
 
     /** The same for an action that needs a grant. If a subscription gets none, the log says which policy is behind it. */
-    Access authorize(Session session, String topic, TopicAction action, Sessions log) {
+    Access authorize(Session session, String topic, TopicAction action, SessionRegistry log) {
         List<TopicPolicy> asked = new ArrayList<>();
         Access access = check(session.identity(), topic, action, asked::add);
         if (!access.isGranted() && action == TopicAction.SUBSCRIBE) {

@@ -4,13 +4,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.cryo.internal.broker.ConcurrencyLimit;
-import io.cryo.internal.broker.Ids;
-import io.cryo.internal.broker.Seat;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.PresenceEntry;
+import io.cryo.internal.broker.RandomIds;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.LimitedExecutor;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.LimitedExecutor;
 import io.cryo.topic.Member;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicException.Reason;
@@ -51,13 +51,13 @@ public final class Presence {
     private record Lingering(long bytes, long untilNanos) {}
 
     /** Keeps the member ids of unnamed sessions apart from their session ids, which can be credentials. */
-    private final String salt = Ids.next();
+    private final String salt = RandomIds.next();
 
     private final TopicContext context;
     private final Duration lease;
     private final Duration grace;
     /** By topic. The broker is called under this lock, or a renewal could bring back a seat that was just left. */
-    private final Map<Session, Map<String, Seat>> seats = new HashMap<>();
+    private final Map<Session, Map<String, PresenceEntry>> seats = new HashMap<>();
     /** What the seats of ended sessions weigh, and until when, oldest first. */
     private final Queue<Lingering> lingering = new ArrayDeque<>();
 
@@ -71,19 +71,19 @@ public final class Presence {
 
     Presence(TopicContext context) {
         this.context = context;
-        Settings settings = context.core.settings();
+        Settings settings = context.server.settings();
         lease = settings.duration("cryo.presence.lease", Duration.ofSeconds(15));
         grace = settings.durationOrZero("cryo.presence.grace", Duration.ofSeconds(15));
-        memory = new MemoryShare(context.core.budget(), SHARE);
-        lists = new ConcurrencyLimit(context.core.workers(), LISTS_AT_ONCE);
-        largeLists = new LimitedExecutor(context.core.completions(), 1);
-        context.core.onStop(context.core.timers().every(lease.dividedBy(3), this::renewInSteps)::cancel);
+        memory = new MemoryShare(context.server.budget(), SHARE);
+        lists = new ConcurrencyLimit(context.server.workers(), LISTS_AT_ONCE);
+        largeLists = new LimitedExecutor(context.server.completions(), 1);
+        context.server.onStop(context.server.timers().every(lease.dividedBy(3), this::renewInSteps)::cancel);
     }
 
     /** The user's name, or its digest if it is unfit for an id; for a session without one, an id of its own. */
     public String memberIdOf(Session session) {
         String name = session.identity().name();
-        if (Selector.isValidName(name)) {
+        if (TopicSelector.isValidName(name)) {
             return name;
         }
         return (name.isEmpty() ? Digest.of(salt, session.id()) : Digest.of(name)).substring(0, DIGEST_ID_LENGTH);
@@ -98,8 +98,8 @@ public final class Presence {
      * @throws IllegalArgumentException if the topic or the id is not a valid name
      */
     public CompletionStage<Void> join(Session session, String topic, String memberId, String info) {
-        Selector.requireName(topic);
-        Selector.requireName(memberId);
+        TopicSelector.requireName(topic);
+        TopicSelector.requireName(memberId);
         if (info.length() > MAX_INFO_LENGTH) {
             return refusal(Reason.LIMIT, "A member's info may have at most " + MAX_INFO_LENGTH + " characters");
         }
@@ -122,15 +122,15 @@ public final class Presence {
         return context.onWorker(context.pacer.charge(session, info.length(), joined));
     }
 
-    private CompletionStage<Void> take(Map<String, Seat> own, String topic, String memberId, String info) {
-        Seat before = own.get(topic);
+    private CompletionStage<Void> take(Map<String, PresenceEntry> own, String topic, String memberId, String info) {
+        PresenceEntry before = own.get(topic);
         if (before == null && own.size() >= context.maxSubscriptions) {
             return refusal(Reason.LIMIT, "A session may join at most " + context.maxSubscriptions + " topics");
         }
         if (before != null && !before.memberId().equals(memberId)) {
             return refusal(Reason.DENIED, "The session has joined under another id");
         }
-        Seat seat = new Seat(before == null ? Ids.next() : before.id(), topic, memberId, info);
+        PresenceEntry seat = new PresenceEntry(before == null ? RandomIds.next() : before.id(), topic, memberId, info);
         long growth = weight(seat) - (before == null ? 0 : weight(before));
         long held = own.values().stream().mapToLong(Presence::weight).sum();
         if (growth > 0 && !memory.hasRoom(growth, held)) {
@@ -145,8 +145,8 @@ public final class Presence {
     public CompletionStage<Void> leave(Session session, String topic) {
         CompletionStage<Void> left;
         synchronized (this) {
-            Map<String, Seat> own = seats.get(session);
-            Seat seat = own == null ? null : own.remove(topic);
+            Map<String, PresenceEntry> own = seats.get(session);
+            PresenceEntry seat = own == null ? null : own.remove(topic);
             if (seat == null) {
                 return completedFuture(null);
             }
@@ -161,16 +161,16 @@ public final class Presence {
      * only a few are read and answered at a time, and what follows the stage must not wait for another list.
      */
     public CompletionStage<List<Member>> members(String topic) {
-        Selector.requireName(topic);
+        TopicSelector.requireName(topic);
         CompletableFuture<List<Member>> result = new CompletableFuture<>();
         CompletableFuture<?> answered = lists.run(() -> context.broker
                         .members(topic)
                         .thenCompose(members -> CompletableFuture.runAsync(
                                 () -> result.complete(members),
-                                isLarge(members) ? largeLists : context.core.completions())))
+                                isLarge(members) ? largeLists : context.server.completions())))
                 .whenComplete((done, failure) -> {
                     if (failure != null) {
-                        context.core
+                        context.server
                                 .completions()
                                 .execute(() -> result.completeExceptionally(TopicHub.failureOf(failure)));
                     }
@@ -200,7 +200,7 @@ public final class Presence {
 
     /** Renews one batch after another, so that no publish waits behind all of them. */
     private synchronized void renewInSteps() {
-        long now = context.core.timers().nanos();
+        long now = context.server.timers().nanos();
         while (!lingering.isEmpty() && now - lingering.element().untilNanos() >= 0) {
             memory.add(-lingering.remove().bytes());
         }
@@ -212,11 +212,11 @@ public final class Presence {
     }
 
     private synchronized void renewNext(Iterator<Place> rest) {
-        List<Seat> batch = new ArrayList<>();
+        List<PresenceEntry> batch = new ArrayList<>();
         long bytes = 0;
         while (rest.hasNext() && batch.size() < RENEWAL_SEATS && bytes < RENEWAL_BYTES) {
             Place place = rest.next();
-            Seat seat = seats.getOrDefault(place.session(), Map.of()).get(place.topic());
+            PresenceEntry seat = seats.getOrDefault(place.session(), Map.of()).get(place.topic());
             if (seat != null) {
                 batch.add(seat);
                 bytes += weight(seat);
@@ -226,7 +226,7 @@ public final class Presence {
         if (renewing) {
             context.broker
                     .renew(batch, lease)
-                    .whenCompleteAsync((done, failure) -> renewed(rest, failure == null), context.core.workers());
+                    .whenCompleteAsync((done, failure) -> renewed(rest, failure == null), context.server.workers());
         }
     }
 
@@ -240,7 +240,7 @@ public final class Presence {
         // must be renewed soon after that ends, before any node removes them.
         if (context.broker.isAvailable() && !retryDue) {
             retryDue = true;
-            context.core.timers().after(RETRY, this::retry);
+            context.server.timers().after(RETRY, this::retry);
         }
     }
 
@@ -250,7 +250,7 @@ public final class Presence {
     }
 
     private synchronized void linger(Session session) {
-        Map<String, Seat> own = seats.remove(session);
+        Map<String, PresenceEntry> own = seats.remove(session);
         if (own == null) {
             return;
         }
@@ -259,12 +259,12 @@ public final class Presence {
             memory.add(-weight);
             own.values().forEach(context.broker::leave);
         } else {
-            lingering.add(new Lingering(weight, context.core.timers().nanos() + grace.toNanos()));
+            lingering.add(new Lingering(weight, context.server.timers().nanos() + grace.toNanos()));
             context.broker.renew(List.copyOf(own.values()), grace);
         }
     }
 
-    private static long weight(Seat seat) {
+    private static long weight(PresenceEntry seat) {
         long characters = (long) seat.topic().length()
                 + seat.memberId().length()
                 + seat.info().length();

@@ -2,11 +2,11 @@ package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.runtime.Tracing;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
+import io.cryo.internal.util.Tracing;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicPublished;
 import java.time.Duration;
@@ -26,8 +26,8 @@ final class PublishEvents {
     private long nextWarningNanos;
 
     PublishEvents(TopicContext context) {
-        host = context.core.host();
-        timers = context.core.timers();
+        host = context.server.host();
+        timers = context.server.timers();
         telemetry = context.telemetry;
         lane = context.newSlowLane();
         nextWarningNanos = timers.nanos();

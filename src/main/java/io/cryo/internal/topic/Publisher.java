@@ -6,12 +6,12 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Meters;
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Meters;
+import io.cryo.internal.util.Tracing;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicException.Reason;
 import java.util.concurrent.CompletableFuture;
@@ -35,16 +35,16 @@ final class Publisher {
 
     Publisher(TopicContext context) {
         this.context = context;
-        budget = context.core.budget();
+        budget = context.server.budget();
         maxPendingBytes =
-                context.core.settings().bytes("cryo.topics.max-pending", Math.min(64L << 20, budget.limit() / 4));
+                context.server.settings().bytes("cryo.topics.max-pending", Math.min(64L << 20, budget.limit() / 4));
         events = new PublishEvents(context);
-        Meters meters = context.core.meters();
+        Meters meters = context.server.meters();
         published = meters.counter("cryo.topics.published", "Messages and whispers published on this node");
         failed = meters.counter("cryo.topics.failures", "Publishes that met a limit or an absent broker");
     }
 
-    CompletionStage<Published> publishFiltered(Publication publication, Session sender) {
+    CompletionStage<PublishResult> publishFiltered(Publication publication, Session sender) {
         Content content = publication.type() == Envelope.Type.WHISPER
                 ? publication.content().except(sender.id())
                 : publication.content();
@@ -52,13 +52,14 @@ final class Publisher {
             return context.filters
                     .inbound(sender, publication.topic(), content)
                     .map(passed -> publish(publication.with(passed), sender))
-                    .orElseGet(() -> completedFuture(new Published(Published.Outcome.DROPPED, Envelope.NOWHERE)));
+                    .orElseGet(
+                            () -> completedFuture(new PublishResult(PublishResult.Outcome.DROPPED, Envelope.NOWHERE)));
         } catch (TopicException blocked) {
             return failedFuture(blocked);
         }
     }
 
-    CompletionStage<Published> publish(Publication publication, @Nullable Session sender) {
+    CompletionStage<PublishResult> publish(Publication publication, @Nullable Session sender) {
         Tracing.Span span = context.telemetry.startSend(publication);
         // The trace context is added after this check, so that tracing never decides whether a message fits.
         Content content = publication.content();
@@ -69,7 +70,7 @@ final class Publisher {
         return send(TopicTelemetry.carrying(span, publication), sender, span);
     }
 
-    private CompletionStage<Published> send(Publication publication, @Nullable Session sender, Tracing.Span span) {
+    private CompletionStage<PublishResult> send(Publication publication, @Nullable Session sender, Tracing.Span span) {
         Content content = publication.content();
         long extra = OVERHEAD + publication.topic().length() + content.extraSize();
         long size = extra + content.payload().size();
@@ -81,7 +82,7 @@ final class Publisher {
             return refuse("Too many messages are being published at once", span);
         }
         budget.charge(extra + content.payload().retain());
-        CompletableFuture<Published> result = new CompletableFuture<>();
+        CompletableFuture<PublishResult> result = new CompletableFuture<>();
         context.broker.publish(withScopedKey(publication, sender)).whenComplete((outcome, failure) -> {
             if (failure == null) {
                 TopicTelemetry.identify(span, publication.type(), outcome.position());
@@ -89,7 +90,7 @@ final class Publisher {
                 span.fail(failure);
             }
             span.end();
-            if (failure == null && outcome.outcome() == Published.Outcome.SENT) {
+            if (failure == null && outcome.outcome() == PublishResult.Outcome.SENT) {
                 report(publication, outcome, sender);
             }
             afterFanOut(0, () -> {
@@ -108,7 +109,7 @@ final class Publisher {
                 sender == null ? context.pacer.chargeCaller(size, result) : context.pacer.charge(sender, size, result));
     }
 
-    private CompletionStage<Published> refuse(String why, Tracing.Span span) {
+    private CompletionStage<PublishResult> refuse(String why, Tracing.Span span) {
         failed.accept(1);
         return span.endWith(failedFuture(new TopicException(Reason.LIMIT, why)));
     }
@@ -133,8 +134,8 @@ final class Publisher {
         return publication.withKey(Digest.of(user, client, publication.key()));
     }
 
-    private void report(Publication publication, Published outcome, @Nullable Session sender) {
-        if (Selector.isInternal(publication.topic())) {
+    private void report(Publication publication, PublishResult outcome, @Nullable Session sender) {
+        if (TopicSelector.isInternal(publication.topic())) {
             return;
         }
         published.accept(1);

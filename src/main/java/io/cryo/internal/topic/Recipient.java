@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  */
 class Recipient {
     final TopicContext context;
-    final Dispatcher dispatcher;
+    final FanOutDispatcher dispatcher;
     /** Confined to the dispatcher, and made on first use. */
     private @Nullable Mailbox slowLane;
 

@@ -22,10 +22,10 @@ final class Recovery {
 
     Recovery(TopicContext context) {
         this.context = context;
-        readers = new ConcurrencyLimit(context.core.workers(), READS_AT_ONCE);
+        readers = new ConcurrencyLimit(context.server.workers(), READS_AT_ONCE);
     }
 
-    CompletionStage<Boolean> recover(Map<? extends Tap, Since> requests) {
+    CompletionStage<Boolean> recover(Map<? extends FeedSubscription, ReplayStart> requests) {
         List<Request> all = new ArrayList<>();
         requests.forEach((tap, since) -> all.add(new Request(tap, since)));
         if (all.isEmpty()) {
@@ -34,7 +34,7 @@ final class Recovery {
         if (all.stream().anyMatch(request -> request.tap.selector().isPattern())) {
             throw new IllegalArgumentException("A pattern has no history");
         }
-        Dispatcher dispatcher = all.get(0).tap.recipient.dispatcher;
+        FanOutDispatcher dispatcher = all.get(0).tap.recipient.dispatcher;
         CompletableFuture<Boolean> recovered = CompletableFuture.runAsync(() -> begin(all), dispatcher)
                 .thenCompose(begun -> admitted(all)
                         .thenComposeAsync(admitted -> readAndApply(all, dispatcher), dispatcher)
@@ -43,8 +43,8 @@ final class Recovery {
     }
 
     /** Starts a new subscription after a position, or with a gap if that cannot be done. */
-    void resume(Tap tap, Position after) {
-        recover(Map.of(tap, new Since.After(after))).whenComplete((recovered, failure) -> {
+    void resume(FeedSubscription tap, Position after) {
+        recover(Map.of(tap, new ReplayStart.After(after))).whenComplete((recovered, failure) -> {
             if (!Boolean.TRUE.equals(recovered)) {
                 tap.recipient.dispatcher.execute(tap::gapFirst);
             }
@@ -68,7 +68,7 @@ final class Recovery {
     }
 
     /** On the dispatcher. */
-    private CompletionStage<Boolean> readAndApply(List<Request> all, Dispatcher dispatcher) {
+    private CompletionStage<Boolean> readAndApply(List<Request> all, FanOutDispatcher dispatcher) {
         all.forEach(request -> request.history = History.at(request.tap.start()));
         List<Request> unread = all.stream().filter(Request::needsRead).toList();
         if (unread.isEmpty()) {
@@ -77,11 +77,11 @@ final class Recovery {
         CompletableFuture<Boolean> applied = readers.run(() -> {
             CompletableFuture<Void> read = CompletableFuture.completedFuture(null);
             for (Request request : unread) {
-                read = read.thenComposeAsync(earlier -> request.read(), context.core.workers());
+                read = read.thenComposeAsync(earlier -> request.read(), context.server.workers());
             }
             return read.thenApplyAsync(done -> apply(all), dispatcher);
         });
-        return all.get(0).tap.recipient instanceof Subscriber subscriber
+        return all.get(0).tap.recipient instanceof SessionSubscriptions subscriber
                 ? context.pacer.charge(subscriber.session, 0, applied)
                 : applied;
     }
@@ -93,16 +93,16 @@ final class Recovery {
             return false;
         }
         plans.forEach(Runnable::run);
-        context.core.budget().enforce();
+        context.server.budget().enforce();
         return all.stream().noneMatch(Request::reachesBackTooFar);
     }
 
     private final class Request {
-        final Tap tap;
-        private final Since since;
+        final FeedSubscription tap;
+        private final ReplayStart since;
         private History history = History.at(Envelope.NOWHERE);
 
-        Request(Tap tap, Since since) {
+        Request(FeedSubscription tap, ReplayStart since) {
             this.tap = tap;
             this.since = since;
         }
@@ -110,7 +110,7 @@ final class Recovery {
         /** On the dispatcher. A position of another epoch is hopeless, and the start needs no message. */
         boolean needsRead() {
             Position start = tap.start();
-            return !(since instanceof Since.After after)
+            return !(since instanceof ReplayStart.After after)
                     || (after.position().epoch().equals(start.epoch())
                             && !after.position().equals(start));
         }
@@ -121,10 +121,10 @@ final class Recovery {
                 return CompletableFuture.completedFuture(null);
             }
             String topic = tap.selector().text();
-            CompletionStage<History> read = since instanceof Since.After after
+            CompletionStage<History> read = since instanceof ReplayStart.After after
                     ? context.broker.wholeHistory(topic, after.position())
                     : context.broker.historySince(
-                            topic, ((Since.Time) since).time().toEpochMilli());
+                            topic, ((ReplayStart.Time) since).time().toEpochMilli());
             return read.thenAccept(found -> history = found);
         }
 
@@ -137,13 +137,13 @@ final class Recovery {
             List<Envelope> missing = history.messages().stream()
                     .filter(message -> message.position().offset() <= start.offset())
                     .toList();
-            if (since instanceof Since.Time from) {
+            if (since instanceof ReplayStart.Time from) {
                 long millis = from.time().toEpochMilli();
                 return replaying(missing.stream()
                         .dropWhile(message -> message.timeMillis() < millis)
                         .toList());
             }
-            Position after = ((Since.After) since).position();
+            Position after = ((ReplayStart.After) since).position();
             if (after.epoch().equals(start.epoch()) && after.offset() >= start.offset()) {
                 return after.offset() <= history.newest().offset()
                         ? Optional.of(() -> tap.skipThrough(after))
@@ -154,7 +154,7 @@ final class Recovery {
 
         /** A request by time still gets what is left, since it may mean "all that you have". */
         boolean reachesBackTooFar() {
-            return since instanceof Since.Time from
+            return since instanceof ReplayStart.Time from
                     && history.lostUntilMillis() >= from.time().toEpochMilli();
         }
 

@@ -7,17 +7,17 @@ import io.cryo.internal.broker.Envelope;
  * the client, and release it. Safe from any thread. To replace a subscription, close the old one after making the new
  * one, so that presence and the session's events see no change.
  */
-public final class SessionSubscription extends Tap {
-    private final Subscriber subscriber;
-    private final Outlet outlet;
+public final class SessionSubscription extends FeedSubscription {
+    private final SessionSubscriptions subscriber;
+    private final SessionDelivery outlet;
 
-    SessionSubscription(Subscriber subscriber, Feed feed, Outlet outlet) {
+    SessionSubscription(SessionSubscriptions subscriber, Feed feed, SessionDelivery outlet) {
         super(subscriber, feed);
         this.subscriber = subscriber;
         this.outlet = outlet;
     }
 
-    public Sink sink() {
+    public SubscriptionSink sink() {
         return outlet.sink;
     }
 

@@ -2,10 +2,10 @@ package io.cryo.internal.topic;
 
 import io.cryo.CryoSession;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.session.Lane;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import io.cryo.topic.Member;
 import io.cryo.topic.Subscription;
@@ -18,15 +18,15 @@ import java.util.Optional;
 /** The application's handle on a topic or a pattern, for subscribing. */
 class SourceHandle implements TopicSource {
     final TopicHub hub;
-    private final Selector selector;
+    private final TopicSelector selector;
 
-    SourceHandle(TopicHub hub, Selector selector) {
+    SourceHandle(TopicHub hub, TopicSelector selector) {
         this.hub = hub;
         this.selector = selector;
     }
 
     static boolean takesPlainMessages(Session session) {
-        return session.peer().message(Lane.DATA, Payload.EMPTY).isPresent();
+        return session.peer().message(QueuePolicy.DATA, Payload.EMPTY).isPresent();
     }
 
     @Override
@@ -40,7 +40,7 @@ class SourceHandle implements TopicSource {
         if (!takesPlainMessages(real)) {
             return hub.context().unreachable.subscription(real);
         }
-        Subscriber subscriber = hub.subscriberOf(real);
+        SessionSubscriptions subscriber = hub.subscriberOf(real);
         SessionSubscription subscription;
         synchronized (subscriber.plainLock) {
             Optional<SessionSubscription> present = plainSubscriptionOf(real);
@@ -62,7 +62,7 @@ class SourceHandle implements TopicSource {
 
     @Override
     public final Subscription listen(TopicListener listener) {
-        Tap subscription = listenHeld(listener);
+        FeedSubscription subscription = listenHeld(listener);
         subscription.release();
         return subscription;
     }
@@ -83,7 +83,7 @@ class SourceHandle implements TopicSource {
                 .toList();
     }
 
-    final Tap listenHeld(TopicListener listener) {
+    final FeedSubscription listenHeld(TopicListener listener) {
         return ListenerSubscription.open(new Recipient(hub.context()), selector, new Backlog.Target() {
             @Override
             public void accept(Envelope event) {

@@ -3,8 +3,8 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.Brokers;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Feature;
+import io.cryo.internal.feature.Feature;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.topic.Position;
 import io.cryo.topic.Topics;
 import java.util.List;
@@ -18,13 +18,13 @@ import java.util.function.Function;
 public final class TopicFeature implements Feature {
     private static final int FLUSH_SECONDS = 2;
 
-    private final Function<Core, Broker> brokers;
+    private final Function<ServerContext, Broker> brokers;
 
     public TopicFeature() {
-        this(core -> Brokers.create(core.settings(), core.timers(), core.budget(), core.host()));
+        this(server -> Brokers.create(server.settings(), server.timers(), server.budget(), server.host()));
     }
 
-    TopicFeature(Function<Core, Broker> brokers) {
+    TopicFeature(Function<ServerContext, Broker> brokers) {
         this.brokers = brokers;
     }
 
@@ -34,20 +34,20 @@ public final class TopicFeature implements Feature {
     }
 
     @Override
-    public void install(Core core) {
-        Broker broker = brokers.apply(core);
-        core.onStop(() -> stop(broker));
-        core.provide(DeliveryListeners.class, new DeliveryListeners());
-        TopicHub hub = new TopicHub(core, broker);
+    public void install(ServerContext server) {
+        Broker broker = brokers.apply(server);
+        server.onStop(() -> stop(broker));
+        server.provide(DeliveryListeners.class, new DeliveryListeners());
+        TopicHub hub = new TopicHub(server, broker);
         broker.start(new Relay(hub.context().dispatchers, hub.presence()));
-        core.addReadinessWithCause("broker", broker::problem);
-        core.meters()
+        server.addReadinessWithCause("broker", broker::problem);
+        server.meters()
                 .gauge(
                         "cryo.broker.available",
                         "1 while the broker takes publishes",
                         () -> broker.problem().isEmpty() ? 1 : 0);
-        core.provide(TopicHub.class, hub);
-        core.provide(Topics.class, new TopicService(hub));
+        server.provide(TopicHub.class, hub);
+        server.provide(Topics.class, new TopicService(hub));
     }
 
     /** Gives the last publishes and presence changes a moment to reach the broker. */
@@ -61,29 +61,29 @@ public final class TopicFeature implements Feature {
         }
     }
 
-    private record Relay(List<Dispatcher> dispatchers, Presence presence) implements Broker.Listener {
+    private record Relay(List<FanOutDispatcher> dispatchers, Presence presence) implements Broker.Listener {
         @Override
         public void received(Envelope event) {
-            for (Dispatcher dispatcher : dispatchers) {
+            for (FanOutDispatcher dispatcher : dispatchers) {
                 dispatcher.received(event);
             }
         }
 
         @Override
         public void interrupted() {
-            dispatchers.forEach(Dispatcher::interrupted);
+            dispatchers.forEach(FanOutDispatcher::interrupted);
         }
 
         @Override
         public void restored() {
             // The seats first, so that the feeds' reads find this node's members.
             presence.renew();
-            dispatchers.forEach(Dispatcher::restored);
+            dispatchers.forEach(FanOutDispatcher::restored);
         }
 
         @Override
         public void epochsEnded() {
-            dispatchers.forEach(Dispatcher::epochsEnded);
+            dispatchers.forEach(FanOutDispatcher::epochsEnded);
         }
 
         @Override

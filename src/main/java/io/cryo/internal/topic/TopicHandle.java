@@ -3,8 +3,8 @@ package io.cryo.internal.topic;
 import io.cryo.CryoSession;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** The application's handle on one topic. */
 final class TopicHandle extends SourceHandle implements Topic {
     TopicHandle(TopicHub hub, String name) {
-        super(hub, Selector.exact(name));
+        super(hub, TopicSelector.exact(name));
     }
 
     static Content requireLegalSize(TopicHub hub, Content content) {
@@ -38,7 +38,7 @@ final class TopicHandle extends SourceHandle implements Topic {
     public CompletionStage<Position> publish(Message message) {
         Publication publication = Publication.of(name(), message);
         requireLegalSize(hub, publication.content());
-        return hub.publish(publication).thenApply(Published::position);
+        return hub.publish(publication).thenApply(PublishResult::position);
     }
 
     @Override
@@ -65,7 +65,7 @@ final class TopicHandle extends SourceHandle implements Topic {
 
     @Override
     public Subscription listen(TopicListener listener, Position after) {
-        Tap subscription = listenHeld(listener);
+        FeedSubscription subscription = listenHeld(listener);
         hub.recovery().resume(subscription, after);
         return subscription;
     }

@@ -4,9 +4,9 @@ import io.cryo.Identity;
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.topic.Access;
 import io.cryo.topic.Position;
@@ -20,17 +20,17 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 
 /**
- * Topics as a protocol uses them: {@code core.service(TopicHub.class)}. Safe from any thread.
+ * Topics as a protocol uses them: {@code server.service(TopicHub.class)}. Safe from any thread.
  *
  * <p>Methods that take a client's word ({@code ...AsClient}, {@link #publishAuthorized}, {@link #access}, {@link
  * #authorize}) run policies or filters on the caller, so call them from a session's callback. No other method blocks.
  * Stages complete on workers, where application code may run, and fail with a {@link TopicException}. A bad name
- * throws {@link IllegalArgumentException} from {@link Selector} or {@link Publication}. A session that has many calls
+ * throws {@link IllegalArgumentException} from {@link TopicSelector} or {@link Publication}. A session that has many calls
  * under way has its later callbacks delayed: see {@link Pacer}.
  *
  * <pre>{@code
- * SessionSubscription subscription = hub.subscribeAsClient(session, Selector.parse(topic), sink);
- * hub.recover(Map.of(subscription, new Since.After(position))).thenAccept(recovered -> {
+ * SessionSubscription subscription = hub.subscribeAsClient(session, TopicSelector.parse(topic), sink);
+ * hub.recover(Map.of(subscription, new ReplayStart.After(position))).thenAccept(recovered -> {
  *     confirm(subscription.position(), recovered);
  *     subscription.release();
  * });
@@ -41,14 +41,14 @@ public final class TopicHub {
     private final Publisher publisher;
     private final Recovery recovery;
     private final Presence presence;
-    private final Signals signals;
+    private final ClusterSignals signals;
 
-    TopicHub(Core core, Broker broker) {
-        context = new TopicContext(core, broker);
+    TopicHub(ServerContext server, Broker broker) {
+        context = new TopicContext(server, broker);
         publisher = new Publisher(context);
         recovery = new Recovery(context);
         presence = new Presence(context);
-        signals = new Signals(context, publisher);
+        signals = new ClusterSignals(context, publisher);
     }
 
     /** The failure behind a stage's exception. Anything unexpected becomes {@code UNAVAILABLE}. */
@@ -78,7 +78,7 @@ public final class TopicHub {
 
     /** Throws {@code DENIED} unless the policies grant the action. */
     public void authorize(Session session, String topic, TopicAction action) {
-        Access access = context.policies.authorize(session, topic, action, context.core.sessions());
+        Access access = context.policies.authorize(session, topic, action, context.server.sessions());
         if (!access.isGranted()) {
             throw denial(session, access.denial().orElse("Access denied"));
         }
@@ -91,7 +91,7 @@ public final class TopicHub {
      *
      * @throws TopicException {@code LIMIT} if the session or the node has too many, or the pattern too many segments
      */
-    public SessionSubscription subscribe(Session session, Selector selector, Sink sink) {
+    public SessionSubscription subscribe(Session session, TopicSelector selector, SubscriptionSink sink) {
         return subscriberOf(session).subscribe(selector, sink, false, false);
     }
 
@@ -101,7 +101,7 @@ public final class TopicHub {
      *
      * @throws TopicException {@code DENIED} or {@code LIMIT}
      */
-    public SessionSubscription subscribeAsClient(Session session, Selector selector, Sink sink) {
+    public SessionSubscription subscribeAsClient(Session session, TopicSelector selector, SubscriptionSink sink) {
         return replaceAsClient(session, selector, sink, List.of());
     }
 
@@ -110,7 +110,7 @@ public final class TopicHub {
      * the session's events see no change, and a session at its limit can do it too.
      */
     public SessionSubscription replaceAsClient(
-            Session session, Selector selector, Sink sink, List<SessionSubscription> former) {
+            Session session, TopicSelector selector, SubscriptionSink sink, List<SessionSubscription> former) {
         authorize(session, selector.text(), TopicAction.SUBSCRIBE);
         SessionSubscription subscription = subscriberOf(session).subscribe(selector, sink, true, !former.isEmpty());
         former.forEach(SessionSubscription::close);
@@ -131,7 +131,7 @@ public final class TopicHub {
      *     still gets what is left. It fails with {@code LIMIT} while an earlier recovery of one of the subscriptions is
      *     under way
      */
-    public CompletionStage<Boolean> recover(Map<SessionSubscription, Since> requests) {
+    public CompletionStage<Boolean> recover(Map<SessionSubscription, ReplayStart> requests) {
         return recovery.recover(requests);
     }
 
@@ -141,12 +141,12 @@ public final class TopicHub {
      * @return completes once the message is stored and this node's fan-out has caught up, so a publisher that waits
      *     cannot outrun it. It fails with {@code LIMIT} if the message is too large or too many are under way
      */
-    public CompletionStage<Published> publish(Publication publication) {
+    public CompletionStage<PublishResult> publish(Publication publication) {
         return publisher.publish(publication, null);
     }
 
     /** Publishes or whispers if the policies grant it and, for a whisper, the session has subscribed by that name. */
-    public CompletionStage<Published> publishAsClient(Session sender, Publication publication) {
+    public CompletionStage<PublishResult> publishAsClient(Session sender, Publication publication) {
         try {
             boolean whisper = publication.type() == Envelope.Type.WHISPER;
             authorize(sender, publication.topic(), whisper ? TopicAction.WHISPER : TopicAction.PUBLISH);
@@ -163,7 +163,7 @@ public final class TopicHub {
      * Publishes or whispers for a client that is authorized already, through the inbound filters. Its idempotency keys
      * are those of its user, or without a name its own, so that no client can suppress another's message.
      */
-    public CompletionStage<Published> publishAuthorized(Session sender, Publication publication) {
+    public CompletionStage<PublishResult> publishAuthorized(Session sender, Publication publication) {
         return publisher.publishFiltered(publication, sender);
     }
 
@@ -178,7 +178,8 @@ public final class TopicHub {
 
     /** A topic's newest position. */
     public CompletionStage<Position> position(String topic) {
-        return context.onWorker(context.pacer.chargeCaller(0, context.broker.position(Selector.requireName(topic))));
+        return context.onWorker(
+                context.pacer.chargeCaller(0, context.broker.position(TopicSelector.requireName(topic))));
     }
 
     public Presence presence() {
@@ -188,7 +189,7 @@ public final class TopicHub {
     /** Joins under the session's own member id, if the policies grant it and it has subscribed by that name. */
     public CompletionStage<Void> joinAsClient(Session session, String topic, String info) {
         try {
-            authorize(session, Selector.requireName(topic), TopicAction.JOIN);
+            authorize(session, TopicSelector.requireName(topic), TopicAction.JOIN);
             requireSubscription(session, topic);
         } catch (TopicException refused) {
             return CompletableFuture.failedFuture(refused);
@@ -196,17 +197,17 @@ public final class TopicHub {
         return presence.join(session, topic, presence.memberIdOf(session), info);
     }
 
-    public Signals signals() {
+    public ClusterSignals signals() {
         return signals;
     }
 
     /** Expiring values that all nodes share. The space is a word of the caller's own, with its own bound. */
-    public Store store(String space) {
-        return new Store(context, space);
+    public KeyValueStore store(String space) {
+        return new KeyValueStore(context, space);
     }
 
     private void requireSubscription(Session session, String topic) {
-        if (!subscriberOf(session).has(Selector.exact(topic))) {
+        if (!subscriberOf(session).has(TopicSelector.exact(topic))) {
             throw denial(session, "Subscribe to the topic first");
         }
     }
@@ -216,8 +217,9 @@ public final class TopicHub {
         return new TopicException(Reason.DENIED, why);
     }
 
-    Subscriber subscriberOf(Session session) {
-        return session.attachment(Subscriber.class, () -> new Subscriber(context, session, presence));
+    SessionSubscriptions subscriberOf(Session session) {
+        return session.attachment(
+                SessionSubscriptions.class, () -> new SessionSubscriptions(context, session, presence));
     }
 
     TopicContext context() {

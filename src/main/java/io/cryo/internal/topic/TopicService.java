@@ -1,7 +1,7 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.topic.Position;
 import io.cryo.topic.Topic;
 import io.cryo.topic.TopicSource;
@@ -14,11 +14,11 @@ import java.util.concurrent.CompletionStage;
 /** The {@link Topics} bean. */
 final class TopicService implements Topics {
     private final TopicHub hub;
-    private final Users users;
+    private final ClusterUsers users;
 
     TopicService(TopicHub hub) {
         this.hub = hub;
-        users = new Users(hub);
+        users = new ClusterUsers(hub);
     }
 
     @Override
@@ -28,9 +28,9 @@ final class TopicService implements Topics {
 
     @Override
     public TopicSource matching(String pattern) {
-        Selector selector = Selector.parse(pattern);
+        TopicSelector selector = TopicSelector.parse(pattern);
         if (!selector.isPattern() || selector.isTooLong()) {
-            throw new IllegalArgumentException("A pattern has at most " + Selector.MAX_PATTERN_SEGMENTS
+            throw new IllegalArgumentException("A pattern has at most " + TopicSelector.MAX_PATTERN_SEGMENTS
                     + " segments and ends in * or **, as chat/* does; not " + pattern);
         }
         return new SourceHandle(hub, selector);
@@ -48,7 +48,7 @@ final class TopicService implements Topics {
                 .map(entry -> io.cryo.internal.broker.Publication.of(entry.topic(), entry.message()))
                 .toList();
         checked.forEach(publication -> TopicHandle.requireLegalSize(hub, publication.content()));
-        List<CompletableFuture<Published>> results = checked.stream()
+        List<CompletableFuture<PublishResult>> results = checked.stream()
                 .map(publication -> hub.publish(publication).toCompletableFuture())
                 .toList();
         return CompletableFuture.allOf(results.toArray(CompletableFuture[]::new))

@@ -4,14 +4,14 @@ import io.cryo.Delivery;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.runtime.Tracing;
-import io.cryo.internal.runtime.Tracing.Kind;
-import io.cryo.internal.runtime.Tracing.Scope;
-import io.cryo.internal.runtime.Tracing.Span;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.util.Timers;
+import io.cryo.internal.util.Tracing;
+import io.cryo.internal.util.Tracing.Kind;
+import io.cryo.internal.util.Tracing.Scope;
+import io.cryo.internal.util.Tracing.Span;
 import io.cryo.topic.Position;
 import java.time.Duration;
 import java.time.Instant;
@@ -30,7 +30,7 @@ final class TopicTelemetry {
     private static final String TRACEPARENT = "traceparent";
 
     private static final String USER_MESSAGES =
-            Selector.internal("user-message").text();
+            TopicSelector.internal("user-message").text();
     private static final Duration SWEEP = Duration.ofMillis(250);
 
     /** How long a fan-out waits for a feed that has yet to get the message, as on another dispatcher. */
@@ -50,16 +50,16 @@ final class TopicTelemetry {
     /** By trace context and not by envelope, so that no payload is kept alive. */
     private final Map<String, FanOut> open = new ConcurrentHashMap<>();
 
-    TopicTelemetry(Core core) {
-        tracing = core.host().tracing();
-        timers = core.timers();
+    TopicTelemetry(ServerContext server) {
+        tracing = server.host().tracing();
+        timers = server.timers();
         if (tracing.isOn()) {
-            core.service(DeliveryListeners.class).add((session, event) -> {
+            server.service(DeliveryListeners.class).add((session, event) -> {
                 FanOut fanOut = fanOutOf(event);
                 return fanOut == null ? null : fanOut.expect();
             });
             Timers.Cancellable sweeps = timers.every(SWEEP, () -> sweep(false));
-            core.onStop(() -> {
+            server.onStop(() -> {
                 sweeps.cancel();
                 sweep(true);
             });
@@ -70,7 +70,7 @@ final class TopicTelemetry {
     Span startSend(Publication publication) {
         if (!tracing.isOn()
                 || publication.type() == Envelope.Type.WHISPER
-                || (Selector.isInternal(publication.topic())
+                || (TopicSelector.isInternal(publication.topic())
                         && !publication.topic().equals(USER_MESSAGES))) {
             return Span.NONE;
         }
@@ -139,7 +139,7 @@ final class TopicTelemetry {
         if (fanOut != null) {
             fanOut.addUnbegun(-1);
         }
-        if (!tracing.isOn() || Selector.isInternal(event.topic()) || event.type() == Envelope.Type.WHISPER) {
+        if (!tracing.isOn() || TopicSelector.isInternal(event.topic()) || event.type() == Envelope.Type.WHISPER) {
             listener.run();
             return;
         }
@@ -174,7 +174,7 @@ final class TopicTelemetry {
     }
 
     /** One message's deliveries on this node. It is the receipt of all of them. */
-    private final class FanOut implements Receipt {
+    private final class FanOut implements SendCallback {
         final Span span;
         private final Instant startTime = timers.now();
         private final long startNanos = timers.nanos();
@@ -196,7 +196,7 @@ final class TopicTelemetry {
             unbegun += subscriptions;
         }
 
-        synchronized Receipt expect() {
+        synchronized SendCallback expect() {
             unbegun--;
             pending++;
             return this;

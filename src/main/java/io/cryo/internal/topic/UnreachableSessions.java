@@ -2,7 +2,7 @@ package io.cryo.internal.topic;
 
 import io.cryo.CryoSession;
 import io.cryo.Protocol;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.Subscription;
 import io.cryo.topic.TopicException;
 import java.util.Set;

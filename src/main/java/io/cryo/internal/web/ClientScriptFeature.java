@@ -1,7 +1,7 @@
 package io.cryo.internal.web;
 
-import io.cryo.internal.core.Core;
-import io.cryo.internal.core.Feature;
+import io.cryo.internal.feature.Feature;
+import io.cryo.internal.feature.ServerContext;
 import java.util.Map;
 
 /** Serves the JavaScript client and its type declarations below {@code cryo.path}. */
@@ -10,11 +10,11 @@ public final class ClientScriptFeature implements Feature {
     private static final Map<String, String> ANY_ORIGIN = Map.of("Access-Control-Allow-Origin", "*");
 
     @Override
-    public void install(Core core) {
-        String folder = core.cryoPath().equals("/") ? "/" : core.cryoPath() + "/";
+    public void install(ServerContext server) {
+        String folder = server.cryoPath().equals("/") ? "/" : server.cryoPath() + "/";
         String module = ModuleJoiner.join("index.js", ClientScriptFeature::read);
-        core.routes().addHttp(folder + "client.js", new StaticFile("text/javascript", module, ANY_ORIGIN));
-        core.routes().addHttp(folder + "client.d.ts", new StaticFile("text/plain", read("api.d.ts"), ANY_ORIGIN));
+        server.routes().addHttp(folder + "client.js", new StaticFile("text/javascript", module, ANY_ORIGIN));
+        server.routes().addHttp(folder + "client.d.ts", new StaticFile("text/plain", read("api.d.ts"), ANY_ORIGIN));
     }
 
     private static String read(String name) {

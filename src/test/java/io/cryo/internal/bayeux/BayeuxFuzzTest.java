@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.internal.bayeux.BayeuxNode.RawClient;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -54,7 +54,7 @@ class BayeuxFuzzTest {
         FakeExchange deliveries = node.post(client.connect("long-polling", ""));
         node.advance(1);
 
-        List<Command> batch = Frames.parse(body).orElse(null);
+        List<BayeuxCommand> batch = MessageArrays.parse(body).orElse(null);
         if (batch == null || batch.size() > 1000) {
             assertThat(exchange.status()).isIn(400, 413);
         } else {
@@ -75,13 +75,13 @@ class BayeuxFuzzTest {
     void aValidChannelIsAValidTopic(String input) {
         String channel = String.valueOf(input);
         if (channel.length() < 200) {
-            assertThat(Channels.isNameOrPattern(channel, Dialect.FAYE))
+            assertThat(ChannelNames.isNameOrPattern(channel, ClientFamily.FAYE))
                     .isEqualTo(FAYE_CHANNEL.matcher(channel).matches());
         }
-        if (Channels.isNameOrPattern(channel, Dialect.COMETD)) {
-            Selector selector = Channels.selectorOf(channel);
-            assertThat(selector.isPattern()).isNotEqualTo(Channels.isName(channel, Dialect.COMETD));
-            assertThat(Channels.overlap(channel, "/**")).isTrue();
+        if (ChannelNames.isNameOrPattern(channel, ClientFamily.COMETD)) {
+            TopicSelector selector = ChannelNames.selectorOf(channel);
+            assertThat(selector.isPattern()).isNotEqualTo(ChannelNames.isName(channel, ClientFamily.COMETD));
+            assertThat(ChannelNames.overlap(channel, "/**")).isTrue();
         }
     }
 }

@@ -3,14 +3,14 @@ package io.cryo.internal.bayeux;
 import io.cryo.runtimes.Deployed;
 import io.cryo.runtimes.OnEveryRuntime;
 import io.cryo.runtimes.Platform;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
 class BayeuxIT {
     @Test
     void allFiveTransportsAndTheBeans(Deployed app) {
-        Node.test("bayeux/runtime.test.js")
+        NodeJs.test("bayeux/runtime.test.js")
                 .with("BAYEUX_URL", app.http("/faye"))
                 // WildFly's own max-post-size is below our limit, and it answers first.
                 .with("TOO_LARGE", Platform.is(Platform.WILDFLY) ? "400" : "413")

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.CryoSession;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.Json;
 import io.cryo.support.FakeLink;
@@ -50,7 +50,7 @@ final class BayeuxNode {
         return messages.stream()
                 .filter(message -> message.containsKey("data"))
                 .map(message -> message.get("data"))
-                .map(data -> Command.textOf(data).orElseGet(data::toString))
+                .map(data -> BayeuxCommand.textOf(data).orElseGet(data::toString))
                 .toList();
     }
 
@@ -64,7 +64,7 @@ final class BayeuxNode {
         FakeExchange exchange = new FakeExchange(
                 new Request(method, parts[0], parts[0], parts.length == 2 ? parts[1] : null, byName, "127.0.0.1"),
                 body);
-        core().routes().http(parts[0]).orElseThrow().handle(exchange);
+        context().routes().http(parts[0]).orElseThrow().handle(exchange);
         return exchange;
     }
 
@@ -122,7 +122,7 @@ final class BayeuxNode {
     /** Publishes as the application. */
     void publish(String topic, Object... values) {
         for (Object value : values) {
-            core().service(Topics.class).get(topic).publish(value);
+            context().service(Topics.class).get(topic).publish(value);
         }
         run();
     }
@@ -135,8 +135,8 @@ final class BayeuxNode {
         node.time().advance(Duration.ofSeconds(seconds));
     }
 
-    Core core() {
-        return node.node().core();
+    ServerContext context() {
+        return node.node().context();
     }
 
     TestNode testNode() {

@@ -29,16 +29,18 @@ class ChannelsTest {
         "/é, false, false, false"
     })
     void grammar(String channel, boolean fayeName, boolean cometdName, boolean subscribable) {
-        assertThat(Channels.isName(channel, Dialect.FAYE)).isEqualTo(fayeName);
-        assertThat(Channels.isName(channel, Dialect.COMETD)).isEqualTo(cometdName);
-        assertThat(Channels.isNameOrPattern(channel, Dialect.COMETD)).isEqualTo(subscribable);
+        assertThat(ChannelNames.isName(channel, ClientFamily.FAYE)).isEqualTo(fayeName);
+        assertThat(ChannelNames.isName(channel, ClientFamily.COMETD)).isEqualTo(cometdName);
+        assertThat(ChannelNames.isNameOrPattern(channel, ClientFamily.COMETD)).isEqualTo(subscribable);
     }
 
     @Test
     void aChannelIsNoLongerThanATopic() {
-        assertThat(Channels.isName("/" + "a".repeat(1024), Dialect.FAYE)).isTrue();
-        assertThat(Channels.isName("/" + "a".repeat(1025), Dialect.FAYE)).isFalse();
-        assertThat(Channels.isNameOrPattern("/" + "a".repeat(1023) + "/*", Dialect.FAYE))
+        assertThat(ChannelNames.isName("/" + "a".repeat(1024), ClientFamily.FAYE))
+                .isTrue();
+        assertThat(ChannelNames.isName("/" + "a".repeat(1025), ClientFamily.FAYE))
+                .isFalse();
+        assertThat(ChannelNames.isNameOrPattern("/" + "a".repeat(1023) + "/*", ClientFamily.FAYE))
                 .isFalse();
     }
 
@@ -59,7 +61,7 @@ class ChannelsTest {
         "/a/**, /ab/**, false"
     })
     void overlap(String one, String other, boolean expected) {
-        assertThat(Channels.overlap(one, other)).isEqualTo(expected);
-        assertThat(Channels.overlap(other, one)).isEqualTo(expected);
+        assertThat(ChannelNames.overlap(one, other)).isEqualTo(expected);
+        assertThat(ChannelNames.overlap(other, one)).isEqualTo(expected);
     }
 }

@@ -158,7 +158,7 @@ class LimitsTest {
 
         assertThat(hung.sessions()).isEmpty();
         assertThat(call.reply().getString("error")).endsWith("Unknown client");
-        assertThat(hung.core().budget().used()).isZero();
+        assertThat(hung.context().budget().used()).isZero();
     }
 
     @Test
@@ -171,7 +171,7 @@ class LimitsTest {
         assertThat(sockets).filteredOn(socket -> socket.closed() == null).hasSize(16);
 
         sockets.forEach(FakeLink::abort);
-        assertThat(node.core().budget().used()).isZero();
+        assertThat(node.context().budget().used()).isZero();
     }
 
     @Test
@@ -183,7 +183,7 @@ class LimitsTest {
             node.begin("POST", "/faye", null, "Content-Length", "1048576");
         }
 
-        assertThat(node.core().budget().used()).isLessThan(17 << 20);
+        assertThat(node.context().budget().used()).isLessThan(17 << 20);
         assertThat(node.post(large).status()).isEqualTo(503);
         assertThat(node.post("[]").status()).isEqualTo(200);
         assertThat(node.request("POST", "/faye", large, "Content-Length", "16777217")
@@ -267,7 +267,7 @@ class LimitsTest {
         node.advance(4000);
 
         assertThat(node.sessions()).isEmpty();
-        assertThat(node.core().budget().used()).isZero();
+        assertThat(node.context().budget().used()).isZero();
     }
 
     @Test

@@ -217,7 +217,11 @@ class OtherClientsTest {
     void whatIsNotBayeuxIsLeftToTheApplication(String target, String accept, boolean ours) {
         Request request = TestNode.request(target, "Accept", accept == null ? "*/*" : accept);
 
-        assertThat(node.core().routes().http(request.routePath()).orElseThrow().accepts(request))
+        assertThat(node.context()
+                        .routes()
+                        .http(request.routePath())
+                        .orElseThrow()
+                        .accepts(request))
                 .isEqualTo(ours);
     }
 
@@ -247,7 +251,7 @@ class OtherClientsTest {
                         "/faye/faye-browser.js"))
                 .map(path -> serving.request("GET", path, "").text())
                 .containsExactly("small", "small", "small", "small", "map", "readable");
-        assertThat(node.core().routes().http("/faye.js")).isEmpty();
+        assertThat(node.context().routes().http("/faye.js")).isEmpty();
         assertThatThrownBy(() -> new BayeuxNode("cryo.bayeux.client-script=absent.js"))
                 .hasMessageContaining("cryo.bayeux.client-script");
     }

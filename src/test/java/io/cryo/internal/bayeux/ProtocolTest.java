@@ -51,7 +51,7 @@ class ProtocolTest {
 
     @Test
     void offByDefaultAndClosedWithoutAPolicy() {
-        assertThat(new TestNode("").node().core().routes().http("/faye")).isEmpty();
+        assertThat(new TestNode("").node().context().routes().http("/faye")).isEmpty();
 
         RawClient client = new BayeuxNode("").faye();
         assertThat(client.subscribe("/a")).isEqualTo("403:/a:Access denied");
@@ -60,7 +60,7 @@ class ProtocolTest {
 
     @Test
     void theDemoIsOpenToAnyone() {
-        assertThat(new TestNode("cryo.demo=true").node().core().routes().http("/faye"))
+        assertThat(new TestNode("cryo.demo=true").node().context().routes().http("/faye"))
                 .isPresent();
 
         BayeuxNode demo = new BayeuxNode("cryo.demo=true");

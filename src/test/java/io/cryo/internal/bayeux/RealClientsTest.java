@@ -8,7 +8,7 @@ import io.cryo.bayeux.BayeuxMessage;
 import io.cryo.bayeux.BayeuxService;
 import io.cryo.bayeux.IncomingExtension;
 import io.cryo.bayeux.OutgoingExtension;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import io.cryo.support.TestRedis;
 import io.cryo.topic.Access;
@@ -17,7 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
-/** The npm packages {@code faye} and {@code cometd}, unmodified, under Node and in Chromium. */
+/** The npm packages {@code faye} and {@code cometd}, unmodified, under NodeJs and in Chromium. */
 class RealClientsTest {
     private static final TopicPolicy POLICY = (identity, topic, action) ->
             topic.startsWith("private/") && !identity.isAnonymous() ? Access.deny("Private") : Access.grant();
@@ -47,7 +47,7 @@ class RealClientsTest {
     void underNode() {
         try (EmbeddedServer server =
                 server().setting("cryo.bayeux.allow-anonymous", "true").start()) {
-            Node.test("bayeux/node.test.js")
+            NodeJs.test("bayeux/node.test.js")
                     .with("BAYEUX_URL", urlOf(server))
                     .with("SECRET", BayeuxNode.SECRET)
                     .run();
@@ -58,7 +58,7 @@ class RealClientsTest {
     void inChromium() {
         OutgoingExtension stamp = message -> message.setExt("stamp", "test");
         try (EmbeddedServer server = server().component(stamp).start()) {
-            Node.test("bayeux/browser.test.js")
+            NodeJs.test("bayeux/browser.test.js")
                     .withChromium()
                     .with("BAYEUX_URL", urlOf(server))
                     .with("TOKEN", "good")
@@ -68,9 +68,9 @@ class RealClientsTest {
 
     @Test
     void inAPageWrittenForFayesOwnServer() {
-        Node test = Node.test("bayeux/tutorial.test.js").withChromium();
+        NodeJs test = NodeJs.test("bayeux/tutorial.test.js").withChromium();
         // Installs the npm packages, among which is the script.
-        Node.runScript("env");
+        NodeJs.runScript("env");
         try (EmbeddedServer server = EmbeddedServer.builder()
                 .port(0)
                 .validator("good"::equals)
@@ -89,7 +89,7 @@ class RealClientsTest {
     void onOneTopicWithThreeOtherProtocols() {
         try (EmbeddedServer demo =
                 EmbeddedServer.builder().port(0).setting("cryo.demo", "true").start()) {
-            Node.test("bayeux/four-protocols.test.js")
+            NodeJs.test("bayeux/four-protocols.test.js")
                     .withChromium()
                     .with("SERVER", "127.0.0.1:" + demo.port())
                     .run();
@@ -112,7 +112,7 @@ class RealClientsTest {
             running.set(builder.start());
         });
         try {
-            Node.test("bayeux/restart.test.js")
+            NodeJs.test("bayeux/restart.test.js")
                     .with("BAYEUX_URL", urlOf(running.get()))
                     .run();
             assertThat(restarted).isCompleted();
@@ -128,7 +128,7 @@ class RealClientsTest {
                         server().setting("cryo.broker", redis.url()).start();
                 EmbeddedServer other =
                         server().setting("cryo.broker", redis.url()).start()) {
-            Node.test("bayeux/cluster.test.js")
+            NodeJs.test("bayeux/cluster.test.js")
                     .with("BAYEUX_URL", urlOf(one))
                     .with("OTHER_URL", urlOf(other))
                     .run();

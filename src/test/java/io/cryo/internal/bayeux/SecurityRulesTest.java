@@ -119,7 +119,7 @@ class SecurityRulesTest {
     void rule5OnlyTheChannelTheDataAndListedExtReachSubscribers() {
         BayeuxNode forwarding = new BayeuxNode("cryo.bayeux.forward-ext=binary cryo.secret=" + SECRET, OPEN);
         RawClient client = forwarding.faye().subscribedTo("/a");
-        String signature = forwarding.core().service(BayeuxSigner.class).sign("/a", client.id);
+        String signature = forwarding.context().service(BayeuxSigner.class).sign("/a", client.id);
 
         client.publish("/a", "'id':'9','data':1,'other':2,'ext':{'token':'good'},'signature':'" + signature + "'");
         client.publish("/a", "'data':2,'ext':{'token':'good','password':'p','binary':{}}");

@@ -54,7 +54,7 @@ class SignaturesTest {
     @ParameterizedTest
     @MethodSource("vectors")
     void agreesWithFayeAuthentication(JsonObject vector) {
-        Command command = new Command(vector.getJsonObject("message"));
+        BayeuxCommand command = new BayeuxCommand(vector.getJsonObject("message"));
         String error = null;
         try {
             new Signatures(vector.getString("secret"), () -> ManualTime.START)
@@ -67,14 +67,14 @@ class SignaturesTest {
 
     @Test
     void theSignerMakesTheClaimsOfFayeAuthentication() throws ParseException {
-        String signature = node.core().service(BayeuxSigner.class).sign("/a/*", "42");
+        String signature = node.context().service(BayeuxSigner.class).sign("/a/*", "42");
 
         assertThat(SignedJWT.parse(signature).getPayload().toJSONObject())
                 .isEqualTo(
                         Map.of("channel", "/a/*", "clientId", "42", "exp", ManualTime.START.getEpochSecond() + 43_200));
         assertThatThrownBy(() -> SIGNER.sign("no-slash", "42")).isInstanceOf(IllegalArgumentException.class);
         assertThatThrownBy(() ->
-                        new BayeuxNode("").core().service(BayeuxSigner.class).sign("/a", "42"))
+                        new BayeuxNode("").context().service(BayeuxSigner.class).sign("/a", "42"))
                 .hasMessageContaining("cryo.secret");
     }
 

@@ -5,7 +5,7 @@ import static io.cryo.internal.broker.BrokerNode.get;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cryo.internal.broker.Published.Outcome;
+import io.cryo.internal.broker.PublishResult.Outcome;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicException;
@@ -53,12 +53,12 @@ abstract class BrokerContract {
 
     @BeforeEach
     void freshTopic() {
-        topic = Ids.next();
+        topic = RandomIds.next();
         node.events();
     }
 
-    private Seat seat(String member, String info) {
-        return new Seat(Ids.next(), topic, member, info);
+    private PresenceEntry seat(String member, String info) {
+        return new PresenceEntry(RandomIds.next(), topic, member, info);
     }
 
     @Test
@@ -67,14 +67,14 @@ abstract class BrokerContract {
 
         assertThat(empty.offset()).isZero();
         assertThat(get(broker.publish(Publication.stored(topic, Content.text("a")))))
-                .isEqualTo(new Published(Outcome.SENT, new Position(empty.epoch(), 1)));
+                .isEqualTo(new PublishResult(Outcome.SENT, new Position(empty.epoch(), 1)));
         assertThat(node.publish(topic, "b")).isEqualTo(new Position(empty.epoch(), 2));
     }
 
     @Test
     void aWatchIsLiveForTheVeryNextCall() {
         for (int i = 0; i < 200; i++) {
-            broker.watch(Selector.exact(topic + i));
+            broker.watch(TopicSelector.exact(topic + i));
             broker.publish(Publication.stored(topic + i, Content.text("" + i)));
         }
 
@@ -84,7 +84,7 @@ abstract class BrokerContract {
 
     @Test
     void concurrentPublishersGetOneOrder() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
 
         IntStream.range(0, 1000).parallel().forEach(i -> broker.publish(Publication.stored(topic, Content.text("x"))));
 
@@ -94,7 +94,7 @@ abstract class BrokerContract {
 
     @Test
     void everythingThatAMessageCarriesComesBackLiveAndFromTheHistory() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         List<Content> contents = List.of(
                 Content.text("two\nlines é\ud83d\ude00").except("a b&c=\n"),
                 Content.json("{\"a\":[1]}").withMetadata(Map.of("ext", "{\"x\":\"a b&\n\"}", "except", "", "", "=")),
@@ -116,7 +116,7 @@ abstract class BrokerContract {
     @Test
     void onlyWatchedTopicsArriveAndEachEventOnce() {
         for (String selector : List.of("/a/1", "/a/*", "/a/**", "/b/*")) {
-            broker.watch(Selector.parse(topic + selector));
+            broker.watch(TopicSelector.parse(topic + selector));
         }
 
         for (String name : List.of("/a/1", "/a/2", "/a/2/x", "/a", "/a/", "/b/1", "/b/1/x", "/c")) {
@@ -131,8 +131,8 @@ abstract class BrokerContract {
 
     @Test
     void globCharactersInANameAreJustText() {
-        broker.watch(Selector.parse(topic + "[a-z]?\\*/*"));
-        broker.watch(Selector.exact(topic + "/*"));
+        broker.watch(TopicSelector.parse(topic + "[a-z]?\\*/*"));
+        broker.watch(TopicSelector.exact(topic + "/*"));
 
         for (String name : List.of("ab*/1", "[a-z]?\\*/1", "/1", "/*")) {
             node.publish(topic + name, name);
@@ -143,7 +143,7 @@ abstract class BrokerContract {
 
     @Test
     void watchesAreCounted() {
-        Selector selector = Selector.exact(topic);
+        TopicSelector selector = TopicSelector.exact(topic);
         broker.watch(selector);
         broker.watch(selector);
         broker.unwatch(selector);
@@ -174,7 +174,7 @@ abstract class BrokerContract {
 
     @Test
     void historyIsBoundedByMemory() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         String large = "x".repeat(400 << 10);
 
         node.publish(topic, large + 1, large + 2, large + 3);
@@ -188,7 +188,7 @@ abstract class BrokerContract {
 
     @Test
     void theMemoryBoundIsOnAllTopicsTogether() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         String large = "x".repeat(400 << 10);
         node.publish(topic, large + 1, large + 2);
         long publishedFirst = node.next().timeMillis();
@@ -208,7 +208,7 @@ abstract class BrokerContract {
     void messagesAndKeysExpireAndThenThePositionOfAnUnwatchedTopic() {
         try (BrokerNode brief = start("cryo.history.max-age=100ms cryo.history.keep-position=8s")) {
             Publication keyed = Publication.stored("watched", Content.text("1")).withKey("k");
-            brief.broker.watch(Selector.exact("watched"));
+            brief.broker.watch(TopicSelector.exact("watched"));
             Position watched = get(brief.broker.publish(keyed)).position();
             eventually(() -> brief.history("watched", Envelope.NOWHERE).isEmpty());
             List<Position> unwatched = new ArrayList<>();
@@ -226,12 +226,12 @@ abstract class BrokerContract {
 
     @Test
     void aKeyPublishesOncePerTopicEvenAfterItsMessageHasLeftTheHistory() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         Publication keyed = Publication.stored(topic, Content.text("once")).withKey("k");
         Position first = get(broker.publish(keyed)).position();
         node.publish(topic, "2", "3", "4");
 
-        assertThat(get(broker.publish(keyed))).isEqualTo(new Published(Outcome.DUPLICATE, first));
+        assertThat(get(broker.publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, first));
         assertThat(get(broker.publish(
                                 Publication.stored(topic + 2, keyed.content()).withKey("k")))
                         .outcome())
@@ -241,7 +241,7 @@ abstract class BrokerContract {
 
     @Test
     void unstoredMessagesAndWhispersSkipTheHistory() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         Position stored = node.publish(topic, "stored");
         broker.publish(Publication.unstored(topic, Content.text("unstored")));
         broker.publish(Publication.whisper(topic, Content.text("whisper")));
@@ -257,9 +257,9 @@ abstract class BrokerContract {
 
     @Test
     void aMemberJoinsWithItsFirstSeatAndLeavesWithItsLast() {
-        broker.watch(Selector.exact(topic));
-        Seat first = seat("user 1&é", "1");
-        Seat second = seat("user 1&é", "2");
+        broker.watch(TopicSelector.exact(topic));
+        PresenceEntry first = seat("user 1&é", "1");
+        PresenceEntry second = seat("user 1&é", "2");
 
         List.of(first, second, second, seat("a", "null")).forEach(seat -> broker.join(seat, LONG));
         broker.renew(List.of(first), LONG);
@@ -275,8 +275,8 @@ abstract class BrokerContract {
 
     @Test
     void aLapsedSeatLeavesOnceAndARenewalTakesItAgain() {
-        broker.watch(Selector.exact(topic));
-        Seat lapsing = seat("a", "{}");
+        broker.watch(TopicSelector.exact(topic));
+        PresenceEntry lapsing = seat("a", "{}");
         broker.join(seat("b", "{}"), LONG);
         broker.join(lapsing, LONG);
         broker.renew(List.of(lapsing), BRIEF);
@@ -313,8 +313,8 @@ abstract class BrokerContract {
             List<Member> members = IntStream.range(1000, 2000)
                     .mapToObj(i -> new Member("" + i, "" + i))
                     .toList();
-            members.forEach(
-                    member -> roomy.broker.join(new Seat(Ids.next(), "long", member.id(), member.info()), LONG));
+            members.forEach(member ->
+                    roomy.broker.join(new PresenceEntry(RandomIds.next(), "long", member.id(), member.info()), LONG));
 
             assertThat(get(roomy.broker.members("long"))).isEqualTo(members);
             assertThat(get(roomy.broker.wholeHistory("long", start)).messages())
@@ -328,7 +328,7 @@ abstract class BrokerContract {
 
     @Test
     void historyByTimeLeavesOlderMessagesOut() {
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
         node.publish(topic, "old");
         long after = node.next().timeMillis() + 1;
         eventually(() -> System.currentTimeMillis() > after);
@@ -343,7 +343,7 @@ abstract class BrokerContract {
 
     @Test
     void endingTheEpochsSparesKeysAndTheServersOwnTopics() {
-        String own = Selector.internal(topic).text();
+        String own = TopicSelector.internal(topic).text();
         Position ownBefore = get(broker.position(own));
         Publication keyed = Publication.stored(topic, Content.text("x")).withKey("k");
         Position before = get(broker.publish(keyed)).position();
@@ -352,7 +352,7 @@ abstract class BrokerContract {
 
         eventually(() -> node.epochEnds.get() == 1);
         assertThat(get(broker.history(topic, before)).covers(before)).isFalse();
-        assertThat(get(broker.publish(keyed))).isEqualTo(new Published(Outcome.DUPLICATE, before));
+        assertThat(get(broker.publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, before));
         assertThat(get(broker.position(own))).isEqualTo(ownBefore);
     }
 
@@ -360,7 +360,7 @@ abstract class BrokerContract {
     void aLoneSurrogateSurvivesInDataMetadataAndValues() {
         String cut = "a\ud83d-\ude00\ud83d\ude00\ufffd";
         Content content = Content.string(cut).withMetadata(Map.of("name", cut));
-        broker.watch(Selector.exact(topic));
+        broker.watch(TopicSelector.exact(topic));
 
         broker.publish(Publication.stored(topic, content));
         broker.put(topic, "k", cut, LONG);
@@ -374,10 +374,10 @@ abstract class BrokerContract {
     @Test
     void noEventIsLostOrRepeatedWhilePatternsComeAndWiden() {
         try (BrokerNode fresh = start("")) {
-            fresh.broker.watch(Selector.exact("user/0/x"));
+            fresh.broker.watch(TopicSelector.exact("user/0/x"));
             List<String> expected = new ArrayList<>();
             for (int i = 0; i < 120; i++) {
-                fresh.broker.watch(Selector.parse(i < 60 ? "user/" + i + "/*" : i + "/**"));
+                fresh.broker.watch(TopicSelector.parse(i < 60 ? "user/" + i + "/*" : i + "/**"));
                 for (String name : List.of("user/0/x", i < 60 ? "user/" + i + "/y" : i + "/y/z")) {
                     expected.add(i + " " + name);
                     fresh.broker.publish(Publication.stored(name, Content.text(i + " " + name)));

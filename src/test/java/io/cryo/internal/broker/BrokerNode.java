@@ -3,10 +3,10 @@ package io.cryo.internal.broker;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.awaitility.Awaitility.await;
 
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.SystemTimers;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.SystemTimers;
+import io.cryo.internal.util.Timers;
 import io.cryo.support.RecordingHost;
 import io.cryo.support.TestNode;
 import io.cryo.topic.Position;
@@ -117,7 +117,7 @@ final class BrokerNode implements Broker.Listener, AutoCloseable {
 
     /** Everything sent so far: a message's text, {@code +id} or {@code -id}. A marker behind it shows that it is all. */
     List<String> events() {
-        Selector marker = Selector.internal("marker-" + Ids.next());
+        TopicSelector marker = TopicSelector.internal("marker-" + RandomIds.next());
         broker.watch(marker);
         broker.publish(new Publication(Envelope.Type.WHISPER, marker.text(), Content.text(""), null));
         List<String> events = new ArrayList<>();

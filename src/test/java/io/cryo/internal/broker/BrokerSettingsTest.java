@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.util.MemoryBudget;
 import io.cryo.support.ManualTime;
 import io.cryo.support.RecordingHost;
 import io.cryo.support.TestNode;
@@ -98,7 +98,7 @@ class BrokerSettingsTest {
     public static final class Start implements UnaryOperator<String> {
         @Override
         public String apply(String settings) {
-            return new TestNode(settings).node().core().readiness().toString();
+            return new TestNode(settings).node().context().readiness().toString();
         }
     }
 }

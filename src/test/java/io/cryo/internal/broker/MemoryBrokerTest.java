@@ -2,7 +2,7 @@ package io.cryo.internal.broker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.cryo.internal.runtime.MemoryBudget;
+import io.cryo.internal.util.MemoryBudget;
 import io.cryo.support.ManualTime;
 import io.cryo.support.RecordingHost;
 import io.cryo.support.TestNode;
@@ -25,7 +25,7 @@ class MemoryBrokerTest extends BrokerContract {
                         budget,
                         new RecordingHost())) {
             broker.start(listener);
-            broker.watch(Selector.exact("watched"));
+            broker.watch(TopicSelector.exact("watched"));
             Position watched = BrokerNode.get(broker.publish(Publication.stored("watched", Content.text("x"))))
                     .position();
 

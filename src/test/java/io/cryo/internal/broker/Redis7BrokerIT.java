@@ -23,7 +23,7 @@ class Redis7BrokerIT {
                 redis = startRedis();
                 return new BrokerNode("cryo.broker=" + redis.url() + " " + settings);
             }
-            String prefix = Ids.next();
+            String prefix = RandomIds.next();
             redis.servers().forEach(server -> server.run("ACL SETUSER cryo ~" + prefix + ":* &" + prefix + ":*"));
             return new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=" + prefix + " " + settings);
         }

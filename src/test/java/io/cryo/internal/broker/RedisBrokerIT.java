@@ -9,6 +9,7 @@ class RedisBrokerIT extends BrokerContract {
 
     @Override
     BrokerNode start(String settings) {
-        return new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=" + Ids.next() + " " + settings);
+        return new BrokerNode(
+                "cryo.broker=" + redis.url() + " cryo.broker.prefix=" + RandomIds.next() + " " + settings);
     }
 }

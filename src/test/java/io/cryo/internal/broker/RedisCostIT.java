@@ -41,7 +41,7 @@ class RedisCostIT {
     }
 
     private void watch(List<String> selectors) {
-        selectors.forEach(selector -> broker.watch(Selector.parse(selector)));
+        selectors.forEach(selector -> broker.watch(TopicSelector.parse(selector)));
         get(broker.sync());
     }
 
@@ -73,7 +73,7 @@ class RedisCostIT {
         awaitGlobs(1);
         assertThat(copiesOf("other")).isEqualTo(1);
 
-        broker.unwatch(Selector.parse("**"));
+        broker.unwatch(TopicSelector.parse("**"));
         eventually(() -> redis.call(commands -> commands.publish("cryo:v1:events:0:other", "")) == 0);
 
         List.of("a/name", "b/c", "a/other").forEach(topic -> node.publish(topic, topic));

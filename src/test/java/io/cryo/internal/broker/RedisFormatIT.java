@@ -52,7 +52,7 @@ class RedisFormatIT {
         Position position = get(broker.publish(
                         Publication.stored("chat/1", content).withKey("k")))
                 .position();
-        get(broker.join(new Seat("seat", "chat/1", "user 42", "{}"), LONG));
+        get(broker.join(new PresenceEntry("seat", "chat/1", "user 42", "{}"), LONG));
         get(broker.put("revoked", "key", "value", LONG));
 
         assertThat(keys())
@@ -88,7 +88,7 @@ class RedisFormatIT {
 
     @Test
     void aReaderPassesOverWhatItDoesNotKnow() {
-        broker.watch(Selector.exact("a"));
+        broker.watch(TopicSelector.exact("a"));
         get(broker.sync());
 
         for (String event : List.of(
@@ -139,9 +139,9 @@ class RedisFormatIT {
             for (String key : List.of("k", "k:k")) {
                 Publication publication =
                         Publication.stored(name, Content.text(name)).withKey(key);
-                assertThat(get(broker.publish(publication)).outcome()).isEqualTo(Published.Outcome.SENT);
+                assertThat(get(broker.publish(publication)).outcome()).isEqualTo(PublishResult.Outcome.SENT);
             }
-            get(broker.join(new Seat(Ids.next(), name, "m " + name, "null"), LONG));
+            get(broker.join(new PresenceEntry(RandomIds.next(), name, "m " + name, "null"), LONG));
             for (String kind : List.of("topic:", "log:", "key:k:", "key:k%3Ak:", "members:", "counts:")) {
                 expected.add("cryo:v1:" + kind + name);
             }
@@ -173,7 +173,7 @@ class RedisFormatIT {
     void publishingToEverNewNamesUnderEverNewKeysCannotFillRedis() {
         String limits = " cryo.broker.max-values=2 cryo.history.max-memory=10000";
         try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + limits)) {
-            String orders = Selector.internal("user-order").text();
+            String orders = TopicSelector.internal("user-order").text();
             get(small.broker.publish(new Publication(Envelope.Type.STORED, orders, Content.text(""), null)));
             for (int i = 0; i < 100; i++) {
                 get(small.broker.publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
@@ -208,7 +208,7 @@ class RedisFormatIT {
 
     @Test
     void aNodeSubscribesOnlyToWhatItWatches() {
-        Selector selector = Selector.exact("c");
+        TopicSelector selector = TopicSelector.exact("c");
         broker.watch(selector);
         get(broker.sync());
         assertThat(subscribersOf("c")).isEqualTo(1);
@@ -225,7 +225,7 @@ class RedisFormatIT {
 
     @Test
     void otherDatabasesAndPrefixesAreApartAndEverythingUnusedExpires() {
-        broker.watch(Selector.exact("e"));
+        broker.watch(TopicSelector.exact("e"));
         String brief = " cryo.history.max-age=50ms cryo.history.keep-position=50ms";
         try (BrokerNode database = new BrokerNode("cryo.broker=" + redis.url() + "/1");
                 BrokerNode prefix =
@@ -234,7 +234,7 @@ class RedisFormatIT {
             prefix.broker.publish(
                     Publication.stored("e", Content.text("elsewhere")).withKey("k"));
             prefix.broker.put("space", "key", "value", Duration.ofMillis(50));
-            get(prefix.broker.join(new Seat("seat", "e", "member", "null"), Duration.ofMillis(50)));
+            get(prefix.broker.join(new PresenceEntry("seat", "e", "member", "null"), Duration.ofMillis(50)));
 
             assertThat(node.events()).isEmpty();
             eventually(() -> keys().isEmpty());

@@ -70,20 +70,20 @@ class RedisLinkIT {
                 LoopbackProxy proxy = new LoopbackProxy(redis.port());
                 BrokerNode node =
                         new BrokerNode("cryo.broker=redis://127.0.0.1:" + proxy.port() + " cryo.broker.timeout=2s")) {
-            node.broker.watch(Selector.exact("a"));
+            node.broker.watch(TopicSelector.exact("a"));
             Position before = node.publish("a");
 
             proxy.refuse();
             proxy.cut();
             eventually(() -> !node.broker.isAvailable());
             assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("refused"))));
-            node.broker.watch(Selector.parse("b/*"));
+            node.broker.watch(TopicSelector.parse("b/*"));
             proxy.restore();
             awaitNewLink(node, 1);
 
             proxy.swallow();
-            node.broker.watch(Selector.exact("pending"));
-            assertUnavailable(node.broker.awaitWatch(Selector.exact("pending")));
+            node.broker.watch(TopicSelector.exact("pending"));
+            assertUnavailable(node.broker.awaitWatch(TopicSelector.exact("pending")));
             awaitNewLink(node, 2);
             proxy.swallow();
             assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("swallowed"))));
@@ -187,7 +187,7 @@ class RedisLinkIT {
             redis.run("ACL SETUSER app +rpush");
             try (BrokerNode node = new BrokerNode(settings)) {
                 redis.run("ACL SETUSER app -subscribe -psubscribe");
-                List<Selector> refused = List.of(Selector.exact("a"), Selector.parse("b/*"));
+                List<TopicSelector> refused = List.of(TopicSelector.exact("a"), TopicSelector.parse("b/*"));
                 refused.forEach(node.broker::watch);
 
                 refused.forEach(selector -> assertUnavailable(node.broker.awaitWatch(selector)));
@@ -272,7 +272,7 @@ class RedisLinkIT {
                 BrokerNode node = new BrokerNode("cryo.broker=redis-sentinel://:" + IN_URL + "@" + sentinels
                         + "#main cryo.broker.sentinel-password=s3cret-of-sentinel");
                 try (node) {
-                    node.broker.watch(Selector.exact("a"));
+                    node.broker.watch(TopicSelector.exact("a"));
                     Position first = node.publish("a", "before");
                     assertThat(node.events()).containsExactly("before");
 

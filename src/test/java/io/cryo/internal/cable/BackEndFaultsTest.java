@@ -133,7 +133,7 @@ class BackEndFaultsTest {
         backEnd.next("disconnect").reply("'status':1");
 
         assertThat(client.gist()).containsExactly("remote, come back");
-        assertThat(backEnd.node.node().core().budget().used()).isZero();
+        assertThat(backEnd.node.node().context().budget().used()).isZero();
     }
 
     @Test

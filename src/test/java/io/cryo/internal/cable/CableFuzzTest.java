@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.cryo.internal.cable.wire.Dialect;
-import io.cryo.internal.cable.wire.EventIds;
-import io.cryo.internal.cable.wire.Reply;
+import io.cryo.internal.cable.codec.CableDialect;
+import io.cryo.internal.cable.codec.EventIds;
+import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.TestNode;
@@ -52,8 +52,8 @@ class CableFuzzTest {
         if (input == null) {
             return;
         }
-        for (String subprotocol : Dialect.subprotocols()) {
-            Dialect dialect = Dialect.choose(List.of(subprotocol)).orElseThrow();
+        for (String subprotocol : CableDialect.subprotocols()) {
+            CableDialect dialect = CableDialect.choose(List.of(subprotocol)).orElseThrow();
             dialect.encoding().decode(Payload.binary(input)).ifPresent(command -> {
                 assertThat(command.history().since()).isNotNegative();
                 assertThat(dialect.encoding()

@@ -2,13 +2,13 @@ package io.cryo.internal.cable;
 
 import io.cryo.runtimes.Deployed;
 import io.cryo.runtimes.OnEveryRuntime;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
 class CableIT {
     @Test
     void realClientsUseACdiChannelEventsAndTheHttpApi(Deployed app) {
-        Node.test("cable/runtime.test.js").with("BASE_URL", app.http("/")).run();
+        NodeJs.test("cable/runtime.test.js").with("BASE_URL", app.http("/")).run();
     }
 }

@@ -163,7 +163,7 @@ class ChannelTest {
                 "{'channel':'Room','room':'broken'}",
                 "{'channel':'Room','room':''}",
                 "{'channel':'Room'}",
-                "{'channel':'Room','room':'a','pad':'" + "x".repeat(Subscriptions.MAX_IDENTIFIER_LENGTH) + "'}",
+                "{'channel':'Room','room':'a','pad':'" + "x".repeat(SubscriptionTable.MAX_IDENTIFIER_LENGTH) + "'}",
                 "{'channel':'Admin::Channel'}",
                 "{'channel':'Nowhere'}",
                 "not json");

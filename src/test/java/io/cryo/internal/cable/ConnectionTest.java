@@ -33,7 +33,8 @@ class ConnectionTest {
 
     @Test
     void isOffUnlessEnabled() {
-        assertThat(new TestNode("").node().core().routes().webSocket("/cable")).isEmpty();
+        assertThat(new TestNode("").node().context().routes().webSocket("/cable"))
+                .isEmpty();
     }
 
     @Test

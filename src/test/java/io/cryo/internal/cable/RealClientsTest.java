@@ -10,7 +10,7 @@ import io.cryo.TextReceived;
 import io.cryo.cable.Cable;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.support.CryoWire;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.TestRedis;
@@ -21,13 +21,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
-/** The unmodified npm clients, in Node and in Chromium. */
+/** The unmodified npm clients, in NodeJs and in Chromium. */
 class RealClientsTest {
     private static final int PRESENCE_GRACE_MS = 500;
 
-    private static Node test(String file, EmbeddedServer server) {
+    private static NodeJs test(String file, EmbeddedServer server) {
         Cable cable = server.server().service(Cable.class);
-        return Node.test("cable/" + file)
+        return NodeJs.test("cable/" + file)
                 .with("PORT", server.port())
                 .with("BROADCAST_KEY", TestChannels.BROADCAST_KEY)
                 .with("SIGNED_STREAM", "board:1")
@@ -120,7 +120,7 @@ class RealClientsTest {
                 .setting("cryo.cable.broadcast-key", TestChannels.BROADCAST_KEY)
                 .setting("cryo.cable.events-retry", "50ms")
                 .start()) {
-            Node.test("cable/serverless.test.js")
+            NodeJs.test("cable/serverless.test.js")
                     .with("PORT", server.port())
                     .with("BACK_END_PORT", backEndPort)
                     .with("BROADCAST_KEY", TestChannels.BROADCAST_KEY)

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.Protocol;
 import io.cryo.client.ClientException;
-import io.cryo.internal.session.Closure;
+import io.cryo.internal.session.SessionEnd;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -53,16 +53,16 @@ class DialerTest {
     void onlyALinkThatLastedResetsThePause() {
         Stream.generate(dialer::nextPause).limit(4).forEach(pause -> {});
 
-        dialer.retriesAfter(Closure.LOST, SECOND);
+        dialer.retriesAfter(SessionEnd.LOST, SECOND);
         assertThat(dialer.nextPause()).isGreaterThan(SECOND);
-        dialer.retriesAfter(Closure.LOST, Duration.ofMinutes(1));
+        dialer.retriesAfter(SessionEnd.LOST, Duration.ofMinutes(1));
         assertThat(dialer.nextPause()).isLessThanOrEqualTo(SECOND);
     }
 
     @Test
     void aRefusalIsFinalOnlyForATokenThatWasJustFetched() {
         ClientException refused = new ClientException("refused", 401);
-        dialer.retriesAfter(Closure.TOKEN_EXPIRED, SECOND);
+        dialer.retriesAfter(SessionEnd.TOKEN_EXPIRED, SECOND);
 
         assertThat(dialer.retriesAfter(new ClientException("away", 503))).isTrue();
         assertThat(dialer.retriesAfter(refused)).isTrue();
@@ -83,6 +83,6 @@ class DialerTest {
         "4010, '', false"
     })
     void theCloseCodeDecidesWhetherToComeBack(int code, String reason, boolean comesBack) {
-        assertThat(dialer.retriesAfter(Closure.ofLink(code, reason), SECOND)).isEqualTo(comesBack);
+        assertThat(dialer.retriesAfter(SessionEnd.ofLink(code, reason), SECOND)).isEqualTo(comesBack);
     }
 }

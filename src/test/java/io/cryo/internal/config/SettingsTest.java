@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.cryo.internal.session.DropPolicy;
+import io.cryo.internal.session.outbox.DropPolicy;
 import io.cryo.support.TestNode;
 import java.time.Duration;
 import java.util.Map;

@@ -10,7 +10,7 @@ import io.cryo.EmbeddedServer;
 import io.cryo.Identity;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.config.SecretKeys;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.ContainerLogin;
 import io.cryo.internal.http.Request;
 import io.cryo.support.CapturedLog;
@@ -102,8 +102,8 @@ class ConsoleApiTest {
 
     @Test
     void aContainersLoginNeedsTheRole() {
-        Core core = new TestNode("").node().core();
-        ConsoleLogin login = new ConsoleLogin(core, Optional.empty(), Optional.of("ops"));
+        ServerContext server = new TestNode("").node().context();
+        ConsoleLogin login = new ConsoleLogin(server, Optional.empty(), Optional.of("ops"));
         assertThat(login.operatorOf(loggedIn("ops"))).isEqualTo("olga from 127.0.0.1");
         assertThatThrownBy(() -> login.operatorOf(loggedIn("staff"))).hasMessageContaining("cryo.console.role");
         assertThatThrownBy(() -> login.operatorOf(loggedIn("ops", "Origin", "null")))

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.support.CapturedLog;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.RawCryoClient;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
@@ -18,7 +18,7 @@ class ConsolePageIT {
 
     @Test
     void worksInChromium() {
-        Node browser = Node.test("console/page.test.js").withChromium();
+        NodeJs browser = NodeJs.test("console/page.test.js").withChromium();
         try (CapturedLog log = new CapturedLog();
                 EmbeddedServer demo = Operator.server("cryo.demo=true");
                 EmbeddedServer server = Operator.server(

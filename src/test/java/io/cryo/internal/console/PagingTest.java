@@ -3,7 +3,7 @@ package io.cryo.internal.console;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.Protocol;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.support.TestNode;
 import jakarta.json.JsonObject;
@@ -19,10 +19,10 @@ class PagingTest {
         for (int i = 0; i < 10_000; i++) {
             FakeCryoClient.connect(node, Protocol.CRYO_2);
         }
-        Core core = node.node().core();
-        Cluster cluster = new Cluster(core);
-        NodeReport.answerThrough(cluster, core);
-        Queries queries = new Queries(core, cluster);
+        ServerContext server = node.node().context();
+        Cluster cluster = new Cluster(server);
+        NodeReport.answerThrough(cluster, server);
+        Queries queries = new Queries(server, cluster);
 
         List<String> ids = new ArrayList<>();
         String after = "";

@@ -56,8 +56,8 @@ class CryoFuzzTest {
             node.time().run();
 
             assertThat(log.text()).doesNotContain("failed");
-            assertThat(node.node().core().sessions().all()).isEmpty();
-            assertThat(node.node().core().budget().used()).isZero();
+            assertThat(node.node().context().sessions().all()).isEmpty();
+            assertThat(node.node().context().budget().used()).isZero();
         }
     }
 

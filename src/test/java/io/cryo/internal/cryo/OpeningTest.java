@@ -172,7 +172,7 @@ class OpeningTest {
         FakeLink link = node.upgrade(TestNode.request(request + "&x-cryo-refusal=close"));
 
         assertThat(link.closed()).isEqualTo(new FakeLink.Closed(4401, "The token was not accepted"));
-        assertThat(node.node().core().sessions().find("7")).isEmpty();
+        assertThat(node.node().context().sessions().find("7")).isEmpty();
         assertThat(node.status(request)).isEqualTo(401);
     }
 }

@@ -102,7 +102,7 @@ class ResumeTest {
         assertThat(node.host().events(SessionClosed.class))
                 .extracting(SessionClosed::code)
                 .containsExactly(1006);
-        assertThat(node.node().core().budget().used()).isZero();
+        assertThat(node.node().context().budget().used()).isZero();
     }
 
     @Test

@@ -21,7 +21,7 @@ class UpgradeTest {
     void readsTheRequestsOfTheOriginalClients(String file, Protocol protocol) {
         for (JsonObject vector : Vectors.list(Vectors.file(file), "upgrade")) {
             Request request = TestNode.request(vector.getString("target"));
-            Applicant applicant = Applicant.of(request).orElseThrow();
+            ClientParameters applicant = ClientParameters.of(request).orElseThrow();
 
             assertThat(BearerToken.of(request)).contains(vector.getString("token"));
             assertThat(applicant.sid()).isEqualTo(vector.getString("sid"));
@@ -38,7 +38,8 @@ class UpgradeTest {
         "x-cryo-sid=7&x-camp-sid=yes, CAMP, 7"
     })
     void tellsTheDialectsApart(String query, Protocol protocol, String sid) {
-        Applicant applicant = Applicant.of(TestNode.request("/cryo?" + query)).orElseThrow();
+        ClientParameters applicant =
+                ClientParameters.of(TestNode.request("/cryo?" + query)).orElseThrow();
 
         assertThat(applicant.protocol()).isEqualTo(protocol);
         assertThat(applicant.sid()).isEqualTo(sid);
@@ -49,7 +50,7 @@ class UpgradeTest {
         Request request =
                 TestNode.request("/cryo?authorization=Bearer+good&x-cryo-sid=7", "Sec-WebSocket-Protocol", "x, camp");
 
-        assertThat(Applicant.of(request).orElseThrow().protocol()).isEqualTo(Protocol.CAMP);
+        assertThat(ClientParameters.of(request).orElseThrow().protocol()).isEqualTo(Protocol.CAMP);
         assertThat(((Upgrade.Accepted) new TestNode("").admit(request)).subprotocol())
                 .isEqualTo("camp");
     }
@@ -97,6 +98,6 @@ class UpgradeTest {
 
         assertThat(node.status("/live?x-cryo-sid=7", "authorization", "bearer good"))
                 .isEqualTo(101);
-        assertThat(node.node().core().routes().webSocket("/cryo")).isEmpty();
+        assertThat(node.node().context().routes().webSocket("/cryo")).isEmpty();
     }
 }

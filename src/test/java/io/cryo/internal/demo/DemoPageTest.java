@@ -3,7 +3,7 @@ package io.cryo.internal.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.EmbeddedServer;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.URI;
@@ -30,7 +30,7 @@ class DemoPageTest {
                 .setting("cryo.path", "/live/socket")
                 .setting("cryo.presence.grace", "0")
                 .start()) {
-            Node.test("demo/page.test.js")
+            NodeJs.test("demo/page.test.js")
                     .with("PAGE_URL", "http://127.0.0.1:" + server.port() + "/")
                     .withChromium()
                     .run();

@@ -211,7 +211,7 @@ class CallsTest {
         client.cryo().link().abort();
         node.time().run();
 
-        assertThat(node.node().core().budget().used()).isZero();
+        assertThat(node.node().context().budget().used()).isZero();
     }
 
     static Stream<Arguments> mistakes() {

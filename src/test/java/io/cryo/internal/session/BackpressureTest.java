@@ -9,6 +9,7 @@ import io.cryo.Delivery;
 import io.cryo.Protocol;
 import io.cryo.WritabilityChanged;
 import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.support.TestNode;
@@ -111,12 +112,12 @@ class BackpressureTest {
     @Test
     void reliableMessagesKeepTheirPlaceUntilTooManyCloseThePeer() {
         throttle("--max-queue-count=1");
-        session.send(Lane.RELIABLE, Payload.text("kept"), null, null);
+        session.send(QueuePolicy.RELIABLE, Payload.text("kept"), null, null);
         send("a", "b");
         assertThat(delivered()).containsExactly("buffered", "kept", "b");
 
         client.link().stall();
-        IntStream.range(0, 1026).forEach(i -> session.send(Lane.RELIABLE, Payload.EMPTY, null, null));
+        IntStream.range(0, 1026).forEach(i -> session.send(QueuePolicy.RELIABLE, Payload.EMPTY, null, null));
 
         assertThat(node.meters().value("cryo.sessions.closed", "cause", "too-slow"))
                 .isEqualTo(1);
@@ -145,7 +146,7 @@ class BackpressureTest {
             int number = step;
             if (random.nextInt(4) > 0) {
                 outcomes.put(number, new ArrayList<>());
-                Lane lane = random.nextInt(10) == 0 ? Lane.RELIABLE : Lane.DATA;
+                QueuePolicy lane = random.nextInt(10) == 0 ? QueuePolicy.RELIABLE : QueuePolicy.DATA;
                 session.send(lane, Payload.text("" + number), random.nextInt(12), outcomes.get(number)::add);
             } else {
                 client.link().completeWrite();
@@ -163,6 +164,6 @@ class BackpressureTest {
                 .allSatisfy(ends -> assertThat(ends).hasSize(1));
         outcomes.forEach((number, ends) -> assertThat(ends.get(0))
                 .isIn(arrived.contains(number) ? List.of(Delivery.ACKNOWLEDGED) : List.of(DROPPED, REPLACED, CLOSED)));
-        assertThat(node.node().core().budget().used()).isZero();
+        assertThat(node.node().context().budget().used()).isZero();
     }
 }

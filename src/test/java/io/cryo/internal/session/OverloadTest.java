@@ -11,6 +11,7 @@ import io.cryo.IdentityValidator;
 import io.cryo.TextReceived;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.FakeCryoClient;
@@ -52,7 +53,7 @@ class OverloadTest {
         assertThat(lost).isCompletedWithValue(Delivery.CLOSED);
         assertThat(worst.closed()).isNotNull();
         assertThat(node.node().sessions()).containsExactly(modest);
-        assertThat(node.meters().value("cryo.memory.used")).isEqualTo((300 << 10) + Outgoing.OVERHEAD);
+        assertThat(node.meters().value("cryo.memory.used")).isEqualTo((300 << 10) + OutgoingMessage.OVERHEAD);
         assertThat(node.meters().value("cryo.sessions.closed", "cause", "over-budget"))
                 .isEqualTo(1);
     }
@@ -102,7 +103,7 @@ class OverloadTest {
 
         assertThat(sends).allSatisfy(send -> assertThat(send).isCompletedWithValue(Delivery.CLOSED));
         assertThat(session.sendText("later")).isCompletedWithValue(Delivery.CLOSED);
-        assertThat(node.node().core().budget().used()).isZero();
+        assertThat(node.node().context().budget().used()).isZero();
         node.time().advance(ofSeconds(3));
         assertThat(client.closed()).isEqualTo(new FakeLink.Closed(1006, ""));
     }

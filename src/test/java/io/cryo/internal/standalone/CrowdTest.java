@@ -3,10 +3,11 @@ package io.cryo.internal.standalone;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.EmbeddedServer;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
+import io.cryo.internal.standalone.http.PendingConnections;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,10 +25,10 @@ class CrowdTest {
     private final EmbeddedServer server = EmbeddedServer.builder()
             .port(0)
             .validator(token -> false)
-            .setting("cryo.limits.memory", "" + 2 * ROOM * Lobby.CONNECTION_WEIGHT)
+            .setting("cryo.limits.memory", "" + 2 * ROOM * PendingConnections.CONNECTION_WEIGHT)
             .setting("cryo.max-message-size", "1KiB")
             .start();
-    private final Core core = ((Node) server.server()).core();
+    private final ServerContext context = ((Node) server.server()).context();
     private final List<TextSocket> clients = new ArrayList<>();
 
     @AfterEach
@@ -49,7 +50,7 @@ class CrowdTest {
     @Test
     void theLongestIdleMakeRoomButAHeldRequestStays() throws IOException {
         CompletableFuture<Exchange> held = new CompletableFuture<>();
-        core.routes().addHttp("/held", held::complete);
+        context.routes().addHttp("/held", held::complete);
         TextSocket poller = connect().ask("GET /held HTTP/1.1");
         HeardLink.await(held);
         TextSocket oldest = connect();
@@ -67,12 +68,12 @@ class CrowdTest {
 
     @Test
     void anUnfinishedBodyTakesRoom() throws IOException {
-        core.routes().addHttp("/upload", exchange -> exchange.readBody(Integer.MAX_VALUE));
+        context.routes().addHttp("/upload", exchange -> exchange.readBody(Integer.MAX_VALUE));
         TextSocket idle = connect();
 
         connect()
                 .ask("POST /upload HTTP/1.1", "Content-Length: 9000000")
-                .send(new byte[ROOM * Lobby.CONNECTION_WEIGHT]);
+                .send(new byte[ROOM * PendingConnections.CONNECTION_WEIGHT]);
 
         assertThat(idle.rest()).isEmpty();
     }
@@ -83,12 +84,12 @@ class CrowdTest {
         CompletableFuture<Void> begun = new CompletableFuture<>();
         CompletableFuture<Void> mayEnd = new CompletableFuture<>();
         CountDownLatch asked = new CountDownLatch(4);
-        SharedAnswer route = new SharedAnswer(core, () -> {
+        CoalescingRoute route = new CoalescingRoute(context, () -> {
             begun.complete(null);
             HeardLink.await(mayEnd);
             return Response.empty(200 + made.getAndIncrement());
         });
-        core.routes().addHttp("/costly", exchange -> {
+        context.routes().addHttp("/costly", exchange -> {
             route.handle(exchange);
             asked.countDown();
         });

@@ -3,8 +3,9 @@ package io.cryo.internal.standalone;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.cryo.internal.transport.direct.ClientFrames;
-import io.cryo.internal.transport.direct.RecordedLink;
+import io.cryo.internal.standalone.tyrus.Refragmenter;
+import io.cryo.internal.transport.rfc6455.ClientFrames;
+import io.cryo.internal.transport.rfc6455.RecordedLink;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

@@ -7,8 +7,11 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.EmbeddedServer;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Routes;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.standalone.FramingCases.Case;
+import io.cryo.internal.standalone.http.BadRequestException;
+import io.cryo.internal.standalone.http.RequestHead;
+import io.cryo.internal.standalone.http.RequestParser;
 import io.cryo.support.Nginx;
 import io.cryo.support.Ports;
 import java.io.IOException;
@@ -31,7 +34,7 @@ class FramingTest {
     @BeforeAll
     static void start() {
         server = EmbeddedServer.builder().port(0).validator(token -> false).start();
-        Routes routes = ((Node) server.server()).core().routes();
+        Routes routes = ((Node) server.server()).context().routes();
         routes.addHttp(
                 "/echo",
                 exchange -> exchange.readBody(1000)

@@ -7,7 +7,7 @@ import io.cryo.EmbeddedServer;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Routes;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.CapturedLog;
 import java.io.IOException;
@@ -36,7 +36,7 @@ class HttpServingTest {
     @BeforeAll
     static void start() {
         server = EmbeddedServer.builder().port(0).validator(token -> false).start();
-        Routes routes = ((Node) server.server()).core().routes();
+        Routes routes = ((Node) server.server()).context().routes();
         routes.addHttp("/held", HELD::add);
         routes.addHttp("/echo", HttpServingTest::echo);
         routes.addHttp("/broken", exchange -> {

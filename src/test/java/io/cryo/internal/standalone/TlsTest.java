@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.CapturedLog;
 import java.io.ByteArrayInputStream;
@@ -138,7 +138,7 @@ class TlsTest {
         try (EmbeddedServer server = started) {
             HeardLink heard = new HeardLink();
             ((Node) server.server())
-                    .core()
+                    .context()
                     .routes()
                     .addWebSocket(
                             "/raw",

@@ -1,15 +1,15 @@
 package io.cryo.internal.standalone;
 
-import static io.cryo.internal.transport.direct.ClientFrames.frame;
+import static io.cryo.internal.transport.rfc6455.ClientFrames.frame;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.transport.Payload;
-import io.cryo.internal.transport.direct.ClientFrames;
+import io.cryo.internal.transport.rfc6455.ClientFrames;
 import java.io.IOException;
 import java.net.SocketException;
 import java.time.Duration;
@@ -42,7 +42,7 @@ class WebSocketServingTest {
                 .validator(token -> false)
                 .setting("cryo.transport", transport)
                 .start();
-        ((Node) server.server()).core().routes().addWebSocket("/raw", request -> verdict);
+        ((Node) server.server()).context().routes().addWebSocket("/raw", request -> verdict);
         client = new TextSocket(server.port());
     }
 

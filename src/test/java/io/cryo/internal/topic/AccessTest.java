@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cryo.CryoSession;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.session.Session;
 import io.cryo.support.CapturedLog;
 import io.cryo.topic.Access;
@@ -34,7 +34,7 @@ class AccessTest {
     @AutoClose
     private final CapturedLog log = new CapturedLog();
 
-    private static CompletionStage<Published> say(Rig rig, Session sender, String topic, String text) {
+    private static CompletionStage<PublishResult> say(Rig rig, Session sender, String topic, String text) {
         return rig.hub.publishAsClient(sender, Publication.stored(topic, Content.text(text)));
     }
 
@@ -165,7 +165,7 @@ class AccessTest {
         say(rig, sender, "chat/1", "fine");
         say(rig, sender, "chat/1", "rude");
         assertThat(rig.failure(say(rig, sender, "chat/1", "spam"))).hasMessage("No spam");
-        assertThat(rig.await(say(rig, sender, "chat/1", "noise")).outcome()).isEqualTo(Published.Outcome.DROPPED);
+        assertThat(rig.await(say(rig, sender, "chat/1", "noise")).outcome()).isEqualTo(PublishResult.Outcome.DROPPED);
         assertThat(rig.failure(say(rig, sender, "chat/1", "bug")).reason()).isEqualTo(Reason.DENIED);
         say(rig, sender, "other", "spam");
         rig.publish("chat/1", "spam");
@@ -196,7 +196,7 @@ class AccessTest {
 
         rig.publish("a", "salary");
         Seen late = rig.held(rig.session("user-2"), "a");
-        rig.await(rig.hub.recover(Map.of(late.subscription(), new Since.After(before))));
+        rig.await(rig.hub.recover(Map.of(late.subscription(), new ReplayStart.After(before))));
         rig.await(late.subscription().release());
 
         assertThat(live)

@@ -115,7 +115,7 @@ class ClientCostTest {
     @Test
     void subscriptionsAreChargedRefusedInTimeAndLeaveRoomForABystander() {
         Rig rig = new Rig(SMALL);
-        long before = rig.core.budget().used();
+        long before = rig.server.budget().used();
         Session greedy = rig.session("good");
 
         TopicException refusal = catchThrowableOfType(
@@ -123,7 +123,7 @@ class ClientCostTest {
                 () -> IntStream.range(0, 1000).forEach(i -> rig.subscribe(greedy, i + "x".repeat(1000) + "/*")));
 
         assertThat(refusal).hasMessageContaining("no room").returns(Reason.LIMIT, TopicException::reason);
-        assertThat(rig.core.budget().used()).isBetween(300_000L, 400_000L);
+        assertThat(rig.server.budget().used()).isBetween(300_000L, 400_000L);
         Session bystander = rig.session("good");
         Seen seen = rig.subscribe(bystander, "a/*");
         List.of(greedy, bystander)
@@ -131,7 +131,7 @@ class ClientCostTest {
         greedy.close();
         seen.subscription().close();
         rig.advance(Duration.ofSeconds(5));
-        assertThat(rig.core.budget().used()).isEqualTo(before);
+        assertThat(rig.server.budget().used()).isEqualTo(before);
     }
 
     @Test
@@ -149,7 +149,7 @@ class ClientCostTest {
     @Test
     void valuesOnTheirWayToASlowBrokerAreBounded() {
         Rig rig = new Rig(SMALL);
-        Store store = rig.hub.store("test");
+        KeyValueStore store = rig.hub.store("test");
         rig.broker.delayAnswers();
 
         List<CompletionStage<Void>> puts = Stream.generate(

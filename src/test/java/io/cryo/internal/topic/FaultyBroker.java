@@ -1,9 +1,9 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Failures;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 /** Puts the mishaps of a network between a node and a real broker, at the moments that a test chooses. */
 final class FaultyBroker implements Broker.Listener {
     private final Supplier<Broker> stores;
-    private final List<Selector> watched = new ArrayList<>();
+    private final List<TopicSelector> watched = new ArrayList<>();
     private final List<Runnable> lateAnswers = new ArrayList<>();
     private final List<Envelope> lateEvents = new ArrayList<>();
     private Broker store;
@@ -44,9 +44,9 @@ final class FaultyBroker implements Broker.Listener {
         return store;
     }
 
-    List<Selector> watched() {
+    List<TopicSelector> watched() {
         return watched.stream()
-                .filter(selector -> Selector.isValidName(selector.text()))
+                .filter(selector -> TopicSelector.isValidName(selector.text()))
                 .toList();
     }
 
@@ -56,8 +56,8 @@ final class FaultyBroker implements Broker.Listener {
                 listener = (Broker.Listener) args[0];
                 args[0] = this;
             }
-            case "watch" -> watched.add((Selector) args[0]);
-            case "unwatch" -> watched.remove((Selector) args[0]);
+            case "watch" -> watched.add((TopicSelector) args[0]);
+            case "unwatch" -> watched.remove((TopicSelector) args[0]);
             default -> {}
         }
         if (method.getName().equals("isAvailable")) {
@@ -70,7 +70,7 @@ final class FaultyBroker implements Broker.Listener {
             return method.invoke(store, args);
         }
         if (cut || refusing) {
-            return CompletableFuture.failedFuture(Failures.unavailable());
+            return CompletableFuture.failedFuture(BrokerErrors.unavailable());
         }
         CompletionStage<?> answer = (CompletionStage<?>) method.invoke(store, args);
         if (!delaying) {

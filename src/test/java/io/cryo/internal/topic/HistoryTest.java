@@ -24,7 +24,7 @@ class HistoryTest {
     private final Session session = rig.session("good");
 
     private CompletionStage<Boolean> ask(Seen seen, Position after) {
-        return rig.hub.recover(Map.of(seen.subscription(), new Since.After(after)));
+        return rig.hub.recover(Map.of(seen.subscription(), new ReplayStart.After(after)));
     }
 
     private boolean recover(Seen seen, Position after) {
@@ -111,11 +111,11 @@ class HistoryTest {
     void historyByTimeStartsAtThatInstant() {
         rig.publish("a", "old");
         rig.advance(Duration.ofSeconds(1));
-        Instant since = rig.core.timers().now();
+        Instant since = rig.server.timers().now();
         rig.publish("a", "new");
         Seen seen = rig.held(session, "a");
 
-        assertThat(rig.await(rig.hub.recover(Map.of(seen.subscription(), new Since.Time(since)))))
+        assertThat(rig.await(rig.hub.recover(Map.of(seen.subscription(), new ReplayStart.Time(since)))))
                 .isTrue();
         rig.await(seen.subscription().release());
 
@@ -124,15 +124,15 @@ class HistoryTest {
 
     @Test
     void historyByTimeGivesWhatIsLeftAndSaysWhetherThatIsAll() {
-        Instant beforeAll = rig.core.timers().now();
+        Instant beforeAll = rig.server.timers().now();
         rig.publish("a", "1");
         rig.advance(Duration.ofSeconds(1));
-        Instant afterTheTrimmed = rig.core.timers().now();
+        Instant afterTheTrimmed = rig.server.timers().now();
         rig.publish("a", "2", "3", "4");
 
         Map.of(beforeAll, false, afterTheTrimmed, true).forEach((since, complete) -> {
             Seen seen = rig.held(session, "a");
-            assertThat(rig.await(rig.hub.recover(Map.of(seen.subscription(), new Since.Time(since)))))
+            assertThat(rig.await(rig.hub.recover(Map.of(seen.subscription(), new ReplayStart.Time(since)))))
                     .isEqualTo(complete);
             rig.await(seen.subscription().release());
             assertThat(seen.take()).containsExactly("2", "3", "4");
@@ -148,8 +148,8 @@ class HistoryTest {
         Seen a = rig.held(session, "a");
         Seen b = rig.held(session, "b");
 
-        assertThat(rig.await(rig.hub.recover(
-                        Map.of(a.subscription(), new Since.After(good), b.subscription(), new Since.After(gone)))))
+        assertThat(rig.await(rig.hub.recover(Map.of(
+                        a.subscription(), new ReplayStart.After(good), b.subscription(), new ReplayStart.After(gone)))))
                 .isFalse();
         rig.await(a.subscription().release());
 

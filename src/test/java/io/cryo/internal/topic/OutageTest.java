@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Seat;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
 import io.cryo.support.CapturedLog;
 import io.cryo.topic.Position;
@@ -121,7 +121,7 @@ class OutageTest {
     void soIsOneThatTheFeedKnewOnlyFromARead() {
         Position read = rig.publish("c", "1", "2");
         Seen late = rig.subscribe(session, "c");
-        long now = rig.core.timers().now().toEpochMilli();
+        long now = rig.server.timers().now().toEpochMilli();
 
         broker.received(new Envelope(Envelope.Type.STORED, "c", Content.text("1"), new Position(read.epoch(), 1), now));
         broker.received(new Envelope(Envelope.Type.STORED, "c", Content.text("another 2"), read, now + 1));
@@ -140,7 +140,7 @@ class OutageTest {
 
         assertThat(seen.take()).containsExactly("1", GAP, "2").isEqualTo(wide.take());
         Seen returning = rig.held(session, "a/b");
-        assertThat(rig.await(rig.hub.recover(Map.of(returning.subscription(), new Since.After(before)))))
+        assertThat(rig.await(rig.hub.recover(Map.of(returning.subscription(), new ReplayStart.After(before)))))
                 .isFalse();
     }
 
@@ -226,9 +226,9 @@ class OutageTest {
         broker.cut();
 
         assertThat(rig.failure(rig.topics.get("a/b").publish("x")).reason()).isEqualTo(Reason.UNAVAILABLE);
-        assertThat(rig.core.readiness()).containsEntry("broker", false);
+        assertThat(rig.server.readiness()).containsEntry("broker", false);
         mend();
-        assertThat(rig.core.readiness()).containsEntry("broker", true);
+        assertThat(rig.server.readiness()).containsEntry("broker", true);
         assertThat(session.isOpen()).isTrue();
     }
 
@@ -249,8 +249,9 @@ class OutageTest {
     void aClientsSubscriptionFailsRatherThanWaitForTheBroker() {
         broker.cut();
         for (String topic : List.of("a/b", "other", "any/*")) {
-            SessionSubscription subscription =
-                    rig.hub.subscriberOf(session).subscribe(Selector.parse(topic), (event, receipt) -> {}, true, false);
+            SessionSubscription subscription = rig.hub
+                    .subscriberOf(session)
+                    .subscribe(TopicSelector.parse(topic), (event, receipt) -> {}, true, false);
 
             assertThat(rig.failure(subscription.ready()).reason()).isEqualTo(Reason.UNAVAILABLE);
         }
@@ -260,14 +261,14 @@ class OutageTest {
     @Test
     void presenceChangesDuringAnOutageAreAnnouncedOnceEach() {
         Duration lease = Duration.ofMinutes(1);
-        Seat leaver = new Seat("1", "a/b", "leaver", "null");
+        PresenceEntry leaver = new PresenceEntry("1", "a/b", "leaver", "null");
         broker.behind().join(leaver, lease);
         rig.await(rig.hub.presence().join(session, "a/b", "stayer", "null"));
         assertThat(seen.take()).containsExactly("+leaver", "+stayer");
 
         broker.cut();
         broker.behind().leave(leaver);
-        broker.behind().join(new Seat("2", "a/b", "newcomer", "null"), lease);
+        broker.behind().join(new PresenceEntry("2", "a/b", "newcomer", "null"), lease);
         rig.advance(Duration.ofSeconds(20));
         mend();
 

@@ -110,7 +110,7 @@ class PresenceTest {
         }
         Session late = small.session("good");
 
-        assertThat(small.core.budget().used()).isGreaterThan(32_000);
+        assertThat(small.server.budget().used()).isGreaterThan(32_000);
         assertThat(small.failure(small.topics.get("room").join(late, info)).reason())
                 .isEqualTo(Reason.LIMIT);
         small.advance(Duration.ofSeconds(20));

@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.session.Receipt;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.support.CapturedLog;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.topic.Message;
@@ -173,7 +173,7 @@ class PublishingTest {
         Session session = rig.session("good");
         Seen shallow = rig.subscribe(session, "chat/*");
         Seen deep = rig.subscribe(session, "chat/**");
-        Seen literal = new Seen(session, sink -> rig.hub.subscribe(session, Selector.exact("chat/*"), sink));
+        Seen literal = new Seen(session, sink -> rig.hub.subscribe(session, TopicSelector.exact("chat/*"), sink));
         literal.subscription().release();
 
         for (String topic : List.of("chat", "chat/1", "chat/1/a", "chatter/1", "chat/*")) {
@@ -202,9 +202,9 @@ class PublishingTest {
     void overlappingSubscriptionsGiveOneCopyIfTheSinkAsks() {
         Session session = rig.session("good");
         List<String> got = new ArrayList<>();
-        Sink once = new Sink() {
+        SubscriptionSink once = new SubscriptionSink() {
             @Override
-            public void deliver(Envelope event, Receipt receipt) {
+            public void deliver(Envelope event, SendCallback receipt) {
                 got.add(event.payload().asText());
             }
 
@@ -213,8 +213,8 @@ class PublishingTest {
                 return true;
             }
         };
-        rig.hub.subscribe(session, Selector.parse("**"), once).release();
-        SessionSubscription late = rig.hub.subscribe(session, Selector.parse("a/b"), once);
+        rig.hub.subscribe(session, TopicSelector.parse("**"), once).release();
+        SessionSubscription late = rig.hub.subscribe(session, TopicSelector.parse("a/b"), once);
 
         rig.publish("a/b", "while held");
         late.release();
@@ -232,7 +232,7 @@ class PublishingTest {
             rig.hub
                     .subscribe(
                             rig.session("good"),
-                            Selector.exact("a"),
+                            TopicSelector.exact("a"),
                             (event, receipt) -> got.add(event.encoded(encoder)))
                     .release();
         }
@@ -246,7 +246,7 @@ class PublishingTest {
     void aSinkThatFailsCostsOnlyItsOwnSession() {
         FakeCryoClient broken = rig.connect("good");
         rig.hub
-                .subscribe(broken.session(), Selector.exact("a"), (event, receipt) -> {
+                .subscribe(broken.session(), TopicSelector.exact("a"), (event, receipt) -> {
                     throw new NoClassDefFoundError("a codec");
                 })
                 .release();
@@ -300,7 +300,7 @@ class PublishingTest {
 
     @Test
     void topicsThatNobodyUsesCostNothing() {
-        long before = rig.core.budget().used();
+        long before = rig.server.budget().used();
         for (int i = 0; i < 50; i++) {
             Session session = rig.session("good");
             rig.subscribe(session, "room/" + i);
@@ -311,11 +311,11 @@ class PublishingTest {
         }
         rig.run();
         assertThat(rig.broker.watched()).isEmpty();
-        assertThat(rig.core.budget().used()).isGreaterThan(before);
+        assertThat(rig.server.budget().used()).isGreaterThan(before);
 
         rig.advance(Duration.ofMinutes(61));
 
-        assertThat(rig.core.budget().used()).isEqualTo(before);
+        assertThat(rig.server.budget().used()).isEqualTo(before);
         assertThat(rig.hub.context().subscriptions.sum()).isZero();
     }
 

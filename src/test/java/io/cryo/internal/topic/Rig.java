@@ -4,8 +4,8 @@ import io.cryo.Identity;
 import io.cryo.IdentityValidator;
 import io.cryo.Protocol;
 import io.cryo.internal.broker.Brokers;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.FakeCryoClient;
@@ -30,7 +30,7 @@ final class Rig {
     };
 
     final TestNode node;
-    final Core core;
+    final ServerContext server;
     final FaultyBroker broker;
     final TopicHub hub;
     final Topics topics;
@@ -40,12 +40,13 @@ final class Rig {
         node = new TestNode(
                 "cryo.keep-alive-interval=10d cryo.topics.fan-out-threads=2 " + settings,
                 Stream.concat(Stream.of(components), Stream.of(USERS)).toArray());
-        core = node.node().core();
-        broker = new FaultyBroker(() -> Brokers.create(core.settings(), core.timers(), core.budget(), core.host()));
+        server = node.node().context();
+        broker = new FaultyBroker(
+                () -> Brokers.create(server.settings(), server.timers(), server.budget(), server.host()));
         // This second installation takes the place of the built-in one.
-        new TopicFeature(unused -> broker.proxy()).install(core);
-        hub = core.service(TopicHub.class);
-        topics = core.service(Topics.class);
+        new TopicFeature(unused -> broker.proxy()).install(server);
+        hub = server.service(TopicHub.class);
+        topics = server.service(Topics.class);
         run();
     }
 
@@ -74,13 +75,14 @@ final class Rig {
 
     /** A subscription that is not released yet. */
     Seen held(Session session, String topicOrPattern) {
-        Seen seen = new Seen(session, sink -> hub.subscribe(session, Selector.parse(topicOrPattern), sink));
+        Seen seen = new Seen(session, sink -> hub.subscribe(session, TopicSelector.parse(topicOrPattern), sink));
         run();
         return seen;
     }
 
     Seen subscribeAsClient(Session session, String topicOrPattern) {
-        Seen seen = new Seen(session, sink -> hub.subscribeAsClient(session, Selector.parse(topicOrPattern), sink));
+        Seen seen =
+                new Seen(session, sink -> hub.subscribeAsClient(session, TopicSelector.parse(topicOrPattern), sink));
         await(seen.subscription().release());
         return seen;
     }

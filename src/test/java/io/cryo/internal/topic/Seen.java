@@ -1,24 +1,24 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outgoing;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
 /** A sink that notes what it gets: a message's text, {@code +id} and {@code -id}, {@code ~whisper}, and {@code GAP}. */
-final class Seen implements Sink {
+final class Seen implements SubscriptionSink {
     static final String GAP = "GAP";
 
     private final List<String> events = new ArrayList<>();
     private final Session session;
     private final SessionSubscription subscription;
 
-    Seen(Session session, Function<Sink, SessionSubscription> subscribe) {
+    Seen(Session session, Function<SubscriptionSink, SessionSubscription> subscribe) {
         this.session = session;
         subscription = subscribe.apply(this);
     }
@@ -35,7 +35,7 @@ final class Seen implements Sink {
     }
 
     @Override
-    public void deliver(Envelope event, Receipt receipt) {
+    public void deliver(Envelope event, SendCallback receipt) {
         events.add(
                 switch (event.type()) {
                     case STORED, TRANSIENT -> event.payload().asText();
@@ -46,7 +46,7 @@ final class Seen implements Sink {
     }
 
     @Override
-    public Optional<Outgoing> gapNotice(String topic, Lane lane) {
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
         events.add(GAP);
         return session.peer().error(lane, topic);
     }

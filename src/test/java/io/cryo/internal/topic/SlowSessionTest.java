@@ -6,11 +6,11 @@ import io.cryo.Box;
 import io.cryo.CryoExtension;
 import io.cryo.CryoSession;
 import io.cryo.Delivery;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cryo.frame.Frame;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Receipt;
 import io.cryo.internal.session.Session;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.FakeCryoClient;
 import java.util.ArrayList;
@@ -74,8 +74,8 @@ class SlowSessionTest {
         Rig rig = new Rig(TIGHT);
         FakeCryoClient slow = rig.connect("good");
         Session session = slow.session();
-        Sink sink = (event, receipt) -> session.send(Lane.DATA, event.payload(), null, receipt);
-        rig.hub.subscribe(session, Selector.exact("a"), sink).release();
+        SubscriptionSink sink = (event, receipt) -> session.send(QueuePolicy.DATA, event.payload(), null, receipt);
+        rig.hub.subscribe(session, TopicSelector.exact("a"), sink).release();
         slow.link().stall();
         rig.publish("a", "0");
 
@@ -95,7 +95,7 @@ class SlowSessionTest {
         session.sendText("0");
         rig.run();
         // The link recovers between the drop and its report, as it may on another thread.
-        session.send(Lane.DATA, Payload.text("1"), null, new Receipt() {
+        session.send(QueuePolicy.DATA, Payload.text("1"), null, new SendCallback() {
             @Override
             public boolean announcesDrops() {
                 return true;
@@ -147,9 +147,9 @@ class SlowSessionTest {
             rig.topics.get("a").publish(number + padding);
         }
 
-        rig.core.budget().charge(1 << 20);
-        rig.core.budget().enforce();
-        rig.core.budget().charge(-(1 << 20));
+        rig.server.budget().charge(1 << 20);
+        rig.server.budget().enforce();
+        rig.server.budget().charge(-(1 << 20));
         rig.publish("a", "after");
 
         assertThat(seen.take()).startsWith(Seen.GAP).endsWith("after");

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.cryo.internal.node.Node;
-import io.cryo.internal.runtime.Meters;
+import io.cryo.internal.server.Node;
+import io.cryo.internal.util.Meters;
 import io.cryo.support.CapturedLog;
 import io.cryo.support.RecordingHost;
 import io.cryo.support.TestNode;

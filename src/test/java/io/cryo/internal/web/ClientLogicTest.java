@@ -1,6 +1,6 @@
 package io.cryo.internal.web;
 
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -9,6 +9,6 @@ class ClientLogicTest {
     @ParameterizedTest
     @ValueSource(strings = {"vectors", "cale", "session", "lifecycle", "streams", "topics", "sharing"})
     void passes(String subject) {
-        Node.test("client/" + subject + ".test.js").run();
+        NodeJs.test("client/" + subject + ".test.js").run();
     }
 }

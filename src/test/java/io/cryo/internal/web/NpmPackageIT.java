@@ -2,7 +2,7 @@ package io.cryo.internal.web;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.TextReceived;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +32,7 @@ class NpmPackageIT {
                     }
                 })
                 .start()) {
-            Node.test("package/package.test.js")
+            NodeJs.test("package/package.test.js")
                     .withChromium()
                     .with("PACKED_FILE", Path.of("target/cryo-client.tgz").toAbsolutePath())
                     .with("VERSION", libraryVersion())

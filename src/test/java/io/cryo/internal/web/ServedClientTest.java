@@ -2,7 +2,7 @@ package io.cryo.internal.web;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.TextReceived;
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +11,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The JavaScript client as the server serves it, in Node, against that server. */
+/** The JavaScript client as the server serves it, in NodeJs, against that server. */
 class ServedClientTest {
     private static final String RELAY = "relay ";
     private static final String SECRET = "a test value that signs the tokens of this test";
@@ -39,7 +39,7 @@ class ServedClientTest {
                     }
                 })
                 .start()) {
-            Node.test("server/" + subject + ".test.js")
+            NodeJs.test("server/" + subject + ".test.js")
                     .with("CRYO_URL", server.uri())
                     .with("CRYO_SECRET", SECRET)
                     .with("OFFERED_FILE", offered)

@@ -3,10 +3,10 @@ package io.cryo.runtimes.app;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.ServerStarted;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
-import io.cryo.internal.node.Node;
+import io.cryo.internal.server.Node;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.Payload;
@@ -26,16 +26,16 @@ public class HttpRoutes {
     @Inject
     Journal journal;
 
-    private Core core;
+    private ServerContext server;
 
     void add(@Observes ServerStarted started) {
-        core = ((Node) started.server()).core();
-        core.routes().addHttp("/exchange/echo", this::echoLater);
-        core.routes().addHttp("/exchange/lines", this::streamLines);
+        server = ((Node) started.server()).context();
+        server.routes().addHttp("/exchange/echo", this::echoLater);
+        server.routes().addHttp("/exchange/lines", this::streamLines);
     }
 
     private void echoLater(Exchange exchange) {
-        core.timers()
+        server.timers()
                 .after(
                         Duration.ofMillis(20),
                         () -> exchange.readBody(BODY_LIMIT)
@@ -58,7 +58,7 @@ public class HttpRoutes {
 
                 @Override
                 public void onClosed(int code, String reason) {
-                    core.workers().execute(() -> journal.add(name, "closed " + code));
+                    server.workers().execute(() -> journal.add(name, "closed " + code));
                 }
             };
         });
@@ -71,7 +71,7 @@ public class HttpRoutes {
         }
         link.write(List.of(WireMessage.of(Payload.text(line + " " + "x".repeat(1000) + "\n"))), written -> {
             if (written) {
-                core.workers().execute(() -> writeFrom(link, line + 1, count));
+                server.workers().execute(() -> writeFrom(link, line + 1, count));
             }
         });
     }

@@ -2,7 +2,7 @@ package io.cryo.internal.auth.jwt;
 
 import com.nimbusds.jose.JWSHeader;
 import io.cryo.Identity;
-import io.cryo.internal.auth.Declined;
+import io.cryo.internal.auth.TokenDeclinedException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
@@ -40,7 +40,7 @@ record ClaimRules(
                     .toList();
             if (!values.isEmpty() && Collections.disjoint(values, found)) {
                 String names = String.join(" or ", claims);
-                throw new Declined(
+                throw new TokenDeclinedException(
                         found.isEmpty()
                                 ? "it has no " + names + ", which " + setting + " asks for"
                                 : "its " + names + " " + found + " is not in " + setting);
@@ -48,32 +48,33 @@ record ClaimRules(
         }
     }
 
-    /** Throws {@link Declined} with the reason. Expiry is left to the gate, which tells a client that its token expired. */
+    /** Throws {@link TokenDeclinedException} with the reason. Expiry is left to the gate, which tells a client that its token expired. */
     Identity identify(JWSHeader header, Claims claims, Instant now) {
         requireLogin(header, claims);
         issuer.check(claims);
         audience.check(claims);
         for (String claim : required) {
             if (claims.all().get(claim) == null) {
-                throw new Declined("it has no " + claim + ", which MicroProfile JWT asks for");
+                throw new TokenDeclinedException("it has no " + claim + ", which MicroProfile JWT asks for");
             }
         }
         if (claims.time("nbf")
                 .filter(start -> start.isAfter(now.plus(clockSkew)))
                 .isPresent()) {
-            throw new Declined("its nbf is further in the future than cryo.jwt.clock-skew allows");
+            throw new TokenDeclinedException("its nbf is further in the future than cryo.jwt.clock-skew allows");
         }
         Optional<Instant> issued = claims.time("iat");
         if (!maxAge.isZero()
                 && issued.filter(time -> time.plus(maxAge).plus(clockSkew).isBefore(now))
                         .isPresent()) {
-            throw new Declined("it is older than mp.jwt.verify.token.age");
+            throw new TokenDeclinedException("it is older than mp.jwt.verify.token.age");
         }
         // A token must name someone, or a Bayeux channel signature under the same secret would pass as a login.
         String name = nameClaims.stream()
                 .flatMap(claim -> claims.texts(claim).stream())
                 .findFirst()
-                .orElseThrow(() -> new Declined("it names no user in " + nameClaims + "; see cryo.jwt.name-claim"));
+                .orElseThrow(() ->
+                        new TokenDeclinedException("it names no user in " + nameClaims + "; see cryo.jwt.name-claim"));
         Identity identity = claims.addTo(Identity.named(name)
                 .withRoles(rolesClaims.stream().flatMap(claims::roles).toList()));
         Identity timed =
@@ -84,16 +85,16 @@ record ClaimRules(
     private static void requireLogin(JWSHeader header, Claims claims) {
         if (header.getType() != null
                 && OTHER_PURPOSE.matcher(header.getType().getType()).matches()) {
-            throw new Declined("its type " + header.getType() + " is not that of a login");
+            throw new TokenDeclinedException("its type " + header.getType() + " is not that of a login");
         }
         if (claims.all().get("events") instanceof Map || !Collections.disjoint(OTHER_KINDS, claims.texts("typ"))) {
-            throw new Declined("it is a refresh token, or the notice of an event such as a logout");
+            throw new TokenDeclinedException("it is a refresh token, or the notice of an event such as a logout");
         }
         if (claims.all().containsKey("cnf")) {
-            throw new Declined("its cnf binds it to a key, whose possession Cryo cannot check");
+            throw new TokenDeclinedException("its cnf binds it to a key, whose possession Cryo cannot check");
         }
         if (header.getCriticalParams() != null) {
-            throw new Declined("its header has the critical parameters " + header.getCriticalParams());
+            throw new TokenDeclinedException("its header has the critical parameters " + header.getCriticalParams());
         }
     }
 }

@@ -1,7 +1,7 @@
 package io.cryo.internal.auth.jwt;
 
 import io.cryo.Identity;
-import io.cryo.internal.auth.Declined;
+import io.cryo.internal.auth.TokenDeclinedException;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
@@ -16,11 +16,11 @@ record Claims(Map<String, Object> all) {
     /** Later than any real time, and early enough to be counted in milliseconds. */
     private static final double LAST_SECOND = 253_402_300_799d;
 
-    /** A time in seconds since 1970. Throws {@link Declined} if the claim is there but is no number. */
+    /** A time in seconds since 1970. Throws {@link TokenDeclinedException} if the claim is there but is no number. */
     Optional<Instant> time(String name) {
         Object value = all.get(name);
         if (value != null && !(value instanceof Number)) {
-            throw new Declined("its " + name + " is not a number");
+            throw new TokenDeclinedException("its " + name + " is not a number");
         }
         return Optional.ofNullable((Number) value)
                 .map(seconds ->

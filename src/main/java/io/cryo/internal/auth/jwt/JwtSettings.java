@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.MalformedURLException;

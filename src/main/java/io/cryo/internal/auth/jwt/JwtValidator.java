@@ -7,8 +7,8 @@ import com.nimbusds.jose.JWSObject;
 import io.cryo.ConnectRequest;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
-import io.cryo.internal.auth.Declined;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.auth.TokenDeclinedException;
+import io.cryo.internal.util.Timers;
 import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,7 +19,7 @@ import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 
 /**
- * Validates signed JSON Web Tokens. For a token that is not a good one it throws {@link Declined}, which leaves the token
+ * Validates signed JSON Web Tokens. For a token that is not a good one it throws {@link TokenDeclinedException}, which leaves the token
  * to the next validator. If the keys cannot be had it throws anything else, so that the client tries again.
  */
 public final class JwtValidator implements IdentityValidator {
@@ -43,7 +43,8 @@ public final class JwtValidator implements IdentityValidator {
         boolean verify(JWSObject token) {
             JWSAlgorithm used = token.getHeader().getAlgorithm();
             if (!algorithms.isEmpty() && !algorithms.contains(used.getName())) {
-                throw new Declined("its algorithm " + used + " is not in mp.jwt.verify.publickey.algorithm");
+                throw new TokenDeclinedException(
+                        "its algorithm " + used + " is not in mp.jwt.verify.publickey.algorithm");
             }
             return fixed.stream().anyMatch(key -> key.verifies(token))
                     || (!JWSAlgorithm.Family.HMAC_SHA.contains(used)
@@ -90,10 +91,10 @@ public final class JwtValidator implements IdentityValidator {
             jwt = JWSObject.parse(token);
             claims = jwt.getPayload().toJSONObject();
         } catch (ParseException | RuntimeException notAJwt) {
-            throw new Declined("it is not a signed JWT");
+            throw new TokenDeclinedException("it is not a signed JWT");
         }
         if (claims == null) {
-            throw new Declined("its claims are not a JSON object");
+            throw new TokenDeclinedException("its claims are not a JSON object");
         }
 
         boolean signed;
@@ -105,7 +106,7 @@ public final class JwtValidator implements IdentityValidator {
             throw keysUnavailable;
         }
         if (!signed) {
-            throw new Declined("its signature (" + jwt.getHeader().getAlgorithm() + ", kid "
+            throw new TokenDeclinedException("its signature (" + jwt.getHeader().getAlgorithm() + ", kid "
                     + jwt.getHeader().getKeyID() + ") matches no key of " + String.join(" or ", keys.settings()));
         }
         return Optional.of(rules.identify(jwt.getHeader(), new Claims(claims), timers.now()));

@@ -8,7 +8,7 @@ import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.PublicKey;

@@ -2,8 +2,8 @@ package io.cryo.internal.auth.jwt;
 
 import com.nimbusds.jose.JWSObject;
 import com.nimbusds.jose.util.DefaultResourceRetriever;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
 import java.io.IOException;
 import java.net.URL;
 import java.time.Duration;

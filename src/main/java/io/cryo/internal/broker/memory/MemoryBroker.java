@@ -4,17 +4,17 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Failures;
 import io.cryo.internal.broker.History;
+import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
+import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.broker.Seat;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.broker.Watches;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.broker.WatchedSelectors;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicException;
@@ -30,9 +30,9 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     private static final Duration SWEEP_PERIOD = Duration.ofMillis(500);
 
     private final Timers timers;
-    private final Watches watches = new Watches();
+    private final WatchedSelectors watches = new WatchedSelectors();
     private final TopicLogs logs;
-    private final SeatTable seats;
+    private final PresenceTable seats;
     private final ValueTable values;
     /** What the budget leaves alone, so that stalled peers cannot cost everyone else the history and its keys. */
     private final long keptBytes;
@@ -44,7 +44,7 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     public MemoryBroker(Retention retention, Timers timers, MemoryBudget budget) {
         this.timers = timers;
         logs = new TopicLogs(retention, timers, budget, this::announce);
-        seats = new SeatTable(timers, this::announce);
+        seats = new PresenceTable(timers, this::announce);
         values = new ValueTable(retention, timers, budget);
         keptBytes = Retention.shareOf(budget.limit());
         budget.addHolders(() -> List.of(this));
@@ -62,14 +62,14 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     }
 
     @Override
-    public synchronized void watch(Selector selector) {
+    public synchronized void watch(TopicSelector selector) {
         if (watches.add(selector) && !selector.isPattern()) {
             logs.pin(selector.text(), true);
         }
     }
 
     @Override
-    public synchronized void unwatch(Selector selector) {
+    public synchronized void unwatch(TopicSelector selector) {
         if (watches.remove(selector) && !selector.isPattern()) {
             logs.pin(selector.text(), false);
         }
@@ -81,7 +81,7 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     }
 
     @Override
-    public CompletionStage<Published> publish(Publication publication) {
+    public CompletionStage<PublishResult> publish(Publication publication) {
         return call(() -> logs.publish(publication));
     }
 
@@ -117,17 +117,17 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     }
 
     @Override
-    public CompletionStage<Void> join(Seat seat, Duration lease) {
+    public CompletionStage<Void> join(PresenceEntry seat, Duration lease) {
         return run(() -> seats.hold(seat, lease, true));
     }
 
     @Override
-    public CompletionStage<Void> renew(List<Seat> held, Duration lease) {
+    public CompletionStage<Void> renew(List<PresenceEntry> held, Duration lease) {
         return run(() -> held.forEach(seat -> seats.hold(seat, lease, false)));
     }
 
     @Override
-    public CompletionStage<Void> leave(Seat seat) {
+    public CompletionStage<Void> leave(PresenceEntry seat) {
         return run(() -> seats.release(seat.id()));
     }
 
@@ -194,7 +194,7 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
 
     private synchronized <T> CompletionStage<T> call(Supplier<T> operation) {
         try {
-            return isAvailable() ? completedFuture(operation.get()) : failedFuture(Failures.unavailable());
+            return isAvailable() ? completedFuture(operation.get()) : failedFuture(BrokerErrors.unavailable());
         } catch (TopicException refused) {
             return failedFuture(refused);
         }

@@ -2,7 +2,7 @@ package io.cryo.internal.broker.memory;
 
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.History;
-import io.cryo.internal.broker.Ids;
+import io.cryo.internal.broker.RandomIds;
 import io.cryo.topic.Position;
 import java.util.ArrayDeque;
 import java.util.Iterator;
@@ -28,7 +28,7 @@ final class TopicLog {
 
     private final ArrayDeque<Envelope> messages = new ArrayDeque<>(0);
     private final Map<String, Keyed> keys = new LinkedHashMap<>();
-    private Position newest = new Position(Ids.next(), 0);
+    private Position newest = new Position(RandomIds.next(), 0);
     private long contentBytes;
     /** When the newest message that is gone was published. */
     private long droppedMillis;
@@ -88,7 +88,7 @@ final class TopicLog {
     /** Starts a new epoch. The idempotency keys stay. */
     void endEpoch() {
         trim(0, Long.MIN_VALUE);
-        newest = new Position(Ids.next(), 0);
+        newest = new Position(RandomIds.next(), 0);
         droppedMillis = 0;
     }
 

@@ -3,12 +3,12 @@ package io.cryo.internal.broker.memory;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.History;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Published.Outcome;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.PublishResult.Outcome;
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.Position;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -71,7 +71,7 @@ final class TopicLogs {
 
     void endEpochs() {
         for (TopicLog log : logs.values()) {
-            if (!Selector.isInternal(log.topic)) {
+            if (!TopicSelector.isInternal(log.topic)) {
                 unlist(log);
                 log.endEpoch();
                 list(log);
@@ -79,7 +79,7 @@ final class TopicLogs {
         }
     }
 
-    Published publish(Publication publication) {
+    PublishResult publish(Publication publication) {
         return switch (publication.type()) {
             case STORED -> store(publication);
             case TRANSIENT -> send(publication, position(publication.topic()));
@@ -87,12 +87,12 @@ final class TopicLogs {
         };
     }
 
-    private Published store(Publication publication) {
+    private PublishResult store(Publication publication) {
         TopicLog log = open(publication.topic());
         Position first = log.positionOf(publication.key());
         if (first != null) {
             putBack(log);
-            return new Published(Outcome.DUPLICATE, first);
+            return new PublishResult(Outcome.DUPLICATE, first);
         }
         Position position = log.advance();
         log.append(
@@ -103,10 +103,10 @@ final class TopicLogs {
         return send(publication, position);
     }
 
-    private Published send(Publication publication, Position position) {
+    private PublishResult send(Publication publication, Position position) {
         announce.accept(
                 new Envelope(publication.type(), publication.topic(), publication.content(), position, nowMillis()));
-        return new Published(Outcome.SENT, position);
+        return new PublishResult(Outcome.SENT, position);
     }
 
     void sweep() {

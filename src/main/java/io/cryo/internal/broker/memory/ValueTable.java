@@ -1,9 +1,9 @@
 package io.cryo.internal.broker.memory;
 
-import io.cryo.internal.broker.Failures;
+import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -32,7 +32,7 @@ final class ValueTable {
         long growth = weight(key, value) - (before == null ? 0 : weight(key, before));
         if ((before == null && space.values.size() >= retention.maxValues())
                 || space.bytes + growth > budget.limit() / SHARE) {
-            throw Failures.full(name);
+            throw BrokerErrors.full(name);
         }
         space.values.put(key, value, ttl);
         space.count(growth);

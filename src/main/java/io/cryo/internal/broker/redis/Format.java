@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Seat;
-import io.cryo.internal.broker.Selector;
+import io.cryo.internal.broker.PresenceEntry;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.transport.Payload;
 import io.cryo.topic.Message.Kind;
@@ -30,9 +30,9 @@ final class Format {
     private static final byte SURROGATE_LEAD = (byte) 0xED;
 
     /** The topic whose channel carries a copy of every event, for nodes that cannot use {@code PSUBSCRIBE}. */
-    static final String COPIES = Selector.internal("all").text();
+    static final String COPIES = TopicSelector.internal("all").text();
     /** The topic whose channel says that the epochs of the application's topics have ended. */
-    static final String CUT = Selector.internal("cut").text();
+    static final String CUT = TopicSelector.internal("cut").text();
 
     final String channelPrefix;
     private final String prefix;
@@ -70,7 +70,7 @@ final class Format {
                 : Optional.empty();
     }
 
-    static String seat(Seat seat) {
+    static String seat(PresenceEntry seat) {
         return seat.id() + " " + escape(seat.memberId()) + " " + seat.topic();
     }
 

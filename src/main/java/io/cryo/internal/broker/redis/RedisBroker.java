@@ -1,20 +1,20 @@
 package io.cryo.internal.broker.redis;
 
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.Envelope;
-import io.cryo.internal.broker.Failures;
 import io.cryo.internal.broker.History;
-import io.cryo.internal.broker.Ids;
+import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.Publication;
-import io.cryo.internal.broker.Published;
-import io.cryo.internal.broker.Published.Outcome;
+import io.cryo.internal.broker.PublishResult;
+import io.cryo.internal.broker.PublishResult.Outcome;
+import io.cryo.internal.broker.RandomIds;
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.broker.Seat;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.broker.Watches;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.broker.WatchedSelectors;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
 import java.time.Duration;
@@ -40,17 +40,17 @@ public final class RedisBroker implements Broker {
     private final Retention retention;
     private final Timers timers;
     private final MemoryBudget budget;
-    private final LinkKeeper keeper;
+    private final ConnectionMonitor keeper;
     private final PagedReads reads;
     private final Upkeep upkeep;
-    private final Watches watches = new Watches();
+    private final WatchedSelectors watches = new WatchedSelectors();
     /** With a count, this gives each call a unique epoch to use if its topic is new. */
-    private final String epochStem = Ids.next();
+    private final String epochStem = RandomIds.next();
 
     private final AtomicLong epochCount = new AtomicLong();
 
     /** Null while Redis is away. Written under this lock, which also orders the watches and the listener's calls. */
-    private volatile @Nullable Link link;
+    private volatile @Nullable MasterConnection link;
 
     private volatile Timers.Cancellable tidying = () -> {};
 
@@ -59,7 +59,7 @@ public final class RedisBroker implements Broker {
         this.retention = retention;
         this.timers = timers;
         this.budget = budget;
-        LinkContext context = new LinkContext(
+        ConnectionContext context = new ConnectionContext(
                 new RedisConnector(settings, host),
                 new Format(prefix, settings.url.database),
                 retention,
@@ -67,16 +67,16 @@ public final class RedisBroker implements Broker {
                 watches,
                 settings.timeout(),
                 new AtomicReference<>(""));
-        keeper = new LinkKeeper(context, host.threads());
+        keeper = new ConnectionMonitor(context, host.threads());
         reads = new PagedReads(this::call, context.connector().executor(), this::freshEpoch, retention.maxAge());
         upkeep = new Upkeep(this::call, context, timers, () -> obstacle().orElse(Obstacle.FULL) == Obstacle.FULL);
     }
 
     @Override
     public void start(Listener listener) {
-        keeper.start(new LinkKeeper.User() {
+        keeper.start(new ConnectionMonitor.User() {
             @Override
-            public void linked(Link fresh) {
+            public void linked(MasterConnection fresh) {
                 adopt(fresh, listener);
             }
 
@@ -90,11 +90,12 @@ public final class RedisBroker implements Broker {
                 listener.observed(positions);
             }
         });
-        tidying = timers.every(TIDY_PERIOD, () -> Optional.ofNullable(link).ifPresent(Link::tidySubscriptions));
+        tidying = timers.every(
+                TIDY_PERIOD, () -> Optional.ofNullable(link).ifPresent(MasterConnection::tidySubscriptions));
     }
 
-    private synchronized void adopt(Link fresh, Listener listener) {
-        fresh.listen(new Link.Listener() {
+    private synchronized void adopt(MasterConnection fresh, Listener listener) {
+        fresh.listen(new MasterConnection.Listener() {
             @Override
             public void received(String topic, byte[] event) {
                 if (watches.matches(topic)) {
@@ -120,7 +121,7 @@ public final class RedisBroker implements Broker {
     }
 
     /** Passes news on, unless its link has been given up. */
-    private synchronized void tell(Link source, Runnable news) {
+    private synchronized void tell(MasterConnection source, Runnable news) {
         if (source.equals(link)) {
             news.run();
         }
@@ -143,21 +144,21 @@ public final class RedisBroker implements Broker {
     }
 
     private Optional<Obstacle> obstacle() {
-        Link current = link;
+        MasterConnection current = link;
         return current == null ? Optional.of(keeper.whyUnlinked()) : current.obstacle();
     }
 
     @Override
-    public synchronized void watch(Selector selector) {
-        Link current = link;
+    public synchronized void watch(TopicSelector selector) {
+        MasterConnection current = link;
         if (watches.add(selector) && current != null) {
             current.subscribe(selector);
         }
     }
 
     @Override
-    public synchronized void unwatch(Selector selector) {
-        Link current = link;
+    public synchronized void unwatch(TopicSelector selector) {
+        MasterConnection current = link;
         if (watches.remove(selector) && current != null) {
             current.unsubscribe(selector);
             if (!selector.isPattern()) {
@@ -167,7 +168,7 @@ public final class RedisBroker implements Broker {
     }
 
     @Override
-    public CompletionStage<Void> awaitWatch(Selector selector) {
+    public CompletionStage<Void> awaitWatch(TopicSelector selector) {
         return onLink(current -> current.subscribe(selector));
     }
 
@@ -177,18 +178,18 @@ public final class RedisBroker implements Broker {
     }
 
     @Override
-    public CompletionStage<Published> publish(Publication publication) {
+    public CompletionStage<PublishResult> publish(Publication publication) {
         String topic = publication.topic();
         byte[] body = Format.body(publication.content());
         return switch (publication.type()) {
             case STORED -> store(topic, body, Objects.requireNonNullElse(publication.key(), ""));
             case TRANSIENT ->
                 call("transient", List.of(topic, freshEpoch(), body)).thenApply(RedisBroker::published);
-            default -> run("whisper", topic, body).thenApply(sent -> new Published(Outcome.SENT, Envelope.NOWHERE));
+            default -> run("whisper", topic, body).thenApply(sent -> new PublishResult(Outcome.SENT, Envelope.NOWHERE));
         };
     }
 
-    private CompletionStage<Published> store(String topic, byte[] body, String key) {
+    private CompletionStage<PublishResult> store(String topic, byte[] body, String key) {
         List<?> arguments = List.of(
                 topic,
                 freshEpoch(),
@@ -198,16 +199,16 @@ public final class RedisBroker implements Broker {
                 retention.maxAge().toMillis(),
                 retention.maxBytes());
         return onLink(current -> current.call("store", arguments).thenApply(reply -> {
-            Published published = published(reply);
-            if (published.outcome() == Outcome.SENT && !Selector.isInternal(topic)) {
+            PublishResult published = published(reply);
+            if (published.outcome() == Outcome.SENT && !TopicSelector.isInternal(topic)) {
                 current.publishWorked();
             }
             return published;
         }));
     }
 
-    private static Published published(List<byte[]> reply) {
-        return new Published(reply.size() > 2 ? Outcome.DUPLICATE : Outcome.SENT, Format.position(reply));
+    private static PublishResult published(List<byte[]> reply) {
+        return new PublishResult(reply.size() > 2 ? Outcome.DUPLICATE : Outcome.SENT, Format.position(reply));
     }
 
     @Override
@@ -241,19 +242,19 @@ public final class RedisBroker implements Broker {
     }
 
     @Override
-    public CompletionStage<Void> join(Seat seat, Duration lease) {
+    public CompletionStage<Void> join(PresenceEntry seat, Duration lease) {
         return run("join", lease.toMillis(), Format.seat(seat), seat.info());
     }
 
     @Override
-    public CompletionStage<Void> renew(List<Seat> seats, Duration lease) {
+    public CompletionStage<Void> renew(List<PresenceEntry> seats, Duration lease) {
         List<CompletableFuture<?>> sent = new ArrayList<>();
-        Iterator<Seat> rest = seats.iterator();
+        Iterator<PresenceEntry> rest = seats.iterator();
         while (rest.hasNext()) {
             List<Object> arguments = new ArrayList<>(List.of(lease.toMillis()));
             int characters = 0;
             for (int count = 0; count < BATCH_SEATS && characters < BATCH_CHARACTERS && rest.hasNext(); count++) {
-                Seat seat = rest.next();
+                PresenceEntry seat = rest.next();
                 String name = Format.seat(seat);
                 arguments.addAll(List.of(name, seat.info()));
                 characters += name.length() + seat.info().length();
@@ -264,7 +265,7 @@ public final class RedisBroker implements Broker {
     }
 
     @Override
-    public CompletionStage<Void> leave(Seat seat) {
+    public CompletionStage<Void> leave(PresenceEntry seat) {
         return run("leave", Format.seat(seat));
     }
 
@@ -278,7 +279,7 @@ public final class RedisBroker implements Broker {
         return call("put", List.of(space, key, value, Math.max(1, ttl.toMillis()), retention.maxValueBytes()))
                 .thenAccept(refusal -> {
                     if (!refusal.isEmpty()) {
-                        throw Failures.full(space);
+                        throw BrokerErrors.full(space);
                     }
                 });
     }
@@ -322,11 +323,11 @@ public final class RedisBroker implements Broker {
     }
 
     /** The link has logged the cause of a failure, which is not for a client to see. */
-    private <T> CompletableFuture<T> onLink(Function<Link, CompletableFuture<T>> command) {
-        Link current = link;
+    private <T> CompletableFuture<T> onLink(Function<MasterConnection, CompletableFuture<T>> command) {
+        MasterConnection current = link;
         return current == null
-                ? CompletableFuture.failedFuture(Failures.unavailable())
+                ? CompletableFuture.failedFuture(BrokerErrors.unavailable())
                 : command.apply(current)
-                        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(Failures.unavailable()));
+                        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(BrokerErrors.unavailable()));
     }
 }

@@ -2,9 +2,9 @@ package io.cryo.internal.broker.redis;
 
 import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.Host;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OwnedThreads;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;

@@ -1,7 +1,7 @@
 package io.cryo.internal.broker.redis;
 
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.Host;
+import io.cryo.internal.util.Host;
 import io.cryo.topic.BrokerPassword;
 import io.lettuce.core.RedisConnectionException;
 import java.util.List;

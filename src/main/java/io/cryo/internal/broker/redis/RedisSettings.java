@@ -3,7 +3,7 @@ package io.cryo.internal.broker.redis;
 import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

@@ -49,7 +49,7 @@ final class ScriptCalls {
         }
     }
 
-    private final LinkContext context;
+    private final ConnectionContext context;
     private final StatefulRedisConnection<byte[], byte[]> connection;
     private final Listener listener;
     private final Executor executor;
@@ -67,7 +67,7 @@ final class ScriptCalls {
     private boolean closed;
 
     /** Loads the script, blocking. */
-    ScriptCalls(LinkContext context, RedisConnector.Master master, Listener listener) {
+    ScriptCalls(ConnectionContext context, RedisConnector.Master master, Listener listener) {
         this.context = context;
         this.listener = listener;
         connection = master.connection();

@@ -1,7 +1,7 @@
 package io.cryo.internal.broker.redis;
 
-import io.cryo.internal.broker.Ids;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.broker.RandomIds;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.List;
 
@@ -18,7 +18,7 @@ final class Timeline {
     /** Above any real count. */
     private static final long NEVER_REACHED = 1L << 52;
 
-    final String nodeId = Ids.next();
+    final String nodeId = RandomIds.next();
     /** How long Redis keeps the state, and a node's count in it, without a heartbeat. */
     final Duration stateLife;
 

@@ -1,8 +1,8 @@
 package io.cryo.internal.broker.redis;
 
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.broker.Selector;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.Position;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,7 +33,7 @@ final class Upkeep {
     private final Script script;
     private final Timers timers;
     private final Retention retention;
-    private final Set<Selector> watched;
+    private final Set<TopicSelector> watched;
     private final BooleanSupplier renewalsWork;
     private final List<Timers.Cancellable> schedule = new CopyOnWriteArrayList<>();
     /** The topics whose positions are to be kept for longer. */
@@ -44,7 +44,7 @@ final class Upkeep {
     private final AtomicBoolean comparing = new AtomicBoolean();
     private volatile long sweepFromNanos;
 
-    Upkeep(Script script, LinkContext context, Timers timers, BooleanSupplier renewalsWork) {
+    Upkeep(Script script, ConnectionContext context, Timers timers, BooleanSupplier renewalsWork) {
         this.script = script;
         this.timers = timers;
         this.renewalsWork = renewalsWork;
@@ -129,7 +129,7 @@ final class Upkeep {
     private Iterator<String> watchedNames() {
         return watched.stream()
                 .filter(selector -> !selector.isPattern())
-                .map(Selector::text)
+                .map(TopicSelector::text)
                 .iterator();
     }
 

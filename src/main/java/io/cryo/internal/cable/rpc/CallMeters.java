@@ -1,10 +1,10 @@
 package io.cryo.internal.cable.rpc;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Meters;
-import io.cryo.internal.runtime.ThrottledWarning;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Meters;
+import io.cryo.internal.util.ThrottledWarning;
 import java.net.URI;
 import java.util.EnumMap;
 import java.util.Map;
@@ -22,9 +22,9 @@ final class CallMeters {
     private final Map<RpcFailure.Reason, ThrottledWarning> warnings = new EnumMap<>(RpcFailure.Reason.class);
     private final AtomicBoolean unreachable = new AtomicBoolean();
 
-    CallMeters(Core core, URI url) {
+    CallMeters(ServerContext server, URI url) {
         this.url = url;
-        Meters meters = core.meters();
+        Meters meters = server.meters();
         durations = meters.timer("cryo.cable.rpc.time", "Time that the AnyCable back end takes to answer a call");
         for (RpcFailure.Reason reason : RpcFailure.Reason.values()) {
             failures.put(
@@ -34,7 +34,7 @@ final class CallMeters {
                             "Calls to the AnyCable back end that failed",
                             "reason",
                             Settings.spell(reason)));
-            warnings.put(reason, new ThrottledWarning(LOG, core.timers()));
+            warnings.put(reason, new ThrottledWarning(LOG, server.timers()));
         }
     }
 

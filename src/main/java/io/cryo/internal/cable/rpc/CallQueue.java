@@ -1,9 +1,9 @@
 package io.cryo.internal.cable.rpc;
 
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.runtime.Tracing;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Timers;
+import io.cryo.internal.util.Tracing;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ public final class CallQueue implements AutoCloseable {
     /** Disconnects take at most one in so many of the calls in flight. */
     private static final int DISCONNECT_SHARE = 8;
 
-    private final Core core;
+    private final ServerContext server;
     private final RpcSettings settings;
     private final RpcTransport transport;
     private final CallMeters meters;
@@ -44,14 +44,14 @@ public final class CallQueue implements AutoCloseable {
     private volatile boolean stopping;
 
     /** Calls over HTTP, with that bearer key. */
-    public CallQueue(Core core, RpcSettings settings, Optional<String> key) {
-        this.core = core;
+    public CallQueue(ServerContext server, RpcSettings settings, Optional<String> key) {
+        this.server = server;
         this.settings = settings;
-        transport = new HttpTransport(settings, key, core.workers());
-        meters = new CallMeters(core, settings.url());
-        core.meters().gauge("cryo.cable.rpc.active", "Calls in flight to the AnyCable back end", this::activeCount);
-        core.meters().gauge("cryo.cable.rpc.waiting", "Calls that wait for their turn", this::waitingCount);
-        sweeps = core.timers().every(SWEEP, this::sweep);
+        transport = new HttpTransport(settings, key, server.workers());
+        meters = new CallMeters(server, settings.url());
+        server.meters().gauge("cryo.cable.rpc.active", "Calls in flight to the AnyCable back end", this::activeCount);
+        server.meters().gauge("cryo.cable.rpc.waiting", "Calls that wait for their turn", this::waitingCount);
+        sweeps = server.timers().every(SWEEP, this::sweep);
     }
 
     private synchronized int activeCount() {
@@ -91,7 +91,7 @@ public final class CallQueue implements AutoCloseable {
     private void startWhatFits() {
         for (Call call = next(); call != null; call = next()) {
             Call started = call;
-            core.workers().execute(() -> started.attempt(FIRST_RETRY));
+            server.workers().execute(() -> started.attempt(FIRST_RETRY));
         }
     }
 
@@ -108,7 +108,7 @@ public final class CallQueue implements AutoCloseable {
         if (call != null) {
             active.add(call);
             activeDisconnects += call.isDisconnect() ? 1 : 0;
-            call.since = core.timers().nanos();
+            call.since = server.timers().nanos();
         }
         return call;
     }
@@ -161,7 +161,7 @@ public final class CallQueue implements AutoCloseable {
 
         private void account(long change) {
             bytes += change;
-            core.budget().chargePromised(change);
+            server.budget().chargePromised(change);
         }
     }
 
@@ -175,12 +175,12 @@ public final class CallQueue implements AutoCloseable {
         private final Tracing.Span span;
 
         /** When it began to wait, and later when it got its turn. */
-        volatile long since = core.timers().nanos();
+        volatile long since = server.timers().nanos();
 
         Call(RpcRequest request) {
             this.request = request;
             size = request.size();
-            span = core.host()
+            span = server.host()
                     .tracing()
                     .start("anycable/" + request.method(), Tracing.Kind.CLIENT)
                     .set("rpc.system", "anycable")
@@ -197,7 +197,7 @@ public final class CallQueue implements AutoCloseable {
         }
 
         boolean isOverdue(Duration fromNow) {
-            return core.timers().nanos() + fromNow.toNanos() - since
+            return server.timers().nanos() + fromNow.toNanos() - since
                     >= settings.timeout().toNanos();
         }
 
@@ -215,7 +215,8 @@ public final class CallQueue implements AutoCloseable {
                     }
                     end(
                             Optional.of(reply),
-                            () -> meters.answered(request, reply, core.timers().nanos() - since));
+                            () -> meters.answered(
+                                    request, reply, server.timers().nanos() - since));
                 } else if (thrown instanceof RpcFailure failure) {
                     retryOrFail(failure, retryAfter);
                 }
@@ -224,7 +225,7 @@ public final class CallQueue implements AutoCloseable {
 
         private void retryOrFail(RpcFailure failure, Duration delay) {
             if (failure.reason() == RpcFailure.Reason.UNREACHABLE && !stopping && !isOverdue(delay.plus(FIRST_RETRY))) {
-                core.timers().after(delay, () -> core.workers().execute(() -> attempt(delay.multipliedBy(2))));
+                server.timers().after(delay, () -> server.workers().execute(() -> attempt(delay.multipliedBy(2))));
             } else {
                 fail(failure);
             }
@@ -245,7 +246,7 @@ public final class CallQueue implements AutoCloseable {
                     activeDisconnects--;
                 }
             }
-            core.workers().execute(() -> {
+            server.workers().execute(() -> {
                 report.run();
                 result.complete(reply);
             });

@@ -3,7 +3,7 @@ package io.cryo.internal.cable.rpc;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.io.ByteArrayOutputStream;
 import java.net.ConnectException;
 import java.net.http.HttpClient;

@@ -35,10 +35,10 @@ final class RemoteSubscription {
     }
 
     /** A call that needs a live subscription. */
-    record Deferred(SubscriptionHandle caller, String method, String params, Calls.Answer answer) {}
+    record Deferred(SubscriptionHandle caller, String method, String params, PendingCalls.Answer answer) {}
 
     private final Rpc.Context context;
-    private final Calls calls;
+    private final PendingCalls calls;
     private final String name;
     private final Runnable onEnd;
     private final List<SubscriptionHandle> handles = new ArrayList<>();
@@ -58,7 +58,7 @@ final class RemoteSubscription {
     /** What the pending request asks from, and then how far messages have come; null for a pattern. */
     private @Nullable Position position;
 
-    RemoteSubscription(Rpc.Context context, Calls calls, String name, Runnable onEnd) {
+    RemoteSubscription(Rpc.Context context, PendingCalls calls, String name, Runnable onEnd) {
         this.context = context;
         this.calls = calls;
         this.name = name;
@@ -143,7 +143,7 @@ final class RemoteSubscription {
                 .orElse(null);
         Params params =
                 position == null ? Params.topic(name) : Params.topic(name).since(position);
-        calls.send("cryo.subscribe", params.toString(), true, new Calls.Answer() {
+        calls.send("cryo.subscribe", params.toString(), true, new PendingCalls.Answer() {
             @Override
             public void onResult(JsonValue result) {
                 if (state == State.ASKING && request == requests) {
@@ -236,8 +236,8 @@ final class RemoteSubscription {
         }
     }
 
-    private Stream<Roster> keptRosters() {
-        return handles.stream().map(SubscriptionHandle::roster).filter(Roster::isKept);
+    private Stream<KnownMembers> keptRosters() {
+        return handles.stream().map(SubscriptionHandle::roster).filter(KnownMembers::isKept);
     }
 
     private void catchUpOnMembers() {
@@ -252,7 +252,7 @@ final class RemoteSubscription {
 
     /** A call that the application did not make, and so cannot repeat. */
     private void insist(String method, String params, Consumer<JsonValue> onResult, Runnable retry) {
-        calls.send(method, params, true, new Calls.Answer() {
+        calls.send(method, params, true, new PendingCalls.Answer() {
             @Override
             public void onResult(JsonValue result) {
                 onResult.accept(result);

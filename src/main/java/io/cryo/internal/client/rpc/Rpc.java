@@ -4,11 +4,11 @@ import io.cryo.client.ClientSubscription;
 import io.cryo.client.SubscriptionListener;
 import io.cryo.internal.client.ClientJson;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.session.Outbox;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
 import io.cryo.topic.Message;
 import io.cryo.topic.Position;
 import jakarta.json.JsonObject;
@@ -24,7 +24,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One client's calls and subscriptions, all guarded by the lock of its {@link Calls}. The server's texts are taken on
+ * One client's calls and subscriptions, all guarded by the lock of its {@link PendingCalls}. The server's texts are taken on
  * the reading thread, so positions follow the order of the wire, and a listener may wait for an answer.
  */
 public final class Rpc {
@@ -37,7 +37,7 @@ public final class Rpc {
      */
     public record Context(
             Outbox outbox,
-            Function<Payload, Outgoing> framing,
+            Function<Payload, OutgoingMessage> framing,
             Turns turns,
             Executor completions,
             Timers timers,
@@ -51,7 +51,7 @@ public final class Rpc {
     }
 
     private final Context context;
-    private final Calls calls;
+    private final PendingCalls calls;
     private final Map<String, RemoteSubscription> subscriptions = new LinkedHashMap<>();
 
     /** Throws if there is no JSON-P or no JSON-B. */
@@ -59,7 +59,7 @@ public final class Rpc {
         Json.provider();
         context.json().write(List.of());
         this.context = context;
-        calls = new Calls(context);
+        calls = new PendingCalls(context);
     }
 
     public <T> CompletionStage<T> call(String method, @Nullable Object params, Class<T> resultType) {
@@ -85,7 +85,7 @@ public final class Rpc {
 
     /** The hook runs before any later frame is read, so that a reconnect cannot miss it. */
     public CompletionStage<Void> refresh(String token, Runnable onAccepted) {
-        Calls.Stage answer = new Calls.Stage(context.completions(), result -> onAccepted.run());
+        PendingCalls.Stage answer = new PendingCalls.Stage(context.completions(), result -> onAccepted.run());
         calls.send("cryo.refresh", new Params().text("token", token).toString(), false, answer);
         return answer.done();
     }
@@ -153,7 +153,7 @@ public final class Rpc {
 
     public void close() {
         synchronized (calls) {
-            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.end(Calls.closedFailure()));
+            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.end(PendingCalls.closedFailure()));
             calls.close();
         }
     }

@@ -19,11 +19,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class SubscriptionHandle implements ClientSubscription {
     private final Rpc.Context context;
-    private final Calls calls;
+    private final PendingCalls calls;
     private final RemoteSubscription shared;
     private final String name;
     private final SubscriptionListener listener;
-    private final Roster roster = new Roster(this::tell);
+    private final KnownMembers roster = new KnownMembers(this::tell);
     private final CompletableFuture<Void> ready = new CompletableFuture<>();
 
     private boolean everLive;
@@ -41,7 +41,7 @@ final class SubscriptionHandle implements ClientSubscription {
 
     SubscriptionHandle(
             Rpc.Context context,
-            Calls calls,
+            PendingCalls calls,
             RemoteSubscription shared,
             @Nullable Position after,
             SubscriptionListener listener) {
@@ -63,7 +63,7 @@ final class SubscriptionHandle implements ClientSubscription {
         return membership;
     }
 
-    Roster roster() {
+    KnownMembers roster() {
         return roster;
     }
 
@@ -168,7 +168,7 @@ final class SubscriptionHandle implements ClientSubscription {
     public CompletionStage<List<Member>> members() {
         return whenLive("cryo.presence.list", Params.topic(name).toString(), result -> roster.catchUp(name, result))
                 .result()
-                .thenApply(Roster::members);
+                .thenApply(KnownMembers::members);
     }
 
     @Override
@@ -177,8 +177,8 @@ final class SubscriptionHandle implements ClientSubscription {
         return whenLive("cryo.whisper", params, result -> {}).done();
     }
 
-    private Calls.Stage whenLive(String method, String params, Consumer<JsonValue> onResult) {
-        Calls.Stage answer = new Calls.Stage(context.completions(), onResult);
+    private PendingCalls.Stage whenLive(String method, String params, Consumer<JsonValue> onResult) {
+        PendingCalls.Stage answer = new PendingCalls.Stage(context.completions(), onResult);
         synchronized (calls) {
             shared.sendWhenLive(new RemoteSubscription.Deferred(this, method, params, answer));
         }

@@ -1,7 +1,7 @@
 package io.cryo.internal.client.socket;
 
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Log;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;

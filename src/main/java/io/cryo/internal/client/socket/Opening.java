@@ -2,7 +2,7 @@ package io.cryo.internal.client.socket;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.cryo.internal.transport.direct.Handshake;
+import io.cryo.internal.transport.rfc6455.Handshake;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;

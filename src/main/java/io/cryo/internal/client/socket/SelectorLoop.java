@@ -1,6 +1,6 @@
 package io.cryo.internal.client.socket;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;

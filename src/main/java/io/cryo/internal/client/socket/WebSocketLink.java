@@ -2,14 +2,14 @@ package io.cryo.internal.client.socket;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Timers;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.direct.FrameReader;
-import io.cryo.internal.transport.direct.Frames;
+import io.cryo.internal.transport.rfc6455.FrameReader;
+import io.cryo.internal.transport.rfc6455.WebSocketFrames;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.NoSuchAlgorithmException;
@@ -79,12 +79,12 @@ public final class WebSocketLink implements Link {
     @Override
     public void write(List<WireMessage> messages, WriteCallback callback) {
         ByteBuffer frames = ByteBuffer.allocate(messages.stream()
-                .mapToInt(message -> Frames.MAX_HEADER + message.size())
+                .mapToInt(message -> WebSocketFrames.MAX_HEADER + message.size())
                 .sum());
         for (WireMessage message : messages) {
             putFrame(
                     frames,
-                    message.isText() ? Frames.TEXT : Frames.BINARY,
+                    message.isText() ? WebSocketFrames.TEXT : WebSocketFrames.BINARY,
                     message.head(),
                     message.body().bytes());
         }
@@ -92,7 +92,8 @@ public final class WebSocketLink implements Link {
     }
 
     private static ByteBuffer putFrame(ByteBuffer target, int opcode, byte[] head, byte[] body) {
-        Frames.putHeader(target, Frames.FINAL | opcode, Frames.MASKED, head.length + body.length);
+        WebSocketFrames.putHeader(
+                target, WebSocketFrames.FINAL | opcode, WebSocketFrames.MASKED, head.length + body.length);
         int mask = RANDOM.nextInt();
         int at = target.putInt(mask).position();
         int end = target.put(head).put(body).position();
@@ -107,7 +108,7 @@ public final class WebSocketLink implements Link {
     }
 
     private static ByteBuffer controlFrame(int opcode, byte[] head, byte[] body) {
-        return putFrame(ByteBuffer.allocate(Frames.MAX_HEADER + head.length + body.length), opcode, head, body)
+        return putFrame(ByteBuffer.allocate(WebSocketFrames.MAX_HEADER + head.length + body.length), opcode, head, body)
                 .flip();
     }
 
@@ -121,7 +122,7 @@ public final class WebSocketLink implements Link {
 
     @Override
     public void ping() {
-        loop.execute(() -> send(controlFrame(Frames.PING, new byte[0], new byte[0]), written -> {}));
+        loop.execute(() -> send(controlFrame(WebSocketFrames.PING, new byte[0], new byte[0]), written -> {}));
     }
 
     @Override
@@ -210,7 +211,7 @@ public final class WebSocketLink implements Link {
         public void onPing(byte[] payload) {
             if (unwrittenPongs < MAX_UNWRITTEN_PONGS) {
                 unwrittenPongs++;
-                send(controlFrame(Frames.PONG, payload, new byte[0]), written -> unwrittenPongs--);
+                send(controlFrame(WebSocketFrames.PONG, payload, new byte[0]), written -> unwrittenPongs--);
             }
         }
 
@@ -227,7 +228,7 @@ public final class WebSocketLink implements Link {
 
         @Override
         public void onFault(int code, String reason) {
-            if (code == Frames.TOO_LARGE) {
+            if (code == WebSocketFrames.TOO_LARGE) {
                 listener.onPartial(Integer.MAX_VALUE);
             } else {
                 LOG.warn("Giving up a connection whose server breaks the WebSocket protocol: " + reason);
@@ -241,8 +242,9 @@ public final class WebSocketLink implements Link {
             }
             closeSent = true;
             timers.after(closeTimeout, () -> loop.execute(WebSocketLink.this::drop));
-            byte[] status = code == Frames.NO_STATUS ? new byte[0] : new byte[] {(byte) (code >> 8), (byte) code};
-            socket.write(controlFrame(Frames.CLOSE, status, reason.getBytes(UTF_8)), written -> {
+            byte[] status =
+                    code == WebSocketFrames.NO_STATUS ? new byte[0] : new byte[] {(byte) (code >> 8), (byte) code};
+            socket.write(controlFrame(WebSocketFrames.CLOSE, status, reason.getBytes(UTF_8)), written -> {
                 finished.complete(null);
                 if (closeReceived) {
                     drop();
@@ -260,7 +262,7 @@ public final class WebSocketLink implements Link {
                 if (!(cause instanceof IOException)) {
                     LOG.warn("A client's connection failed", cause);
                 }
-                listener.onClosed(Frames.LOST, "");
+                listener.onClosed(WebSocketFrames.LOST, "");
             }
         }
     }

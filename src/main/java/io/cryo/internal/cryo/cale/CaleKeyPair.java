@@ -1,6 +1,6 @@
 package io.cryo.internal.cryo.cale;
 
-import io.cryo.internal.auth.Credential;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import java.math.BigInteger;
 import java.security.SecureRandom;
@@ -39,12 +39,12 @@ public final class CaleKeyPair {
     }
 
     public CaleCipher serverCipher(byte[] clientKey) throws BadFrameException {
-        byte[] keys = Credential.sha256(sharedSecret(clientKey));
+        byte[] keys = SecretDigest.sha256(sharedSecret(clientKey));
         return new CaleCipher(half(keys, 0), half(keys, 1));
     }
 
     public CaleCipher clientCipher(byte[] serverKey) throws BadFrameException {
-        byte[] keys = Credential.sha256(sharedSecret(serverKey));
+        byte[] keys = SecretDigest.sha256(sharedSecret(serverKey));
         return new CaleCipher(half(keys, 1), half(keys, 0));
     }
 

@@ -1,45 +1,45 @@
 package io.cryo.internal.cryo.frame;
 
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import java.util.function.IntFunction;
 
 /** A frame in an outbox. It is built when it is written, because only then does it get its number. */
-public final class OutgoingFrame extends Outgoing {
+public final class OutgoingFrame extends OutgoingMessage {
     private final IntFunction<Frame> build;
 
-    private OutgoingFrame(Lane lane, Payload payload, IntFunction<Frame> build) {
+    private OutgoingFrame(QueuePolicy lane, Payload payload, IntFunction<Frame> build) {
         super(lane, payload);
         this.build = build;
     }
 
     /** An application's message, which outlives a link. */
-    public static Outgoing data(Lane lane, Payload payload) {
-        return new Outgoing(lane, payload).expectingAck();
+    public static OutgoingMessage data(QueuePolicy lane, Payload payload) {
+        return new OutgoingMessage(lane, payload).expectingAck();
     }
 
     /** An error frame, which no peer acknowledges. */
-    public static Outgoing error(Lane lane, String text) {
+    public static OutgoingMessage error(QueuePolicy lane, String text) {
         return new OutgoingFrame(lane, Payload.text(text), number -> new Frame.ErrorText(AckNumbers.NONE, text));
     }
 
     /** An acknowledgement or a pong. */
-    public static Outgoing answer(Frame frame) {
-        return new OutgoingFrame(Lane.CONTROL, Payload.EMPTY, number -> frame).boundToLink();
+    public static OutgoingMessage answer(Frame frame) {
+        return new OutgoingFrame(QueuePolicy.CONTROL, Payload.EMPTY, number -> frame).boundToLink();
     }
 
     /** A frame of the protocol that the peer answers. */
-    public static Outgoing numbered(Lane lane, IntFunction<Frame> build) {
+    public static OutgoingMessage numbered(QueuePolicy lane, IntFunction<Frame> build) {
         return new OutgoingFrame(lane, Payload.EMPTY, build).expectingAck().boundToLink();
     }
 
-    public static Outgoing chunk(Frame.StreamChunk chunk) {
-        return new OutgoingFrame(Lane.RELIABLE, chunk.bytes(), number -> chunk).boundToLink();
+    public static OutgoingMessage chunk(Frame.StreamChunk chunk) {
+        return new OutgoingFrame(QueuePolicy.RELIABLE, chunk.bytes(), number -> chunk).boundToLink();
     }
 
     /** The frame to write for any entry made here. */
-    public static Frame frameOf(Outgoing entry) {
+    public static Frame frameOf(OutgoingMessage entry) {
         int number = AckNumbers.onWire(entry.number());
         return entry instanceof OutgoingFrame frame
                 ? frame.build.apply(number)

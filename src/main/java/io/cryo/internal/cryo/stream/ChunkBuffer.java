@@ -1,7 +1,7 @@
 package io.cryo.internal.cryo.stream;
 
-import io.cryo.internal.runtime.Timers;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.util.Timers;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayDeque;

@@ -2,8 +2,8 @@ package io.cryo.internal.cryo.stream;
 
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
-import io.cryo.internal.session.Outbox;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.outbox.Outbox;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

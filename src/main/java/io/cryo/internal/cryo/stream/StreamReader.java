@@ -3,9 +3,9 @@ package io.cryo.internal.cryo.stream;
 import io.cryo.IncomingStream;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outbox;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -105,8 +105,8 @@ public final class StreamReader implements IncomingStream {
     }
 
     private void fetch(long first, long end) {
-        outbox.send(
-                OutgoingFrame.numbered(Lane.CONTROL, ack -> new Frame.StreamFetch(ack, start.stream(), first, end)));
+        outbox.send(OutgoingFrame.numbered(
+                QueuePolicy.CONTROL, ack -> new Frame.StreamFetch(ack, start.stream(), first, end)));
     }
 
     @Override
@@ -132,7 +132,7 @@ public final class StreamReader implements IncomingStream {
     }
 
     static void refuse(Outbox outbox, int stream) {
-        outbox.send(OutgoingFrame.numbered(Lane.CONTROL, ack -> new Frame.StreamCancel(ack, stream)));
+        outbox.send(OutgoingFrame.numbered(QueuePolicy.CONTROL, ack -> new Frame.StreamCancel(ack, stream)));
     }
 
     void onChunk(byte[] chunk) {

@@ -6,11 +6,11 @@ import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.Notices;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.session.Lane;
-import io.cryo.internal.session.Outbox;
-import io.cryo.internal.session.Outgoing;
+import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -47,8 +47,8 @@ final class StreamWriter {
     private final ChunkSource source;
     private final boolean camp;
     private final boolean pulled;
-    private final Outgoing start;
-    private final Outgoing finish;
+    private final OutgoingMessage start;
+    private final OutgoingMessage finish;
     private final Runnable onEnd;
     private final CompletableFuture<Delivery> result;
 
@@ -76,9 +76,10 @@ final class StreamWriter {
         this.result = result;
         // In Cryo 3 a size is how a receiver knows that it must fetch.
         long announced = camp || pulled ? source.size() : -1;
-        start = OutgoingFrame.numbered(Lane.RELIABLE, ack -> new Frame.StreamStart(ack, id, announced, pulled, name))
+        start = OutgoingFrame.numbered(
+                        QueuePolicy.RELIABLE, ack -> new Frame.StreamStart(ack, id, announced, pulled, name))
                 .reportingTo(this::startEnded);
-        finish = OutgoingFrame.numbered(Lane.RELIABLE, ack -> new Frame.StreamFinish(ack, id))
+        finish = OutgoingFrame.numbered(QueuePolicy.RELIABLE, ack -> new Frame.StreamFinish(ack, id))
                 .reportingTo(this::finishEnded);
         progressAt = context.timers().nanos();
         if (!pulled) {
@@ -251,8 +252,8 @@ final class StreamWriter {
                 return;
             }
         }
-        outbox.send(
-                OutgoingFrame.error(Lane.RELIABLE, Notices.streamAborted(id)).boundToLink());
+        outbox.send(OutgoingFrame.error(QueuePolicy.RELIABLE, Notices.streamAborted(id))
+                .boundToLink());
     }
 
     void end(Delivery delivery) {

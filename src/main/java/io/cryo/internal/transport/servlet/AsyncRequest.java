@@ -1,8 +1,8 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.container.SocketControl;
-import io.cryo.internal.runtime.LimitedExecutor;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.LimitedExecutor;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;

@@ -1,6 +1,6 @@
 package io.cryo.internal.transport.servlet;
 
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import jakarta.enterprise.concurrent.ContextService;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;

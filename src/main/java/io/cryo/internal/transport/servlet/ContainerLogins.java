@@ -3,21 +3,21 @@ package io.cryo.internal.transport.servlet;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.Identity;
+import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.BearerToken;
-import io.cryo.internal.auth.Credential;
-import io.cryo.internal.auth.Gate;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.console.ConsoleFeature;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.Containers;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.ContainerLogin;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OptionalApi;
-import io.cryo.internal.session.Closure;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.topic.Signals;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.topic.ClusterSignals;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletException;
@@ -49,32 +49,33 @@ final class ContainerLogins {
     private static final String SIGNAL = "logout";
     private static final Pattern ROLE_NAME = Pattern.compile("<role-name>\\s*([^<]+?)\\s*</role-name>");
 
-    private final Core core;
+    private final ServerContext server;
     private final Container container;
-    private final Signals signals;
+    private final ClusterSignals signals;
     private final Supplier<Executor> callersContext;
     /** The servlet API can only be asked about a role by name, so these are the names that it is asked about. */
     private final Set<String> knownRoles = new HashSet<>();
 
-    private ContainerLogins(ServletContext context, Core core, Container container, Set<String> annotatedRoles) {
-        this.core = core;
+    private ContainerLogins(
+            ServletContext context, ServerContext server, Container container, Set<String> annotatedRoles) {
+        this.server = server;
         this.container = container;
         callersContext = CallerContext.capturer();
         knownRoles.addAll(annotatedRoles);
         knownRoles.addAll(rolesInDescriptor(context));
-        knownRoles.addAll(core.settings().list(Gate.CONTAINER_ROLES_KEY));
-        core.settings().text(ConsoleFeature.ROLE_KEY).ifPresent(knownRoles::add);
+        knownRoles.addAll(server.settings().list(Authenticator.CONTAINER_ROLES_KEY));
+        server.settings().text(ConsoleFeature.ROLE_KEY).ifPresent(knownRoles::add);
         knownRoles.removeAll(Set.of("*", "**"));
-        signals = core.service(TopicHub.class).signals();
+        signals = server.service(TopicHub.class).signals();
         signals.on(SIGNAL, this::closeSessions);
         context.setAttribute(ATTRIBUTE, this);
     }
 
     static Optional<ContainerLogins> ifEnabled(
-            ServletContext context, Core core, Container container, Set<String> annotatedRoles) {
-        return core.gate().takesContainerLogins()
-                        || core.settings().text(ConsoleFeature.ROLE_KEY).isPresent()
-                ? Optional.of(new ContainerLogins(context, core, container, annotatedRoles))
+            ServletContext context, ServerContext server, Container container, Set<String> annotatedRoles) {
+        return server.authenticator().takesContainerLogins()
+                        || server.settings().text(ConsoleFeature.ROLE_KEY).isPresent()
+                ? Optional.of(new ContainerLogins(context, server, container, annotatedRoles))
                 : Optional.empty();
     }
 
@@ -95,7 +96,8 @@ final class ContainerLogins {
     /** The request with its login, if it has one. Call it on the request's thread, inside the application's filters. */
     Request addTo(Request copy, HttpServletRequest request) {
         // The console's role alone must not let a login stand in for a client's token.
-        if (!core.gate().takesContainerLogins() && !copy.routePath().startsWith(ConsoleFeature.path(core) + "/api/")) {
+        if (!server.authenticator().takesContainerLogins()
+                && !copy.routePath().startsWith(ConsoleFeature.path(server) + "/api/")) {
             return copy;
         }
         Principal principal = request.getUserPrincipal();
@@ -114,14 +116,15 @@ final class ContainerLogins {
         }
         Identity named = Identity.named(principal.getName())
                 .withRoles(candidates.stream().filter(request::isUserInRole).toList());
-        Identity identity = jwt.map(token -> token.addTimes(named, core.gate().clockSkew()))
+        Identity identity = jwt.map(
+                        token -> token.addTimes(named, server.authenticator().clockSkew()))
                 // The container has checked the login just now, so an earlier revocation of tokens does not cover it.
-                .orElseGet(() -> named.withIssuedAt(core.timers().now()));
+                .orElseGet(() -> named.withIssuedAt(server.timers().now()));
         Optional<String> bearer = HttpServletRequest.FORM_AUTH.equals(request.getAuthType())
                 ? Optional.empty()
                 : BearerToken.inHeader(copy);
         return copy.withLogin(new Login(
-                principal, identity, stateOf(request, principal), bearer.map(Credential::of), callersContext.get()));
+                principal, identity, stateOf(request, principal), bearer.map(SecretDigest::of), callersContext.get()));
     }
 
     /** The state that the user's HTTP session keeps, so that its end is noticed; a new one if there is no session. */
@@ -180,7 +183,7 @@ final class ContainerLogins {
     private void announce(String user, Set<String> marks) {
         String signal = String.join(",", marks) + " " + user;
         closeSessions(signal);
-        if (core.sessions().isAccepting()) {
+        if (server.sessions().isAccepting()) {
             signals.send(SIGNAL, signal).exceptionally(failure -> {
                 LOG.warn("Other nodes were not told of a logout, so the user's sessions there stay open", failure);
                 return null;
@@ -191,9 +194,9 @@ final class ContainerLogins {
     private void closeSessions(String signal) {
         String[] parts = signal.split(" ", 2);
         Set<String> marks = Set.copyOf(List.of(parts[0].split(",")));
-        for (Session session : core.sessions().ofUser(parts[1])) {
+        for (Session session : server.sessions().ofUser(parts[1])) {
             if (session.login().orElse(null) instanceof Login login && login.isMarkedBy(marks, session.request())) {
-                session.close(Closure.LOGGED_OUT);
+                session.close(SessionEnd.LOGGED_OUT);
             }
         }
     }
@@ -203,8 +206,8 @@ final class ContainerLogins {
         return Stream.concat(
                         Stream.ofNullable(cookies).flatMap(all -> Stream.of(all.split(";"))),
                         Stream.ofNullable(authorization))
-                .map(text ->
-                        HexFormat.of().formatHex(Credential.sha256(text.strip().getBytes(UTF_8)), 0, 12))
+                .map(text -> HexFormat.of()
+                        .formatHex(SecretDigest.sha256(text.strip().getBytes(UTF_8)), 0, 12))
                 .collect(Collectors.toSet());
     }
 
@@ -224,7 +227,7 @@ final class ContainerLogins {
     }
 
     private record Login(
-            Principal principal, Identity identity, LoginState state, Optional<Credential> bearer, Executor context)
+            Principal principal, Identity identity, LoginState state, Optional<SecretDigest> bearer, Executor context)
             implements ContainerLogin {
         @Override
         public String id() {
@@ -233,7 +236,7 @@ final class ContainerLogins {
 
         @Override
         public boolean isProvedBy(String token) {
-            return bearer.filter(Credential.of(token)::equals).isPresent();
+            return bearer.filter(SecretDigest.of(token)::equals).isPresent();
         }
 
         @Override

@@ -1,14 +1,14 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.container.Container;
-import io.cryo.internal.core.Core;
 import io.cryo.internal.endpoint.EndpointKind;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.transport.websocket.Admission;
-import io.cryo.internal.transport.websocket.Closer;
+import io.cryo.internal.transport.websocket.AcceptedUpgrade;
 import io.cryo.internal.transport.websocket.ReadPause;
+import io.cryo.internal.transport.websocket.SessionCloser;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
@@ -25,16 +25,20 @@ final class ContainerUpgrader implements Upgrader {
     private static final Log LOG = Log.of(ContainerUpgrader.class);
 
     private final ServerContainer webSockets;
-    private final Core core;
+    private final ServerContext server;
     private final Container container;
-    private final Closer closer;
+    private final SessionCloser closer;
     private final ReadPause.Limit pauses;
     private final AtomicBoolean annotatedIsMissing = new AtomicBoolean();
 
     private ContainerUpgrader(
-            ServerContainer webSockets, Core core, Container container, Closer closer, ReadPause.Limit pauses) {
+            ServerContainer webSockets,
+            ServerContext server,
+            Container container,
+            SessionCloser closer,
+            ReadPause.Limit pauses) {
         this.webSockets = webSockets;
-        this.core = core;
+        this.server = server;
         this.container = container;
         this.closer = closer;
         this.pauses = pauses;
@@ -42,15 +46,20 @@ final class ContainerUpgrader implements Upgrader {
 
     /** Empty, after a warning, if the container's WebSocket cannot serve this application. */
     static Optional<Upgrader> deploy(
-            ServletContext context, Core core, Container container, Closer closer, ReadPause.Limit pauses) {
+            ServletContext context,
+            ServerContext server,
+            Container container,
+            SessionCloser closer,
+            ReadPause.Limit pauses) {
         String problem = "the container has not set up Jakarta WebSocket for this application";
         if (context.getAttribute(ServerContainer.class.getName()) instanceof ServerContainer found) {
             try {
                 // The container has found the annotated endpoint by itself.
                 found.addEndpoint(EndpointKind.ADAPTED.config());
                 found.addEndpoint(EndpointKind.ROUTES.config());
-                container.checkMessageLimit(context, core.sessions().settings().maxMessageSize());
-                return Optional.of(new ContainerUpgrader(found, core, container, closer, pauses));
+                container.checkMessageLimit(
+                        context, server.sessions().settings().maxMessageSize());
+                return Optional.of(new ContainerUpgrader(found, server, container, closer, pauses));
             } catch (DeploymentException | IllegalStateException refused) {
                 problem = "the container did not take Cryo's endpoint (" + refused + ")";
             }
@@ -69,9 +78,10 @@ final class ContainerUpgrader implements Upgrader {
     @Override
     public void upgrade(HttpServletRequest request, HttpServletResponse response, Upgrade.Accepted accepted)
             throws IOException, ServletException {
-        EndpointKind kind = EndpointKind.of(Requests.routePath(request), core, container);
-        Admission admission = new Admission(accepted, container.socketOf(request), container, closer, pauses);
-        try (Admission.Handshake handshake = admission.beginHandshake()) {
+        EndpointKind kind = EndpointKind.of(Requests.routePath(request), server, container);
+        AcceptedUpgrade admission =
+                new AcceptedUpgrade(accepted, container.socketOf(request), container, closer, pauses);
+        try (AcceptedUpgrade.Handshake handshake = admission.beginHandshake()) {
             if (tryUpgrade(request, response, kind)) {
                 return;
             }
@@ -82,7 +92,7 @@ final class ContainerUpgrader implements Upgrader {
                 }
                 return;
             }
-            Dispatcher.send(response, Response.text(500, "The container did not upgrade the connection"));
+            RequestRouter.send(response, Response.text(500, "The container did not upgrade the connection"));
         } catch (DeploymentException failure) {
             throw new ServletException(failure);
         }

@@ -26,7 +26,7 @@ final class CryoFilter implements Filter {
     @Override
     public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        Dispatcher dispatcher = module.dispatcher();
+        RequestRouter dispatcher = module.dispatcher();
         if (dispatcher != null
                 && request instanceof HttpServletRequest httpRequest
                 && response instanceof HttpServletResponse httpResponse) {

@@ -11,7 +11,7 @@ import io.cryo.bayeux.OutgoingExtension;
 import io.cryo.cable.Action;
 import io.cryo.cable.CableChannel;
 import io.cryo.internal.container.UnpackedArchive;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import io.cryo.rpc.ErrorMapper;
 import io.cryo.rpc.RpcMethod;
 import io.cryo.topic.TopicFilter;

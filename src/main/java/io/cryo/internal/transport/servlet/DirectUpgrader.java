@@ -1,13 +1,13 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.container.Container;
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.transport.direct.Handshake;
-import io.cryo.internal.transport.websocket.Closer;
+import io.cryo.internal.transport.rfc6455.Handshake;
 import io.cryo.internal.transport.websocket.ReadPause;
+import io.cryo.internal.transport.websocket.SessionCloser;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -19,10 +19,10 @@ import java.util.concurrent.ConcurrentHashMap;
 final class DirectUpgrader implements Upgrader {
     private final UpgradedSocket.Shared shared;
 
-    DirectUpgrader(Core core, Container container, Closer closer, ReadPause.Limit pauses) {
-        shared = new UpgradedSocket.Shared(container, closer, pauses, core.timers(), ConcurrentHashMap.newKeySet());
+    DirectUpgrader(ServerContext server, Container container, SessionCloser closer, ReadPause.Limit pauses) {
+        shared = new UpgradedSocket.Shared(container, closer, pauses, server.timers(), ConcurrentHashMap.newKeySet());
         // Their timers are about to stop, and an open socket would keep the application's classes loaded.
-        core.onStop(() -> shared.lingering().forEach(UpgradedSocket::release));
+        server.onStop(() -> shared.lingering().forEach(UpgradedSocket::release));
     }
 
     @Override
@@ -36,7 +36,7 @@ final class DirectUpgrader implements Upgrader {
         Request copy = Requests.copy(request, Requests.routePath(request));
         Optional<Response> fault = Handshake.fault(copy);
         if (fault.isPresent()) {
-            Dispatcher.send(response, fault.get());
+            RequestRouter.send(response, fault.get());
             return;
         }
         Requests.setHead(response, Handshake.accept(copy, accepted));

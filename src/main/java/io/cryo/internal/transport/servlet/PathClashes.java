@@ -1,9 +1,9 @@
 package io.cryo.internal.transport.servlet;
 
-import io.cryo.internal.core.Core;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Routes;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.transport.direct.Handshake;
+import io.cryo.internal.transport.rfc6455.Handshake;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.ServletRegistration;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
@@ -26,19 +26,19 @@ final class PathClashes {
     private static final String REMEDY = ", and Cryo answers in its place. Move Cryo's route with its setting:"
             + " cryo.path, or the one below cryo.cable or cryo.bayeux that ends in path";
 
-    private final Core core;
+    private final ServerContext server;
     /** The application's annotated WebSocket endpoints, by the path of Cryo's that each matches. */
     private final Map<String, Class<?>> endpoints = new TreeMap<>();
 
     private final Set<String> reported = ConcurrentHashMap.newKeySet();
 
-    PathClashes(Core core, Set<Class<?>> scanned) {
-        this.core = core;
+    PathClashes(ServerContext server, Set<Class<?>> scanned) {
+        this.server = server;
         for (Class<?> type : scanned) {
             ServerEndpoint endpoint = type.getAnnotation(ServerEndpoint.class);
             if (endpoint != null) {
                 String template = Pattern.quote(endpoint.value()).replaceAll("\\{[^}/]*}", "\\\\E[^/]+\\\\Q");
-                core.routes().webSocketPaths().stream()
+                server.routes().webSocketPaths().stream()
                         .filter(path -> path.matches(template))
                         .forEach(path -> endpoints.put(path, type));
             }
@@ -48,9 +48,9 @@ final class PathClashes {
     /** May be called again, when more servlets are known. */
     void report(Collection<? extends ServletRegistration> servlets) {
         endpoints.forEach((path, type) -> warn("The endpoint " + type.getName() + " also matches " + path + REMEDY));
-        for (String path : new TreeSet<>(core.routes().httpPaths())) {
+        for (String path : new TreeSet<>(server.routes().httpPaths())) {
             // Nobody's pages are below Cryo's own path by chance, so a servlet that takes every path is no clash there.
-            boolean isGeneric = !path.startsWith(core.cryoPath() + "/");
+            boolean isGeneric = !path.startsWith(server.cryoPath() + "/");
             for (ServletRegistration servlet : servlets) {
                 Stream.ofNullable(servlet.getMappings())
                         .flatMap(Collection::stream)

@@ -4,10 +4,10 @@ import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
-import io.cryo.internal.runtime.Timers;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Timers;
 import jakarta.servlet.http.HttpServletResponse;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +22,7 @@ final class ServletExchange implements Exchange {
     private static final Duration ANSWER_DEADLINE = Duration.ofSeconds(60);
 
     private final Request request;
-    private final RequestBody body;
+    private final ServletRequestBody body;
     private final HttpServletResponse servletResponse;
     private final AsyncRequest async;
     private final SocketControl socket;
@@ -31,7 +31,7 @@ final class ServletExchange implements Exchange {
 
     ServletExchange(
             Request request,
-            RequestBody body,
+            ServletRequestBody body,
             HttpServletResponse servletResponse,
             AsyncRequest async,
             SocketControl socket,

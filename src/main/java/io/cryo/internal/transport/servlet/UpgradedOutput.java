@@ -1,8 +1,8 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.container.Container;
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Log;
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
 import java.io.IOException;

@@ -3,14 +3,14 @@ package io.cryo.internal.transport.servlet;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.Timers;
-import io.cryo.internal.runtime.Workers;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.direct.DirectLink;
-import io.cryo.internal.transport.direct.RawSocket;
-import io.cryo.internal.transport.websocket.Closer;
+import io.cryo.internal.transport.rfc6455.DirectLink;
+import io.cryo.internal.transport.rfc6455.RawSocket;
 import io.cryo.internal.transport.websocket.ReadPause;
+import io.cryo.internal.transport.websocket.SessionCloser;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
+import io.cryo.internal.util.Workers;
 import jakarta.servlet.ReadListener;
 import jakarta.servlet.ServletInputStream;
 import jakarta.servlet.http.WebConnection;
@@ -33,7 +33,11 @@ final class UpgradedSocket implements RawSocket, ReadListener {
 
     /** What the sockets of a server share. */
     record Shared(
-            Container container, Closer closer, ReadPause.Limit pauses, Timers timers, Set<UpgradedSocket> lingering) {}
+            Container container,
+            SessionCloser closer,
+            ReadPause.Limit pauses,
+            Timers timers,
+            Set<UpgradedSocket> lingering) {}
 
     private final WebConnection connection;
     private final ServletInputStream input;

@@ -1,15 +1,15 @@
 package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.cdi.CryoCdiExtension;
-import io.cryo.internal.container.ClassLoaderLeaks;
+import io.cryo.internal.container.ClassLoaderLeakWorkarounds;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.Containers;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OptionalApi;
-import io.cryo.internal.transport.direct.Transport;
-import io.cryo.internal.transport.websocket.Closer;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.transport.rfc6455.Transport;
 import io.cryo.internal.transport.websocket.ReadPause;
+import io.cryo.internal.transport.websocket.SessionCloser;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterRegistration;
 import jakarta.servlet.ServletContext;
@@ -34,7 +34,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
     private volatile Map<String, ? extends ServletRegistration> servlets = Map.of();
     private volatile Set<Class<?>> scanned = Set.of();
     private volatile @Nullable CryoCdiExtension cdi;
-    private volatile @Nullable Dispatcher dispatcher;
+    private volatile @Nullable RequestRouter dispatcher;
 
     private WebModule(ServletContext context) {
         this.context = context;
@@ -124,7 +124,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
 
     /** Names the paths that the application serves too. It is called again when no servlet can be added any more. */
     private void reportClashes() {
-        Dispatcher started = dispatcher;
+        RequestRouter started = dispatcher;
         if (started != null) {
             started.clashes().report(currentServlets().values());
         }
@@ -134,19 +134,19 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         CryoCdiExtension extension = findExtension();
         cdi = extension;
         Containers.checkDiscovery(context);
-        ClassLoaderLeaks.beforeStart(context.getClass().getClassLoader());
+        ClassLoaderLeakWorkarounds.beforeStart(context.getClass().getClassLoader());
         try {
-            Core core = extension
-                    .startInWebModule(scanned, ClassLoaderLeaks::afterStop)
-                    .core();
-            Container container = Containers.of(context, core.settings());
-            dispatcher = new Dispatcher(
-                    core,
+            ServerContext server = extension
+                    .startInWebModule(scanned, ClassLoaderLeakWorkarounds::afterStop)
+                    .context();
+            Container container = Containers.of(context, server.settings());
+            dispatcher = new RequestRouter(
+                    server,
                     container,
-                    upgrader(core, container),
+                    upgrader(server, container),
                     filters,
-                    ContainerLogins.ifEnabled(context, core, container, extension.declaredRoles()),
-                    new PathClashes(core, scanned));
+                    ContainerLogins.ifEnabled(context, server, container, extension.declaredRoles()),
+                    new PathClashes(server, scanned));
             reportClashes();
             extension.deploymentSucceeded();
         } catch (RuntimeException | LinkageError failure) {
@@ -163,20 +163,20 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         }
     }
 
-    private Upgrader upgrader(Core core, Container container) {
-        Closer closer = new Closer(core.workers(), core.timers());
-        core.onStop(closer::stop);
-        ReadPause.Limit pauses = new ReadPause.Limit(container, core.settings());
+    private Upgrader upgrader(ServerContext server, Container container) {
+        SessionCloser closer = new SessionCloser(server.workers(), server.timers());
+        server.onStop(closer::stop);
+        ReadPause.Limit pauses = new ReadPause.Limit(container, server.settings());
         Upgrader chosen = null;
-        if (Transport.chosen(core.settings()) == Transport.CONTAINER) {
+        if (Transport.chosen(server.settings()) == Transport.CONTAINER) {
             OptionalApi.WEBSOCKET.require("Without cryo.transport=direct, Cryo");
-            chosen = ContainerUpgrader.deploy(context, core, container, closer, pauses)
+            chosen = ContainerUpgrader.deploy(context, server, container, closer, pauses)
                     .orElse(null);
         }
         if (chosen == null) {
-            chosen = new DirectUpgrader(core, container, closer, pauses);
+            chosen = new DirectUpgrader(server, container, closer, pauses);
         }
-        LOG.info("Cryo serves " + context.getContextPath() + core.cryoPath() + " with " + chosen.describe() + " on "
+        LOG.info("Cryo serves " + context.getContextPath() + server.cryoPath() + " with " + chosen.describe() + " on "
                 + container.name());
         return chosen;
     }
@@ -188,7 +188,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
 
     /** Null before the start. */
     @Nullable
-    Dispatcher dispatcher() {
+    RequestRouter dispatcher() {
         return dispatcher;
     }
 

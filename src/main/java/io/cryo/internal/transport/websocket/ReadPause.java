@@ -3,7 +3,7 @@ package io.cryo.internal.transport.websocket;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.SocketControl;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;

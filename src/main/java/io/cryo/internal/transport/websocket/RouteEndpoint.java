@@ -11,11 +11,11 @@ import jakarta.websocket.Session;
  * protocol but Cryo.
  */
 public class RouteEndpoint extends Endpoint {
-    private final Receiver receiver = new Receiver(LinkListener::onBinary);
+    private final MessageReceiver receiver = new MessageReceiver(LinkListener::onBinary);
 
     @Override
     public void onOpen(Session session, EndpointConfig config) {
-        Admission admission = Admission.claim(session);
+        AcceptedUpgrade admission = AcceptedUpgrade.claim(session);
         if (admission != null) {
             receiver.open(new SessionLink(session, admission), Integer.MAX_VALUE, () -> receiver.addHandlers(session));
         }

@@ -1,11 +1,11 @@
 package io.cryo.internal.transport.websocket;
 
 import io.cryo.internal.container.SocketControl;
-import io.cryo.internal.runtime.Log;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Log;
 import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.RemoteEndpoint;
 import jakarta.websocket.Session;
@@ -27,7 +27,7 @@ public class SessionLink implements Link {
     private final int maxMessageSize;
     private final ReadPause pause;
     private final SocketControl socket;
-    private final Closer closer;
+    private final SessionCloser closer;
 
     /** Null once it has been called, since it holds on to the request. */
     private @Nullable Function<Link, LinkListener> opener;
@@ -44,7 +44,7 @@ public class SessionLink implements Link {
 
     private record Ending(int code, String reason) {}
 
-    protected SessionLink(Session session, Admission admission) {
+    protected SessionLink(Session session, AcceptedUpgrade admission) {
         this.session = session;
         // Heartbeats make the container's idle timer needless. At the default of 0, Tyrus still sets it for each
         // message.
@@ -176,7 +176,7 @@ public class SessionLink implements Link {
     public void close(int code, String reason) {
         if (end(code, reason)) {
             closer.offThread(() -> {
-                Closer.closeNow(session, code, reason);
+                SessionCloser.closeNow(session, code, reason);
                 reportEnd();
             });
         }
@@ -186,7 +186,7 @@ public class SessionLink implements Link {
     void refuse(int code, String reason) {
         if (end(code, reason)) {
             // On the reading thread, so that the container reads no more of the message meanwhile.
-            Closer.closeNow(session, code, reason);
+            SessionCloser.closeNow(session, code, reason);
             reportEnd();
         }
     }
@@ -204,7 +204,7 @@ public class SessionLink implements Link {
             reportEnd();
             socket.release();
             if (wasOpen) {
-                closer.closeStalled(() -> Closer.closeNow(session, CloseCodes.GOING_AWAY.getCode(), ""));
+                closer.closeStalled(() -> SessionCloser.closeNow(session, CloseCodes.GOING_AWAY.getCode(), ""));
             }
         });
     }

@@ -20,9 +20,9 @@ import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
 import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import io.cryo.Identity;
 import io.cryo.IdentityValidator;
-import io.cryo.internal.auth.Declined;
+import io.cryo.internal.auth.TokenDeclinedException;
 import io.cryo.internal.config.Settings;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import io.cryo.support.ManualTime;
 import io.cryo.support.TestNode;
 import java.io.IOException;
@@ -60,7 +60,7 @@ class JwtValidatorTest {
     static Optional<Identity> identify(IdentityValidator validator, String token) {
         try {
             return validator.identify(token, TestNode.request("/"));
-        } catch (Declined declined) {
+        } catch (TokenDeclinedException declined) {
             return Optional.empty();
         }
     }

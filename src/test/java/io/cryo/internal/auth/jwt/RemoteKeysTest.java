@@ -97,12 +97,12 @@ class RemoteKeysTest {
         issuer.publish("<html>Please log in</html>");
         TestNode node = new TestNode("cryo.jwt.jwks-url=" + issuer.url());
         node.time().run();
-        assertThat(node.node().core().readiness()).containsEntry("jwt-keys", false);
+        assertThat(node.node().context().readiness()).containsEntry("jwt-keys", false);
 
         issuer.publish(MockIssuer.setOf(FIRST.toPublicJWK()));
         node.time().advance(Duration.ofSeconds(3));
 
-        assertThat(node.node().core().readiness()).containsEntry("jwt-keys", true);
+        assertThat(node.node().context().readiness()).containsEntry("jwt-keys", true);
     }
 
     @Test

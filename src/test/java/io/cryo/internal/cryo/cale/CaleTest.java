@@ -4,7 +4,7 @@ import static io.cryo.support.Vectors.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.cryo.internal.auth.Credential;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Cryo2Codec;
 import io.cryo.internal.cryo.frame.Frame;
@@ -62,7 +62,7 @@ class CaleTest {
                 new Frame.HandshakeDone(0));
 
         assertThat(secret).isEqualTo(bytes(vector, "shared_secret"));
-        assertThat(Credential.sha256(secret)).isEqualTo(bytes(vector, "sha256"));
+        assertThat(SecretDigest.sha256(secret)).isEqualTo(bytes(vector, "sha256"));
         assertThat(handshake.map(frame -> codec(vector).encode(frame).joined()))
                 .containsExactlyElementsOf(Vectors.list(vector, "handshake").stream()
                         .map(step -> bytes(step, "hex"))

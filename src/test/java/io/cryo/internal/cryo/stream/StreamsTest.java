@@ -111,7 +111,7 @@ class StreamsTest {
 
         assertThat(client.frames()).containsExactly(new Frame.Ack(1), new Frame.Ack(2));
         assertThat(inputs.get(0).readAllBytes()).asString(UTF_8).isEqualTo("abcdef");
-        assertThat(node.node().core().budget().used()).isZero();
+        assertThat(node.node().context().budget().used()).isZero();
     }
 
     @ParameterizedTest

@@ -2,7 +2,7 @@ package io.cryo.internal.broker.redis.inbound;
 
 import io.cryo.internal.broker.redis.RedisConnector;
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.runtime.Log;
+import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -95,7 +95,7 @@ final class BroadcastReader implements Runnable {
             reading = true;
             firstAttempt.complete(null);
             while (stopped.getCount() > 0 && !Thread.currentThread().isInterrupted()) {
-                List<Broadcast> broadcasts = source.read();
+                List<RedisBroadcast> broadcasts = source.read();
                 // After the read: the next holder cannot have seen what arrived while the lease was still ours.
                 if (!lease.isHeld()) {
                     LOG.warn("This node has lost its turn to read " + name

@@ -1,12 +1,12 @@
 package io.cryo.internal.broker.redis.inbound;
 
-import io.cryo.internal.broker.Ids;
+import io.cryo.internal.broker.RandomIds;
 import io.cryo.internal.broker.redis.RedisConnector;
 import io.cryo.internal.broker.redis.RedisSettings;
 import io.cryo.internal.config.SettingException;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.Log;
-import io.cryo.internal.runtime.OwnedThreads;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OwnedThreads;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,30 +26,32 @@ import java.util.function.Supplier;
 public final class BroadcastReaders implements AutoCloseable {
     private static final Log LOG = Log.of(BroadcastReaders.class);
 
-    private final Core core;
+    private final ServerContext server;
     private final Leases leases;
     private final Duration timeout;
     private final RedisConnector connector;
     private final OwnedThreads threads;
     private final List<BroadcastReader> readers = new ArrayList<>();
 
-    public BroadcastReaders(Core core, RedisSettings redis, Leases leases) {
-        this.core = core;
+    public BroadcastReaders(ServerContext server, RedisSettings redis, Leases leases) {
+        this.server = server;
         this.leases = leases;
         timeout = redis.timeout();
-        connector = new RedisConnector(redis, core.host());
-        threads = new OwnedThreads(core.host().threads(), "cryo-broadcasts");
+        connector = new RedisConnector(redis, server.host());
+        threads = new OwnedThreads(server.host().threads(), "cryo-broadcasts");
     }
 
     /** Reads one pub/sub channel, and returns a way to ask whether this node is the one that does. */
     public BooleanSupplier addChannel(String channel, BroadcastHandler handler) {
-        return add("the channel " + channel, () -> PubSubSource.ofChannel(connector, core, channel), handler);
+        return add("the channel " + channel, () -> PubSubSource.ofChannel(connector, server, channel), handler);
     }
 
     /** The same for the channels that start with the prefix and pass the test, which runs on an I/O thread. */
     public BooleanSupplier addChannels(String prefix, Predicate<String> wanted, BroadcastHandler handler) {
         return add(
-                "the channels " + prefix + "*", () -> PubSubSource.ofPrefix(connector, core, prefix, wanted), handler);
+                "the channels " + prefix + "*",
+                () -> PubSubSource.ofPrefix(connector, server, prefix, wanted),
+                handler);
     }
 
     /** The same for a stream. */
@@ -58,8 +60,8 @@ public final class BroadcastReaders implements AutoCloseable {
     }
 
     private BooleanSupplier add(String what, Supplier<BroadcastSource> sources, BroadcastHandler handler) {
-        String holder = Ids.next() + Ids.next();
-        Supplier<Optional<Lease>> turn = () -> Lease.acquire(time -> leases.claim(what, holder, time), core.timers());
+        String holder = RandomIds.next() + RandomIds.next();
+        Supplier<Optional<Lease>> turn = () -> Lease.acquire(time -> leases.claim(what, holder, time), server.timers());
         BroadcastReader reader = new BroadcastReader("broadcasts on " + what, connector, turn, sources, handler);
         readers.add(reader);
         return reader::isReading;

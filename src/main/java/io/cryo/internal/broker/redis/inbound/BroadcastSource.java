@@ -8,10 +8,10 @@ interface BroadcastSource extends AutoCloseable {
     boolean mayHaveMissedSome();
 
     /** The next broadcasts, in order; empty if there was none for a moment. */
-    List<Broadcast> read();
+    List<RedisBroadcast> read();
 
     /** What {@link #read} has returned is published, and must not be read again. */
-    default void acknowledge(List<Broadcast> broadcasts) {}
+    default void acknowledge(List<RedisBroadcast> broadcasts) {}
 
     @Override
     void close();

@@ -1,6 +1,6 @@
 package io.cryo.internal.broker.redis.inbound;
 
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;

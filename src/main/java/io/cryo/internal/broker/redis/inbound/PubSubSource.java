@@ -3,10 +3,10 @@ package io.cryo.internal.broker.redis.inbound;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.broker.redis.RedisConnector;
-import io.cryo.internal.core.Core;
-import io.cryo.internal.runtime.MemoryBudget;
-import io.cryo.internal.runtime.Timers;
+import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
@@ -33,7 +33,7 @@ final class PubSubSource implements BroadcastSource {
     private final StatefulRedisPubSubConnection<byte[], byte[]> connection;
     private final MemoryBudget budget;
     private final Timers timers;
-    private final BlockingQueue<Broadcast> buffer = new LinkedBlockingQueue<>();
+    private final BlockingQueue<RedisBroadcast> buffer = new LinkedBlockingQueue<>();
     private long pingedAt;
 
     // Guarded by this.
@@ -41,17 +41,17 @@ final class PubSubSource implements BroadcastSource {
     /** Once a message has been left out, no later one may be taken, or it would arrive ahead of the gap notice. */
     private boolean sealed;
 
-    private PubSubSource(RedisConnector connector, Core core, Predicate<String> wanted) {
+    private PubSubSource(RedisConnector connector, ServerContext server, Predicate<String> wanted) {
         connection = connector.connectPubSub();
-        budget = core.budget();
-        timers = core.timers();
+        budget = server.budget();
+        timers = server.timers();
         pingedAt = timers.nanos();
         connection.addListener(new RedisPubSubAdapter<>() {
             @Override
             public void message(byte[] channel, byte[] payload) {
                 String name = new String(channel, UTF_8);
                 if (wanted.test(name)) {
-                    add(new Broadcast(name, Payload.utf8(payload), null));
+                    add(new RedisBroadcast(name, Payload.utf8(payload), null));
                 }
             }
 
@@ -62,15 +62,17 @@ final class PubSubSource implements BroadcastSource {
         });
     }
 
-    static BroadcastSource ofChannel(RedisConnector connector, Core core, String channel) {
-        return new PubSubSource(connector, core, name -> true)
+    static BroadcastSource ofChannel(RedisConnector connector, ServerContext server, String channel) {
+        return new PubSubSource(connector, server, name -> true)
                 .subscribed(redis -> redis.subscribe(channel.getBytes(UTF_8)));
     }
 
     /** Those of the channels that start with the prefix, which is plain text, and that pass the test. */
-    static BroadcastSource ofPrefix(RedisConnector connector, Core core, String prefix, Predicate<String> wanted) {
+    static BroadcastSource ofPrefix(
+            RedisConnector connector, ServerContext server, String prefix, Predicate<String> wanted) {
         String pattern = prefix.replaceAll("[\\\\*?\\[\\]]", "\\\\$0") + "*";
-        return new PubSubSource(connector, core, wanted).subscribed(redis -> redis.psubscribe(pattern.getBytes(UTF_8)));
+        return new PubSubSource(connector, server, wanted)
+                .subscribed(redis -> redis.psubscribe(pattern.getBytes(UTF_8)));
     }
 
     private PubSubSource subscribed(Consumer<RedisPubSubCommands<byte[], byte[]>> subscribe) {
@@ -83,7 +85,7 @@ final class PubSubSource implements BroadcastSource {
         }
     }
 
-    private synchronized void add(Broadcast broadcast) {
+    private synchronized void add(RedisBroadcast broadcast) {
         long size = sizeOf(broadcast);
         sealed |= bufferedBytes > 0 && bufferedBytes + size > Math.min(MAX_BUFFERED_BYTES, budget.limit() / 4);
         if (!sealed) {
@@ -92,7 +94,7 @@ final class PubSubSource implements BroadcastSource {
         }
     }
 
-    private static long sizeOf(Broadcast broadcast) {
+    private static long sizeOf(RedisBroadcast broadcast) {
         return (long) OVERHEAD
                 + broadcast.channel().length()
                 + broadcast.payload().size();
@@ -113,8 +115,8 @@ final class PubSubSource implements BroadcastSource {
     }
 
     @Override
-    public List<Broadcast> read() {
-        Broadcast first;
+    public List<RedisBroadcast> read() {
+        RedisBroadcast first;
         try {
             first = buffer.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
         } catch (InterruptedException interrupted) {
@@ -125,7 +127,7 @@ final class PubSubSource implements BroadcastSource {
             checkConnection();
             return List.of();
         }
-        List<Broadcast> batch = new ArrayList<>(List.of(first));
+        List<RedisBroadcast> batch = new ArrayList<>(List.of(first));
         buffer.drainTo(batch, MAX_BATCH - 1);
         account(-batch.stream().mapToLong(PubSubSource::sizeOf).sum());
         return batch;

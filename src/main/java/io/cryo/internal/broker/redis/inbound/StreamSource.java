@@ -72,7 +72,7 @@ final class StreamSource implements BroadcastSource {
     /** What is pending comes first, whichever consumer had it, since it is older than anything unread. */
     @Override
     @SuppressWarnings("unchecked") // Lettuce takes its stream offsets as generic varargs.
-    public List<Broadcast> read() {
+    public List<RedisBroadcast> read() {
         XAutoClaimArgs<byte[]> allPending =
                 XAutoClaimArgs.Builder.xautoclaim(CONSUMER, Duration.ZERO, "0").count(MAX_BATCH);
         List<StreamMessage<byte[], byte[]>> entries =
@@ -86,7 +86,7 @@ final class StreamSource implements BroadcastSource {
                             XReadArgs.StreamOffset.lastConsumed(key));
         }
         return entries.stream()
-                .map(entry -> new Broadcast(name, Payload.utf8(payloadOf(entry)), entry.getId()))
+                .map(entry -> new RedisBroadcast(name, Payload.utf8(payloadOf(entry)), entry.getId()))
                 .toList();
     }
 
@@ -101,8 +101,8 @@ final class StreamSource implements BroadcastSource {
     }
 
     @Override
-    public void acknowledge(List<Broadcast> broadcasts) {
-        String[] ids = broadcasts.stream().map(Broadcast::id).toArray(String[]::new);
+    public void acknowledge(List<RedisBroadcast> broadcasts) {
+        String[] ids = broadcasts.stream().map(RedisBroadcast::id).toArray(String[]::new);
         connection.sync().xack(key, GROUP, ids);
         connection.sync().xdel(key, ids);
     }

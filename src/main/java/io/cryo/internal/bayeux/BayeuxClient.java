@@ -1,0 +1,151 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.session.ProtocolHandler;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.transport.Link;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** The Bayeux side of a session, from its handshake to its expiry. */
+final class BayeuxClient implements ProtocolHandler {
+    private static final SessionEnd EXPIRED =
+            new SessionEnd(SessionEnd.Cause.SILENT, SessionEnd.CLIENT_FAULT_CODE, "no connect came in time");
+
+    /** A slow handler can keep a client's connects out, so it postpones the expiry; one that hangs must not for ever. */
+    private static final int MAX_REPRIEVES = 10;
+
+    private final BayeuxContext context;
+    private final Session session;
+    private final String id;
+    private final ClientFamily dialect;
+    private final boolean acknowledges;
+    private final Turns turns;
+    private final Downlink downlink;
+    private final DeliverySink sink;
+    private final ServiceCalls calls = new ServiceCalls();
+    private final AtomicInteger reprieves = new AtomicInteger();
+
+    private volatile PendingHandshakes.@Nullable Handshake halfOpen;
+    private volatile long expiresAt;
+
+    BayeuxClient(BayeuxContext context, Session session, ClientFamily dialect, boolean acknowledges) {
+        this.context = context;
+        this.session = session;
+        this.dialect = dialect;
+        this.acknowledges = acknowledges;
+        id = context.clients().newId();
+        turns = new Turns(session);
+        downlink = new Downlink(context, session.outbox(), acknowledges);
+        sink = new DeliverySink(session, dialect, acknowledges, context.extensions());
+        renew();
+        if (acknowledges) {
+            session.outbox()
+                    .retainUntilAcknowledged(context.settings().timeout().multipliedBy(2));
+        }
+    }
+
+    /** Makes the id usable. The client counts as a handshake in progress until its first connect. */
+    void register(PendingHandshakes.Handshake counted) {
+        halfOpen = counted;
+        context.clients().add(this);
+        // Also runs if an observer of SessionOpened has ended the session already.
+        session.onEnd(() -> {
+            context.clients().remove(this, false);
+            counted.end();
+            turns.resume();
+            calls.abandon(BayeuxError.unknownClient(id, false));
+        });
+    }
+
+    /** The first connect has not been accepted in time, which is the client's fault unless it waits behind a handler. */
+    void onHandshakeTimeout() {
+        if (turns.isIdle()) {
+            session.close(EXPIRED);
+        }
+    }
+
+    void onConnectAccepted() {
+        PendingHandshakes.Handshake counted = halfOpen;
+        if (counted != null) {
+            halfOpen = null;
+            counted.end();
+        }
+        reprieves.set(0);
+        renew();
+    }
+
+    private void renew() {
+        expiresAt = context.server().timers().nanos()
+                + 2 * context.settings().timeout().toNanos();
+    }
+
+    String id() {
+        return id;
+    }
+
+    Session session() {
+        return session;
+    }
+
+    ClientFamily dialect() {
+        return dialect;
+    }
+
+    /** Whether CometD's acknowledgement extension was agreed on. */
+    boolean acknowledges() {
+        return acknowledges;
+    }
+
+    Turns turns() {
+        return turns;
+    }
+
+    Downlink downlink() {
+        return downlink;
+    }
+
+    DeliverySink sink() {
+        return sink;
+    }
+
+    ServiceCalls calls() {
+        return calls;
+    }
+
+    @Override
+    public void tick(long now) {
+        downlink.tick(now);
+        if (now - expiresAt < 0) {
+            return;
+        }
+        if (turns.isIdle() || reprieves.incrementAndGet() > MAX_REPRIEVES) {
+            session.close(EXPIRED);
+        } else {
+            renew();
+        }
+    }
+
+    @Override
+    public void onEnd(SessionEnd closure) {
+        boolean forGood = closure.cause() == SessionEnd.Cause.APPLICATION;
+        context.clients().remove(this, forGood);
+        // Ahead of the session's last callback, so that observers hear of these before they hear of the close.
+        context.hub().subscriptionsOf(session).forEach(SessionSubscription::close);
+        downlink.end(closure, BayeuxError.unknownClient(id, forGood));
+    }
+
+    /** A socket pauses itself, since it is read before it belongs to any client. */
+    @Override
+    public Optional<Link> inboundLink() {
+        return Optional.empty();
+    }
+
+    @Override
+    public void onWriteStalled(Session stalled) {
+        downlink.giveUpWrite();
+    }
+}

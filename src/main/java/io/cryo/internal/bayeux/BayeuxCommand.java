@@ -1,0 +1,144 @@
+package io.cryo.internal.bayeux;
+
+import jakarta.json.JsonArray;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
+import jakarta.json.JsonValue;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A client's message, of which nothing is known yet but that it is an object. */
+record BayeuxCommand(JsonObject json) {
+    private static final int MAX_SECRETS = 16;
+
+    /** Hiding every occurrence of anything shorter would garble a log line. */
+    private static final int MIN_SECRET_LENGTH = 4;
+
+    /** What a message asks for. Guards and handlers share this one reading of its channel. */
+    enum Kind {
+        HANDSHAKE,
+        CONNECT,
+        SUBSCRIBE,
+        UNSUBSCRIBE,
+        DISCONNECT,
+        OTHER_META,
+        SERVICE,
+        PUBLISH
+    }
+
+    Kind kind() {
+        String channel = channel();
+        return switch (channel) {
+            case "/meta/handshake" -> Kind.HANDSHAKE;
+            case "/meta/connect" -> Kind.CONNECT;
+            case "/meta/subscribe" -> Kind.SUBSCRIBE;
+            case "/meta/unsubscribe" -> Kind.UNSUBSCRIBE;
+            case "/meta/disconnect" -> Kind.DISCONNECT;
+            default -> {
+                if (ChannelNames.isMeta(channel)) {
+                    yield Kind.OTHER_META;
+                }
+                yield ChannelNames.isService(channel) ? Kind.SERVICE : Kind.PUBLISH;
+            }
+        };
+    }
+
+    String channel() {
+        return text("channel").orElse("");
+    }
+
+    Optional<String> clientId() {
+        return text("clientId");
+    }
+
+    Optional<String> text(String field) {
+        return textOf(json.get(field));
+    }
+
+    static Optional<String> textOf(@Nullable JsonValue value) {
+        return value instanceof JsonString text ? Optional.of(text.getString()) : Optional.empty();
+    }
+
+    /** A string as it is and any other value as its JSON, so that a credential of the wrong type is refused. */
+    static Optional<String> anyTextOf(@Nullable JsonValue value) {
+        return Optional.ofNullable(value)
+                .filter(given -> given.getValueType() != JsonValue.ValueType.NULL)
+                .map(given -> textOf(given).orElseGet(given::toString));
+    }
+
+    /** Throws if the message carries an {@code error}, which is how an extension on either side vetoes it in Faye. */
+    BayeuxCommand requireNoError() {
+        JsonValue error = json.get("error");
+        Optional<String> veto = anyTextOf(error)
+                .filter(text -> error instanceof JsonString ? !text.isEmpty() : !text.matches("false|0"));
+        if (veto.isPresent()) {
+            throw BayeuxError.verbatim(veto.get());
+        }
+        return this;
+    }
+
+    /** A field that must be there, and not null. */
+    JsonValue required(String field) {
+        JsonValue value = json.getOrDefault(field, JsonValue.NULL);
+        if (value.getValueType() == JsonValue.ValueType.NULL) {
+            throw BayeuxError.missing(field);
+        }
+        return value;
+    }
+
+    /** A field that is one text or an array of them. Any other entry is given as its JSON, which names nothing. */
+    List<String> texts(String field) {
+        JsonValue value = json.get(field);
+        if (value == null) {
+            return List.of();
+        }
+        List<JsonValue> entries = value instanceof JsonArray array ? array : List.of(value);
+        return entries.stream()
+                .map(entry -> textOf(entry).orElseGet(entry::toString))
+                .toList();
+    }
+
+    /** The kind decides, so that a publish cannot pass for a subscribe by carrying the field. */
+    List<String> subscriptions() {
+        Kind kind = kind();
+        return kind == Kind.SUBSCRIBE || kind == Kind.UNSUBSCRIBE ? texts("subscription") : List.of();
+    }
+
+    JsonObject ext() {
+        return object("ext");
+    }
+
+    /** A number, also one that is written as a string. Throws for any other value but null. */
+    OptionalLong number(String object, String field) {
+        Optional<String> text = anyTextOf(object(object).get(field));
+        try {
+            // Through a double, since the exact value of 1e999999999 is costly.
+            return text.isEmpty() ? OptionalLong.empty() : OptionalLong.of((long) Double.parseDouble(text.get()));
+        } catch (NumberFormatException notANumber) {
+            throw BayeuxError.badRequest(object + "." + field + " must be a number");
+        }
+    }
+
+    private JsonObject object(String field) {
+        return json.get(field) instanceof JsonObject object ? object : JsonValue.EMPTY_JSON_OBJECT;
+    }
+
+    /** Whatever may be a credential, to be hidden where an exception quotes the message. */
+    String[] secrets() {
+        return Stream.concat(
+                        Stream.of("clientId", "signature").map(this::text),
+                        ext().values().stream().limit(MAX_SECRETS).map(BayeuxCommand::textOf))
+                .flatMap(Optional::stream)
+                .filter(text -> text.length() >= MIN_SECRET_LENGTH)
+                .toArray(String[]::new);
+    }
+
+    /** Leaves out the content, which holds credentials. */
+    @Override
+    public String toString() {
+        return kind().name();
+    }
+}

@@ -1,0 +1,113 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.ConnectRequest;
+import io.cryo.bayeux.IncomingExtension;
+import io.cryo.bayeux.OutgoingExtension;
+import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.util.Log;
+import jakarta.json.JsonObject;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The application's incoming and outgoing extensions. */
+final class BayeuxExtensions {
+    private static final Log LOG = Log.of(BayeuxExtensions.class);
+
+    private final ServerContext server;
+    private final List<IncomingExtension> incoming;
+    private final List<OutgoingExtension> outgoing;
+
+    BayeuxExtensions(ServerContext server) {
+        this.server = server;
+        incoming = server.host().components(IncomingExtension.class);
+        outgoing = server.host().components(OutgoingExtension.class);
+    }
+
+    boolean hasOutgoing() {
+        return !outgoing.isEmpty();
+    }
+
+    /**
+     * What is left of a client's message; empty if it is a publish that was dropped. Runs application code.
+     *
+     * @throws BayeuxError if it was refused
+     */
+    Optional<BayeuxCommand> incoming(@Nullable Session session, ConnectRequest request, BayeuxCommand command) {
+        if (incoming.isEmpty()) {
+            return Optional.of(command);
+        }
+        EditableMessage message = new EditableMessage(command, session, request);
+        if (!run(incoming, IncomingExtension::incoming, session, message)) {
+            throw BayeuxError.internal();
+        }
+        if (session == null && message.isRejected()) {
+            String reason = "an IncomingExtension rejected it; asked were "
+                    + incoming.stream().map(Log::nameOf).collect(Collectors.joining(", "));
+            server.authenticator().logRefusal("extension", request, reason);
+        }
+        message.throwIfRejected();
+        if (message.isStopped() && ChannelNames.isMeta(command.channel())) {
+            throw BayeuxError.forbidden(command.channel());
+        }
+        return message.isStopped() ? Optional.empty() : Optional.of(message.command());
+    }
+
+    /**
+     * What is left of one recipient's copy. Runs application code.
+     *
+     * @throws BayeuxError if an extension failed
+     */
+    Optional<JsonObject> delivery(Session recipient, JsonObject delivery) {
+        EditableMessage message = new EditableMessage(new BayeuxCommand(delivery), recipient, null);
+        if (!run(outgoing, OutgoingExtension::outgoing, recipient, message)) {
+            throw BayeuxError.internal();
+        }
+        return message.isStopped() ? Optional.empty() : Optional.of(message.json());
+    }
+
+    /** Encodes a reply. It never blocks, and the stage always completes normally. */
+    CompletableFuture<Answer> reply(@Nullable Session session, ConnectRequest request, JsonObject reply) {
+        if (outgoing.isEmpty()) {
+            return CompletableFuture.completedFuture(new Answer(List.of(MessageArrays.of(reply))));
+        }
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    EditableMessage message = new EditableMessage(new BayeuxCommand(reply), session, request);
+                    boolean intact = run(outgoing, OutgoingExtension::outgoing, session, message);
+                    return new Answer(List.of(MessageArrays.of(intact ? message.json() : reply)));
+                },
+                server.callbacks());
+    }
+
+    private <E> boolean run(
+            List<E> extensions,
+            BiConsumer<E, EditableMessage> hook,
+            @Nullable Session session,
+            EditableMessage message) {
+        BayeuxCommand original = message.command();
+        Runnable chain = () -> {
+            for (E extension : extensions) {
+                hook.accept(extension, message);
+                if (message.isStopped()) {
+                    return;
+                }
+            }
+        };
+        try {
+            if (session == null) {
+                server.host().inRequestScope(chain);
+            } else {
+                session.runInScope(chain);
+            }
+            return true;
+        } catch (Throwable failure) {
+            LOG.warn("A Bayeux extension failed", failure, original.secrets());
+            return false;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.http.WebSocketRoute;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** Accepts a WebSocket before anything is known of its client, whose token comes in the handshake message. */
+record BayeuxSocketRoute(BayeuxContext context, Router router) implements WebSocketRoute {
+    @Override
+    public CompletionStage<Upgrade> admit(Request request) {
+        Authenticator authenticator = context.server().authenticator();
+        return CompletableFuture.completedFuture(
+                authenticator.origins().allows(request)
+                        ? new Upgrade.Accepted(
+                                null,
+                                context.settings().maxReadSize(),
+                                link -> WebSocketTransport.open(context, router, request, link))
+                        : new Upgrade.Refused(authenticator
+                                .count(RefusalReason.ORIGIN, request)
+                                .response()));
+    }
+}

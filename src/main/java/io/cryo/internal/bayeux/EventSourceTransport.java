@@ -1,0 +1,102 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.http.EventStream;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.transport.WireMessage;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One event stream. It carries deliveries alone; the client's messages and their replies go by POST. */
+final class EventSourceTransport extends LinkWriter {
+    private final BayeuxContext context;
+    private final BayeuxClient client;
+    private final Caller caller;
+
+    /** The connect that the stream stands for, which a farewell answers. */
+    private final BayeuxCommand connect;
+
+    /** Used by the timer alone, once the stream is open. */
+    private long nextCommentAt;
+
+    private volatile boolean commenting;
+    private volatile boolean ended;
+
+    private EventSourceTransport(
+            BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand connect, Link link) {
+        super(link, context.server().timers(), context.limits().closeTimeout());
+        this.context = context;
+        this.client = client;
+        this.caller = caller;
+        this.connect = connect;
+        postponeComment(context.server().timers().nanos());
+    }
+
+    static EventSourceTransport open(
+            BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand connect, Link link) {
+        EventSourceTransport stream = new EventSourceTransport(context, client, caller, connect, link);
+        stream.writeOpening(List.of(piece(EventStream.retry(BayeuxReplies.LONG_PAUSE))));
+        client.downlink().adoptStream(stream);
+        // It may have ended before the client had it to drop.
+        if (stream.ended) {
+            client.downlink().drop(stream);
+        }
+        return stream;
+    }
+
+    void keepAlive(long now) {
+        if (now - nextCommentAt >= 0 && !commenting) {
+            postponeComment(now);
+            commenting = true;
+            context.server()
+                    .workers()
+                    .execute(() -> write(
+                            List.of(new OutgoingMessage(QueuePolicy.CONTROL, Payload.EMPTY)),
+                            written -> commenting = false));
+        }
+    }
+
+    private void postponeComment(long now) {
+        nextCommentAt = now + context.limits().keepAliveInterval().toNanos();
+    }
+
+    /** Ends the stream, after telling the client why if there is an error. */
+    void close(@Nullable BayeuxError error) {
+        if (error == null) {
+            hangUp(null, 1000, "");
+        } else {
+            context.refuse(client.session(), caller, connect, error)
+                    .thenAccept(answer -> hangUp(event(MessageArrays.join(answer.frames())), 1000, ""));
+        }
+    }
+
+    @Override
+    protected WireMessage encode(OutgoingMessage message) {
+        return message.payload().size() == 0 ? piece(EventStream.comment("")) : event(message.payload());
+    }
+
+    private static WireMessage event(Payload frame) {
+        return piece(EventStream.event(frame.asText()));
+    }
+
+    private static WireMessage piece(String text) {
+        return WireMessage.of(Payload.text(text));
+    }
+
+    @Override
+    protected void onLinkEnded(SessionEnd closure) {
+        ended = true;
+        client.downlink().drop(this);
+    }
+
+    @Override
+    public void onText(String message) {}
+
+    @Override
+    public void onBinary(ByteBuffer message) {}
+}

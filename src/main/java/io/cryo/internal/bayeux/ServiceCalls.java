@@ -1,0 +1,58 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.SecretDigest;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** One client's service calls: the latest, so that a resent one is not served twice, and the open. Thread-safe. */
+final class ServiceCalls {
+    private static final int REMEMBERED = 64;
+
+    private final Set<SecretDigest> digests = new LinkedHashSet<>(0);
+    private final IdentityHashMap<CompletableFuture<?>, Boolean> open = new IdentityHashMap<>(0);
+
+    /** Says whether the request is new. */
+    synchronized boolean remember(String key) {
+        boolean isNew = digests.add(SecretDigest.of(key));
+        if (digests.size() > REMEMBERED) {
+            digests.remove(digests.iterator().next());
+        }
+        return isNew;
+    }
+
+    synchronized void forget(String key) {
+        digests.remove(SecretDigest.of(key));
+    }
+
+    /** In a callback: the application's result, unless {@link #abandon} comes first. */
+    <T> CompletableFuture<T> await(CompletionStage<T> result) {
+        CompletableFuture<T> call = new CompletableFuture<>();
+        synchronized (this) {
+            open.put(call, true);
+        }
+        result.whenComplete((value, failure) -> {
+            synchronized (this) {
+                open.remove(call);
+            }
+            if (failure == null) {
+                call.complete(value);
+            } else {
+                call.completeExceptionally(failure);
+            }
+        });
+        return call;
+    }
+
+    /** In the last callback: fails what the application has not answered, which frees its request. */
+    void abandon(BayeuxError error) {
+        List<CompletableFuture<?>> unanswered;
+        synchronized (this) {
+            unanswered = List.copyOf(open.keySet());
+        }
+        unanswered.forEach(call -> call.completeExceptionally(error));
+    }
+}

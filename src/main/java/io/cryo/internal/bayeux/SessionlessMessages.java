@@ -1,0 +1,173 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.Protocol;
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.BearerToken;
+import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.ProtocolHandler;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.Link;
+import jakarta.json.JsonObjectBuilder;
+import jakarta.json.JsonValue;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+
+/** The two messages that need no session: a handshake, and a back end's publish. Both pass the gate. */
+final class SessionlessMessages {
+    static final List<String> CONNECTION_TYPES =
+            List.of("websocket", "eventsource", "long-polling", "cross-origin-long-polling", "callback-polling");
+
+    private static final SessionEnd PUBLISHED =
+            new SessionEnd(SessionEnd.Cause.CLIENT, 1000, "published without a handshake");
+
+    private final BayeuxContext context;
+    private final Authenticator authenticator;
+    private final ChannelAccess access;
+
+    SessionlessMessages(BayeuxContext context, ChannelAccess access) {
+        this.context = context;
+        authenticator = context.server().authenticator();
+        this.access = access;
+    }
+
+    CompletionStage<Answer> handshake(Caller caller, BayeuxCommand command) {
+        command.required("version");
+        command.required("supportedConnectionTypes");
+        List<String> offered = command.texts("supportedConnectionTypes");
+        if (Collections.disjoint(CONNECTION_TYPES, offered)) {
+            throw BayeuxError.connectionTypes(offered);
+        }
+        // Faye subscribes again after a handshake, but only once, so it must wait here rather than fail there.
+        if (!context.hub().isAvailable()) {
+            throw BayeuxError.unavailable("");
+        }
+        return authenticate(caller, command, context.settings().allowAnonymous())
+                .thenCompose(admitted -> welcome(openClient(caller, command, admitted), caller, command));
+    }
+
+    private BayeuxClient openClient(Caller caller, BayeuxCommand command, AuthResult.Admitted admitted) {
+        boolean acknowledges = JsonValue.TRUE.equals(command.ext().get("ack"));
+        ClientFamily dialect = ClientFamily.of(command);
+        CompletableFuture<BayeuxClient> opened = new CompletableFuture<>();
+        PendingHandshakes.Handshake counted = authenticator
+                .handshakes()
+                .begin(authenticator.handshakeTimeout(), () -> opened.thenAccept(BayeuxClient::onHandshakeTimeout))
+                .orElseThrow(() -> BayeuxError.refused(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES)));
+        try {
+            BayeuxClient client = (BayeuxClient)
+                    open(caller, admitted, session -> new BayeuxClient(context, session, dialect, acknowledges))
+                            .peer();
+            client.register(counted);
+            opened.complete(client);
+            return client;
+        } catch (BayeuxError refused) {
+            counted.end();
+            throw refused;
+        }
+    }
+
+    private CompletionStage<Answer> welcome(BayeuxClient client, Caller caller, BayeuxCommand command) {
+        JsonObjectBuilder reply = BayeuxReplies.success(command)
+                .add("version", "1.0")
+                .add("supportedConnectionTypes", Json.provider().createArrayBuilder(CONNECTION_TYPES))
+                .add("clientId", client.id())
+                .add("advice", context.replies().retryAfter(Duration.ZERO));
+        if (client.acknowledges()) {
+            reply.add("ext", Json.provider().createObjectBuilder().add("ack", true));
+        }
+        return context.answer(client.session(), caller, reply.build());
+    }
+
+    /** The message gets a session of its own, so that policies, filters and observers treat it like any other. */
+    CompletionStage<Answer> withoutHandshake(
+            Caller caller, BayeuxCommand command, Function<Session, CompletionStage<?>> action) {
+        Publishing.validData(command, ClientFamily.COMETD);
+        // A signature for a client must not outlive its session, which may have been ended to shut that client out.
+        if (command.clientId().filter(Clients::isOfOurMaking).isPresent()) {
+            throw context.clients().unknown(command);
+        }
+        boolean needsNoToken =
+                context.settings().allowAnonymous() || access.isSigned(command, command.channel(), false);
+        return authenticate(caller, command, needsNoToken).thenCompose(admitted -> {
+            Session session = open(caller, admitted, opening -> new Visitor());
+            CompletableFuture<Session> turn = new CompletableFuture<>();
+            CompletionStage<Answer> answer = turn.thenCompose(action::apply)
+                    .thenCompose(published -> context.answer(
+                            session, caller, BayeuxReplies.success(command).build()))
+                    .whenComplete((sent, failure) -> session.close(PUBLISHED));
+            session.submit(() -> {
+                if (session.isOpen()) {
+                    turn.complete(session);
+                }
+            });
+            session.onEnd(() -> turn.completeExceptionally(BayeuxError.forbidden(command.channel())));
+            return answer;
+        });
+    }
+
+    private CompletionStage<AuthResult.Admitted> authenticate(
+            Caller caller, BayeuxCommand command, boolean anonymousAllowed) {
+        Request request = vetted(caller);
+        Optional<String> inExt =
+                BayeuxCommand.anyTextOf(command.ext().get(context.settings().tokenField()));
+        Optional<String> token = inExt.or(() -> BearerToken.of(request));
+        // An application or its proxy may send an Authorization header of its own, which Faye's server never reads.
+        boolean mayBeForeign = anonymousAllowed && inExt.isEmpty() && token.equals(BearerToken.inHeader(request));
+        return (mayBeForeign
+                        ? authenticator.checkOrAnonymous(request, token, false)
+                        : authenticator.check(request, token, false, anonymousAllowed))
+                .thenApply(verdict -> {
+                    if (verdict instanceof AuthResult.Refused refused) {
+                        throw BayeuxError.refused(refused.refusal());
+                    }
+                    return (AuthResult.Admitted) verdict;
+                });
+    }
+
+    /**
+     * The request without cookies, unless the container has authenticated it and its origin can be checked. Any site can
+     * make a browser send its cookies by JSONP, which has no {@code Origin}, and read the answer.
+     */
+    private Request vetted(Caller caller) {
+        Request request = caller.request();
+        boolean hasOriginIfForeign = caller.socket() != null || request.method().equals("POST");
+        return hasOriginIfForeign && request.login().isPresent()
+                ? authenticator.origins().vetted(request)
+                : request.withoutCookies();
+    }
+
+    private Session open(Caller caller, AuthResult.Admitted admitted, Function<Session, ProtocolHandler> peer) {
+        String id = UUID.randomUUID().toString();
+        return context.server()
+                .sessions()
+                .open(id, Protocol.BAYEUX, vetted(caller), admitted, peer, refusal -> {
+                    throw BayeuxError.refused(authenticator.count(refusal, caller.request()));
+                })
+                .orElseThrow();
+    }
+
+    /** The peer of a session that lasts for one publish, and to which nothing is ever sent. */
+    private static final class Visitor implements ProtocolHandler {
+        @Override
+        public void tick(long now) {}
+
+        @Override
+        public void onEnd(SessionEnd closure) {}
+
+        @Override
+        public Optional<Link> inboundLink() {
+            return Optional.empty();
+        }
+    }
+}

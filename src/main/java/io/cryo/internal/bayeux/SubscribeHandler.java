@@ -1,0 +1,99 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.topic.TopicAction;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+
+/** Subscribes and unsubscribes, in a session's callback. An array of channels is applied whole or not at all. */
+final class SubscribeHandler {
+    private record Wish(TopicSelector selector, boolean isGranted) {}
+
+    private final TopicHub hub;
+    private final ChannelAccess access;
+    private final int maxChannels;
+
+    SubscribeHandler(BayeuxContext context, ChannelAccess access) {
+        hub = context.hub();
+        this.access = access;
+        maxChannels = context.settings().maxBatch();
+    }
+
+    /** Completes once the broker delivers to the new subscriptions. */
+    CompletableFuture<Void> subscribe(BayeuxClient client, BayeuxCommand command) {
+        Session session = client.session();
+        List<Wish> wishes = channelsOf(client, command).stream()
+                .map(channel -> authorize(session, command, channel))
+                .toList();
+        Set<TopicSelector> present = hub.subscriptionsOf(session).stream()
+                .map(SessionSubscription::selector)
+                .collect(Collectors.toSet());
+        List<SessionSubscription> added = new ArrayList<>();
+        try {
+            for (Wish wish : wishes) {
+                if (!present.contains(wish.selector())) {
+                    added.add(
+                            wish.isGranted()
+                                    ? hub.subscribe(session, wish.selector(), client.sink())
+                                    : hub.subscribeAsClient(session, wish.selector(), client.sink()));
+                }
+            }
+        } catch (RuntimeException refused) {
+            added.forEach(SessionSubscription::close);
+            throw refused;
+        }
+        CompletableFuture<Void> ready = CompletableFuture.allOf(added.stream()
+                        .map(subscription -> subscription.ready().toCompletableFuture())
+                        .toArray(CompletableFuture<?>[]::new))
+                .whenComplete((nothing, failure) ->
+                        added.forEach(failure == null ? SessionSubscription::release : SessionSubscription::close));
+        client.turns().suspendUntil(ready);
+        return ready;
+    }
+
+    private Wish authorize(Session session, BayeuxCommand command, String channel) {
+        boolean isGranted = access.grants(session, command, channel, TopicAction.SUBSCRIBE);
+        // The hub asks too, but by then the earlier entries of an array would have fired their events.
+        if (!isGranted && command.subscriptions().size() > 1) {
+            hub.authorize(session, ChannelNames.topicOf(channel), TopicAction.SUBSCRIBE);
+        }
+        return new Wish(ChannelNames.selectorOf(channel), isGranted);
+    }
+
+    void unsubscribe(BayeuxClient client, BayeuxCommand command) {
+        Set<TopicSelector> unwanted = channelsOf(client, command).stream()
+                .map(ChannelNames::selectorOf)
+                .collect(Collectors.toSet());
+        hub.subscriptionsOf(client.session()).stream()
+                .filter(subscription -> unwanted.contains(subscription.selector()))
+                .forEach(SessionSubscription::close);
+    }
+
+    /** Less those under {@code /service}, to which CometD subscribes only to hear a service's answers. */
+    private List<String> channelsOf(BayeuxClient client, BayeuxCommand command) {
+        command.required("subscription");
+        List<String> channels = command.subscriptions();
+        if (channels.size() > maxChannels) {
+            throw BayeuxError.limit("", "Too many channels in one message");
+        }
+        for (String channel : channels) {
+            if (!ChannelNames.isNameOrPattern(channel, client.dialect())) {
+                throw BayeuxError.invalidChannel(channel);
+            }
+            if (ChannelNames.isMeta(channel)
+                    || (ChannelNames.isService(channel) && client.dialect() == ClientFamily.FAYE)) {
+                throw BayeuxError.forbidden(channel);
+            }
+        }
+        return channels.stream()
+                .distinct()
+                .filter(channel -> !ChannelNames.isService(channel))
+                .toList();
+    }
+}

@@ -1,0 +1,327 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.LinkWriter;
+import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.util.LimitedExecutor;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One WebSocket. It counts as a handshake in progress until a client's message has passed the extensions on it. Replies
+ * return here whichever way that client's deliveries go, and reading pauses while too many are owed.
+ */
+final class WebSocketTransport extends LinkWriter {
+    private static final int NORMAL = 1000;
+    private static final int WRONG_TYPE = 1003;
+    private static final int MALFORMED = 1007;
+    private static final int AGAINST_POLICY = 1008;
+    private static final int OVERLOADED = SessionEnd.SERVER_FAULT_CODE;
+
+    private final BayeuxContext context;
+    private final Router router;
+    private final Request request;
+    private final ReadWindow window;
+    private final ReadWindow unparsed;
+    private final Executor parser;
+    private final AtomicInteger framesAtParser = new AtomicInteger();
+    private final AtomicReference<@Nullable Runnable> partialRefund = new AtomicReference<>();
+
+    private volatile PendingHandshakes.@Nullable Handshake halfOpen;
+
+    // Written under this lock.
+    private volatile @Nullable BayeuxClient owner;
+    private volatile boolean closing;
+    private List<Answer> unsent = new ArrayList<>();
+    private boolean replying;
+    private long replyDeadline;
+    private int owed;
+
+    private WebSocketTransport(BayeuxContext context, Router router, Request request, Link link) {
+        super(link, context.server().timers(), context.limits().closeTimeout());
+        this.context = context;
+        this.router = router;
+        unparsed = context.intake().unparsed();
+        parser = new LimitedExecutor(context.intake().parser(), 1);
+        this.request = request;
+
+        window = new ReadWindow(
+                context.limits().maxUnhandledBytes(), context.server().budget(), () -> Optional.of(link));
+    }
+
+    static WebSocketTransport open(BayeuxContext context, Router router, Request request, Link link) {
+        WebSocketTransport socket = new WebSocketTransport(context, router, request, link);
+        Authenticator authenticator = context.server().authenticator();
+        socket.halfOpen = authenticator
+                .handshakes()
+                .begin(
+                        authenticator.handshakeTimeout(),
+                        () -> socket.close(AGAINST_POLICY, "no client used this socket in time"))
+                .orElse(null);
+        if (socket.halfOpen == null) {
+            socket.close(
+                    OVERLOADED,
+                    authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES).message());
+        }
+        return socket;
+    }
+
+    /** Becomes the client's if it is nobody's yet. */
+    void offerTo(BayeuxClient client) {
+        if (owner == null) {
+            moveTo(client);
+        }
+    }
+
+    void moveTo(BayeuxClient client) {
+        BayeuxClient former;
+        synchronized (this) {
+            if (closing) {
+                return;
+            }
+            former = owner;
+            owner = client;
+        }
+        endHalfOpen();
+        if (former != null && former != client) {
+            former.downlink().drop(this);
+        }
+        client.downlink().adoptSocket(this);
+        // It may have closed, or moved on, before the client had it to drop.
+        if (closing || owner != client) {
+            client.downlink().drop(this);
+        }
+    }
+
+    @Override
+    public void onText(String frame) {
+        int size = frame.length();
+        if (size <= UnauthenticatedInput.SMALL && framesAtParser.get() == 0) {
+            parse(frame);
+            return;
+        }
+        ReadWindow account = owner == null ? unparsed : window;
+        if (account == unparsed && unparsed.isPaused()) {
+            closeAsBusy();
+            return;
+        }
+        account.hold(size);
+        framesAtParser.incrementAndGet();
+        parser.execute(() -> {
+            try {
+                parse(frame);
+            } finally {
+                framesAtParser.decrementAndGet();
+                account.release(size);
+            }
+        });
+    }
+
+    private void parse(String frame) {
+        if (closing) {
+            return;
+        }
+        BayeuxSettings settings = context.settings();
+        boolean isOversize = frame.length() > settings.maxRequestSize();
+        Optional<Batch> batch = isOversize ? OversizeBatch.vetoed(frame, settings.maxBatch()) : Batch.parse(frame);
+        if (batch.isEmpty() && isOversize) {
+            close(SessionEnd.TOO_BIG_CODE, "larger than cryo.bayeux.max-request-size");
+        } else if (batch.isEmpty()) {
+            close(MALFORMED, "expected a JSON array of Bayeux messages");
+        } else if (batch.get().size() > settings.maxBatch()) {
+            close(SessionEnd.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch-size");
+        } else if (router.isBusy(batch.get().commands(), owner)) {
+            closeAsBusy();
+        } else {
+            take(batch.get());
+        }
+    }
+
+    private void take(Batch batch) {
+        int weight = batch.weightEach();
+        if (batch.size() == 0) {
+            // The keep-alive of old Faye clients.
+            owe(weight);
+            reply(new Answer(List.of()), weight);
+            return;
+        }
+        batch.commands().forEach(command -> owe(weight));
+        router.route(new Caller(request, this, batch.size() == 1, action -> {}), batch)
+                .forEach(stage -> stage.thenAccept(answer -> reply(answer, weight)));
+    }
+
+    private void owe(int bytes) {
+        synchronized (this) {
+            owed++;
+        }
+        window.hold(bytes);
+    }
+
+    private void reply(Answer answer, int bytes) {
+        Answer counted = new Answer(answer.frames(), written -> {
+            window.release(bytes);
+            answer.callback().done(written);
+        });
+        synchronized (this) {
+            unsent.add(counted);
+            if (replying) {
+                return;
+            }
+            replying = true;
+            postponeReplyDeadline();
+        }
+        writeReplies();
+    }
+
+    /** Replies that gather during one write share the next frame. */
+    private void writeReplies() {
+        List<Answer> answers;
+        synchronized (this) {
+            answers = unsent;
+            unsent = new ArrayList<>();
+        }
+        write(List.of(new OutgoingMessage(QueuePolicy.CONTROL, Answer.join(answers))), written -> {
+            Answer.callbackOf(answers).done(written);
+            boolean more;
+            synchronized (this) {
+                owed -= answers.size();
+                more = !unsent.isEmpty();
+                replying = more;
+                postponeReplyDeadline();
+            }
+            if (more) {
+                context.server().workers().execute(this::writeReplies);
+            } else {
+                closeIfSettled();
+            }
+        });
+    }
+
+    private void postponeReplyDeadline() {
+        replyDeadline = context.server().timers().nanos()
+                + context.limits().writeTimeout().toNanos();
+    }
+
+    /**
+     * Gives the socket up if its replies are not read. Without an owner to call this, the handshake timeout does that.
+     */
+    void tick(long now) {
+        synchronized (this) {
+            if (!replying || now - replyDeadline < 0) {
+                return;
+            }
+        }
+        close(SessionEnd.LOST_CODE, "");
+    }
+
+    /** Takes no more messages, and closes once it has written the replies that it owes. */
+    void retire() {
+        synchronized (this) {
+            if (closing) {
+                return;
+            }
+            closing = true;
+        }
+        if (!closeIfSettled()) {
+            context.server().timers().after(context.limits().closeTimeout(), () -> close(NORMAL, ""));
+        }
+    }
+
+    private boolean closeIfSettled() {
+        synchronized (this) {
+            if (!closing || owed > 0) {
+                return false;
+            }
+        }
+        close(NORMAL, "");
+        return true;
+    }
+
+    @Override
+    public void onBinary(ByteBuffer message) {
+        close(WRONG_TYPE, "Bayeux messages are text");
+    }
+
+    @Override
+    public void onPartial(int heldBytes) {
+        releasePartial();
+        if (heldBytes == 0) {
+            return;
+        }
+        BayeuxClient client = owner;
+        if (client != null) {
+            partialRefund.set(() -> client.session().holdPartial(0));
+            client.session().holdPartial(heldBytes);
+        } else if (unparsed.isPaused()) {
+            closeAsBusy();
+        } else {
+            unparsed.hold(heldBytes);
+            partialRefund.set(() -> unparsed.release(heldBytes));
+        }
+        if (closing) {
+            releasePartial();
+        }
+    }
+
+    private void releasePartial() {
+        Runnable refund = partialRefund.getAndSet(null);
+        if (refund != null) {
+            refund.run();
+        }
+    }
+
+    @Override
+    protected WireMessage encode(OutgoingMessage message) {
+        return WireMessage.of(message.payload());
+    }
+
+    private void closeAsBusy() {
+        close(OVERLOADED, "too many messages are pending");
+    }
+
+    private void close(int code, String reason) {
+        hangUp(null, code, reason);
+        letGo();
+    }
+
+    @Override
+    protected void onLinkEnded(SessionEnd closure) {
+        letGo();
+    }
+
+    /** The session stays, since its client may come back over any transport. */
+    private void letGo() {
+        BayeuxClient client;
+        synchronized (this) {
+            closing = true;
+            client = owner;
+            owner = null;
+        }
+        endHalfOpen();
+        releasePartial();
+        if (client != null) {
+            client.downlink().drop(this);
+        }
+    }
+
+    private void endHalfOpen() {
+        PendingHandshakes.Handshake counted = halfOpen;
+        if (counted != null) {
+            counted.end();
+        }
+    }
+}

@@ -1,9 +1,0 @@
-package io.cryo.internal.broker;
-
-/**
- * One connection's presence in a topic.
- *
- * @param id unique in the cluster, and made by the server
- * @param info JSON
- */
-public record Seat(String id, String topic, String memberId, String info) {}

@@ -1,0 +1,299 @@
+package io.cryo.internal.cable;
+
+import io.cryo.CryoSession;
+import io.cryo.Delivery;
+import io.cryo.Protocol;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.cable.codec.CableDialect;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.cable.rpc.RpcRequest;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.session.ProtocolHandler;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The protocol's side of one session: its welcome, pings and end. Safe from any thread. */
+final class CableHandler implements ProtocolHandler {
+    /** How long the streams of a restored session wait for the client to say what it has missed. */
+    private static final Duration HISTORY_WAIT = Duration.ofSeconds(5);
+
+    private final CableContext context;
+    private final Session session;
+    private final CableDialect dialect;
+    private final Steps steps;
+    private final Pings pings;
+    private final SubscriptionTable subscriptions;
+    private final Commands commands;
+    private final long openedAtMillis;
+    private final AtomicLong received = new AtomicLong();
+    /** Null unless the session can be restored. */
+    private final @Nullable SessionKeeper keeper;
+
+    /** Null unless there is a back end. */
+    private final @Nullable RemoteConnection remote;
+    /** What the back end chose to say when it closed the connection. */
+    private volatile @Nullable Farewell chosenFarewell;
+
+    private volatile boolean welcomed;
+    private volatile List<String> formerIds = List.of();
+
+    // Written under this lock.
+    private volatile @Nullable CableConnection connection;
+    private @Nullable SessionEnd ending;
+
+    private CableHandler(
+            CableContext context, Session session, CableDialect dialect, @Nullable RemoteConnection remote) {
+        this.remote = remote;
+        this.context = context;
+        this.session = session;
+        this.dialect = dialect;
+        CableSettings settings = context.settings();
+        openedAtMillis = context.server().timers().now().toEpochMilli();
+        steps = new Steps(session);
+        pings = new Pings(
+                context.server().timers(),
+                session.request(),
+                settings.pingInterval(),
+                dialect.extended() ? settings.pongTimeout() : Duration.ZERO);
+        subscriptions = new SubscriptionTable(context, this);
+        commands = new Commands(context, this, subscriptions);
+        keeper = dialect.extended() && !settings.restoreWindow().isZero()
+                ? new SessionKeeper(context, session, this::snapshot)
+                : null;
+    }
+
+    /** Opens a session, whose first step is the welcome. */
+    static Optional<CableHandler> open(
+            CableContext context,
+            Request request,
+            Login.Accepted login,
+            CableDialect dialect,
+            Consumer<RefusalReason> refused) {
+        Optional<CableHandler> opened = context.server()
+                .sessions()
+                .open(
+                        login.sid(),
+                        Protocol.ACTION_CABLE,
+                        context.server().authenticator().origins().vetted(request),
+                        login.admitted(),
+                        session -> new CableHandler(
+                                context, session, dialect, login.remote().orElse(null)),
+                        refusal ->
+                                refused.accept(context.server().authenticator().count(refusal, request)))
+                .map(session -> (CableHandler) session.peer());
+        opened.ifPresentOrElse(
+                peer -> {
+                    context.disconnects().add(peer.session);
+                    peer.steps.submit(() -> peer.greet(login.frames()));
+                },
+                () -> login.remote().ifPresent(RemoteConnection::end));
+        return opened;
+    }
+
+    static Optional<CableHandler> of(CryoSession session) {
+        return session instanceof Session real && real.peer() instanceof CableHandler peer
+                ? Optional.of(peer)
+                : Optional.empty();
+    }
+
+    Session session() {
+        return session;
+    }
+
+    CableDialect dialect() {
+        return dialect;
+    }
+
+    Steps steps() {
+        return steps;
+    }
+
+    SubscriptionTable subscriptions() {
+        return subscriptions;
+    }
+
+    /** Only for a node that has a back end. */
+    RemoteConnection remote() {
+        return Objects.requireNonNull(remote);
+    }
+
+    Optional<SessionKeeper> keeper() {
+        return Optional.ofNullable(keeper);
+    }
+
+    /** How many commands have arrived so far, handled or not. */
+    long receivedCount() {
+        return received.get();
+    }
+
+    boolean wasKnownAs(String sessionId) {
+        return formerIds.contains(sessionId);
+    }
+
+    private CompletionStage<?> greet(List<Reply> backEndFrames) {
+        Request request = session.request();
+        Optional<String> sid = request.header("X-AnyCable-Restore-Sid")
+                .or(() -> request.parameter("sid"))
+                .filter(text -> !text.isEmpty());
+        if (keeper == null || sid.isEmpty()) {
+            welcome(null, backEndFrames);
+            return Steps.DONE;
+        }
+        // Restoring runs application code, so it goes back into a callback.
+        return context.restores()
+                .claim(sid.get(), keeper)
+                .thenAcceptAsync(saved -> welcome(saved.orElse(null), backEndFrames), task -> session.submit(task));
+    }
+
+    private void welcome(@Nullable SavedSession saved, List<Reply> backEndFrames) {
+        List<String> restored = null;
+        if (saved != null) {
+            formerIds = saved.sessionIds();
+            if (remote != null) {
+                remote.restore(saved.connectionState());
+            }
+            restored = subscriptions.restore(saved.subscriptions());
+            context.meters().restored.accept(1);
+            context.server().timers().after(HISTORY_WAIT, () -> steps.submit(subscriptions::stopWaitingForHistory));
+        }
+        sendGreeting(Reply.welcome(session.id(), restored), backEndFrames);
+        welcomed = true;
+        subscriptions.all().forEach(ChannelSubscription::announced);
+        changed();
+    }
+
+    /** Our welcome knows what was restored, so it takes the place of the back end's. */
+    private void sendGreeting(Reply welcome, List<Reply> backEndFrames) {
+        if (backEndFrames.stream().noneMatch(frame -> frame.type() == Reply.Type.WELCOME)) {
+            send(QueuePolicy.CONTROL, welcome, null);
+        }
+        backEndFrames.forEach(frame ->
+                send(QueuePolicy.CONTROL, frame.type() == Reply.Type.WELCOME ? welcome.replacing(frame) : frame, null));
+    }
+
+    /** If the back end's state is too large to save, so are the subscriptions that rely on it. */
+    private SavedSession snapshot(boolean connected) {
+        Map<String, String> state = remote == null ? Map.of() : remote.connectionState();
+        return RpcRequest.Env.sizeOf(state) > SubscriptionTable.MAX_SAVED_LENGTH
+                ? SavedSession.of(session.id(), formerIds, openedAtMillis, connected, List.of(), Map.of())
+                : SavedSession.of(session.id(), formerIds, openedAtMillis, connected, subscriptions.saved(), state);
+    }
+
+    /** Something that a restore would bring back has changed. */
+    void changed() {
+        if (keeper != null) {
+            keeper.changed();
+        }
+    }
+
+    void attach(CableConnection opened) {
+        SessionEnd ended;
+        synchronized (this) {
+            connection = opened;
+            ended = ending;
+        }
+        if (ended == null) {
+            session.outbox().attach(opened);
+        } else {
+            opened.close(farewellFor(ended));
+        }
+    }
+
+    /** Parsing waits for the command's turn, so that one that is queued holds no more than its bytes. */
+    void receive(Payload frame) {
+        session.countBytesIn(frame.size());
+        pings.heard();
+        long number = received.incrementAndGet();
+        steps.receive(frame.size(), () -> commands.handle(frame, number));
+    }
+
+    /** Sends a reply that keeps its place among the data and is never dropped. */
+    void send(Reply reply) {
+        send(QueuePolicy.RELIABLE, reply, null);
+    }
+
+    void send(QueuePolicy lane, Reply reply, @Nullable SendCallback receipt) {
+        Optional<Payload> encoded = dialect.encoding().encode(reply);
+        if (encoded.isPresent()) {
+            session.outbox().send(new OutgoingReply(lane, encoded.get()).reportingTo(receipt));
+        } else if (receipt != null) {
+            receipt.ended(Delivery.FILTERED);
+        }
+    }
+
+    @Override
+    public void tick(long now) {
+        if (!welcomed) {
+            return;
+        }
+        pings.due(now).ifPresent(time -> send(QueuePolicy.CONTROL, Reply.ping(time), null));
+        if (pings.isUnanswered(now)) {
+            if (session.readWindow().wasPaused()) {
+                pings.heard();
+            } else {
+                session.close(SessionEnd.SILENT);
+            }
+        }
+        if (keeper != null) {
+            keeper.tick(now);
+        }
+    }
+
+    @Override
+    public void onEnd(SessionEnd closure) {
+        if (keeper != null && welcomed) {
+            keeper.end(closure);
+        }
+        CableConnection last;
+        synchronized (this) {
+            ending = closure;
+            last = connection;
+        }
+        if (last != null) {
+            last.close(farewellFor(closure));
+        }
+    }
+
+    /** Closes with a back end's own words, after what has been sent so far. */
+    void close(Farewell farewell) {
+        chosenFarewell = farewell;
+        session.close(farewell.invitesBack() ? Farewell.REMOTE_RECONNECT : Farewell.REMOTE);
+    }
+
+    private Farewell farewellFor(SessionEnd closure) {
+        Farewell chosen = chosenFarewell;
+        return chosen != null && closure.cause() == SessionEnd.Cause.APPLICATION ? chosen : Farewell.of(closure);
+    }
+
+    /** In the session's last callback. */
+    void finish() {
+        steps.finish();
+        subscriptions.closeAll();
+        if (remote != null) {
+            remote.end();
+        }
+    }
+
+    @Override
+    public Optional<Link> inboundLink() {
+        return Optional.ofNullable(connection).map(CableConnection::link);
+    }
+
+    @Override
+    public long heldBytes() {
+        return subscriptions.heldBytes() + (remote == null ? 0 : remote.heldBytes());
+    }
+}

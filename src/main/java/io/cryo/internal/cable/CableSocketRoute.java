@@ -1,0 +1,83 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.cable.codec.CableDialect;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.http.WebSocketRoute;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.LinkListener;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
+
+/**
+ * Decides on an upgrade. A client retries an upgrade that failed, so one whose credentials are refused is upgraded and
+ * then told.
+ */
+final class CableSocketRoute implements WebSocketRoute {
+    private final CableContext context;
+
+    CableSocketRoute(CableContext context) {
+        this.context = context;
+    }
+
+    @Override
+    public CompletionStage<Upgrade> admit(Request request) {
+        Optional<CableDialect> dialect = CableDialect.choose(request.subprotocols());
+        if (dialect.isEmpty()) {
+            context.server()
+                    .authenticator()
+                    .logRefusal(
+                            "subprotocol",
+                            request,
+                            "it offers none of the subprotocols " + CableDialect.subprotocols());
+            return CompletableFuture.completedFuture(new Upgrade.Refused(
+                    Response.text(400, "Offer one of these subprotocols: " + CableDialect.subprotocols() + "\n")));
+        }
+        return context.authenticate(request).thenApply(verdict -> decide(request, dialect.get(), verdict));
+    }
+
+    private Upgrade decide(Request request, CableDialect dialect, AuthResult verdict) {
+        Optional<RefusalReason> refusal = verdict instanceof AuthResult.Admitted admitted
+                ? context.server()
+                        .sessions()
+                        .refusalFor(admitted.identity())
+                        .map(why -> context.server().authenticator().count(why, request))
+                : Optional.of(((AuthResult.Refused) verdict).refusal());
+        if (refusal.filter(why -> why.isRetryable() || why == RefusalReason.ORIGIN)
+                .isPresent()) {
+            return new Upgrade.Refused(refusal.get().response());
+        }
+        return new Upgrade.Accepted(
+                dialect.subprotocol(),
+                context.settings().maxCommandSize(),
+                link -> open(link, request, dialect, verdict));
+    }
+
+    private LinkListener open(Link link, Request request, CableDialect dialect, AuthResult verdict) {
+        CableConnection connection = new CableConnection(link, context.server(), dialect.encoding());
+        Consumer<RefusalReason> refuse =
+                refusal -> connection.refuse(new Login.Refused(List.of(), Farewell.of(refusal)));
+        if (!(verdict instanceof AuthResult.Admitted admitted)) {
+            refuse.accept(((AuthResult.Refused) verdict).refusal());
+            return connection;
+        }
+        // A back end is asked after the upgrade, because a transport may hold a thread until that is decided.
+        if (context.backEnd().isPresent()) {
+            connection.awaitLogin(context.server().budget());
+        }
+        context.logIn(request, admitted).thenAccept(login -> {
+            if (login instanceof Login.Accepted accepted) {
+                CableHandler.open(context, request, accepted, dialect, refuse).ifPresent(connection::serve);
+            } else {
+                connection.refuse((Login.Refused) login);
+            }
+        });
+        return connection;
+    }
+}

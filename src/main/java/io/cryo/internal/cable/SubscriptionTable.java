@@ -1,0 +1,206 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.cable.codec.CableCommand;
+import io.cryo.internal.cable.codec.HistoryRequest;
+import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.util.Log;
+import jakarta.json.JsonObject;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+
+/** One connection's subscriptions. They begin and end in its session's callbacks, and may be read from any thread. */
+final class SubscriptionTable {
+    static final int MAX_IDENTIFIER_LENGTH = 8192;
+
+    private static final Log LOG = Log.of(SubscriptionTable.class);
+    static final int MAX_SAVED_LENGTH = 16_384;
+    /** Roughly the heap that a subscription takes besides its identifier. */
+    private static final int OVERHEAD = 1024;
+
+    private final CableContext context;
+    private final CableHandler peer;
+    private final UnansweredSubscribes unanswered;
+
+    // Guarded by this.
+    private final Map<String, ChannelSubscription> byIdentifier = new LinkedHashMap<>(2);
+    private long heldBytes;
+
+    SubscriptionTable(CableContext context, CableHandler peer) {
+        this.context = context;
+        this.peer = peer;
+        unanswered = new UnansweredSubscribes(peer, context.server().timers());
+    }
+
+    UnansweredSubscribes unanswered() {
+        return unanswered;
+    }
+
+    synchronized Optional<ChannelSubscription> find(String identifier) {
+        return Optional.ofNullable(byIdentifier.get(identifier));
+    }
+
+    synchronized List<ChannelSubscription> all() {
+        return List.copyOf(byIdentifier.values());
+    }
+
+    synchronized int count() {
+        return byIdentifier.size();
+    }
+
+    synchronized long heldBytes() {
+        return heldBytes;
+    }
+
+    /** Confirms or rejects. The stage completes when the history and the join that were asked for are dealt with. */
+    CompletionStage<?> subscribe(String identifier, HistoryRequest history, Optional<JsonObject> presence) {
+        try {
+            JsonObject params = paramsOf(identifier);
+            Channel channel = channelFor(params);
+            Function<Channel, CompletionStage<?>> start = ready -> start(identifier, params, ready, history, presence);
+            return channel instanceof RemoteChannel remote
+                    ? remote.ask(context, peer, identifier, start)
+                    : start.apply(channel);
+        } catch (Denial denial) {
+            sendRejection(identifier, denial.reason());
+            return Steps.DONE;
+        }
+    }
+
+    private CompletionStage<?> start(
+            String identifier,
+            JsonObject params,
+            Channel channel,
+            HistoryRequest history,
+            Optional<JsonObject> presence) {
+        ChannelSubscription subscription;
+        try {
+            subscription = open(identifier, params, channel, Optional.empty());
+        } catch (Denial denial) {
+            sendRejection(identifier, denial.reason());
+            return Steps.DONE;
+        }
+        return subscription.confirm(history).thenCompose(confirmed -> join(subscription, presence));
+    }
+
+    private CompletionStage<Void> join(ChannelSubscription subscription, Optional<JsonObject> presence) {
+        try {
+            return presence.isPresent()
+                    ? subscription.membership().joinAsClient(presence.get())
+                    : subscription.settled();
+        } catch (Denial denial) {
+            context.meters().ignored(denial.reason());
+            return subscription.settled();
+        }
+    }
+
+    /** Brings back what it can, with the streams held, and returns the identifiers. The client asks for the rest. */
+    List<String> restore(List<SavedSession.Subscription> saved) {
+        List<String> restored = new ArrayList<>();
+        for (SavedSession.Subscription each : saved) {
+            try {
+                JsonObject params = paramsOf(each.identifier());
+                open(each.identifier(), params, channelFor(params), Optional.of(each));
+                restored.add(each.identifier());
+            } catch (Denial denial) {
+                LOG.debug(() -> "Did not restore a subscription: " + denial.reason());
+            }
+        }
+        return restored;
+    }
+
+    CompletionStage<Void> stopWaitingForHistory() {
+        all().forEach(subscription -> subscription.streams().goLive());
+        return Steps.DONE;
+    }
+
+    /** As many as fit, since a client could otherwise fill the broker. It subscribes to the others again. */
+    List<SavedSession.Subscription> saved() {
+        List<SavedSession.Subscription> fitting = new ArrayList<>();
+        long room = MAX_SAVED_LENGTH;
+        for (ChannelSubscription each : all()) {
+            SavedSession.Subscription saved = each.saved().orElse(null);
+            if (saved != null && saved.roughLength() <= room) {
+                room -= saved.roughLength();
+                fitting.add(saved);
+            }
+        }
+        return fitting;
+    }
+
+    private static JsonObject paramsOf(String identifier) throws Denial {
+        return Optional.of(identifier)
+                .filter(text -> text.length() <= MAX_IDENTIFIER_LENGTH)
+                .flatMap(CableCommand::parseObject)
+                .orElseThrow(() -> new Denial("its identifier is too long, or not a JSON object"));
+    }
+
+    /** The channel of a subscription for which the connection still has room. */
+    private Channel channelFor(JsonObject params) throws Denial {
+        if (count() >= context.settings().maxSubscriptions()) {
+            throw new Denial("the connection has cryo.cable.max-subscriptions already");
+        }
+        return context.channels().find(params).orElseThrow(() -> new Denial("no channel has that name"));
+    }
+
+    private ChannelSubscription open(
+            String identifier, JsonObject params, Channel channel, Optional<SavedSession.Subscription> saved)
+            throws Denial {
+        ChannelSubscription subscription = new ChannelSubscription(context, peer, identifier, channel);
+        subscription.open(params, saved);
+        synchronized (this) {
+            byIdentifier.put(identifier, subscription);
+        }
+        account(subscription, 1);
+        context.server().budget().enforce();
+        return subscription;
+    }
+
+    /** Ends a subscription that the application no longer wants. */
+    CompletionStage<Void> revoke(ChannelSubscription subscription) {
+        if (close(subscription)) {
+            sendRejection(subscription.identifier(), "the channel ended it");
+            if (peer.dialect().isEventStream() && count() == 0) {
+                peer.session().close(SessionEnd.NORMAL);
+            }
+        }
+        return Steps.DONE;
+    }
+
+    private void sendRejection(String identifier, String why) {
+        context.meters().rejected(peer.session(), identifier, why);
+        peer.send(Reply.rejection(identifier));
+    }
+
+    /** Says whether it was still open. */
+    boolean close(ChannelSubscription subscription) {
+        synchronized (this) {
+            if (!byIdentifier.remove(subscription.identifier(), subscription)) {
+                return false;
+            }
+        }
+        account(subscription, -1);
+        subscription.close();
+        return true;
+    }
+
+    void closeAll() {
+        all().forEach(this::close);
+    }
+
+    private void account(ChannelSubscription subscription, int change) {
+        // The identifier is held as text, and again escaped in the head of the broadcasts.
+        long bytes = change * (OVERHEAD + 4L * subscription.identifier().length());
+        synchronized (this) {
+            heldBytes += bytes;
+        }
+        context.server().budget().charge(bytes);
+        context.meters().subscriptions.add(change);
+        peer.changed();
+    }
+}

@@ -1,0 +1,83 @@
+package io.cryo.internal.cable.codec;
+
+import io.cryo.internal.json.Json;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
+import jakarta.json.JsonValue;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/**
+ * What a client sends, in any encoding.
+ *
+ * @param identifier exactly as sent; empty for a ping or a pong
+ */
+public record CableCommand(Kind kind, String identifier, JsonObject fields) {
+    private static final Map<String, Kind> KINDS =
+            Arrays.stream(Kind.values()).collect(Collectors.toMap(Kind::wireName, kind -> kind));
+
+    /** The commands of the protocol. */
+    public enum Kind {
+        SUBSCRIBE,
+        UNSUBSCRIBE,
+        MESSAGE,
+        HISTORY,
+        WHISPER,
+        JOIN,
+        LEAVE,
+        PRESENCE,
+        PING,
+        PONG;
+
+        public String wireName() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** Empty unless the value is an object with a known command and, if that needs one, an identifier. */
+    static Optional<CableCommand> of(JsonValue value) {
+        if (!(value instanceof JsonObject fields)) {
+            return Optional.empty();
+        }
+        Kind kind = KINDS.get(fields.getString("command", ""));
+        if (kind == Kind.PING || kind == Kind.PONG) {
+            return Optional.of(new CableCommand(kind, "", fields));
+        }
+        return kind != null && fields.get("identifier") instanceof JsonString identifier
+                ? Optional.of(new CableCommand(kind, identifier.getString(), fields))
+                : Optional.empty();
+    }
+
+    /** The object in a peer's text, such as an identifier. */
+    public static Optional<JsonObject> parseObject(String text) {
+        return Json.parse(text).filter(JsonObject.class::isInstance).map(JsonObject.class::cast);
+    }
+
+    public JsonValue data() {
+        return fields.getOrDefault("data", JsonValue.NULL);
+    }
+
+    /** The data of a {@code message}, which is an object inside a string. */
+    public Optional<JsonObject> actionData() {
+        return data() instanceof JsonString text ? parseObject(text.getString()) : Optional.empty();
+    }
+
+    /** The same text as it was sent; empty if the data is not a string. */
+    public String dataText() {
+        return fields.getString("data", "");
+    }
+
+    public HistoryRequest history() {
+        return HistoryRequest.of(fields.get("history"));
+    }
+
+    /** An entry that is not an object becomes one without an id, so that the join is refused and counted. */
+    public Optional<JsonObject> presence() {
+        return Optional.ofNullable(fields.get("presence"))
+                .filter(value -> !JsonValue.NULL.equals(value))
+                .map(value -> value instanceof JsonObject presence ? presence : JsonValue.EMPTY_JSON_OBJECT);
+    }
+}

@@ -1,0 +1,69 @@
+package io.cryo.internal.cable.codec;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one client speaks.
+ *
+ * @param subprotocol to name in the upgrade; null if the client offered none
+ * @param extended whether sessions are restored and pongs may be demanded
+ * @param railsClient whether it is {@code @rails/actioncable}, which needs a repeated subscribe confirmed again.
+ *     AnyCable's client answers such a confirmation by unsubscribing
+ */
+public record CableDialect(@Nullable String subprotocol, Encoding encoding, boolean extended, boolean railsClient) {
+    private static final String PLAIN = "actioncable-v1-";
+    private static final String EXTENDED = "actioncable-v1-ext-";
+    private static final Map<String, Encoding> AVAILABLE = available();
+
+    public static CableDialect ofEvents(Encoding encoding) {
+        return new CableDialect(null, encoding, false, false);
+    }
+
+    /** The first of the offered subprotocols that is available, or plain JSON if none was offered. */
+    public static Optional<CableDialect> choose(List<String> offered) {
+        if (offered.isEmpty()) {
+            return Optional.of(new CableDialect(null, JsonEncoding.INSTANCE, false, false));
+        }
+        boolean rails = offered.contains("actioncable-unsupported");
+        return offered.stream()
+                .flatMap(name -> Optional.ofNullable(AVAILABLE.get(name)).stream()
+                        .map(encoding -> new CableDialect(name, encoding, name.startsWith(EXTENDED), rails)))
+                .findFirst();
+    }
+
+    public static List<String> subprotocols() {
+        return AVAILABLE.keySet().stream().sorted().toList();
+    }
+
+    public boolean isEventStream() {
+        return encoding instanceof EventEncoding;
+    }
+
+    private static Map<String, Encoding> available() {
+        Map<String, Encoding> all = new HashMap<>();
+        all.put(PLAIN + "json", JsonEncoding.INSTANCE);
+        all.put(EXTENDED + "json", JsonEncoding.INSTANCE);
+        if (isPresent("org.msgpack.core.MessagePack")) {
+            all.put(PLAIN + "msgpack", MessagePackEncoding.INSTANCE);
+            all.put(EXTENDED + "msgpack", MessagePackEncoding.INSTANCE);
+            if (isPresent("com.google.protobuf.UnknownFieldSet")) {
+                all.put(PLAIN + "protobuf", ProtobufEncoding.PLAIN);
+                all.put(EXTENDED + "protobuf", ProtobufEncoding.EXTENDED);
+            }
+        }
+        return all;
+    }
+
+    private static boolean isPresent(String className) {
+        try {
+            Class.forName(className, false, CableDialect.class.getClassLoader());
+            return true;
+        } catch (ClassNotFoundException optionalLibrary) {
+            return false;
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** Action Cable's messages and their encodings. Nothing here knows a session. */
-@NullMarked
-package io.cryo.internal.cable.wire;
-
-import org.jspecify.annotations.NullMarked;

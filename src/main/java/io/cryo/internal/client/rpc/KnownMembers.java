@@ -1,0 +1,72 @@
+package io.cryo.internal.client.rpc;
+
+import io.cryo.client.SubscriptionListener;
+import io.cryo.topic.Member;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonValue;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The members that a listener knows of, so that it can be told what changed while it was away. Not thread-safe. */
+final class KnownMembers {
+    /** Calls the listener in its turn. */
+    @FunctionalInterface
+    interface Teller {
+        void tell(int size, Consumer<SubscriptionListener> call);
+    }
+
+    private final Teller teller;
+
+    /** Null until the application has listed them. */
+    private @Nullable Set<String> known;
+
+    KnownMembers(Teller teller) {
+        this.teller = teller;
+    }
+
+    static List<Member> members(JsonValue list) {
+        return list.asJsonObject().getJsonArray("members").stream()
+                .map(member -> Params.member(member.asJsonObject()))
+                .toList();
+    }
+
+    boolean isKept() {
+        return known != null;
+    }
+
+    void onChange(String topic, JsonObject change) {
+        Member member = Params.member(change);
+        if (change.getString("event").equals("join")) {
+            joined(topic, member);
+        } else {
+            left(topic, member.id());
+        }
+    }
+
+    void catchUp(String topic, JsonValue list) {
+        List<Member> members = members(list);
+        Set<String> present = new HashSet<>();
+        members.forEach(member -> present.add(member.id()));
+        if (known == null) {
+            known = present;
+            return;
+        }
+        known.stream().filter(id -> !present.contains(id)).toList().forEach(id -> left(topic, id));
+        members.forEach(member -> joined(topic, member));
+    }
+
+    private void joined(String topic, Member member) {
+        if (known == null || known.add(member.id())) {
+            teller.tell(member.info().length(), listener -> listener.onJoin(topic, member));
+        }
+    }
+
+    private void left(String topic, String id) {
+        if (known == null || known.remove(id)) {
+            teller.tell(id.length(), listener -> listener.onLeave(topic, id));
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** The parts that exist once per node, as a feature sees them. */
-@NullMarked
-package io.cryo.internal.core;
-
-import org.jspecify.annotations.NullMarked;

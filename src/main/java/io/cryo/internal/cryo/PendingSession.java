@@ -1,0 +1,69 @@
+package io.cryo.internal.cryo;
+
+import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.Request;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.SessionRegistry;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** An authenticated client on its way to a session: a new one, or the one that it had before. */
+record PendingSession(
+        CryoContext context,
+        Request request,
+        ClientParameters applicant,
+        AuthResult.Admitted admitted,
+        boolean encrypted) {
+    private SessionRegistry sessions() {
+        return context.server().sessions();
+    }
+
+    /** Why the client cannot have a session now. */
+    Optional<RefusalReason> refusal() {
+        if (!sessions().isAccepting()) {
+            return Optional.of(RefusalReason.SHUTTING_DOWN);
+        }
+        if (context.endedSids().contains(applicant.sid())) {
+            return Optional.of(RefusalReason.SID_ENDED);
+        }
+        Optional<Session> holder = sessions().find(applicant.sid());
+        if (holder.isPresent()) {
+            return mayTakeOver(holder.get()) ? Optional.empty() : Optional.of(RefusalReason.SID_IN_USE);
+        }
+        return sessions().refusalFor(admitted.identity());
+    }
+
+    /** A client may be back before its dead link was noticed. CALE cannot be redone, so it never takes over. */
+    private boolean mayTakeOver(Session holder) {
+        return holder.peer() instanceof CryoHandler
+                && holder.isOpen()
+                && !encrypted
+                && !holder.isEncrypted()
+                && holder.holds(admitted.credential())
+                && holder.identity().name().equals(admitted.identity().name());
+    }
+
+    /** Gives the connection its session, or says why not: things may have changed since the upgrade was accepted. */
+    Optional<CryoHandler> join(CryoConnection connection, Consumer<RefusalReason> refused) {
+        Optional<Session> former = sessions().find(applicant.sid()).filter(this::mayTakeOver);
+        if (former.isPresent() && sessions().isAccepting()) {
+            CryoHandler peer = (CryoHandler) former.get().peer();
+            if (peer.resume(applicant, connection)) {
+                former.get().reauthenticate(admitted);
+                return Optional.of(peer);
+            }
+            former.get().close(SessionEnd.REPLACED);
+        }
+        return sessions()
+                .open(
+                        applicant.sid(),
+                        applicant.protocol(),
+                        request,
+                        admitted,
+                        session -> new CryoHandler(session, this, connection),
+                        refused)
+                .map(session -> (CryoHandler) session.peer());
+    }
+}

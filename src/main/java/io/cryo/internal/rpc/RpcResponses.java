@@ -1,0 +1,75 @@
+package io.cryo.internal.rpc;
+
+import io.cryo.internal.beans.BadArgumentsException;
+import io.cryo.internal.beans.ExceptionUnwrapper;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.util.Log;
+import io.cryo.rpc.RpcException;
+import io.cryo.topic.TopicException;
+import jakarta.json.JsonValue;
+import java.util.stream.Collectors;
+
+/** The text of JSON-RPC responses. */
+final class RpcResponses {
+    static final int PARSE_ERROR = -32700;
+    static final int INVALID_REQUEST = -32600;
+    static final int METHOD_NOT_FOUND = -32601;
+    static final int INTERNAL_ERROR = -32603;
+
+    private static final Log LOG = Log.of(RpcResponses.class);
+
+    private RpcResponses() {}
+
+    static String result(JsonValue id, String json) {
+        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"result\":" + json + "}";
+    }
+
+    static String error(JsonValue id, int code, String message) {
+        return error(id, code, message, "");
+    }
+
+    private static String error(JsonValue id, int code, String message, String moreMembers) {
+        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"error\":{\"code\":" + code + ",\"message\":"
+                + Json.quote(message) + moreMembers + "}}";
+    }
+
+    /** Only what was meant for the client reaches it; the rest goes to the log. */
+    static String failure(JsonValue id, String method, Throwable thrown) {
+        Throwable failure = ExceptionUnwrapper.unwrap(thrown);
+        String message = String.valueOf(failure.getMessage());
+        if (failure instanceof RpcException meant) {
+            try {
+                return error(
+                        id,
+                        meant.code(),
+                        message,
+                        meant.data()
+                                .map(data -> ",\"data\":" + Json.write(data))
+                                .orElse(""));
+            } catch (IllegalArgumentException unwritable) {
+                return failure(id, method, unwritable);
+            }
+        }
+        if (failure instanceof BadArgumentsException bad) {
+            String violations = bad.violations().stream()
+                    .map(violation -> "{\"path\":" + Json.quote(violation.path()) + ",\"message\":"
+                            + Json.quote(violation.message()) + "}")
+                    .collect(Collectors.joining(",", ",\"data\":{\"violations\":[", "]}"));
+            return error(
+                    id, RpcException.INVALID_PARAMS, message, bad.violations().isEmpty() ? "" : violations);
+        }
+        if (failure instanceof TopicException refused) {
+            return error(id, codeOf(refused.reason()), message);
+        }
+        LOG.warn("The call of " + method + " failed", failure);
+        return error(id, INTERNAL_ERROR, "Internal error");
+    }
+
+    private static int codeOf(TopicException.Reason reason) {
+        return switch (reason) {
+            case DENIED -> RpcException.DENIED;
+            case UNAVAILABLE -> RpcException.UNAVAILABLE;
+            case LIMIT -> RpcException.LIMIT;
+        };
+    }
+}

@@ -1,8 +1,0 @@
-package io.cryo.internal.session;
-
-/** What a full queue does with one more message. */
-public enum DropPolicy {
-    DROP_OLDEST,
-    DROP_NEWEST,
-    DEDUPE_LATEST
-}

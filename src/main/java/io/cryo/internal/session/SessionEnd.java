@@ -1,0 +1,136 @@
+package io.cryo.internal.session;
+
+import io.cryo.SessionClosed;
+import io.cryo.internal.transport.Utf8;
+
+/**
+ * Why a session ends. The code and reason are what a Cryo client and the application see; other protocols translate
+ * the cause into their own goodbye.
+ */
+public record SessionEnd(Cause cause, int code, String reason) {
+    public static final int MAX_REASON_BYTES = 123;
+
+    public static final int NORMAL_CODE = 4000;
+    public static final int CLIENT_FAULT_CODE = 4001;
+    public static final int SERVER_FAULT_CODE = 4002;
+    public static final int TOO_BIG_CODE = 1009;
+    public static final int LOST_CODE = 1006;
+
+    public static final SessionEnd NORMAL = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "closed by the server");
+    public static final SessionEnd SHUTDOWN = new SessionEnd(Cause.RESTART, NORMAL_CODE, "server_restart");
+    /** 4002 is the code after which most existing Cryo clients come back. */
+    public static final SessionEnd DRAINED = new SessionEnd(Cause.RESTART, SERVER_FAULT_CODE, "server_restart");
+
+    public static final SessionEnd REPLACED =
+            new SessionEnd(Cause.REPLACED, NORMAL_CODE, "replaced by a newer connection");
+    public static final SessionEnd TOKEN_EXPIRED =
+            new SessionEnd(Cause.TOKEN_EXPIRED, CLIENT_FAULT_CODE, "token_expired");
+    public static final SessionEnd LOGGED_OUT = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "logged_out");
+    public static final SessionEnd TOKEN_REVOKED = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "token_revoked");
+    public static final SessionEnd SILENT =
+            new SessionEnd(Cause.SILENT, CLIENT_FAULT_CODE, "no answer to the heartbeat");
+    public static final SessionEnd TOO_SLOW =
+            new SessionEnd(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: frames pile up unread");
+    public static final SessionEnd WRITE_STALLED =
+            new SessionEnd(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: a write is stalled");
+    public static final SessionEnd OVER_BUDGET =
+            new SessionEnd(Cause.OVER_BUDGET, CLIENT_FAULT_CODE, "too slow: the server needs the memory");
+    public static final SessionEnd RATE_LIMITED =
+            new SessionEnd(Cause.RATE_LIMITED, CLIENT_FAULT_CODE, "rate limit exceeded");
+    public static final SessionEnd SERVER_FAULT =
+            new SessionEnd(Cause.SERVER_FAULT, SERVER_FAULT_CODE, "internal error");
+    public static final SessionEnd LOST = new SessionEnd(Cause.LOST, LOST_CODE, "connection lost");
+
+    public SessionEnd {
+        reason = Utf8.cut(reason, MAX_REASON_BYTES);
+    }
+
+    /** The kinds of end, which tag the metric of closes. */
+    public enum Cause {
+        /** The application ended the session for good. */
+        APPLICATION,
+        /** Shutdown or draining. */
+        RESTART,
+        TOKEN_EXPIRED,
+        /** The client said goodbye. */
+        CLIENT,
+        LOST,
+        REPLACED,
+        /** The client stopped answering. */
+        SILENT,
+        BAD_INPUT,
+        TOO_SLOW,
+        OVER_BUDGET,
+        RATE_LIMITED,
+        SERVER_FAULT
+    }
+
+    public static SessionEnd badInput(String reason) {
+        return new SessionEnd(Cause.BAD_INPUT, CLIENT_FAULT_CODE, reason);
+    }
+
+    public static SessionEnd tooBig(int limit) {
+        return new SessionEnd(Cause.BAD_INPUT, TOO_BIG_CODE, "message larger than " + limit + " bytes");
+    }
+
+    /** The end of a link, as its listener hears it. */
+    public static SessionEnd ofLink(int code, String reason) {
+        return switch (code) {
+            case LOST_CODE -> LOST;
+            case 1002, 1007, TOO_BIG_CODE -> new SessionEnd(Cause.BAD_INPUT, code, reason);
+            default -> new SessionEnd(Cause.CLIENT, code, reason);
+        };
+    }
+
+    /** The cause as the application is told it. */
+    SessionClosed.Cause publicCause() {
+        if (equals(LOGGED_OUT) || equals(TOKEN_REVOKED)) {
+            return equals(LOGGED_OUT) ? SessionClosed.Cause.LOGGED_OUT : SessionClosed.Cause.TOKEN_REVOKED;
+        }
+        return switch (cause) {
+            case APPLICATION -> SessionClosed.Cause.APPLICATION;
+            case RESTART -> SessionClosed.Cause.SERVER_RESTART;
+            case TOKEN_EXPIRED -> SessionClosed.Cause.TOKEN_EXPIRED;
+            case CLIENT -> SessionClosed.Cause.CLIENT;
+            case LOST, SILENT -> SessionClosed.Cause.CONNECTION_LOST;
+            case REPLACED -> SessionClosed.Cause.REPLACED;
+            case BAD_INPUT -> SessionClosed.Cause.BAD_INPUT;
+            case TOO_SLOW, OVER_BUDGET -> SessionClosed.Cause.TOO_SLOW;
+            case RATE_LIMITED -> SessionClosed.Cause.RATE_LIMITED;
+            case SERVER_FAULT -> SessionClosed.Cause.SERVER_FAULT;
+        };
+    }
+
+    /** Whether the session ended in a way that neither side chose, or its client reported a fault. */
+    boolean isAbnormal() {
+        return switch (cause) {
+            case APPLICATION -> equals(TOKEN_REVOKED);
+            case RESTART, REPLACED -> false;
+            case CLIENT -> code != 1000 && code != 1001 && code != 1005 && code != NORMAL_CODE;
+            default -> true;
+        };
+    }
+
+    /** What an operator can look at; empty if the reason says all. It holds none of a client's text. */
+    String hint() {
+        if (equals(WRITE_STALLED)) {
+            return "see cryo.write-timeout";
+        }
+        return switch (cause) {
+            case CLIENT -> "closed by the client";
+            case TOKEN_EXPIRED -> "the client did not renew its token in time";
+            case LOST -> "no close frame came; if this recurs at a fixed age, check the timeouts of proxies";
+            case SILENT -> "see cryo.keep-alive-interval, cryo.cable.pong-timeout or cryo.bayeux.timeout";
+            case BAD_INPUT -> code == TOO_BIG_CODE ? "see cryo.max-message-size" : "";
+            case TOO_SLOW -> "see cryo.backpressure.max-queue-count and cryo.backpressure.max-queued-bytes";
+            case OVER_BUDGET -> "see cryo.limits.memory";
+            case RATE_LIMITED -> "see cryo.limits.messages-per-second and cryo.limits.bytes-per-second";
+            case APPLICATION, RESTART, REPLACED, SERVER_FAULT -> "";
+        };
+    }
+
+    /** Whether the peer is in good standing, so that messages sent before the close should still reach it. */
+    boolean flushesFirst() {
+        return cause == Cause.APPLICATION || cause == Cause.RESTART;
+    }
+}

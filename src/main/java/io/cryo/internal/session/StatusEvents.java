@@ -1,0 +1,68 @@
+package io.cryo.internal.session;
+
+import io.cryo.SessionStats;
+import io.cryo.StatsReported;
+import io.cryo.WritabilityChanged;
+
+/** The events in which a session reports on itself. At most one of each kind waits for a slow application. */
+final class StatusEvents {
+    private final Session session;
+    private final SessionContext context;
+
+    /** Guarded by this. */
+    private boolean writabilityPending;
+    /** Used by callbacks alone. */
+    private boolean reportedWritable = true;
+    /** Used by the timer alone. */
+    private long nextStatsAt;
+
+    private volatile boolean statsPending;
+
+    StatusEvents(Session session, SessionContext context) {
+        this.session = session;
+        this.context = context;
+        scheduleStats(context.timers().nanos());
+    }
+
+    private void scheduleStats(long now) {
+        nextStatsAt = now + context.settings().keepAliveInterval().toNanos();
+    }
+
+    void tick(long now) {
+        if (now - nextStatsAt >= 0 && !statsPending) {
+            scheduleStats(now);
+            statsPending = true;
+            session.submit(this::reportStats);
+        }
+    }
+
+    private void reportStats() {
+        statsPending = false;
+        SessionStats stats = session.stats();
+        stats.roundTrip().ifPresent(time -> context.meters().roundTrip().accept(time.toNanos()));
+        session.fire(new StatsReported(session, stats));
+    }
+
+    void onWritabilityChanged() {
+        synchronized (this) {
+            if (writabilityPending) {
+                return;
+            }
+            writabilityPending = true;
+        }
+        session.submit(this::reportWritability);
+    }
+
+    private void reportWritability() {
+        synchronized (this) {
+            writabilityPending = false;
+        }
+        boolean writable = !session.outbox().isThrottled();
+        // A sender that saw the throttling waits for "writable", so a spell that is already over is told in full.
+        if (writable == reportedWritable) {
+            session.fire(new WritabilityChanged(session, !writable));
+        }
+        reportedWritable = writable;
+        session.fire(new WritabilityChanged(session, writable));
+    }
+}

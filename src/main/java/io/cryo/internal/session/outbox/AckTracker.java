@@ -1,0 +1,140 @@
+package io.cryo.internal.session.outbox;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Numbers the messages that expect an acknowledgement and holds them until it comes. Numbers are consecutive, so a
+ * ring finds any of them in one step, whatever order a peer acknowledges in. Guarded by its outbox.
+ */
+final class AckTracker {
+    private static final int SMALL_RING = 4;
+    private static final double SAMPLE_WEIGHT = 0.2;
+
+    /** Holds numbers from {@link #oldest} up to {@link #next}; null where one has ended. */
+    private @Nullable OutgoingMessage[] ring = new OutgoingMessage[SMALL_RING];
+
+    private long oldest;
+    private long next;
+    /** The messages from this number on have yet to be written to the current link. */
+    private long resendFrom;
+    /** -1 before the first sample. */
+    private double roundTripNanos = -1;
+
+    long oldestNumber() {
+        return oldest;
+    }
+
+    boolean isEmpty() {
+        return oldest == next;
+    }
+
+    void skipNumber() {
+        next++;
+        advance();
+    }
+
+    void add(OutgoingMessage entry) {
+        if (next - oldest >= ring.length) {
+            @Nullable OutgoingMessage[] larger = new OutgoingMessage[ring.length * 2];
+            for (long number = oldest; number < next; number++) {
+                larger[(int) (number & (larger.length - 1))] = ring[slot(number)];
+            }
+            ring = larger;
+        }
+        entry.number = next;
+        ring[slot(next++)] = entry;
+        resendFrom = next;
+    }
+
+    /** Takes the message of that number out, if it is awaited, and learns the round trip from it. */
+    @Nullable
+    OutgoingMessage acknowledge(long number, long now) {
+        OutgoingMessage entry = number >= oldest && number < next ? ring[slot(number)] : null;
+        if (entry != null) {
+            ring[slot(number)] = null;
+            advance();
+            // A message that still waits to be resent was written to another link, long ago.
+            if (number < resendFrom) {
+                long sample = now - entry.takenAt;
+                roundTripNanos =
+                        roundTripNanos < 0 ? sample : roundTripNanos + SAMPLE_WEIGHT * (sample - roundTripNanos);
+            }
+        }
+        return entry;
+    }
+
+    /** Takes out the oldest message, if the acknowledgement of this later one is all the confirmation that it gets. */
+    @Nullable
+    OutgoingMessage pollImplied(OutgoingMessage acknowledged) {
+        OutgoingMessage entry = oldest < acknowledged.number ? ring[slot(oldest)] : null;
+        if (entry == null || !entry.impliedByLaterAck) {
+            return null;
+        }
+        ring[slot(oldest)] = null;
+        advance();
+        return entry;
+    }
+
+    /** Takes out the messages that were written to the current link before that time. */
+    void expire(long writtenBefore, Consumer<OutgoingMessage> expired) {
+        while (oldest < Math.min(next, resendFrom)) {
+            OutgoingMessage entry = ring[slot(oldest)];
+            if (entry == null || entry.writing || entry.writtenAt - writtenBefore > 0) {
+                break;
+            }
+            ring[slot(oldest)] = null;
+            advance();
+            expired.accept(entry);
+        }
+        if (isEmpty() && ring.length > SMALL_RING) {
+            ring = new OutgoingMessage[SMALL_RING];
+        }
+    }
+
+    void removeIf(Predicate<OutgoingMessage> matches, Consumer<OutgoingMessage> removed) {
+        for (long number = oldest; number < next; number++) {
+            OutgoingMessage entry = ring[slot(number)];
+            if (entry != null && matches.test(entry)) {
+                ring[slot(number)] = null;
+                removed.accept(entry);
+            }
+        }
+        advance();
+    }
+
+    /** Marks everything that is held as due for another write. */
+    void rewind() {
+        resendFrom = oldest;
+    }
+
+    boolean hasResend() {
+        resendFrom = Math.max(resendFrom, oldest);
+        while (resendFrom < next && ring[slot(resendFrom)] == null) {
+            resendFrom++;
+        }
+        return resendFrom < next;
+    }
+
+    @Nullable
+    OutgoingMessage pollResend() {
+        return hasResend() ? ring[slot(resendFrom++)] : null;
+    }
+
+    Optional<Duration> roundTrip() {
+        return roundTripNanos < 0 ? Optional.empty() : Optional.of(Duration.ofNanos(Math.round(roundTripNanos)));
+    }
+
+    private void advance() {
+        while (oldest < next && ring[slot(oldest)] == null) {
+            oldest++;
+        }
+    }
+
+    private int slot(long number) {
+        return (int) (number & (ring.length - 1));
+    }
+}

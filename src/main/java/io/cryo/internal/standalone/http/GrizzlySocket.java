@@ -1,0 +1,272 @@
+package io.cryo.internal.standalone.http;
+
+import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.transport.rfc6455.RawSocket;
+import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.glassfish.grizzly.Buffer;
+import org.glassfish.grizzly.EmptyCompletionHandler;
+import org.glassfish.grizzly.IOEvent;
+import org.glassfish.grizzly.WriteResult;
+import org.glassfish.grizzly.memory.Buffers;
+import org.glassfish.grizzly.memory.CompositeBuffer;
+import org.glassfish.grizzly.nio.NIOConnection;
+import org.jspecify.annotations.Nullable;
+
+/** One accepted connection, from its first request to its end. */
+final class GrizzlySocket implements RawSocket {
+    private static final Log LOG = Log.of(GrizzlySocket.class);
+    /** How long a peer has to read the last bytes and close its side. */
+    private static final Duration LINGER = Duration.ofSeconds(10);
+
+    private final NIOConnection connection;
+    private final boolean secure;
+    private final PendingConnections lobby;
+    private final Timers timers;
+    private volatile boolean finishing;
+    private volatile boolean paused;
+
+    // Guarded by this.
+    private Timers.@Nullable Cancellable deadline;
+    private boolean ended;
+    private boolean inputEnded;
+    private boolean outputEnded;
+
+    GrizzlySocket(NIOConnection connection, boolean secure, PendingConnections lobby, Timers timers) {
+        this.lobby = lobby;
+        this.connection = connection;
+        this.secure = secure;
+        this.timers = timers;
+    }
+
+    String remoteAddress() {
+        return ((InetSocketAddress) connection.getPeerAddress()).getAddress().getHostAddress();
+    }
+
+    /** Runs the task on the thread that reads this connection, so that nothing is read meanwhile. */
+    void onReadingThread(Runnable task) {
+        connection.executeInEventThread(IOEvent.READ, () -> {
+            if (!LOG.guard("Serving a connection", task)) {
+                release();
+            }
+        });
+    }
+
+    @Override
+    public void write(List<ByteBuffer> pieces, WriteCallback callback) {
+        if (finishing || !connection.isOpen()) {
+            callback.done(false);
+        } else if (pieces.isEmpty()) {
+            callback.done(true);
+        } else if (secure) {
+            connection.write(joined(pieces), new Completion<>(callback));
+        } else {
+            writePastFilters(joined(pieces), callback);
+        }
+    }
+
+    private Buffer joined(List<ByteBuffer> pieces) {
+        if (pieces.size() == 1) {
+            return Buffers.wrap(connection.getMemoryManager(), pieces.get(0));
+        }
+        CompositeBuffer all = CompositeBuffer.newBuffer(connection.getMemoryManager());
+        pieces.forEach(piece -> all.append(Buffers.wrap(connection.getMemoryManager(), piece.slice())));
+        return all;
+    }
+
+    @SuppressWarnings("unchecked") // Grizzly declares the writer without its type of address.
+    private void writePastFilters(Buffer bytes, WriteCallback callback) {
+        connection.getTransport().getWriter(false).write(connection, bytes, new Completion<>(callback));
+    }
+
+    /** Whether the socket's bytes are not the connection's, and so must pass the TLS filter. */
+    boolean isSecure() {
+        return secure;
+    }
+
+    /** Reads what has arrived into the cleared buffer and flips it. A connection that has failed is closed. */
+    ByteBuffer readPastFilters(ByteBuffer buffer, Runnable onInputEnd) {
+        try {
+            if (channel().read(buffer.clear()) < 0) {
+                onInputEnd.run();
+            }
+        } catch (IOException lost) {
+            close();
+        }
+        return buffer.flip();
+    }
+
+    /** Stops reading for good, because the peer has closed its side. It may still be reading. */
+    void endInput() {
+        boolean bothEnded;
+        synchronized (this) {
+            inputEnded = true;
+            paused = true;
+            bothEnded = outputEnded;
+        }
+        if (bothEnded) {
+            close();
+        } else {
+            applyReading();
+        }
+    }
+
+    @Override
+    public synchronized void setReading(boolean reading) {
+        if (inputEnded || paused == !reading || (finishing && !reading)) {
+            return;
+        }
+        paused = !reading;
+        // In turn on the selector's thread, since Grizzly would let a pause overtake an earlier resumption.
+        connection.executeInEventThread(IOEvent.READ, this::applyReading);
+    }
+
+    private void applyReading() {
+        try {
+            if (paused) {
+                connection.disableIOEvent(IOEvent.READ);
+            } else {
+                connection.enableIOEvent(IOEvent.READ);
+            }
+        } catch (IOException | RuntimeException closed) {
+            LOG.debug(() -> "A closed connection cannot be paused or resumed: " + closed);
+        }
+    }
+
+    int unwrittenBytes() {
+        return connection.getAsyncWriteQueue().spaceInBytes();
+    }
+
+    /** Whether what arrives is only to be discarded. */
+    boolean isFinishing() {
+        return finishing;
+    }
+
+    /** Reads on until the peer closes too: closing with bytes unread would reset it, and wipe what it has not read. */
+    @Override
+    public void finish() {
+        synchronized (this) {
+            if (finishing || ended) {
+                return;
+            }
+            releaseAfter(LINGER);
+            finishing = true;
+            setReading(true);
+        }
+        writePastFilters(Buffers.EMPTY_BUFFER, written -> shutDownOutput());
+    }
+
+    private void shutDownOutput() {
+        boolean bothEnded;
+        synchronized (this) {
+            outputEnded = true;
+            bothEnded = inputEnded;
+        }
+        if (bothEnded) {
+            close();
+            return;
+        }
+        try {
+            channel().shutdownOutput();
+        } catch (IOException closed) {
+            connection.terminateSilently();
+        }
+    }
+
+    @Override
+    public void release() {
+        try {
+            // Or the kernel would hold the unread bytes for as long as the peer likes.
+            channel().setOption(StandardSocketOptions.SO_LINGER, 0);
+        } catch (IOException closed) {
+            LOG.debug(() -> "Releasing a closed connection: " + closed);
+        }
+        connection.terminateSilently();
+    }
+
+    /** Closes at once, but lets the kernel deliver what it has taken. */
+    void close() {
+        connection.terminateSilently();
+    }
+
+    private SocketChannel channel() {
+        return (SocketChannel) connection.getChannel();
+    }
+
+    /** From now on the server waits for the client: for that long at most, and only while the lobby has room. */
+    synchronized void awaitClient(Duration limit) {
+        if (!finishing && !ended) {
+            releaseAfter(limit);
+            lobby.enter(this);
+        }
+    }
+
+    /** Counts bytes that are kept of a request's unfinished body. */
+    void holdBody(int bytes) {
+        lobby.addBody(this, bytes);
+    }
+
+    synchronized void stopAwaitingClient() {
+        if (ended || !finishing) {
+            cancelDeadline();
+            lobby.leave(this);
+        }
+    }
+
+    private void releaseAfter(Duration limit) {
+        cancelDeadline();
+        deadline = timers.after(limit, this::release);
+    }
+
+    private void cancelDeadline() {
+        if (deadline != null) {
+            deadline.cancel();
+            deadline = null;
+        }
+    }
+
+    synchronized void ended() {
+        ended = true;
+        stopAwaitingClient();
+    }
+
+    /** Grizzly can report a write twice when it races with the close. */
+    private static final class Completion<M> extends EmptyCompletionHandler<WriteResult<M, SocketAddress>> {
+        private final WriteCallback callback;
+        private final AtomicBoolean reported = new AtomicBoolean();
+
+        Completion(WriteCallback callback) {
+            this.callback = callback;
+        }
+
+        @Override
+        public void completed(WriteResult<M, SocketAddress> result) {
+            report(true);
+        }
+
+        @Override
+        public void failed(Throwable failure) {
+            report(false);
+        }
+
+        @Override
+        public void cancelled() {
+            report(false);
+        }
+
+        private void report(boolean written) {
+            if (!reported.getAndSet(true)) {
+                callback.done(written);
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+package io.cryo.internal.standalone.http;
+
+import io.cryo.internal.feature.ServerContext;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongConsumer;
+
+/**
+ * Bounds the connections on which the server waits for a request or the rest of one. Anyone can open these, so they
+ * have a share of memory apart from the sessions', and the longest waiting make room for the next.
+ */
+public final class PendingConnections {
+    /** What a connection may hold before its request is whole, besides a body: the head, and TLS buffers. */
+    public static final int CONNECTION_WEIGHT = 64 << 10;
+    /** Also a bound on their descriptors. */
+    private static final long MAX_CAPACITY = 10_000L * CONNECTION_WEIGHT;
+
+    private final long capacity;
+    private final LongConsumer evictions;
+
+    // Guarded by this.
+    private final Map<GrizzlySocket, Long> weights = new LinkedHashMap<>();
+    private long total;
+
+    public PendingConnections(ServerContext server) {
+        capacity = Math.min(server.budget().limit() / 2, MAX_CAPACITY);
+        evictions = server.meters()
+                .counter("cryo.connections.evicted", "Connections closed before their request, to make room");
+    }
+
+    /** Makes the connection the newest. Safe under a lock; follow it with {@link #makeRoom()}. */
+    synchronized void enter(GrizzlySocket socket) {
+        leave(socket);
+        weights.put(socket, (long) CONNECTION_WEIGHT);
+        total += CONNECTION_WEIGHT;
+    }
+
+    synchronized void addBody(GrizzlySocket socket, int bytes) {
+        if (weights.computeIfPresent(socket, (same, weight) -> weight + bytes) != null) {
+            total += bytes;
+        }
+    }
+
+    synchronized void leave(GrizzlySocket socket) {
+        Long weight = weights.remove(socket);
+        total -= weight == null ? 0 : weight;
+    }
+
+    /** One always stays, whose body its route limits. */
+    void makeRoom() {
+        List<GrizzlySocket> evicted = new ArrayList<>(0);
+        synchronized (this) {
+            Iterator<Map.Entry<GrizzlySocket, Long>> oldest = weights.entrySet().iterator();
+            while (total > capacity && weights.size() > 1) {
+                Map.Entry<GrizzlySocket, Long> entry = oldest.next();
+                evicted.add(entry.getKey());
+                total -= entry.getValue();
+                oldest.remove();
+            }
+        }
+        for (GrizzlySocket socket : evicted) {
+            evictions.accept(1);
+            socket.close();
+        }
+    }
+}

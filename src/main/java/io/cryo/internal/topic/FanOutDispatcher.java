@@ -1,0 +1,121 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.broker.WatchedSelectors;
+import io.cryo.topic.Position;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+
+/**
+ * Fans the broker's events out to a share of the node's recipients. Its tasks run one at a time, so feeds and
+ * subscriptions need no locks, and a recipient sees one order across all of its topics. No task blocks.
+ */
+final class FanOutDispatcher implements Broker.Listener, Backlog.Target, Executor {
+    private final TopicContext context;
+    private final Mailbox mailbox;
+    // Changed together, under this lock.
+    private final WatchedSelectors watches = new WatchedSelectors();
+    private final Map<TopicSelector, Feed> feeds = new ConcurrentHashMap<>();
+
+    FanOutDispatcher(TopicContext context) {
+        this.context = context;
+        mailbox = new Mailbox(context.newBacklog(Long.MAX_VALUE), context.server.workers());
+    }
+
+    /**
+     * The selector's feed, which must be given back. The watch starts on the caller's thread, so that what the caller
+     * publishes next reaches the feed.
+     */
+    synchronized Feed acquire(TopicSelector selector) {
+        Feed feed = feeds.computeIfAbsent(selector, unknown -> new Feed(context, this, selector));
+        if (watches.add(selector)) {
+            context.subscriptionMemory.add(Feed.weight(selector));
+            context.broker.watch(selector);
+        }
+        return feed;
+    }
+
+    boolean hasFeed(TopicSelector selector) {
+        return feeds.containsKey(selector);
+    }
+
+    /** On the dispatcher. */
+    synchronized void giveBack(Feed feed) {
+        if (watches.remove(feed.selector)) {
+            feeds.remove(feed.selector);
+            context.broker.unwatch(feed.selector);
+            context.subscriptionMemory.add(-Feed.weight(feed.selector));
+            feed.close();
+        }
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        mailbox.execute(task);
+    }
+
+    /** Runs a brief task, here or on the dispatcher, once what has arrived so far is fanned out. */
+    void whenCaughtUp(Runnable task) {
+        if (mailbox.isIdle()) {
+            task.run();
+        } else {
+            mailbox.execute(task);
+        }
+    }
+
+    @Override
+    public void received(Envelope event) {
+        if (watches.matches(event.topic())) {
+            mailbox.add(this, event);
+        }
+    }
+
+    @Override
+    public void interrupted() {
+        execute(() -> feeds.values().forEach(Feed::interrupt));
+    }
+
+    @Override
+    public void restored() {
+        execute(this::missed);
+    }
+
+    @Override
+    public void epochsEnded() {
+        execute(() -> feeds.values().stream()
+                .filter(feed -> !TopicSelector.isInternal(feed.selector.text()))
+                .forEach(Feed::resynchronize));
+    }
+
+    @Override
+    public void observed(Map<String, Position> positions) {
+        execute(() -> positions.forEach((topic, stored) -> {
+            Feed feed = feeds.get(new TopicSelector(topic, false));
+            if (feed != null) {
+                feed.compare(stored);
+            }
+        }));
+    }
+
+    @Override
+    public void accept(Envelope event) {
+        List<TopicSelector> selectors = watches.hasPatterns()
+                ? TopicSelector.covering(event.topic())
+                : List.of(new TopicSelector(event.topic(), false));
+        for (TopicSelector selector : selectors) {
+            Feed feed = feeds.get(selector);
+            if (feed != null) {
+                feed.receive(event);
+            }
+        }
+    }
+
+    @Override
+    public void missed() {
+        feeds.values().forEach(Feed::resynchronize);
+    }
+}

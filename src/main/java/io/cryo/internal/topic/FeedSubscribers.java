@@ -1,0 +1,73 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.Envelope;
+import io.cryo.topic.Position;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A feed's subscriptions: the live ones in an array, for a fast fan-out, and those that wait to be admitted. */
+final class FeedSubscribers {
+    private final List<FeedSubscription> live = new ArrayList<>(1);
+    private @Nullable Set<FeedSubscription> waiting;
+
+    void enqueue(FeedSubscription tap) {
+        if (waiting == null) {
+            waiting = new LinkedHashSet<>();
+        }
+        waiting.add(tap);
+    }
+
+    /** Makes the waiting ones live from that position on. */
+    void admit(Position position) {
+        Set<FeedSubscription> admitted = waiting;
+        waiting = null;
+        if (admitted != null) {
+            for (FeedSubscription tap : admitted) {
+                tap.index = live.size();
+                live.add(tap);
+                tap.admitted(position);
+            }
+        }
+    }
+
+    /** Ends the waiting ones whose client would rather hear that the broker is away. */
+    void dismissImpatient() {
+        if (waiting != null) {
+            waiting.stream().filter(FeedSubscription::isImpatient).forEach(FeedSubscription::close);
+        }
+    }
+
+    void remove(FeedSubscription tap) {
+        if (waiting != null && waiting.remove(tap)) {
+            return;
+        }
+        FeedSubscription last = live.remove(live.size() - 1);
+        if (tap.index < live.size()) {
+            last.index = tap.index;
+            live.set(tap.index, last);
+        }
+    }
+
+    int size() {
+        return live.size();
+    }
+
+    void deliver(Envelope event) {
+        for (int at = 0; at < live.size(); at++) {
+            live.get(at).offer(event);
+        }
+    }
+
+    /** A gap, after which offsets that were passed on already stand for other messages. */
+    void rewind() {
+        live.forEach(tap -> tap.skipThrough(Envelope.NOWHERE));
+        gap();
+    }
+
+    void gap() {
+        live.forEach(FeedSubscription::offerGap);
+    }
+}

@@ -1,0 +1,201 @@
+package io.cryo.internal.topic;
+
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionScope;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicSubscribed;
+import io.cryo.topic.TopicUnsubscribed;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A session's subscriptions: their number, their events, and their end with the session. Safe from any thread. */
+final class SessionSubscriptions extends Recipient {
+    private static final int SUBSCRIPTION_OVERHEAD = 320;
+
+    final Session session;
+    final DeliveryListeners listeners;
+    /** Held while the application subscribes the session, so that two threads cannot both do it. */
+    final Object plainLock = new Object();
+
+    private final Presence presence;
+
+    // Guarded by this.
+    private final List<SessionSubscription> subscriptions = new ArrayList<>(1);
+    /** Yet to be fired. They wait here because the session takes no more callbacks once it has ended. */
+    private @Nullable List<Object> events;
+
+    /** What the subscriptions would weigh if each had a feed to itself. */
+    private long heldBytes;
+
+    private boolean hooked;
+    private boolean ended;
+    private boolean hadPattern;
+    private volatile boolean mayOverlap;
+
+    /** Confined to the dispatcher. */
+    private @Nullable SessionDelivery userOutlet;
+
+    SessionSubscriptions(TopicContext context, Session session, Presence presence) {
+        super(context);
+        this.session = session;
+        this.presence = presence;
+        listeners = context.server.service(DeliveryListeners.class);
+    }
+
+    /**
+     * Adds a subscription.
+     *
+     * @param replaces whether the caller then closes one to the same selector, so that no limit stands in the way
+     */
+    SessionSubscription subscribe(TopicSelector selector, SubscriptionSink sink, boolean byClient, boolean replaces) {
+        if (selector.isTooLong()) {
+            throw refusal(
+                    selector, "A pattern may have at most " + TopicSelector.MAX_PATTERN_SEGMENTS + " segments", "");
+        }
+        SessionSubscription subscription;
+        CompletableFuture<Void> attached = new CompletableFuture<>();
+        boolean needsHook;
+        boolean late;
+        synchronized (this) {
+            boolean isFirst = !has(selector);
+            if (isFirst || !replaces) {
+                requireRoomFor(selector);
+            }
+            if (isFirst) {
+                note(new TopicSubscribed(session, selector.text()));
+            }
+            count(selector, 1);
+            hadPattern |= selector.isPattern();
+            mayOverlap |= hadPattern && !subscriptions.isEmpty();
+            Feed feed = dispatcher.acquire(selector);
+            subscription =
+                    new SessionSubscription(this, feed, new SessionDelivery(this, feed.selector, sink, byClient));
+            subscription.open();
+            dispatcher.execute(() -> feed.afterRead(() -> attached.complete(null)));
+            subscriptions.add(subscription);
+            needsHook = !hooked;
+            hooked = true;
+            late = ended;
+        }
+        context.subscriptions.increment();
+        context.pacer.charge(session, 0, attached);
+        if (late) {
+            subscription.close();
+        } else if (needsHook) {
+            session.onEnd(this::end);
+        }
+        scheduleEvents();
+        return subscription;
+    }
+
+    private void requireRoomFor(TopicSelector selector) {
+        if (subscriptions.size() >= context.maxSubscriptions) {
+            throw refusal(
+                    selector,
+                    "A session may have at most " + context.maxSubscriptions + " subscriptions",
+                    "; see cryo.topics.max-subscriptions");
+        }
+        long growth = weight(selector) + (dispatcher.hasFeed(selector) ? 0 : Feed.weight(selector));
+        if (!context.subscriptionMemory.hasRoom(growth, heldBytes)) {
+            throw refusal(selector, "The server has no room for more subscriptions", "; see cryo.limits.memory");
+        }
+    }
+
+    private TopicException refusal(TopicSelector selector, String why, String hint) {
+        context.server.sessions().rejected(session, why, selector.text(), why + hint);
+        context.pacer.chargeRefusal(session);
+        return new TopicException(TopicException.Reason.LIMIT, why);
+    }
+
+    /** Counts one subscription in, or with -1 out. */
+    private void count(TopicSelector selector, int sign) {
+        context.subscriptionMemory.add(sign * weight(selector));
+        heldBytes += sign * (weight(selector) + Feed.weight(selector));
+    }
+
+    private static long weight(TopicSelector selector) {
+        return SUBSCRIPTION_OVERHEAD + (long) selector.text().length() * Character.BYTES;
+    }
+
+    void remove(SessionSubscription subscription) {
+        TopicSelector selector = subscription.selector();
+        boolean wasLast;
+        synchronized (this) {
+            subscriptions.remove(subscription);
+            count(selector, -1);
+            wasLast = !has(selector);
+            if (wasLast) {
+                note(new TopicUnsubscribed(session, selector.text()));
+            }
+        }
+        context.subscriptions.decrement();
+        // The members of a session that ends get the grace period instead.
+        if (wasLast && !selector.isPattern() && session.isOpen()) {
+            presence.leave(session, selector.text());
+        }
+        scheduleEvents();
+    }
+
+    synchronized boolean has(TopicSelector selector) {
+        return subscriptions.stream().anyMatch(each -> each.selector().equals(selector));
+    }
+
+    synchronized List<SessionSubscription> subscriptions() {
+        return List.copyOf(subscriptions);
+    }
+
+    /** Whether one event may ever have matched two subscriptions through a pattern. */
+    boolean mayOverlap() {
+        return mayOverlap;
+    }
+
+    /** On the dispatcher: the way for messages to the session's user, whose gap notice names no topic. */
+    SessionDelivery userOutlet() {
+        if (userOutlet == null) {
+            userOutlet =
+                    new SessionDelivery(this, new TopicSelector("", false), new PlainSink(context, session), false);
+        }
+        return userOutlet;
+    }
+
+    private void note(Object event) {
+        if (events == null) {
+            events = new ArrayList<>(1);
+        }
+        events.add(event);
+    }
+
+    private void scheduleEvents() {
+        synchronized (this) {
+            if (events == null) {
+                return;
+            }
+        }
+        session.submit(this::fireEvents);
+    }
+
+    private void fireEvents() {
+        List<Object> due;
+        synchronized (this) {
+            due = events;
+            events = null;
+        }
+        if (due != null) {
+            due.forEach(session::fire);
+        }
+    }
+
+    private void end() {
+        synchronized (this) {
+            ended = true;
+        }
+        subscriptions().forEach(SessionSubscription::close);
+        // A session that had ended before it first subscribed has no callback left to fire them in.
+        if (SessionScope.current().filter(session::equals).isPresent()) {
+            fireEvents();
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** WebSocket framing (RFC 6455) straight on a socket, so that many frames share one write. */
-@NullMarked
-package io.cryo.internal.transport.direct;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,154 @@
+package io.cryo.internal.transport.rfc6455;
+
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.LinkListener;
+import io.cryo.internal.transport.WireMessage;
+import io.cryo.internal.transport.WriteCallback;
+import io.cryo.internal.util.Log;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A WebSocket on an upgraded socket. Neither the socket nor the listener is called under its lock. */
+public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Control {
+    private static final Log LOG = Log.of(DirectLink.class);
+
+    private record Ending(int code, String reason) {}
+
+    private final RawSocket socket;
+    private final ControlWriter control;
+
+    // Changed under this object's lock.
+    /** Null until the opener has returned, and again once the link has ended. */
+    private volatile @Nullable FrameReader reader;
+    /** The first cause of the end, once there is one. */
+    private volatile @Nullable Ending ending;
+
+    private @Nullable LinkListener listener;
+
+    private DirectLink(RawSocket socket) {
+        this.socket = socket;
+        control = new ControlWriter(socket);
+    }
+
+    /** Opens the route's link on a socket whose 101 is on its way, and returns what reads for it. */
+    public static RawSocket.Reader open(RawSocket socket, Upgrade.Accepted accepted) {
+        DirectLink link = new DirectLink(socket);
+        if (!LOG.guard(
+                "Opening a connection", () -> link.attach(accepted.opener().apply(link), accepted.maxMessageSize()))) {
+            link.abort();
+        }
+        return link;
+    }
+
+    private void attach(LinkListener opened, int maxMessageSize) {
+        Ending early;
+        synchronized (this) {
+            early = ending;
+            if (early == null) {
+                listener = opened;
+                reader = new FrameReader(maxMessageSize, opened, this);
+            }
+        }
+        if (early != null) {
+            opened.onClosed(early.code(), early.reason());
+        }
+    }
+
+    @Override
+    public void write(List<WireMessage> messages, WriteCallback callback) {
+        if (control.isCloseSent()) {
+            callback.done(false);
+        } else {
+            socket.write(WebSocketFrames.of(messages), callback);
+        }
+    }
+
+    @Override
+    public void ping() {
+        control.write(WebSocketFrames.control(WebSocketFrames.PING, new byte[0]));
+    }
+
+    @Override
+    public void pauseReading() {
+        socket.setReading(false);
+    }
+
+    @Override
+    public void resumeReading() {
+        socket.setReading(true);
+    }
+
+    @Override
+    public void close(int code, String reason) {
+        if (end(code, reason)) {
+            control.write(WebSocketFrames.close(code, reason));
+            socket.finish();
+        }
+    }
+
+    @Override
+    public void abort() {
+        // After a close, the socket has its own deadline, and the close frame deserves its chance.
+        if (end(WebSocketFrames.LOST, "")) {
+            socket.release();
+        }
+    }
+
+    @Override
+    public void onBytes(ByteBuffer bytes) {
+        FrameReader current = reader;
+        if (current == null) {
+            return;
+        }
+        try {
+            current.read(bytes);
+        } catch (RuntimeException failure) {
+            // Reading on would pass over a message that may have been lost.
+            LOG.warn("A connection failed", failure);
+            abort();
+        }
+    }
+
+    @Override
+    public void onEnd() {
+        abort();
+    }
+
+    @Override
+    public void onPing(byte[] payload) {
+        control.write(WebSocketFrames.control(WebSocketFrames.PONG, payload));
+    }
+
+    @Override
+    public void onClose(int code, String reason) {
+        close(code, reason);
+    }
+
+    @Override
+    public void onFault(int code, String reason) {
+        close(code, reason);
+    }
+
+    /** Tells the listener, before a failing write could pass for a lost connection. False if the link had ended. */
+    private boolean end(int code, String reason) {
+        LinkListener told;
+        FrameReader stopped;
+        synchronized (this) {
+            if (ending != null) {
+                return false;
+            }
+            ending = new Ending(code, reason);
+            told = listener;
+            listener = null;
+            stopped = reader;
+            reader = null;
+        }
+        if (told != null && stopped != null) {
+            stopped.stop();
+            LOG.guard("Ending a connection", () -> told.onClosed(code, reason));
+        }
+        return true;
+    }
+}

@@ -1,0 +1,63 @@
+package io.cryo.internal.transport.rfc6455;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.cryo.internal.http.Request;
+import io.cryo.internal.http.Response;
+import io.cryo.internal.http.Upgrade;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** The server's half of the opening handshake. It negotiates no extension. */
+public final class Handshake {
+    public static final String KEY = "Sec-WebSocket-Key";
+    public static final String VERSION = "Sec-WebSocket-Version";
+    public static final String SPOKEN_VERSION = "13";
+
+    private static final String ACCEPT_SUFFIX = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
+    private static final Pattern SIXTEEN_BYTES = Pattern.compile("[A-Za-z0-9+/]{22}==");
+
+    private Handshake() {}
+
+    /** The answer to an upgrade request that is not well formed. */
+    public static Optional<Response> fault(Request request) {
+        if (!request.headerList(VERSION).contains(SPOKEN_VERSION)) {
+            return Optional.of(Response.text(426, "Only WebSocket version 13 is spoken here")
+                    .withHeader(VERSION, SPOKEN_VERSION));
+        }
+        if (request.headerList("Connection").stream().noneMatch("upgrade"::equalsIgnoreCase)) {
+            return Optional.of(
+                    Response.text(400, "The header Connection must name Upgrade; a proxy may have dropped it"));
+        }
+        if (!SIXTEEN_BYTES.matcher(keyOf(request)).matches()) {
+            return Optional.of(Response.text(400, "The header " + KEY + " must be 16 bytes in Base64"));
+        }
+        return Optional.empty();
+    }
+
+    /** The 101 for a request without a {@link #fault}. */
+    public static Response accept(Request request, Upgrade.Accepted accepted) {
+        Response response = Response.empty(101)
+                .withHeader("Upgrade", "websocket")
+                .withHeader("Connection", "Upgrade")
+                .withHeader("Sec-WebSocket-Accept", proofOf(keyOf(request)));
+        String subprotocol = accepted.subprotocol();
+        return subprotocol == null ? response : response.withHeader("Sec-WebSocket-Protocol", subprotocol);
+    }
+
+    public static String keyOf(Request request) {
+        return request.header(KEY).orElse("").strip();
+    }
+
+    public static String proofOf(String key) {
+        try {
+            byte[] digest = MessageDigest.getInstance("SHA-1").digest((key + ACCEPT_SUFFIX).getBytes(US_ASCII));
+            return Base64.getEncoder().encodeToString(digest);
+        } catch (NoSuchAlgorithmException impossible) {
+            throw new IllegalStateException(impossible);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+package io.cryo.internal.util;
+
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ThreadFactory;
+import java.util.function.Predicate;
+
+/** What the server needs from the application around it: CDI, or the plain-Java builder. Safe from any thread. */
+public interface Host {
+    /** The application's {@code @Cryo} components of a type, in priority order. Asked at the start. */
+    <T> List<T> components(Class<T> type);
+
+    /** The priority of a component, seen through any proxy; {@link Integer#MAX_VALUE} if it has none. */
+    int priorityOf(Object component);
+
+    /** The application's beans whose class matches, with any qualifier and scope. Asked at the start. */
+    List<Bean> beans(Predicate<Class<?>> matching);
+
+    /** The container's or the application's bean of that type without a qualifier, if there is exactly one. */
+    default <T> Optional<T> defaultBean(Class<T> type) {
+        return Optional.empty();
+    }
+
+    /** Calls the event's observers on this thread, and lets their exception out. */
+    void fire(Object event);
+
+    /** Runs the task with the request scope active, starting and ending one unless this thread has one. */
+    void inRequestScope(Runnable task);
+
+    /** The source of every thread of the server. */
+    ThreadFactory threads();
+
+    /** Where the application's spans go, and so the server's. */
+    default Tracing tracing() {
+        return Tracing.NONE;
+    }
+
+    /** A bean of the application. */
+    interface Bean {
+        /** The class as written, not a proxy. */
+        Class<?> type();
+
+        /** Whether it is a CDI alternative, which takes the place of a bean that claims the same name. */
+        default boolean isAlternative() {
+            return false;
+        }
+
+        /** Whether an instance lets that method of the class be called. An EJB shows only its business methods. */
+        default boolean exposes(Method method) {
+            return true;
+        }
+
+        /** A new instance of a dependent bean, or the shared one of any other. */
+        Instance instance();
+    }
+
+    /** A bean instance in use. */
+    interface Instance extends AutoCloseable {
+        Object get();
+
+        /** Destroys a dependent instance; does nothing to a shared one. */
+        @Override
+        void close();
+    }
+}
