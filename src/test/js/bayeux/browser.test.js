@@ -9,7 +9,7 @@ const url = given("BAYEUX_URL");
 const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
 const scripts = {
   "/page.js": read("page.js"),
-  "/faye-browser.js": read("../../../node_modules/faye/client/faye-browser.js"),
+  "/faye-browser.js": read("../../../../node_modules/faye/client/faye-browser.js"),
 };
 const values = [{ text: "a\u2028b</script>é😀" }, "text", 1, 2, 3];
 

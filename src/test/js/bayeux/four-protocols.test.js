@@ -51,7 +51,7 @@ test("Cryo, Action Cable, Faye and EventSource clients see one order", { timeout
   const server = given("SERVER");
   const pages = await servePages({
     "/": '<!doctype html><script src="/faye.js"></script>',
-    "/faye.js": readFileSync(new URL("../../../node_modules/faye/client/faye-browser.js", import.meta.url)),
+    "/faye.js": readFileSync(new URL("../../../../node_modules/faye/client/faye-browser.js", import.meta.url)),
     "/cryo-client.js": await (await fetch(`http://${server}/cryo/client.js`)).text(),
   });
   const browser = await launchBrowser();

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const TOOLS = here("../../../node_modules");
+const TOOLS = here("../../../../node_modules");
 
 /** A user's project outside the checkout, with the packed client installed and the hook copied from the manual. */
 export class Project {

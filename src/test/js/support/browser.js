@@ -15,7 +15,7 @@ const LOOPBACK_ONLY = [
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ];
 
-const NODE_MODULES = new URL("../../../node_modules/", import.meta.url);
+const NODE_MODULES = new URL("../../../../node_modules/", import.meta.url);
 const MEDIA_TYPES = { ".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css" };
 
 /** Starts headless Chromium. The Java test must ask for it with `withChromium()`. */

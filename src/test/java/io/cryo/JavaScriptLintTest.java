@@ -3,7 +3,7 @@ package io.cryo;
 import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
-/** Runs the checks of {@code src/package.json}. {@code npm run format} in that folder mends most findings. */
+/** Runs the checks of {@code package.json}. {@code npm run format} mends most findings. */
 class JavaScriptLintTest {
     @Test
     void sourceAndTestsAreFormattedAndPassTheLinter() {

@@ -19,14 +19,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 
 /**
- * Runs a {@code node:test} file from {@code src/test/js}, with the packages of {@code src/package.json} installed:
+ * Runs a {@code node:test} file from {@code src/test/js}, with the packages of {@code package.json} installed:
  *
  * <pre>{@code NodeJs.test("client/echo.test.js").with("CRYO_URL", url).run();}</pre>
  *
  * Without NodeJs the calling test is skipped, or with {@code CI=true} failed.
  */
 public final class NodeJs {
-    private static final Path PACKAGE = Path.of("src").toAbsolutePath();
+    private static final Path CHECKOUT = Path.of("").toAbsolutePath();
     private static final Duration TIME_LIMIT = Duration.ofMinutes(5);
     private static final Pattern SOMETHING_PASSED = Pattern.compile("(?m)^\\S+ pass [1-9]");
 
@@ -39,7 +39,7 @@ public final class NodeJs {
     }
 
     public static NodeJs test(String file) {
-        return new NodeJs(PACKAGE.resolve("test/js").resolve(file));
+        return new NodeJs(CHECKOUT.resolve("src/test/js").resolve(file));
     }
 
     /** Sets an environment variable, which the file reads with {@code given(name)}. */
@@ -84,8 +84,8 @@ public final class NodeJs {
 
     private static synchronized void installPackages() {
         Programs.require("node");
-        Path lock = PACKAGE.resolve("package-lock.json");
-        Path installed = PACKAGE.resolve("node_modules/.installed-lock.json");
+        Path lock = CHECKOUT.resolve("package-lock.json");
+        Path installed = CHECKOUT.resolve("node_modules/.installed-lock.json");
         // Two test JVMs run at a time. Closing the channel releases its lock.
         try (FileChannel turn = FileChannel.open(Path.of("target", "npm.lock"), CREATE, WRITE)) {
             turn.lock();
@@ -107,7 +107,7 @@ public final class NodeJs {
         try {
             Path log = Files.createTempFile("cryo-node", ".log");
             try {
-                builder.directory(PACKAGE.toFile()).redirectErrorStream(true).redirectOutput(log.toFile());
+                builder.directory(CHECKOUT.toFile()).redirectErrorStream(true).redirectOutput(log.toFile());
                 Process process = builder.start();
                 boolean ended = await(process);
                 String output = new String(Files.readAllBytes(log), UTF_8);

@@ -77,7 +77,7 @@ class RealClientsTest {
                 .setting("cryo.bayeux.enabled", "true")
                 .setting("cryo.bayeux.allow-anonymous", "true")
                 .setting("cryo.bayeux.public-channels", "/**")
-                .setting("cryo.bayeux.client-script", "src/node_modules/faye/client/faye-browser-min.js")
+                .setting("cryo.bayeux.client-script", "node_modules/faye/client/faye-browser-min.js")
                 .component((TopicPolicy) (identity, topic, action) ->
                         topic.equals("shut") ? Access.deny("Sorry, it's shut: come back später") : Access.abstain())
                 .start()) {

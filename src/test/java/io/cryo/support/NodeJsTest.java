@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
-class NodeTest {
+class NodeJsTest {
     @BeforeAll
     static void needsNode() {
         Programs.require("node");

@@ -1,4 +1,4 @@
-// Usage: node src/soak/soak.js [minutes] [seed] [replicated | cluster]. See docs/reliability.md.
+// Usage: node soak/soak.js [minutes] [seed] [replicated | cluster]. See docs/reliability.md.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Ledger } from "./ledger.js";
 import { LOGS, startNode } from "./processes.js";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export const LOOPBACK = "127.0.0.1";
-const TARGET = join(import.meta.dirname, "../../target");
+const TARGET = join(import.meta.dirname, "../target");
 export const LOGS = join(TARGET, "soak");
 
 export async function listen(server) {
