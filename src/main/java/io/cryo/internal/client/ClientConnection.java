@@ -14,6 +14,7 @@ import io.cryo.internal.cryo.frame.ReceivedFrame;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.WireMessage;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -22,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One WebSocket of a client: its opening, and the step between its bytes and the session's frames. */
 final class ClientConnection extends LinkWriter {
-    private static final int CALE_MISMATCH_CODE = 4010;
-    private static final int CALE_FAILURE_CODE = 4011;
 
     /** More than any frame of the protocol itself, a stream's chunk included. */
     private static final int LEAST_FRAME_LIMIT = 1 << 20;
@@ -98,7 +97,7 @@ final class ClientConnection extends LinkWriter {
             if (inHandshake) {
                 continueHandshake(parsed.frame());
             } else if (parsed.frame() instanceof Frame.ServerHello && !options.cale()) {
-                failCale(CALE_MISMATCH_CODE, "the server requires CALE");
+                failCale(CloseCode.CALE_MISMATCH, "the server requires CALE");
             } else {
                 session.onFrame(this, parsed.frame());
             }
@@ -109,7 +108,7 @@ final class ClientConnection extends LinkWriter {
 
     private void failOnBadFrame(boolean inHandshake, String reason) {
         if (inHandshake) {
-            failCale(CALE_FAILURE_CODE, reason);
+            failCale(CloseCode.CALE_FAILURE, reason);
         } else {
             session.onBadInput(this, SessionEnd.badInput(reason));
         }
@@ -121,7 +120,7 @@ final class ClientConnection extends LinkWriter {
             agreed = keys.clientCipher(hello.publicKey());
             writeFrame(new Frame.ClientHello(0, keys.publicKey()));
         } else if (agreed == null) {
-            failCale(CALE_MISMATCH_CODE, "the server does not use CALE");
+            failCale(CloseCode.CALE_MISMATCH, "the server does not use CALE");
         } else if (frame instanceof Frame.HandshakeDone done) {
             writeFrame(done);
             codec = codec.secured(agreed);

@@ -11,6 +11,7 @@ import io.cryo.internal.session.CallbackQueue;
 import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.util.Log;
 import java.time.Duration;
 import java.util.Optional;
@@ -28,7 +29,7 @@ final class ClientSession implements Outbox.Listener {
     private static final Duration GREETING_WAIT = Duration.ofSeconds(1);
 
     private static final SessionEnd BY_CLIENT =
-            new SessionEnd(SessionEnd.Cause.CLIENT, SessionEnd.NORMAL_CODE, "closed by the client");
+            new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.GOODBYE, "closed by the client");
 
     private enum State {
         PAUSING,
@@ -166,7 +167,7 @@ final class ClientSession implements Outbox.Listener {
         } else {
             // Without the address, so that the server's own words fit.
             String why = reason.substring(dialer.cannotConnect("").length());
-            end(new SessionEnd(SessionEnd.Cause.LOST, SessionEnd.LOST_CODE, why), failure);
+            end(new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, why), failure);
         }
     }
 
@@ -210,7 +211,7 @@ final class ClientSession implements Outbox.Listener {
             }
         }
         if (frame instanceof Frame.Bye bye) {
-            SessionEnd closure = SessionEnd.ofLink(SessionEnd.NORMAL_CODE, bye.reason());
+            SessionEnd closure = SessionEnd.ofLink(CloseCode.GOODBYE, bye.reason());
             from.acknowledge(bye, closure);
             onLinkEnded(from, closure);
         } else {
@@ -268,7 +269,7 @@ final class ClientSession implements Outbox.Listener {
 
     /** Drops the link without a goodbye, which lets the server keep the session. */
     private void giveUp(ClientConnection lost, String reason) {
-        onLinkEnded(lost, new SessionEnd(SessionEnd.Cause.LOST, SessionEnd.LOST_CODE, reason));
+        onLinkEnded(lost, new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, reason));
     }
 
     private void pause() {

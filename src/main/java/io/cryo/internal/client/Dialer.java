@@ -12,6 +12,7 @@ import io.cryo.internal.cryo.frame.Cryo3Codec;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.cryo.frame.Notices;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Utf8;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -31,16 +32,16 @@ import org.jspecify.annotations.Nullable;
 final class Dialer {
     /** The ends of a link that do not mean "stay away". */
     private static final Set<Integer> PASSING_CODES = Set.of(
-            1001,
-            1005,
-            SessionEnd.LOST_CODE,
-            SessionEnd.TOO_BIG_CODE,
-            1011,
-            1012,
-            1013,
-            1014,
-            SessionEnd.CLIENT_FAULT_CODE,
-            SessionEnd.SERVER_FAULT_CODE);
+            CloseCode.GOING_AWAY,
+            CloseCode.NO_STATUS,
+            CloseCode.LOST,
+            CloseCode.TOO_BIG,
+            CloseCode.INTERNAL_ERROR,
+            CloseCode.SERVICE_RESTART,
+            CloseCode.TRY_AGAIN_LATER,
+            CloseCode.BAD_GATEWAY,
+            CloseCode.CLIENT_FAULT,
+            CloseCode.SERVER_FAULT);
 
     /** A server that accepts and then closes must not get a tight loop, so only a link this old resets the pause. */
     private static final Duration STABLE = Duration.ofSeconds(10);

@@ -12,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The server's side of CALE's four frames. Not thread-safe. */
 final class CaleHandshake {
-    static final int MISMATCH_CODE = 4010;
-    static final int FAILURE_CODE = 4011;
 
     private static final int MAX_EARLY_FRAMES = 64;
     static final int MAX_EARLY_BYTES = 16 << 10;

@@ -10,6 +10,7 @@ import io.cryo.internal.cryo.stream.SessionStreams;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.Utf8;
 import org.jspecify.annotations.Nullable;
@@ -66,17 +67,17 @@ final class ClientFrameHandler {
             onEndpointInfo(streams, info);
         } else if (frame instanceof Frame.Bye bye) {
             byeAck = new Frame.Ack(bye.ack());
-            session.close(new SessionEnd(SessionEnd.Cause.CLIENT, SessionEnd.NORMAL_CODE, bye.reason()));
+            session.close(new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.GOODBYE, bye.reason()));
         } else {
             session.close(
                     session.isEncrypted()
                             ? new SessionEnd(
                                     SessionEnd.Cause.BAD_INPUT,
-                                    CaleHandshake.FAILURE_CODE,
+                                    CloseCode.CALE_FAILURE,
                                     "a handshake frame came after the handshake")
                             : new SessionEnd(
                                     SessionEnd.Cause.BAD_INPUT,
-                                    CaleHandshake.MISMATCH_CODE,
+                                    CloseCode.CALE_MISMATCH,
                                     "this session is not encrypted; ask with cale=true"));
         }
     }
@@ -107,7 +108,7 @@ final class ClientFrameHandler {
         if (!target.peerHasStreams()) {
             session.close(new SessionEnd(
                     SessionEnd.Cause.BAD_INPUT,
-                    SessionEnd.SERVER_FAULT_CODE,
+                    CloseCode.SERVER_FAULT,
                     "a stream frame from a client that announced no streams"));
         } else if (!(frame instanceof Frame.StreamChunk chunk)
                 || session.withinRates(chunk.bytes().size())) {

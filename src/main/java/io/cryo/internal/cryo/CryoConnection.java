@@ -12,6 +12,7 @@ import io.cryo.internal.cryo.frame.ReceivedFrame;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
@@ -89,7 +90,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
 
     private void refuse(RefusalReason refusal) {
         arrival.context().server().authenticator().count(refusal, arrival.request());
-        int code = refusal.isRetryable() ? SessionEnd.SERVER_FAULT_CODE : SessionEnd.CLIENT_FAULT_CODE;
+        int code = refusal.isRetryable() ? CloseCode.SERVER_FAULT : CloseCode.CLIENT_FAULT;
         fail(new SessionEnd(SessionEnd.Cause.SERVER_FAULT, code, refusal.message()));
     }
 
@@ -228,7 +229,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     }
 
     private static SessionEnd handshakeFailure(String reason) {
-        return new SessionEnd(SessionEnd.Cause.BAD_INPUT, CaleHandshake.FAILURE_CODE, reason);
+        return new SessionEnd(SessionEnd.Cause.BAD_INPUT, CloseCode.CALE_FAILURE, reason);
     }
 
     private void fail(SessionEnd closure) {

@@ -18,6 +18,7 @@ import io.cryo.internal.session.SessionSettings;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
 import java.util.ArrayList;
@@ -30,10 +31,11 @@ import org.jspecify.annotations.Nullable;
 /** The Cryo side of one session, which may outlive its connection and go on over another. */
 final class CryoHandler implements ProtocolHandler {
     /** How a link ends that nobody meant to end. Existing clients send 4002 after a socket error. */
-    private static final Set<Integer> ACCIDENTS = Set.of(SessionEnd.LOST_CODE, 1011, SessionEnd.SERVER_FAULT_CODE);
+    private static final Set<Integer> ACCIDENTS =
+            Set.of(CloseCode.LOST, CloseCode.INTERNAL_ERROR, CloseCode.SERVER_FAULT);
     /** How the two sides find out that only one of them uses CALE. */
     private static final Set<Integer> CALE_FAULTS =
-            Set.of(1002, CaleHandshake.MISMATCH_CODE, CaleHandshake.FAILURE_CODE);
+            Set.of(CloseCode.PROTOCOL_ERROR, CloseCode.CALE_MISMATCH, CloseCode.CALE_FAILURE);
 
     private final Session session;
     private final CryoContext context;
@@ -271,7 +273,7 @@ final class CryoHandler implements ProtocolHandler {
         if (inbound.byeAck() != null) {
             return inbound.byeAck();
         }
-        return applicant.isCryo2() || closure.code() != SessionEnd.NORMAL_CODE
+        return applicant.isCryo2() || closure.code() != CloseCode.GOODBYE
                 ? null
                 : new Frame.Bye(AckNumbers.NONE, closure.reason());
     }
@@ -279,7 +281,7 @@ final class CryoHandler implements ProtocolHandler {
     /** Whether a client that came back after this would only loop, or undo a deliberate close. */
     static boolean isFinal(SessionEnd closure) {
         return closure.cause() == SessionEnd.Cause.APPLICATION
-                || (closure.cause() == SessionEnd.Cause.CLIENT && closure.code() == SessionEnd.NORMAL_CODE)
+                || (closure.cause() == SessionEnd.Cause.CLIENT && closure.code() == CloseCode.GOODBYE)
                 || CALE_FAULTS.contains(closure.code());
     }
 

@@ -6,6 +6,7 @@ import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.stream.SessionStreams;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.util.Log;
 import java.time.Duration;
@@ -129,7 +130,7 @@ final class DialectCheck {
 
     /** A frame that Cryo 3 cannot read may be a ping in CAMP. */
     SessionEnd explain(SessionEnd badInput) {
-        return isDoubtful() && badInput.code() == SessionEnd.CLIENT_FAULT_CODE
+        return isDoubtful() && badInput.code() == CloseCode.CLIENT_FAULT
                 ? SessionEnd.badInput(badInput.reason() + "; " + REMEDY)
                 : badInput;
     }

@@ -7,7 +7,7 @@ import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.http.WebSocketRoute;
-import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.Utf8;
@@ -57,7 +57,7 @@ record RefusalByClose(ServerContext server, WebSocketRoute route) implements Web
                 .begin(CLOSE_DEADLINE, link::abort)
                 .isPresent()) {
             String reason = new String(refusal.body(), UTF_8).strip();
-            link.close(4000 + refusal.status(), Utf8.cut(reason, SessionEnd.MAX_REASON_BYTES));
+            link.close(CloseCode.forHttpStatus(refusal.status()), Utf8.cut(reason, CloseCode.MAX_REASON_BYTES));
         } else {
             link.abort();
         }

@@ -17,6 +17,7 @@ import io.cryo.internal.session.outbox.Outbox;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.MemoryBudget;
@@ -353,7 +354,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public void close(int code, String reason) {
-        if (code != 1000 && (code < 3000 || code > 4999)) {
+        if (!CloseCode.isValidForApplication(code)) {
             throw new IllegalArgumentException("A close code is 1000, or 3000 to 4999, not " + code);
         }
         close(new SessionEnd(SessionEnd.Cause.APPLICATION, code, reason));

@@ -1,6 +1,7 @@
 package io.cryo.internal.session;
 
 import io.cryo.SessionClosed;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Utf8;
 
 /**
@@ -16,33 +17,35 @@ public record SessionEnd(Cause cause, int code, String reason) {
     public static final int TOO_BIG_CODE = 1009;
     public static final int LOST_CODE = 1006;
 
-    public static final SessionEnd NORMAL = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "closed by the server");
-    public static final SessionEnd SHUTDOWN = new SessionEnd(Cause.RESTART, NORMAL_CODE, "server_restart");
+    public static final SessionEnd NORMAL =
+            new SessionEnd(Cause.APPLICATION, CloseCode.GOODBYE, "closed by the server");
+    public static final SessionEnd SHUTDOWN = new SessionEnd(Cause.RESTART, CloseCode.GOODBYE, "server_restart");
     /** 4002 is the code after which most existing Cryo clients come back. */
-    public static final SessionEnd DRAINED = new SessionEnd(Cause.RESTART, SERVER_FAULT_CODE, "server_restart");
+    public static final SessionEnd DRAINED = new SessionEnd(Cause.RESTART, CloseCode.SERVER_FAULT, "server_restart");
 
     public static final SessionEnd REPLACED =
-            new SessionEnd(Cause.REPLACED, NORMAL_CODE, "replaced by a newer connection");
+            new SessionEnd(Cause.REPLACED, CloseCode.GOODBYE, "replaced by a newer connection");
     public static final SessionEnd TOKEN_EXPIRED =
-            new SessionEnd(Cause.TOKEN_EXPIRED, CLIENT_FAULT_CODE, "token_expired");
-    public static final SessionEnd LOGGED_OUT = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "logged_out");
-    public static final SessionEnd TOKEN_REVOKED = new SessionEnd(Cause.APPLICATION, NORMAL_CODE, "token_revoked");
+            new SessionEnd(Cause.TOKEN_EXPIRED, CloseCode.CLIENT_FAULT, "token_expired");
+    public static final SessionEnd LOGGED_OUT = new SessionEnd(Cause.APPLICATION, CloseCode.GOODBYE, "logged_out");
+    public static final SessionEnd TOKEN_REVOKED =
+            new SessionEnd(Cause.APPLICATION, CloseCode.GOODBYE, "token_revoked");
     public static final SessionEnd SILENT =
-            new SessionEnd(Cause.SILENT, CLIENT_FAULT_CODE, "no answer to the heartbeat");
+            new SessionEnd(Cause.SILENT, CloseCode.CLIENT_FAULT, "no answer to the heartbeat");
     public static final SessionEnd TOO_SLOW =
-            new SessionEnd(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: frames pile up unread");
+            new SessionEnd(Cause.TOO_SLOW, CloseCode.CLIENT_FAULT, "too slow: frames pile up unread");
     public static final SessionEnd WRITE_STALLED =
-            new SessionEnd(Cause.TOO_SLOW, CLIENT_FAULT_CODE, "too slow: a write is stalled");
+            new SessionEnd(Cause.TOO_SLOW, CloseCode.CLIENT_FAULT, "too slow: a write is stalled");
     public static final SessionEnd OVER_BUDGET =
-            new SessionEnd(Cause.OVER_BUDGET, CLIENT_FAULT_CODE, "too slow: the server needs the memory");
+            new SessionEnd(Cause.OVER_BUDGET, CloseCode.CLIENT_FAULT, "too slow: the server needs the memory");
     public static final SessionEnd RATE_LIMITED =
-            new SessionEnd(Cause.RATE_LIMITED, CLIENT_FAULT_CODE, "rate limit exceeded");
+            new SessionEnd(Cause.RATE_LIMITED, CloseCode.CLIENT_FAULT, "rate limit exceeded");
     public static final SessionEnd SERVER_FAULT =
-            new SessionEnd(Cause.SERVER_FAULT, SERVER_FAULT_CODE, "internal error");
-    public static final SessionEnd LOST = new SessionEnd(Cause.LOST, LOST_CODE, "connection lost");
+            new SessionEnd(Cause.SERVER_FAULT, CloseCode.SERVER_FAULT, "internal error");
+    public static final SessionEnd LOST = new SessionEnd(Cause.LOST, CloseCode.LOST, "connection lost");
 
     public SessionEnd {
-        reason = Utf8.cut(reason, MAX_REASON_BYTES);
+        reason = Utf8.cut(reason, CloseCode.MAX_REASON_BYTES);
     }
 
     /** The kinds of end, which tag the metric of closes. */
@@ -66,18 +69,19 @@ public record SessionEnd(Cause cause, int code, String reason) {
     }
 
     public static SessionEnd badInput(String reason) {
-        return new SessionEnd(Cause.BAD_INPUT, CLIENT_FAULT_CODE, reason);
+        return new SessionEnd(Cause.BAD_INPUT, CloseCode.CLIENT_FAULT, reason);
     }
 
     public static SessionEnd tooBig(int limit) {
-        return new SessionEnd(Cause.BAD_INPUT, TOO_BIG_CODE, "message larger than " + limit + " bytes");
+        return new SessionEnd(Cause.BAD_INPUT, CloseCode.TOO_BIG, "message larger than " + limit + " bytes");
     }
 
     /** The end of a link, as its listener hears it. */
     public static SessionEnd ofLink(int code, String reason) {
         return switch (code) {
-            case LOST_CODE -> LOST;
-            case 1002, 1007, TOO_BIG_CODE -> new SessionEnd(Cause.BAD_INPUT, code, reason);
+            case CloseCode.LOST -> LOST;
+            case CloseCode.PROTOCOL_ERROR, CloseCode.INVALID_PAYLOAD, CloseCode.TOO_BIG ->
+                new SessionEnd(Cause.BAD_INPUT, code, reason);
             default -> new SessionEnd(Cause.CLIENT, code, reason);
         };
     }
@@ -106,7 +110,11 @@ public record SessionEnd(Cause cause, int code, String reason) {
         return switch (cause) {
             case APPLICATION -> equals(TOKEN_REVOKED);
             case RESTART, REPLACED -> false;
-            case CLIENT -> code != 1000 && code != 1001 && code != 1005 && code != NORMAL_CODE;
+            case CLIENT ->
+                code != CloseCode.NORMAL
+                        && code != CloseCode.GOING_AWAY
+                        && code != CloseCode.NO_STATUS
+                        && code != CloseCode.GOODBYE;
             default -> true;
         };
     }
@@ -121,7 +129,7 @@ public record SessionEnd(Cause cause, int code, String reason) {
             case TOKEN_EXPIRED -> "the client did not renew its token in time";
             case LOST -> "no close frame came; if this recurs at a fixed age, check the timeouts of proxies";
             case SILENT -> "see cryo.keep-alive-interval, cryo.cable.pong-timeout or cryo.bayeux.timeout";
-            case BAD_INPUT -> code == TOO_BIG_CODE ? "see cryo.max-message-size" : "";
+            case BAD_INPUT -> code == CloseCode.TOO_BIG ? "see cryo.max-message-size" : "";
             case TOO_SLOW -> "see cryo.backpressure.max-queue-count and cryo.backpressure.max-queued-bytes";
             case OVER_BUDGET -> "see cryo.limits.memory";
             case RATE_LIMITED -> "see cryo.limits.messages-per-second and cryo.limits.bytes-per-second";

@@ -2,6 +2,7 @@ package io.cryo.internal.client.socket;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
@@ -228,7 +229,7 @@ public final class WebSocketLink implements Link {
 
         @Override
         public void onFault(int code, String reason) {
-            if (code == WebSocketFrames.TOO_LARGE) {
+            if (code == CloseCode.TOO_BIG) {
                 listener.onPartial(Integer.MAX_VALUE);
             } else {
                 LOG.warn("Giving up a connection whose server breaks the WebSocket protocol: " + reason);
@@ -242,8 +243,7 @@ public final class WebSocketLink implements Link {
             }
             closeSent = true;
             timers.after(closeTimeout, () -> loop.execute(WebSocketLink.this::drop));
-            byte[] status =
-                    code == WebSocketFrames.NO_STATUS ? new byte[0] : new byte[] {(byte) (code >> 8), (byte) code};
+            byte[] status = code == CloseCode.NO_STATUS ? new byte[0] : new byte[] {(byte) (code >> 8), (byte) code};
             socket.write(controlFrame(WebSocketFrames.CLOSE, status, reason.getBytes(UTF_8)), written -> {
                 finished.complete(null);
                 if (closeReceived) {
@@ -262,7 +262,7 @@ public final class WebSocketLink implements Link {
                 if (!(cause instanceof IOException)) {
                     LOG.warn("A client's connection failed", cause);
                 }
-                listener.onClosed(WebSocketFrames.LOST, "");
+                listener.onClosed(CloseCode.LOST, "");
             }
         }
     }

@@ -1,6 +1,7 @@
 package io.cryo.internal.session.outbox;
 
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
@@ -88,7 +89,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
         }
         // A paused link would never read the peer's half of the closing handshake.
         link.resumeReading();
-        if (code == SessionEnd.LOST_CODE) {
+        if (code == CloseCode.LOST) {
             link.abort();
             return;
         }
@@ -136,7 +137,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
         write.callback().done(written);
         if (!written) {
             link.abort();
-            onClosed(SessionEnd.LOST_CODE, "");
+            onClosed(CloseCode.LOST, "");
         }
         if (next != null) {
             start(next);
