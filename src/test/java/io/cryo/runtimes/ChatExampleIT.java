@@ -10,11 +10,9 @@ import io.cryo.internal.testing.Recorder;
 import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
@@ -39,14 +37,8 @@ class ChatExampleIT {
     @BeforeAll
     static void buildAndStart() {
         buildOutput = ExampleBuild.run(EXAMPLE, project);
-        Path home = Io.freshFolder("chat");
-        Path server = home.resolve("servers/chat");
-        ExampleBuild.copy(project.resolve("src/main/liberty/config"), server);
-        ExampleBuild.copy(project.resolve("target/chat.war"), server.resolve("apps/chat.war"));
-        liberty = Liberty.launch(home, "chat", Map.of("HTTP_PORT", Integer.toString(PORT), "CHAT_PASSWORD", PASSWORD));
-        assertThat(liberty.awaitLog(0, "CWWKZ00(01I|02E|04E|12I)"))
-                .as(liberty::log)
-                .isEqualTo("CWWKZ0001I");
+        liberty = ExampleBuild.startOnLiberty(
+                project, "chat", Map.of("HTTP_PORT", Integer.toString(PORT), "CHAT_PASSWORD", PASSWORD));
         startLog = liberty.log();
     }
 
@@ -60,18 +52,6 @@ class ChatExampleIT {
     @Test
     void itsOwnTestsPassWithTheKit() {
         assertThat(buildOutput).containsPattern("Tests run: [1-9][0-9]*, Failures: 0, Errors: 0, Skipped: 0");
-    }
-
-    @Test
-    void itNamesTheLibrarysVersion() throws IOException {
-        String version = Pattern.compile("<version>(.*?)</version>")
-                .matcher(Files.readString(Path.of("pom.xml")))
-                .results()
-                .findFirst()
-                .orElseThrow()
-                .group(1);
-
-        assertThat(EXAMPLE.resolve("pom.xml")).content().contains("<cryo.version>" + version + "</cryo.version>");
     }
 
     @Test

@@ -8,8 +8,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Builds an example as a user would: in a folder of its own, against the library in the local repository. */
@@ -27,26 +29,52 @@ final class ExampleBuild {
     static String run(Path example, Path folder) {
         copy(example.resolve("pom.xml"), folder.resolve("pom.xml"));
         copy(example.resolve("src"), folder.resolve("src"));
+        return run(folder);
+    }
+
+    /** Packages the project with its tests, and returns Maven's output. */
+    static String run(Path project) {
+        assertThat(project.resolve("pom.xml"))
+                .content()
+                .contains("<cryo.version>" + libraryVersion() + "</cryo.version>");
         // A version of its own neither replaces what the developer has installed, nor is mistaken for it.
-        String version = "0-example-" + UUID.randomUUID() + "-SNAPSHOT";
+        String version = "0-example-" + UUID.randomUUID();
+        Path installed = REPOSITORY.resolve("io/cryo/cryo").resolve(version);
         try {
-            install(folder, version, "cryo.jar", "");
-            install(folder, version, "cryo-standalone.jar", "standalone");
-            return maven(folder, "package", "-Dcryo.version=" + version, "-DargLine=-XX:TieredStopAtLevel=1");
+            copy(CHECKOUT.resolve("pom.xml"), installed.resolve("cryo-" + version + ".pom"));
+            copy(Io.TARGET.resolve("cryo.jar"), installed.resolve("cryo-" + version + ".jar"));
+            copy(Io.TARGET.resolve("cryo-standalone.jar"), installed.resolve("cryo-" + version + "-standalone.jar"));
+            return maven(project, "package", "-Dcryo.version=" + version, "-DargLine=-XX:TieredStopAtLevel=1");
         } finally {
-            delete(REPOSITORY.resolve("io/cryo/cryo").resolve(version));
+            delete(installed);
         }
     }
 
-    private static void install(Path folder, String version, String jar, String classifier) {
-        maven(
-                folder,
-                "org.apache.maven.plugins:maven-install-plugin:3.1.4:install-file",
-                "-DpomFile=" + CHECKOUT.resolve("pom.xml"),
-                "-Dversion=" + version,
-                "-Dpackaging=jar",
-                "-Dclassifier=" + classifier,
-                "-Dfile=" + Io.TARGET.resolve(jar));
+    private static String libraryVersion() {
+        return Pattern.compile("<version>(.*?)</version>")
+                .matcher(Io.get(() -> Files.readString(CHECKOUT.resolve("pom.xml"))))
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1);
+    }
+
+    /** Starts Liberty with the project's own {@code server.xml}, and waits until {@code <name>.war} has started. */
+    static Jvm startOnLiberty(Path project, String name, Map<String, String> environment) {
+        Path home = Io.freshFolder(name);
+        Path server = home.resolve("servers").resolve(name);
+        copy(project.resolve("src/main/liberty/config"), server);
+        copy(project.resolve("target/" + name + ".war"), server.resolve("apps/" + name + ".war"));
+        Jvm liberty = Liberty.launch(home, name, environment);
+        try {
+            assertThat(liberty.awaitLog(0, "CWWKZ00(01I|02E|04E|12I)"))
+                    .as(liberty::log)
+                    .isEqualTo("CWWKZ0001I");
+            return liberty;
+        } catch (RuntimeException | AssertionError failure) {
+            liberty.stop();
+            throw failure;
+        }
     }
 
     private static String maven(Path folder, String... arguments) {

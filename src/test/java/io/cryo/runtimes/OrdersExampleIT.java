@@ -33,19 +33,13 @@ class OrdersExampleIT {
             return;
         }
         int port = Ports.free();
-        Path home = Io.freshFolder("orders");
-        ExampleBuild.copy(project.resolve("src/main/liberty/config"), home.resolve("servers/orders"));
-        ExampleBuild.copy(war, home.resolve("servers/orders/apps/orders.war"));
         // This is what liberty:run does for copyDependencies.
         ExampleBuild.copy(
                 project.resolve("target/orders/WEB-INF/lib/h2-2.3.232.jar"),
-                home.resolve("servers/orders/lib/global/h2.jar"));
-        Jvm liberty = Liberty.launch(
-                home, "orders", Map.of("HTTP_PORT", Integer.toString(port), "ORDERS_PASSWORD", Container.PASSWORD));
+                project.resolve("src/main/liberty/config/lib/global/h2.jar"));
+        Jvm liberty = ExampleBuild.startOnLiberty(
+                project, "orders", Map.of("HTTP_PORT", Integer.toString(port), "ORDERS_PASSWORD", Container.PASSWORD));
         try {
-            assertThat(liberty.awaitLog(0, "CWWKZ00(01I|02E|04E|12I)"))
-                    .as(liberty::log)
-                    .isEqualTo("CWWKZ0001I");
             drivePage(port);
         } finally {
             liberty.stop();
