@@ -2,7 +2,7 @@ package io.cryo.runtimes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.cryo.support.Node;
+import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,8 +20,8 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("wide")
 class GuideIT {
     /** A code block other than a shell command, and the file name that the line before it gives. */
-    private static final Pattern CODE_BLOCK =
-            Pattern.compile("(?:Create `(\\S+)`:\\s+)?^```(?!sh$)\\w+\\R(.*?)^```$", Pattern.DOTALL | Pattern.MULTILINE);
+    private static final Pattern CODE_BLOCK = Pattern.compile(
+            "(?:Create `(\\S+)`:\\s+)?^```(?!sh$)\\w+\\R(.*?)^```$", Pattern.DOTALL | Pattern.MULTILINE);
 
     private static final String PASSWORD = "sesame";
 
@@ -40,7 +40,7 @@ class GuideIT {
         Jvm liberty = ExampleBuild.startOnLiberty(
                 project, "board", Map.of("HTTP_PORT", Integer.toString(port), "BOARD_PASSWORD", PASSWORD));
         try {
-            assertThat(Node.test("example/guide.test.js")
+            assertThat(NodeJs.test("example/guide.test.js")
                             .withChromium()
                             .with("PAGE", "http://" + Jvm.LOOPBACK + ":" + port + "/board/")
                             .with("PASSWORD", PASSWORD)

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** The example, built outside the checkout and driven in a browser. Liberty runs it with its own {@code server.xml}. */
 @OnEveryRuntime
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
+@Tag("wide")
 @EnabledIfSystemProperty(named = "runtime", matches = "liberty|payara|wildfly")
 class OrdersExampleIT {
     @Test
