@@ -1,5 +1,8 @@
 package io.cryo.internal.bayeux;
 
+import java.util.Objects;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
@@ -12,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A client's message, of which nothing is known yet but that it is an object. */
 record BayeuxCommand(JsonObject json) {
+    /** The fields that every reply repeats from its request. */
+    static final List<String> ECHOED_FIELDS = List.of("id", "channel", "clientId");
+
     private static final int MAX_SECRETS = 16;
 
     /** Hiding every occurrence of anything shorter would garble a log line. */
@@ -105,6 +111,17 @@ record BayeuxCommand(JsonObject json) {
     List<String> subscriptions() {
         Kind kind = kind();
         return kind == Kind.SUBSCRIBE || kind == Kind.UNSUBSCRIBE ? texts("subscription") : List.of();
+    }
+
+    /** Returns the fields that the reply to this message repeats, in the order in which the reply has them. */
+    Map<String, JsonValue> echoedFields() {
+        Map<String, JsonValue> echoed = new LinkedHashMap<>();
+        ECHOED_FIELDS.forEach(field -> echoed.put(field, json.get(field)));
+        if (kind() == Kind.SUBSCRIBE || kind() == Kind.UNSUBSCRIBE) {
+            echoed.put("subscription", json.get("subscription"));
+        }
+        echoed.values().removeIf(Objects::isNull);
+        return echoed;
     }
 
     JsonObject ext() {

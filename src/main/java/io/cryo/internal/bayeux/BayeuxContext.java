@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionSettings;
@@ -22,7 +23,7 @@ record BayeuxContext(
         return server.sessions().settings();
     }
 
-    CompletableFuture<Answer> answer(@Nullable Session session, Caller caller, JsonObject reply) {
+    CompletableFuture<Answer> answer(@Nullable Session session, Caller caller, JsonObjectWriter reply) {
         return extensions.reply(session, caller.request(), reply);
     }
 

@@ -1,5 +1,9 @@
 package io.cryo.internal.bayeux;
 
+import java.util.NoSuchElementException;
+
+import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.ConnectRequest;
 import io.cryo.bayeux.IncomingExtension;
 import io.cryo.bayeux.OutgoingExtension;
@@ -71,17 +75,24 @@ final class BayeuxExtensions {
     }
 
     /** Encodes a reply. It never blocks, and the stage always completes normally. */
-    CompletableFuture<Answer> reply(@Nullable Session session, ConnectRequest request, JsonObject reply) {
+    CompletableFuture<Answer> reply(@Nullable Session session, ConnectRequest request, JsonObjectWriter reply) {
         if (outgoing.isEmpty()) {
-            return CompletableFuture.completedFuture(new Answer(List.of(MessageArrays.of(reply))));
+            return CompletableFuture.completedFuture(new Answer(List.of(MessageArrays.of(reply.toString()))));
         }
         return CompletableFuture.supplyAsync(
-                () -> {
-                    EditableMessage message = new EditableMessage(new BayeuxCommand(reply), session, request);
-                    boolean intact = run(outgoing, OutgoingExtension::outgoing, session, message);
-                    return new Answer(List.of(MessageArrays.of(intact ? message.json() : reply)));
-                },
-                server.callbacks());
+                () -> new Answer(List.of(MessageArrays.of(edited(session, request, reply)))), server.callbacks());
+    }
+
+    /** Returns the reply as the outgoing extensions leave it, or unchanged if one of them fails. */
+    private String edited(@Nullable Session session, ConnectRequest request, JsonObjectWriter reply) {
+        EditableMessage message;
+        try {
+            message = new EditableMessage(new BayeuxCommand(Json.toTree(reply)), session, request);
+        } catch (NoSuchElementException beyondParserLimits) {
+            LOG.warn("The outgoing extensions do not see a Bayeux reply that exceeds the limits of the JSON parser");
+            return reply.toString();
+        }
+        return run(outgoing, OutgoingExtension::outgoing, session, message) ? Json.serialize(message.json()) : reply.toString();
     }
 
     private <E> boolean run(

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.json.Json;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
@@ -20,34 +21,22 @@ final class BayeuxReplies {
         this.timeout = timeout;
     }
 
-    static JsonObjectBuilder success(BayeuxCommand command) {
+    static JsonObjectWriter success(BayeuxCommand command) {
         return echo(command).add("successful", true);
     }
 
-    private static JsonObjectBuilder echo(BayeuxCommand command) {
-        JsonObjectBuilder reply = Json.provider().createObjectBuilder();
-        copy(command, "id", reply);
-        copy(command, "channel", reply);
-        copy(command, "clientId", reply);
-        if (command.kind() == BayeuxCommand.Kind.SUBSCRIBE || command.kind() == BayeuxCommand.Kind.UNSUBSCRIBE) {
-            copy(command, "subscription", reply);
-        }
-        return reply;
-    }
-
-    static void copy(BayeuxCommand command, String field, JsonObjectBuilder reply) {
-        JsonValue value = command.json().get(field);
-        if (value != null) {
-            reply.add(field, value);
-        }
-    }
+    private static JsonObjectWriter echo(BayeuxCommand command) {
+        JsonObjectWriter reply = new JsonObjectWriter();
+        command.echoedFields().forEach(reply::addValue);
+ return reply;
+ }
 
     /** If the error had to be respelled for the client, its exact text goes along in {@code ext.error}. */
-    JsonObject failure(BayeuxCommand command, BayeuxError error, ClientFamily dialect) {
+    JsonObjectWriter failure(BayeuxCommand command, BayeuxError error, ClientFamily dialect) {
         String text = error.textFor(dialect);
-        JsonObjectBuilder reply = echo(command).add("successful", false).add("error", text);
+        JsonObjectWriter reply = echo(command).add("successful", false).add("error", text);
         if (!text.equals(error.text())) {
-            reply.add("ext", Json.provider().createObjectBuilder().add("error", error.text()));
+            reply.add("ext", new JsonObjectWriter().add("error", error.text()));
         }
         boolean isKnown = error.nature() == BayeuxError.Nature.FINAL || error.nature() == BayeuxError.Nature.RETRYABLE;
         BayeuxCommand.Kind kind = command.kind();
@@ -61,10 +50,10 @@ final class BayeuxReplies {
         } else if (kind == BayeuxCommand.Kind.CONNECT) {
             reply.add("advice", advice("handshake", isKnown ? LONG_PAUSE : SHORT_PAUSE, timeout));
         }
-        return reply.build();
+        return reply;
     }
 
-    private JsonObject afterRefusedHandshake(BayeuxCommand handshake, BayeuxError error) {
+    private JsonObjectWriter afterRefusedHandshake(BayeuxCommand handshake, BayeuxError error) {
         if (error.nature() != BayeuxError.Nature.RETRYABLE) {
             return stop();
         }
@@ -72,25 +61,23 @@ final class BayeuxReplies {
         return advice(ClientFamily.of(handshake) == ClientFamily.FAYE ? "retry" : "handshake", LONG_PAUSE, timeout);
     }
 
-    JsonObject retryAfter(Duration interval) {
+    JsonObjectWriter retryAfter(Duration interval) {
         return advice("retry", interval, timeout);
     }
 
     /** With an event stream, the client waits between connects instead of the server. */
-    JsonObject retryWhileStreaming() {
+    JsonObjectWriter retryWhileStreaming() {
         return advice("retry", timeout, Duration.ZERO);
     }
 
-    JsonObject stop() {
+    JsonObjectWriter stop() {
         return advice("none", Duration.ZERO, timeout);
     }
 
-    private static JsonObject advice(String reconnect, Duration interval, Duration timeout) {
-        return Json.provider()
-                .createObjectBuilder()
+    private static JsonObjectWriter advice(String reconnect, Duration interval, Duration timeout) {
+        return new JsonObjectWriter()
                 .add("reconnect", reconnect)
                 .add("interval", interval.toMillis())
-                .add("timeout", timeout.toMillis())
-                .build();
+                .add("timeout", timeout.toMillis());
     }
 }

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.json.Json;
@@ -15,12 +16,13 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** Sends a topic's messages to one client. Bayeux has no word for a gap, so a client that misses one starts anew. */
+@SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
 final class DeliverySink implements SubscriptionSink {
     /** The metadata that holds the forwarded part of a publish's {@code ext}, as JSON. */
     static final String EXT = "bayeux.ext";
 
-    private static final Function<Envelope, Payload> FRAME = DeliverySink::frame;
-    private static final Function<Envelope, JsonObject> OBJECT = DeliverySink::object;
+    private static final Function<Envelope, Payload> FRAME = event -> MessageArrays.of(write(event).toString());
+    private static final Function<Envelope, JsonObject> OBJECT = event -> Json.toTree(write(event));
     private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(ClientFamily.FAYE);
     private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(ClientFamily.COMETD);
 
@@ -42,7 +44,7 @@ final class DeliverySink implements SubscriptionSink {
             return;
         }
         if (extensions.hasOutgoing()) {
-            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(MessageArrays.of(own), receipt));
+            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(MessageArrays.of(Json.serialize(own)), receipt));
         } else {
             send(event.encoded(FRAME), receipt);
         }
@@ -69,21 +71,10 @@ final class DeliverySink implements SubscriptionSink {
                 && ChannelNames.isDeliverable('/' + event.topic(), dialect);
     }
 
-    private static Payload frame(Envelope event) {
-        String ext = event.content().metadata().get(EXT);
-        return Payload.text("[{\"channel\":" + Json.quote('/' + event.topic()) + ",\"data\":"
-                + event.content().asJson() + (ext == null ? "" : ",\"ext\":" + ext) + "}]");
-    }
-
-    private static JsonObject object(Envelope event) {
-        Content content = event.content();
-        JsonObjectBuilder delivery = Json.provider()
-                .createObjectBuilder()
+    private static JsonObjectWriter write(Envelope event) {
+        return new JsonObjectWriter()
                 .add("channel", '/' + event.topic())
-                .add("data", Json.parse(content.asJson()).orElseThrow());
-        Optional.ofNullable(content.metadata().get(EXT))
-                .flatMap(Json::parse)
-                .ifPresent(ext -> delivery.add("ext", ext));
-        return delivery.build();
+                .addRaw("data", event.content().asJson())
+                .addRaw("ext", event.content().metadata().get(EXT));
     }
 }

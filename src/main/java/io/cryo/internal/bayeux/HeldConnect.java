@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.session.outbox.BatchWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
@@ -28,7 +29,7 @@ final class HeldConnect implements BatchWriter {
         this.client = client;
         this.caller = caller;
         // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
-        this.command = new BayeuxCommand(BayeuxReplies.success(command).build());
+        this.command = new BayeuxCommand(Json.provider().createObjectBuilder(command.echoedFields()).build());
         long timeout = context.settings().timeout().toMillis();
         long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;
         patience = Duration.ofMillis(Math.max(0, Math.min(asked, timeout)));
@@ -47,9 +48,9 @@ final class HeldConnect implements BatchWriter {
     }
 
     /** Answers without deliveries, unless it has been answered. */
-    void release(JsonObject advice) {
+    void release(JsonObjectWriter advice) {
         if (take()) {
-            encode(BayeuxReplies.success(command).add("advice", advice).build()).thenAccept(answer::complete);
+            encode(BayeuxReplies.success(command).add("advice", advice)).thenAccept(answer::complete);
         }
     }
 
@@ -66,15 +67,15 @@ final class HeldConnect implements BatchWriter {
             callback.done(false);
             return 0;
         }
-        JsonObjectBuilder reply =
+        JsonObjectWriter reply =
                 BayeuxReplies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
         if (client.acknowledges()) {
             // The count of messages so far, because the client starts by acknowledging batch 0.
             long sent = batch.get(batch.size() - 1).number() + 1;
-            reply.add("ext", Json.provider().createObjectBuilder().add("ack", sent));
+            reply.add("ext", new JsonObjectWriter().add("ack", sent));
         }
         List<Payload> deliveries = batch.stream().map(OutgoingMessage::payload).toList();
-        encode(reply.build()).thenAccept(encoded -> {
+        encode(reply).thenAccept(encoded -> {
             List<Payload> frames = new ArrayList<>(encoded.frames());
             frames.addAll(deliveries);
             answer.complete(new Answer(frames, callback));
@@ -90,7 +91,7 @@ final class HeldConnect implements BatchWriter {
         return true;
     }
 
-    private CompletableFuture<Answer> encode(JsonObject reply) {
+    private CompletableFuture<Answer> encode(JsonObjectWriter reply) {
         return context.answer(client.session(), caller, reply);
     }
 }

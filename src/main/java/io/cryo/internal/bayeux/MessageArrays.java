@@ -25,9 +25,10 @@ final class MessageArrays {
                         .toList());
     }
 
-    static Payload of(JsonObject message) {
-        return Payload.text('[' + Json.serialize(message) + ']');
-    }
+    /** Wraps the JSON text of one message in an array. */
+    static Payload of(String message) {
+ return Payload.text('[' + message + ']');
+ }
 
     /** One array with the elements of all, none of which is empty. */
     static Payload join(List<Payload> frames) {

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.ConnectRequest;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.RefusalReason;
@@ -187,14 +188,12 @@ final class PollingRoute implements HttpRoute {
     /** The request carries no message, so the extensions judge it as the connect that it amounts to. */
     private void openStream(Exchange exchange) {
         Request request = exchange.request();
-        BayeuxCommand connect = new BayeuxCommand(Json.provider()
-                .createObjectBuilder()
+        BayeuxCommand connect = new BayeuxCommand(Json.toTree(new JsonObjectWriter()
                 .add("channel", "/meta/connect")
                 .add(
                         "clientId",
                         request.routePath().substring(request.routePath().lastIndexOf('/') + 1))
-                .add("connectionType", "eventsource")
-                .build());
+                .add("connectionType", "eventsource")));
         Optional<BayeuxClient> sender = context.clients().senderOf(connect);
         if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
             respond(exchange, BUSY);

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.json.Json;
@@ -67,8 +68,8 @@ final class Publishing {
         if (forwardedExt.stream().noneMatch(ext::containsKey)) {
             return content;
         }
-        JsonObjectBuilder forwarded = Json.provider().createObjectBuilder();
-        forwardedExt.stream().filter(ext::containsKey).forEach(field -> forwarded.add(field, ext.get(field)));
-        return content.withMetadata(Map.of(DeliverySink.EXT, Json.serialize(forwarded.build())));
+        JsonObjectWriter forwarded = new JsonObjectWriter();
+        forwardedExt.forEach(field -> forwarded.addValue(field, ext.get(field)));
+        return content.withMetadata(Map.of(DeliverySink.EXT, forwarded.toString()));
     }
 }

@@ -220,6 +220,6 @@ final class Router {
     }
 
     private CompletionStage<Answer> succeed(@Nullable Session session, Caller caller, BayeuxCommand command) {
-        return context.answer(session, caller, BayeuxReplies.success(command).build());
+        return context.answer(session, caller, BayeuxReplies.success(command));
     }
 }

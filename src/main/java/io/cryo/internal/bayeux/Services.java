@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.bayeux.BayeuxService;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.session.Session;
@@ -101,19 +102,17 @@ final class Services {
 
     private CompletableFuture<Answer> acknowledge(BayeuxClient client, Caller caller, BayeuxCommand command) {
         return context.answer(
-                client.session(), caller, BayeuxReplies.success(command).build());
+                client.session(), caller, BayeuxReplies.success(command));
     }
 
     private CompletableFuture<Answer> respond(
             BayeuxClient client, Caller caller, BayeuxCommand command, Object result) {
-        JsonObjectBuilder response = Json.provider().createObjectBuilder();
-        BayeuxReplies.copy(command, "id", response);
-        response.add("channel", command.channel()).add("data", EditableMessage.toJson(result));
+        JsonObjectWriter response = new JsonObjectWriter().addValue("id", command.json().get("id")).add("channel", command.channel()).addValue("data", EditableMessage.toJson(result));
         // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
         if (client.dialect() == ClientFamily.COMETD) {
             response.add("successful", true);
         }
-        return context.answer(client.session(), caller, response.build())
+        return context.answer(client.session(), caller, response)
                 .thenCombine(acknowledge(client, caller, command), (first, second) -> {
                     List<Payload> frames = new ArrayList<>(first.frames());
                     frames.addAll(second.frames());

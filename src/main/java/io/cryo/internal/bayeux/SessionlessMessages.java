@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.Protocol;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
@@ -78,15 +79,15 @@ final class SessionlessMessages {
     }
 
     private CompletionStage<Answer> welcome(BayeuxClient client, Caller caller, BayeuxCommand command) {
-        JsonObjectBuilder reply = BayeuxReplies.success(command)
+        JsonObjectWriter reply = BayeuxReplies.success(command)
                 .add("version", "1.0")
-                .add("supportedConnectionTypes", Json.provider().createArrayBuilder(CONNECTION_TYPES))
+                .addStrings("supportedConnectionTypes", CONNECTION_TYPES)
                 .add("clientId", client.id())
                 .add("advice", context.replies().retryAfter(Duration.ZERO));
         if (client.acknowledges()) {
-            reply.add("ext", Json.provider().createObjectBuilder().add("ack", true));
+            reply.add("ext", new JsonObjectWriter().add("ack", true));
         }
-        return context.answer(client.session(), caller, reply.build());
+        return context.answer(client.session(), caller, reply);
     }
 
     /** The message gets a session of its own, so that policies, filters and observers treat it like any other. */
@@ -104,7 +105,7 @@ final class SessionlessMessages {
             CompletableFuture<Session> turn = new CompletableFuture<>();
             CompletionStage<Answer> answer = turn.thenCompose(action::apply)
                     .thenCompose(published -> context.answer(
-                            session, caller, BayeuxReplies.success(command).build()))
+                            session, caller, BayeuxReplies.success(command)))
                     .whenComplete((sent, failure) -> session.close(PUBLISHED));
             session.submit(() -> {
                 if (session.isOpen()) {

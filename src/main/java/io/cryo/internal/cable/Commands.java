@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.session.outbox.QueuePolicy;
@@ -77,7 +78,7 @@ final class Commands {
     /** Always answered, because the client waits without a limit. */
     private CompletionStage<?> list(CableCommand command) {
         boolean withRecords = !(command.data() instanceof JsonObject options) || wantsRecords(options);
-        String error = "{\"type\":\"error\"}";
+        String error = new JsonObjectWriter().add("type", "error").toString();
         Optional<String> stream = subscriptions
                 .find(command.identifier())
                 .flatMap(each -> each.membership().listedStream());

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.Identity;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
@@ -124,7 +125,7 @@ final class RemoteBackEnd {
         return Stream.of(identity.attributes().getOrDefault(UserNames.IDENTIFIERS, ""), name)
                 .filter(text -> CableCommand.parseObject(text).isPresent())
                 .findFirst()
-                .orElse(name.isEmpty() ? NO_IDENTIFIERS : "{\"sub\":" + Json.quote(name) + "}");
+                .orElse(name.isEmpty() ? NO_IDENTIFIERS : new JsonObjectWriter().add("sub", name).toString());
     }
 
     private static String identifiersOf(RpcReply reply) {

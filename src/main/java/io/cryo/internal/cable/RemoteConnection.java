@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
@@ -203,7 +204,7 @@ final class RemoteConnection {
             Map<String, String> states = new HashMap<>();
             stateBySubscription.forEach((identifier, state) -> states.put(
                     identifier,
-                    Json.serialize(Json.provider().createObjectBuilder(state).build())));
+                    JsonObjectWriter.of(state).toString()));
             disconnect =
                     new RpcRequest.Disconnect(sid, env(states), identifiers, List.copyOf(stateBySubscription.keySet()));
         }

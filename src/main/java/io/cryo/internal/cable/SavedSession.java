@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.json.Json;
 import jakarta.json.JsonArray;
@@ -79,35 +80,30 @@ record SavedSession(
     }
 
     String toJson() {
-        JsonArrayBuilder all = Json.provider().createArrayBuilder();
-        subscriptions.forEach(subscription -> all.add(write(subscription)));
-        JsonObjectBuilder json = Json.provider()
-                .createObjectBuilder()
-                .add("sids", Json.provider().createArrayBuilder(sessionIds))
+        JsonObjectWriter json = new JsonObjectWriter()
+                .addStrings("sids", sessionIds)
                 .add("openedAt", openedAtMillis)
                 .add("connected", connected)
-                .add("subscriptions", all);
+                .addObjects("subscriptions", subscriptions.stream().map(SavedSession::write));
         if (!connectionState.isEmpty()) {
-            json.add("cstate", Json.provider().createObjectBuilder(connectionState));
+            json.add("cstate", JsonObjectWriter.of(connectionState));
         }
-        return Json.serialize(json.build());
+        return json.toString();
     }
 
-    private static JsonObjectBuilder write(Subscription subscription) {
-        JsonObjectBuilder json = Json.provider()
-                .createObjectBuilder()
-                .add("identifier", subscription.identifier())
-                .add("streams", Json.provider().createArrayBuilder(subscription.streams()))
-                .add("values", Json.provider().createObjectBuilder(subscription.values()));
+    private static JsonObjectWriter write(Subscription subscription) {
         Presence presence = subscription.presence();
-        Optional.ofNullable(subscription.whisperStream()).ifPresent(stream -> json.add("whisper", stream));
-        Optional.ofNullable(presence.clientStream()).ifPresent(stream -> json.add("presence", stream));
-        Optional.ofNullable(presence.forcedId()).ifPresent(id -> json.add("presenceId", id));
-        Optional.ofNullable(presence.seat())
-                .ifPresent(seat -> json.add("joined", seat.stream())
-                        .add("joinedId", seat.memberId())
-                        .add("joinedInfo", seat.info()));
-        return json;
+        JsonObjectWriter json = new JsonObjectWriter()
+                .add("identifier", subscription.identifier())
+                .addStrings("streams", subscription.streams())
+                .add("values", JsonObjectWriter.of(subscription.values()))
+                .add("whisper", subscription.whisperStream())
+                .add("presence", presence.clientStream())
+                .add("presenceId", presence.forcedId());
+        Seat seat = presence.seat();
+        return seat == null
+                ? json
+                : json.add("joined", seat.stream()).add("joinedId", seat.memberId()).add("joinedInfo", seat.info());
     }
 
     /** Throws if the text was not written by {@link #toJson()}. */

@@ -1,5 +1,6 @@
 package io.cryo.internal.json;
 
+import jakarta.json.JsonObject;
 import io.cryo.internal.util.OptionalApi;
 import jakarta.json.JsonException;
 import jakarta.json.JsonValue;
@@ -19,7 +20,13 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.jspecify.annotations.Nullable;
 
-/** The runtime's JSON providers, which are costly to find and so are found once, on first use. Thread-safe. */
+/**
+ * Parses, quotes and binds JSON. The runtime's JSON-P and JSON-B providers are costly to find, so each is found once, on
+ * first use. Thread-safe.
+ *
+ * <p>The methods that work on strings alone also run where those APIs are absent. For that reason every {@code catch}
+ * of one of their exceptions is in a nested class: the JVM loads a caught type together with the class that catches it.
+ */
 public final class Json {
     /** Deeper values would overflow the stack of a recursive reader. */
     public static final int MAX_DEPTH = 100;
@@ -35,44 +42,25 @@ public final class Json {
 
     /** Throws {@link IllegalStateException} with the remedy if the API of JSON-P is there without an implementation. */
     public static void requireProvider(String user) {
-        try {
-            JsonProvider.provider();
-        } catch (JsonException absent) {
-            throw new IllegalStateException(OptionalApi.JSON_P.remedy(user), absent);
-        }
+        ProviderCheck.require(user);
     }
 
     /** Whether the text is exactly one JSON value, nested no deeper than {@link #MAX_DEPTH}. */
     public static boolean isValid(String text) {
-        try (JsonParser parser = Parsing.PARSERS.createParser(new StringReader(text))) {
-            int depth = 0;
-            do {
-                switch (parser.next()) {
-                    case START_ARRAY, START_OBJECT -> depth++;
-                    case END_ARRAY, END_OBJECT -> depth--;
-                    default -> {}
-                }
-            } while (depth > 0 && depth <= MAX_DEPTH);
-            return depth == 0 && !parser.hasNext();
-        } catch (JsonException | NoSuchElementException invalid) {
-            return false;
-        }
+        return Parsing.isValid(text);
     }
 
     /** The value in a peer's text, whose size the caller has bounded; empty unless {@link #isValid} holds. */
     public static Optional<JsonValue> parse(String text) {
-        if (!isValid(text)) {
-            return Optional.empty();
-        }
-        try (JsonParser parser = Parsing.PARSERS.createParser(new StringReader(text))) {
-            parser.next();
-            return Optional.of(parser.getValue());
-        } catch (JsonException | UnsupportedOperationException | NumberFormatException hugeNumber) {
-            return Optional.empty();
-        }
+        return isValid(text) ? Parsing.parse(text) : Optional.empty();
     }
 
-    /** A JSON string, for an envelope that is put together by hand. It is also safe in JavaScript source. */
+    /** Parses an object that we wrote ourselves, for code that needs it as a tree. */
+    public static JsonObject toTree(JsonObjectWriter object) {
+        return Parsing.parse(object.toString()).orElseThrow().asJsonObject();
+    }
+
+    /** Returns the text as a JSON string, quotes included. The result is also safe in JavaScript source. */
     public static String quote(String text) {
         StringBuilder json = new StringBuilder(text.length() + 2).append('"');
         for (int at = 0; at < text.length(); at++) {
@@ -132,13 +120,7 @@ public final class Json {
         if (value instanceof Written written) {
             return written.text();
         }
-        try {
-            return value == null
-                    ? "null"
-                    : escapeLoneSurrogates(Binding.current().toJson(value));
-        } catch (JsonbException failure) {
-            throw new IllegalArgumentException("JSON-B cannot write the value: " + failure.getMessage(), failure);
-        }
+        return value == null ? "null" : escapeLoneSurrogates(Binding.write(value));
     }
 
     /**
@@ -154,17 +136,10 @@ public final class Json {
 
     /** Reads a value of a generic type, as {@link #read(String, Class)} does. */
     public static @Nullable Object read(String json, Type type) {
-        try {
-            return Binding.current().fromJson(json, type);
-        } catch (JsonbException | JsonException failure) {
-            throw new IllegalArgumentException("The JSON does not fit " + type.getTypeName(), failure);
-        }
+        return Binding.read(json, type);
     }
 
-    private static final class Parsing {
-        static final JsonProvider PROVIDER = JsonProvider.provider();
-        static final JsonParserFactory PARSERS = PROVIDER.createParserFactory(Map.of());
-    }
+    
 
     /**
      * Reads a peer's text as {@link #read(String, Type)} does, but refuses one of whose values JSON-B would cut or change.
@@ -189,11 +164,67 @@ public final class Json {
         return () -> Binding.OWN.remove(own);
     }
 
+    private static final class ProviderCheck {
+        static void require(String user) {
+            try {
+                JsonProvider.provider();
+            } catch (JsonException absent) {
+                throw new IllegalStateException(OptionalApi.JSON_P.remedy(user), absent);
+            }
+        }
+    }
+
+    private static final class Parsing {
+        static final JsonProvider PROVIDER = JsonProvider.provider();
+        static final JsonParserFactory PARSERS = PROVIDER.createParserFactory(Map.of());
+
+        static boolean isValid(String text) {
+        try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
+            int depth = 0;
+            do {
+                switch (parser.next()) {
+                    case START_ARRAY, START_OBJECT -> depth++;
+                    case END_ARRAY, END_OBJECT -> depth--;
+                    default -> {}
+                }
+            } while (depth > 0 && depth <= MAX_DEPTH);
+            return depth == 0 && !parser.hasNext();
+        } catch (JsonException | NoSuchElementException invalid) {
+            return false;
+        }
+        }
+
+        static Optional<JsonValue> parse(String text) {
+        try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
+            parser.next();
+            return Optional.of(parser.getValue());
+        } catch (JsonException | UnsupportedOperationException | NumberFormatException hugeNumber) {
+            return Optional.empty();
+        }
+        }
+    }
+
     private static final class Binding {
         static final Deque<Jsonb> OWN = new ConcurrentLinkedDeque<>();
         private static volatile @Nullable Jsonb standard;
 
-        static Jsonb current() {
+        static String write(Object value) {
+            try {
+                return current().toJson(value);
+            } catch (JsonbException failure) {
+                throw new IllegalArgumentException("JSON-B cannot write the value: " + failure.getMessage(), failure);
+            }
+        }
+
+        static @Nullable Object read(String json, Type type) {
+            try {
+                return current().fromJson(json, type);
+            } catch (JsonbException | JsonException failure) {
+                throw new IllegalArgumentException("The JSON does not fit " + type.getTypeName(), failure);
+            }
+        }
+
+        private static Jsonb current() {
             Jsonb own = OWN.peekFirst();
             Jsonb chosen = own != null ? own : standard;
             if (chosen == null) {

@@ -1,5 +1,8 @@
 package io.cryo.internal.rpc;
 
+import io.cryo.internal.broker.Content;
+import org.jspecify.annotations.Nullable;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.json.Json;
@@ -21,21 +24,22 @@ import java.util.function.Function;
 @SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
 record NotificationSink(Session session, TopicSelector selector, ExtensionChain extensions)
         implements SubscriptionSink {
-    private static final Function<Envelope, Payload> BY_NAME = event -> encode(event, "");
+    private static final Function<Envelope, Payload> BY_NAME = event -> encode(event, null);
     private static final Function<Envelope, Map<String, Payload>> BY_PATTERN = event -> new ConcurrentHashMap<>(2);
 
     @Override
     public void deliver(Envelope event, SendCallback receipt) {
         Payload notification = selector.isPattern()
                 ? event.encoded(BY_PATTERN)
-                        .computeIfAbsent(selector.text(), pattern -> encode(event, subscriptionMember()))
+                        .computeIfAbsent(selector.text(), pattern -> encode(event, pattern))
                 : event.encoded(BY_NAME);
         session.sendOwn(QueuePolicy.DATA, notification, receipt);
     }
 
     @Override
     public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
-        return session.peer().message(lane, notification("cryo.gap", topic, subscriptionMember()));
+        JsonObjectWriter params = params(topic, selector.isPattern() ? selector.text() : null);
+        return session.peer().message(lane, notification("cryo.gap", params));
     }
 
     @Override
@@ -43,40 +47,37 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
         return extensions.hooksSending();
     }
 
-    private String subscriptionMember() {
-        return selector.isPattern() ? ",\"subscription\":" + Json.quote(selector.text()) : "";
-    }
-
-    private static Payload encode(Envelope event, String subscription) {
+    /** The pattern is null for a subscription by name. */
+    private static Payload encode(Envelope event, @Nullable String pattern) {
+        JsonObjectWriter params = params(event.topic(), pattern);
         return switch (event.type()) {
             case STORED, TRANSIENT ->
-                notification(
-                        "cryo.message", event.topic(), subscription + data(event) + "," + members(event.position()));
-            case WHISPER -> notification("cryo.whisper", event.topic(), subscription + data(event));
+                notification("cryo.message", addPosition(addData(params, event.content()), event.position()));
+            case WHISPER -> notification("cryo.whisper", addData(params, event.content()));
             case JOIN ->
-                presence(
-                        event,
-                        subscription + ",\"event\":\"join\",\"info\":"
-                                + event.content().asJson());
-            case LEAVE -> presence(event, subscription + ",\"event\":\"leave\"");
+                presence(event, params.add("event", "join").addRaw("info", event.content().asJson()));
+            case LEAVE -> presence(event, params.add("event", "leave"));
         };
     }
 
-    private static String data(Envelope event) {
-        return ",\"data\":" + event.content().asJson()
-                + (event.content().kind() == Message.Kind.BYTES ? ",\"encoding\":\"base64\"" : "");
+    private static JsonObjectWriter params(String topic, @Nullable String pattern) {
+        return new JsonObjectWriter().add("topic", topic).add("subscription", pattern);
     }
 
-    static String members(Position position) {
-        return "\"epoch\":" + Json.quote(position.epoch()) + ",\"offset\":" + position.offset();
+    private static JsonObjectWriter addData(JsonObjectWriter params, Content content) {
+        params.addRaw("data", content.asJson());
+        return content.kind() == Message.Kind.BYTES ? params.add("encoding", "base64") : params;
     }
 
-    private static Payload presence(Envelope event, String members) {
-        return notification("cryo.presence", event.topic(), members + ",\"id\":" + Json.quote(event.memberId()));
+    static JsonObjectWriter addPosition(JsonObjectWriter object, Position position) {
+        return object.add("epoch", position.epoch()).add("offset", position.offset());
     }
 
-    private static Payload notification(String method, String topic, String members) {
-        return Payload.text("{\"jsonrpc\":\"2.0\",\"method\":\"" + method + "\",\"params\":{\"topic\":"
-                + Json.quote(topic) + members + "}}");
+    private static Payload presence(Envelope event, JsonObjectWriter params) {
+        return notification("cryo.presence", params.add("id", event.memberId()));
+    }
+
+    private static Payload notification(String method, JsonObjectWriter params) {
+        return Payload.text(RpcResponses.envelope().add("method", method).add("params", params).toString());
     }
 }

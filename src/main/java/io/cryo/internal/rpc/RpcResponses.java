@@ -1,5 +1,7 @@
 package io.cryo.internal.rpc;
 
+import org.jspecify.annotations.Nullable;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.beans.BadArgumentsException;
 import io.cryo.internal.beans.ExceptionUnwrapper;
 import io.cryo.internal.json.Json;
@@ -20,17 +22,22 @@ final class RpcResponses {
 
     private RpcResponses() {}
 
+    /** Starts a JSON-RPC message. Clients recognise one by its first member, so the version must come first. */
+    static JsonObjectWriter envelope() {
+        return new JsonObjectWriter().add("jsonrpc", "2.0");
+    }
+
     static String result(JsonValue id, String json) {
-        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"result\":" + json + "}";
+        return envelope().addValue("id", id).addRaw("result", json).toString();
     }
 
     static String error(JsonValue id, int code, String message) {
-        return error(id, code, message, "");
+        return error(id, code, message, null);
     }
 
-    private static String error(JsonValue id, int code, String message, String moreMembers) {
-        return "{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"error\":{\"code\":" + code + ",\"message\":"
-                + Json.quote(message) + moreMembers + "}}";
+    private static String error(JsonValue id, int code, String message, @Nullable String dataJson) {
+        JsonObjectWriter error = new JsonObjectWriter().add("code", code).add("message", message).addRaw("data", dataJson);
+        return envelope().addValue("id", id).add("error", error).toString();
     }
 
     /** Only what was meant for the client reaches it; the rest goes to the log. */
@@ -43,20 +50,15 @@ final class RpcResponses {
                         id,
                         meant.code(),
                         message,
-                        meant.data()
-                                .map(data -> ",\"data\":" + Json.write(data))
-                                .orElse(""));
+                        meant.data().map(Json::write).orElse(null));
             } catch (IllegalArgumentException unwritable) {
                 return failure(id, method, unwritable);
             }
         }
         if (failure instanceof BadArgumentsException bad) {
-            String violations = bad.violations().stream()
-                    .map(violation -> "{\"path\":" + Json.quote(violation.path()) + ",\"message\":"
-                            + Json.quote(violation.message()) + "}")
-                    .collect(Collectors.joining(",", ",\"data\":{\"violations\":[", "]}"));
-            return error(
-                    id, RpcException.INVALID_PARAMS, message, bad.violations().isEmpty() ? "" : violations);
+            JsonObjectWriter data = new JsonObjectWriter().addObjects("violations", bad.violations().stream()
+                    .map(each -> new JsonObjectWriter().add("path", each.path()).add("message", each.message())));
+            return error(id, RpcException.INVALID_PARAMS, message, bad.violations().isEmpty() ? null : data.toString());
         }
         if (failure instanceof TopicException refused) {
             return error(id, codeOf(refused.reason()), message);

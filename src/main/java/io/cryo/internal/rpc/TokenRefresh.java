@@ -1,5 +1,6 @@
 package io.cryo.internal.rpc;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.RefusalReason;
@@ -46,9 +47,8 @@ record TokenRefresh(Authenticator authenticator, Executor workers) implements Pr
         if (!session.reauthenticate((AuthResult.Admitted) verdict)) {
             throw new RpcException(RpcException.DENIED, "The token belongs to another user");
         }
-        return session.identity()
-                .expiry()
-                .map(expiry -> "{\"expiresAt\":" + expiry.getEpochSecond() + "}")
-                .orElse("{}");
+        JsonObjectWriter result = new JsonObjectWriter();
+        session.identity().expiry().ifPresent(expiry -> result.add("expiresAt", expiry.getEpochSecond()));
+        return result.toString();
     }
 }

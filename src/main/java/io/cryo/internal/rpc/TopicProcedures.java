@@ -1,5 +1,6 @@
 package io.cryo.internal.rpc;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.internal.broker.Content;
@@ -63,19 +64,20 @@ final class TopicProcedures {
                 new NotificationSink(session, selector, extensions),
                 ownSubscriptions(session, selector));
         call.replied().thenRun(subscription::release);
-        CompletionStage<String> recovered = since.isEmpty()
-                ? subscription.ready().thenApply(ready -> "")
+        CompletionStage<JsonObjectWriter> outcome = since.isEmpty()
+                ? subscription.ready().thenApply(ready -> selector.isPattern() ? new JsonObjectWriter() : write(subscription.position()))
                 : hub.recover(Map.of(subscription, new ReplayStart.After(since.get())))
-                        .thenApply(complete -> ",\"recovered\":" + complete);
-        return recovered
-                .thenApply(verdict -> selector.isPattern()
-                        ? NOTHING
-                        : "{" + NotificationSink.members(subscription.position()) + verdict + "}")
+                        .thenApply(complete -> write(subscription.position()).add("recovered", complete));
+        return outcome.thenApply(JsonObjectWriter::toString)
                 .whenComplete((result, failure) -> {
                     if (failure != null) {
                         subscription.close();
                     }
                 });
+    }
+
+    private static JsonObjectWriter write(Position position) {
+        return NotificationSink.addPosition(new JsonObjectWriter(), position);
     }
 
     private static Position position(JsonObject since) {
@@ -111,7 +113,7 @@ final class TopicProcedures {
                         // A filter's drop is meant to look like success.
                         ? hub.position(publication.topic())
                         : completedFuture(published.position()))
-                .thenApply(position -> "{" + NotificationSink.members(position) + "}");
+                .thenApply(position -> write(position).toString());
     }
 
     private CompletionStage<String> whisper(Call call) {
@@ -145,9 +147,8 @@ final class TopicProcedures {
         hub.authorize(call.session(), topic, TopicAction.SUBSCRIBE);
         return hub.presence()
                 .members(topic)
-                .thenApply(members -> members.stream()
-                        .map(member -> "{\"id\":" + Json.quote(member.id()) + ",\"info\":" + member.info() + "}")
-                        .collect(Collectors.joining(",", "{\"members\":[", "]}")));
+                .thenApply(members -> new JsonObjectWriter().addObjects("members", members.stream()
+                        .map(member -> new JsonObjectWriter().add("id", member.id()).addRaw("info", member.info()))).toString());
     }
 
     private static String topic(Call call) {

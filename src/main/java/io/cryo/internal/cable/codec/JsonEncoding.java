@@ -1,5 +1,6 @@
 package io.cryo.internal.cable.codec;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.json.Json;
@@ -14,7 +15,8 @@ public final class JsonEncoding extends Encoding {
     private JsonEncoding() {}
 
     static String headText(String identifier) {
-        return "{\"identifier\":" + Json.quote(identifier) + ",";
+        String whole = new JsonObjectWriter().add("identifier", identifier).toString();
+        return whole.substring(0, whole.length() - 1) + ",";
     }
 
     static String tailText(Reply broadcast) {

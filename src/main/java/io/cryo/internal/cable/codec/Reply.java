@@ -1,5 +1,6 @@
 package io.cryo.internal.cable.codec;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.json.Json;
 import io.cryo.topic.Member;
@@ -163,22 +164,19 @@ public record Reply(
             Extras extras = type == null ? null : new Extras(type, JsonValue.EMPTY_JSON_OBJECT);
             return new Reply(Type.DATA, null, event.content().asJson(), place, null, null, extras);
         }
-        return presence(
-                null,
-                event.type() == Envelope.Type.JOIN
-                        ? "{\"type\":\"join\","
-                                + member(event.memberId(), event.content().asJson()) + "}"
-                        : "{\"type\":\"leave\",\"id\":" + Json.quote(event.memberId()) + "}");
+        JsonObjectWriter change = event.type() == Envelope.Type.JOIN
+                ? new JsonObjectWriter().add("type", "join").add("id", event.memberId()).addRaw("info", event.content().asJson())
+                : new JsonObjectWriter().add("type", "leave").add("id", event.memberId());
+        return presence(null, change.toString());
     }
 
     /** The answer to a presence query, as JSON. */
     public static String presenceInfo(List<Member> members, boolean withRecords) {
-        String records = !withRecords || members.isEmpty()
-                ? ""
-                : members.stream()
-                        .map(each -> "{" + member(each.id(), each.info()) + "}")
-                        .collect(Collectors.joining(",", ",\"records\":[", "]"));
-        return "{\"type\":\"info\",\"total\":" + members.size() + records + "}";
+        JsonObjectWriter info = new JsonObjectWriter().add("type", "info").add("total", members.size());
+        if (withRecords && !members.isEmpty()) {
+            info.addObjects("records", members.stream().map(each -> new JsonObjectWriter().add("id", each.id()).addRaw("info", each.info())));
+        }
+        return info.toString();
     }
 
     /** For the encodings whose strings are UTF-8 without escapes, which cannot hold half a surrogate pair. */
@@ -192,9 +190,7 @@ public record Reply(
         return new String(points, 0, points.length);
     }
 
-    private static String member(String id, String info) {
-        return "\"id\":" + Json.quote(id) + ",\"info\":" + info;
-    }
+    
 
     /** The position that the frame carries: only data has one. */
     @Nullable
@@ -203,38 +199,26 @@ public record Reply(
     }
 
     String toJson() {
-        StringJoiner json = new StringJoiner(",", "{", "}");
-        if (type != Type.DATA) {
-            json.add("\"type\":\"" + type.wireName() + '"');
-        } else if (extras != null && extras.type() != null) {
-            json.add("\"type\":" + Json.quote(extras.type()));
-        }
-        if (identifier != null) {
-            json.add("\"identifier\":" + Json.quote(identifier));
-        }
-        if (message != null) {
-            json.add("\"message\":" + message);
-        }
+        JsonObjectWriter json = new JsonObjectWriter()
+                .add("type", type == Type.DATA ? customType() : type.wireName())
+                .add("identifier", identifier)
+                .addRaw("message", message);
         Place at = dataPlace();
         if (at != null) {
-            json.add("\"stream_id\":" + Json.quote(at.stream()));
-            json.add("\"epoch\":" + Json.quote(at.position().epoch()));
-            json.add("\"offset\":" + at.position().offset());
+            json.add("stream_id", at.stream()).add("epoch", at.position().epoch()).add("offset", at.position().offset());
         }
         if (welcome != null) {
-            json.add("\"sid\":" + Json.quote(welcome.sid()));
+            json.add("sid", welcome.sid());
             List<String> restored = welcome.restoredIds();
             if (restored != null) {
-                json.add(restored.stream()
-                        .map(Json::quote)
-                        .collect(Collectors.joining(",", "\"restored\":true,\"restored_ids\":[", "]")));
+                json.add("restored", true).addStrings("restored_ids", restored);
             }
         }
         if (goodbye != null) {
-            json.add("\"reason\":" + Json.quote(goodbye.reason()) + ",\"reconnect\":" + goodbye.reconnect());
+            json.add("reason", goodbye.reason()).add("reconnect", goodbye.reconnect());
         }
         if (extras != null) {
-            extras.members().forEach((name, value) -> json.add(Json.quote(name) + ":" + Json.serialize(value)));
+            extras.members().forEach(json::addValue);
         }
         return json.toString();
     }

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable.rpc;
 
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.json.Json;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
@@ -16,7 +17,7 @@ final class RpcJson {
     private RpcJson() {}
 
     static String write(RpcRequest request) {
-        JsonObjectBuilder json = Json.provider().createObjectBuilder();
+        JsonObjectWriter json = new JsonObjectWriter();
         if (request instanceof RpcRequest.Command command) {
             json.add("command", command.command())
                     .add("identifier", command.identifier())
@@ -26,20 +27,19 @@ final class RpcJson {
             }
         } else if (request instanceof RpcRequest.Disconnect disconnect) {
             json.add("identifiers", disconnect.identifiers())
-                    .add("subscriptions", Json.provider().createArrayBuilder(disconnect.subscriptions()));
+                    .addStrings("subscriptions", disconnect.subscriptions());
         }
         RpcRequest.Env env = request.env();
-        JsonObjectBuilder envJson = Json.provider()
-                .createObjectBuilder()
+        JsonObjectWriter envJson = new JsonObjectWriter()
                 .add("url", env.url())
-                .add("headers", Json.provider().createObjectBuilder(env.headers()));
+                .add("headers", JsonObjectWriter.of(env.headers()));
         if (!env.connectionState().isEmpty()) {
-            envJson.add("cstate", Json.provider().createObjectBuilder(env.connectionState()));
+            envJson.add("cstate", JsonObjectWriter.of(env.connectionState()));
         }
         if (!env.subscriptionState().isEmpty()) {
-            envJson.add("istate", Json.provider().createObjectBuilder(env.subscriptionState()));
+            envJson.add("istate", JsonObjectWriter.of(env.subscriptionState()));
         }
-        return Json.serialize(json.add("env", envJson).build());
+        return json.add("env", envJson).toString();
     }
 
     /** An absent or null member is empty. One of another type throws {@link RpcFailure}, and is never passed over. */
