@@ -5,6 +5,7 @@ import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.topic.SessionSubscription;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** The Bayeux side of a session, from its handshake to its expiry. */
 final class BayeuxClient implements ProtocolHandler {
     private static final SessionEnd EXPIRED =
-            new SessionEnd(SessionEnd.Cause.SILENT, SessionEnd.CLIENT_FAULT_CODE, "no connect came in time");
+            new SessionEnd(SessionEnd.Cause.SILENT, CloseCode.CLIENT_FAULT, "no connect came in time");
 
     /** A slow handler can keep a client's connects out, so it postpones the expiry; one that hangs must not for ever. */
     private static final int MAX_REPRIEVES = 10;

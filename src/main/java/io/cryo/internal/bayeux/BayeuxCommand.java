@@ -1,13 +1,13 @@
 package io.cryo.internal.bayeux;
 
-import java.util.Objects;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;

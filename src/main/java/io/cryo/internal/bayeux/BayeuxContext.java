@@ -1,11 +1,10 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionSettings;
 import io.cryo.internal.topic.TopicHub;
-import jakarta.json.JsonObject;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 

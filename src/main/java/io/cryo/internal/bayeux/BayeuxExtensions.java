@@ -1,17 +1,16 @@
 package io.cryo.internal.bayeux;
 
-import java.util.NoSuchElementException;
-
-import io.cryo.internal.json.Json;
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.ConnectRequest;
 import io.cryo.bayeux.IncomingExtension;
 import io.cryo.bayeux.OutgoingExtension;
 import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.util.Log;
 import jakarta.json.JsonObject;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
@@ -92,7 +91,9 @@ final class BayeuxExtensions {
             LOG.warn("The outgoing extensions do not see a Bayeux reply that exceeds the limits of the JSON parser");
             return reply.toString();
         }
-        return run(outgoing, OutgoingExtension::outgoing, session, message) ? Json.serialize(message.json()) : reply.toString();
+        return run(outgoing, OutgoingExtension::outgoing, session, message)
+                ? Json.serialize(message.json())
+                : reply.toString();
     }
 
     private <E> boolean run(

@@ -1,10 +1,6 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.internal.json.JsonObjectWriter;
-import io.cryo.internal.json.Json;
-import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
-import jakarta.json.JsonValue;
 import java.time.Duration;
 
 /** Replies and their advice. Advice is always complete, since CometD replaces what it has and Faye merges. */
@@ -28,8 +24,8 @@ final class BayeuxReplies {
     private static JsonObjectWriter echo(BayeuxCommand command) {
         JsonObjectWriter reply = new JsonObjectWriter();
         command.echoedFields().forEach(reply::addValue);
- return reply;
- }
+        return reply;
+    }
 
     /** If the error had to be respelled for the client, its exact text goes along in {@code ext.error}. */
     JsonObjectWriter failure(BayeuxCommand command, BayeuxError error, ClientFamily dialect) {

@@ -1,9 +1,8 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
-import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
@@ -11,8 +10,6 @@ import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.topic.SubscriptionSink;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
-import java.util.Optional;
 import java.util.function.Function;
 
 /** Sends a topic's messages to one client. Bayeux has no word for a gap, so a client that misses one starts anew. */
@@ -21,7 +18,8 @@ final class DeliverySink implements SubscriptionSink {
     /** The metadata that holds the forwarded part of a publish's {@code ext}, as JSON. */
     static final String EXT = "bayeux.ext";
 
-    private static final Function<Envelope, Payload> FRAME = event -> MessageArrays.of(write(event).toString());
+    private static final Function<Envelope, Payload> FRAME =
+            event -> MessageArrays.of(write(event).toString());
     private static final Function<Envelope, JsonObject> OBJECT = event -> Json.toTree(write(event));
     private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(ClientFamily.FAYE);
     private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(ClientFamily.COMETD);
@@ -44,7 +42,9 @@ final class DeliverySink implements SubscriptionSink {
             return;
         }
         if (extensions.hasOutgoing()) {
-            extensions.delivery(session, event.encoded(OBJECT)).ifPresent(own -> send(MessageArrays.of(Json.serialize(own)), receipt));
+            extensions
+                    .delivery(session, event.encoded(OBJECT))
+                    .ifPresent(own -> send(MessageArrays.of(Json.serialize(own)), receipt));
         } else {
             send(event.encoded(FRAME), receipt);
         }

@@ -5,6 +5,7 @@ import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WireMessage;
@@ -68,10 +69,10 @@ final class EventSourceTransport extends LinkWriter {
     /** Ends the stream, after telling the client why if there is an error. */
     void close(@Nullable BayeuxError error) {
         if (error == null) {
-            hangUp(null, 1000, "");
+            hangUp(null, CloseCode.NORMAL, "");
         } else {
             context.refuse(client.session(), caller, connect, error)
-                    .thenAccept(answer -> hangUp(event(MessageArrays.join(answer.frames())), 1000, ""));
+                    .thenAccept(answer -> hangUp(event(MessageArrays.join(answer.frames())), CloseCode.NORMAL, ""));
         }
     }
 

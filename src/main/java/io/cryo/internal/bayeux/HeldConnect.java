@@ -1,13 +1,11 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.outbox.BatchWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WriteCallback;
-import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +27,8 @@ final class HeldConnect implements BatchWriter {
         this.client = client;
         this.caller = caller;
         // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
-        this.command = new BayeuxCommand(Json.provider().createObjectBuilder(command.echoedFields()).build());
+        this.command = new BayeuxCommand(
+                Json.provider().createObjectBuilder(command.echoedFields()).build());
         long timeout = context.settings().timeout().toMillis();
         long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;
         patience = Duration.ofMillis(Math.max(0, Math.min(asked, timeout)));

@@ -27,8 +27,8 @@ final class MessageArrays {
 
     /** Wraps the JSON text of one message in an array. */
     static Payload of(String message) {
- return Payload.text('[' + message + ']');
- }
+        return Payload.text('[' + message + ']');
+    }
 
     /** One array with the elements of all, none of which is empty. */
     static Payload join(List<Payload> frames) {

@@ -1,6 +1,5 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.ConnectRequest;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.RefusalReason;
@@ -12,6 +11,7 @@ import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.transport.Payload;
 import java.util.List;

@@ -1,14 +1,13 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.TopicAction;
 import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
 import jakarta.json.JsonValue;
 import java.util.List;
 import java.util.Map;

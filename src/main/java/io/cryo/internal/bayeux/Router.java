@@ -6,6 +6,7 @@ import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Router {
     private static final int MAX_HELD_ID_LENGTH = 256;
     private static final SessionEnd DISCONNECTED =
-            new SessionEnd(SessionEnd.Cause.CLIENT, 1000, "the client disconnected");
+            new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.NORMAL, "the client disconnected");
 
     private final BayeuxContext context;
     private final SubscribeHandler subscriptions;

@@ -1,13 +1,11 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.bayeux.BayeuxService;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.util.Tracing;
 import io.cryo.topic.TopicAction;
-import jakarta.json.JsonObjectBuilder;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -101,13 +99,15 @@ final class Services {
     }
 
     private CompletableFuture<Answer> acknowledge(BayeuxClient client, Caller caller, BayeuxCommand command) {
-        return context.answer(
-                client.session(), caller, BayeuxReplies.success(command));
+        return context.answer(client.session(), caller, BayeuxReplies.success(command));
     }
 
     private CompletableFuture<Answer> respond(
             BayeuxClient client, Caller caller, BayeuxCommand command, Object result) {
-        JsonObjectWriter response = new JsonObjectWriter().addValue("id", command.json().get("id")).add("channel", command.channel()).addValue("data", EditableMessage.toJson(result));
+        JsonObjectWriter response = new JsonObjectWriter()
+                .addValue("id", command.json().get("id"))
+                .add("channel", command.channel())
+                .addValue("data", EditableMessage.toJson(result));
         // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
         if (client.dialect() == ClientFamily.COMETD) {
             response.add("successful", true);

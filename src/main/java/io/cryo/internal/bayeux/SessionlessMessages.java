@@ -1,6 +1,5 @@
 package io.cryo.internal.bayeux;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.Protocol;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
@@ -8,12 +7,12 @@ import io.cryo.internal.auth.BearerToken;
 import io.cryo.internal.auth.PendingHandshakes;
 import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
-import jakarta.json.JsonObjectBuilder;
 import jakarta.json.JsonValue;
 import java.time.Duration;
 import java.util.Collections;
@@ -30,7 +29,7 @@ final class SessionlessMessages {
             List.of("websocket", "eventsource", "long-polling", "cross-origin-long-polling", "callback-polling");
 
     private static final SessionEnd PUBLISHED =
-            new SessionEnd(SessionEnd.Cause.CLIENT, 1000, "published without a handshake");
+            new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.NORMAL, "published without a handshake");
 
     private final BayeuxContext context;
     private final Authenticator authenticator;
@@ -104,8 +103,7 @@ final class SessionlessMessages {
             Session session = open(caller, admitted, opening -> new Visitor());
             CompletableFuture<Session> turn = new CompletableFuture<>();
             CompletionStage<Answer> answer = turn.thenCompose(action::apply)
-                    .thenCompose(published -> context.answer(
-                            session, caller, BayeuxReplies.success(command)))
+                    .thenCompose(published -> context.answer(session, caller, BayeuxReplies.success(command)))
                     .whenComplete((sent, failure) -> session.close(PUBLISHED));
             session.submit(() -> {
                 if (session.isOpen()) {

@@ -9,6 +9,7 @@ import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.util.LimitedExecutor;
@@ -26,11 +27,6 @@ import org.jspecify.annotations.Nullable;
  * return here whichever way that client's deliveries go, and reading pauses while too many are owed.
  */
 final class WebSocketTransport extends LinkWriter {
-    private static final int NORMAL = 1000;
-    private static final int WRONG_TYPE = 1003;
-    private static final int MALFORMED = 1007;
-    private static final int AGAINST_POLICY = 1008;
-    private static final int OVERLOADED = SessionEnd.SERVER_FAULT_CODE;
 
     private final BayeuxContext context;
     private final Router router;
@@ -70,11 +66,11 @@ final class WebSocketTransport extends LinkWriter {
                 .handshakes()
                 .begin(
                         authenticator.handshakeTimeout(),
-                        () -> socket.close(AGAINST_POLICY, "no client used this socket in time"))
+                        () -> socket.close(CloseCode.POLICY_VIOLATION, "no client used this socket in time"))
                 .orElse(null);
         if (socket.halfOpen == null) {
             socket.close(
-                    OVERLOADED,
+                    CloseCode.SERVER_FAULT,
                     authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES).message());
         }
         return socket;
@@ -139,11 +135,11 @@ final class WebSocketTransport extends LinkWriter {
         boolean isOversize = frame.length() > settings.maxRequestSize();
         Optional<Batch> batch = isOversize ? OversizeBatch.vetoed(frame, settings.maxBatch()) : Batch.parse(frame);
         if (batch.isEmpty() && isOversize) {
-            close(SessionEnd.TOO_BIG_CODE, "larger than cryo.bayeux.max-request-size");
+            close(CloseCode.TOO_BIG, "larger than cryo.bayeux.max-request-size");
         } else if (batch.isEmpty()) {
-            close(MALFORMED, "expected a JSON array of Bayeux messages");
+            close(CloseCode.INVALID_PAYLOAD, "expected a JSON array of Bayeux messages");
         } else if (batch.get().size() > settings.maxBatch()) {
-            close(SessionEnd.TOO_BIG_CODE, "more messages than cryo.bayeux.max-batch-size");
+            close(CloseCode.TOO_BIG, "more messages than cryo.bayeux.max-batch-size");
         } else if (router.isBusy(batch.get().commands(), owner)) {
             closeAsBusy();
         } else {
@@ -225,7 +221,7 @@ final class WebSocketTransport extends LinkWriter {
                 return;
             }
         }
-        close(SessionEnd.LOST_CODE, "");
+        close(CloseCode.LOST, "");
     }
 
     /** Takes no more messages, and closes once it has written the replies that it owes. */
@@ -237,7 +233,7 @@ final class WebSocketTransport extends LinkWriter {
             closing = true;
         }
         if (!closeIfSettled()) {
-            context.server().timers().after(context.limits().closeTimeout(), () -> close(NORMAL, ""));
+            context.server().timers().after(context.limits().closeTimeout(), () -> close(CloseCode.NORMAL, ""));
         }
     }
 
@@ -247,13 +243,13 @@ final class WebSocketTransport extends LinkWriter {
                 return false;
             }
         }
-        close(NORMAL, "");
+        close(CloseCode.NORMAL, "");
         return true;
     }
 
     @Override
     public void onBinary(ByteBuffer message) {
-        close(WRONG_TYPE, "Bayeux messages are text");
+        close(CloseCode.UNSUPPORTED_DATA, "Bayeux messages are text");
     }
 
     @Override
@@ -290,7 +286,7 @@ final class WebSocketTransport extends LinkWriter {
     }
 
     private void closeAsBusy() {
-        close(OVERLOADED, "too many messages are pending");
+        close(CloseCode.SERVER_FAULT, "too many messages are pending");
     }
 
     private void close(int code, String reason) {

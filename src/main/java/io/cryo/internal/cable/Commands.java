@@ -1,8 +1,8 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;

@@ -1,6 +1,5 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Encoding;
 import io.cryo.internal.cable.codec.EventEncoding;
@@ -8,7 +7,7 @@ import io.cryo.internal.cable.codec.EventIds;
 import io.cryo.internal.cable.codec.HistoryRequest;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
 import java.util.LinkedHashMap;
@@ -29,7 +28,8 @@ record EventsRequest(Encoding encoding, Map<String, Wanted> subscriptions) {
     /** A GET names one subscription in its query. */
     static EventsRequest ofQuery(Request request) {
         String identifier = request.parameter("identifier")
-                .or(() -> request.parameter("channel").map(name -> new JsonObjectWriter().add("channel", name).toString()))
+                .or(() -> request.parameter("channel")
+                        .map(name -> new JsonObjectWriter().add("channel", name).toString()))
                 .or(() -> named(request, "stream", "$pubsub", "stream_name"))
                 .or(() -> named(request, "signed_stream", "$pubsub", "signed_stream_name"))
                 .or(() -> named(request, "turbo_signed_stream_name", "Turbo::StreamsChannel", "signed_stream_name"))
@@ -70,7 +70,10 @@ record EventsRequest(Encoding encoding, Map<String, Wanted> subscriptions) {
 
     private static Optional<String> named(Request request, String parameter, String channel, String key) {
         return request.parameter(parameter)
-                .map(value -> new JsonObjectWriter().add("channel", channel).add(key, value).toString());
+                .map(value -> new JsonObjectWriter()
+                        .add("channel", channel)
+                        .add(key, value)
+                        .toString());
     }
 
     /** An id that cannot be read ends in {@code reject_history}: after a refusal a browser would never come back. */

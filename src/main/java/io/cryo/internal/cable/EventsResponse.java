@@ -10,6 +10,7 @@ import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.util.Timers;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
@@ -17,8 +18,8 @@ import java.util.function.UnaryOperator;
 /** The one answer to a request for events. Its status waits for the channels' decisions. Safe from any thread. */
 final class EventsResponse {
     private static final SessionEnd REJECTED = SessionEnd.badInput("the subscription was rejected");
-    private static final SessionEnd TIMED_OUT = new SessionEnd(
-            SessionEnd.Cause.SERVER_FAULT, SessionEnd.SERVER_FAULT_CODE, "the subscription took too long");
+    private static final SessionEnd TIMED_OUT =
+            new SessionEnd(SessionEnd.Cause.SERVER_FAULT, CloseCode.SERVER_FAULT, "the subscription took too long");
 
     private final CableContext context;
     private final Exchange exchange;

@@ -3,6 +3,7 @@ package io.cryo.internal.cable;
 import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Utf8;
 import java.util.List;
 import java.util.Optional;
@@ -14,42 +15,42 @@ import org.jspecify.annotations.Nullable;
  * @param message null if the client has gone already
  */
 record Farewell(@Nullable Reply message, int code, String reason) {
-    static final SessionEnd REMOTE = new SessionEnd(SessionEnd.Cause.APPLICATION, SessionEnd.NORMAL_CODE, "remote");
+    static final SessionEnd REMOTE = new SessionEnd(SessionEnd.Cause.APPLICATION, CloseCode.GOODBYE, "remote");
     static final SessionEnd REMOTE_RECONNECT =
-            new SessionEnd(SessionEnd.Cause.APPLICATION, SessionEnd.SERVER_FAULT_CODE, "remote");
-
-    private static final int NORMAL = 1000;
-    private static final int GOING_AWAY = 1001;
-    private static final int SERVER_ERROR = 1011;
+            new SessionEnd(SessionEnd.Cause.APPLICATION, CloseCode.SERVER_FAULT, "remote");
 
     static Farewell of(SessionEnd closure) {
         return switch (closure.cause()) {
-            case APPLICATION -> saying("remote", closure.equals(REMOTE_RECONNECT), NORMAL);
-            case REPLACED -> saying("remote", false, NORMAL);
-            case RESTART -> saying("server_restart", true, GOING_AWAY);
-            case TOKEN_EXPIRED -> saying("token_expired", false, NORMAL);
-            case SILENT -> saying("no_pong", true, NORMAL);
-            case TOO_SLOW, OVER_BUDGET -> saying("too_slow", true, NORMAL);
-            case RATE_LIMITED -> saying("rate_limited", true, NORMAL);
-            case SERVER_FAULT -> saying("server_error", true, SERVER_ERROR);
+            case APPLICATION -> saying("remote", closure.equals(REMOTE_RECONNECT), CloseCode.NORMAL);
+            case REPLACED -> saying("remote", false, CloseCode.NORMAL);
+            case RESTART -> saying("server_restart", true, CloseCode.GOING_AWAY);
+            case TOKEN_EXPIRED -> saying("token_expired", false, CloseCode.NORMAL);
+            case SILENT -> saying("no_pong", true, CloseCode.NORMAL);
+            case TOO_SLOW, OVER_BUDGET -> saying("too_slow", true, CloseCode.NORMAL);
+            case RATE_LIMITED -> saying("rate_limited", true, CloseCode.NORMAL);
+            case SERVER_FAULT -> saying("server_error", true, CloseCode.INTERNAL_ERROR);
             case BAD_INPUT -> saying("invalid_request", true, closure.code());
-            case CLIENT, LOST -> new Farewell(null, SessionEnd.LOST_CODE, "");
+            case CLIENT, LOST -> new Farewell(null, CloseCode.LOST, "");
         };
     }
 
     static Farewell of(RefusalReason refusal) {
         if (refusal.isRetryable()) {
-            return saying(refusal == RefusalReason.SHUTTING_DOWN ? "server_restart" : "server_busy", true, GOING_AWAY);
+            return saying(
+                    refusal == RefusalReason.SHUTTING_DOWN ? "server_restart" : "server_busy",
+                    true,
+                    CloseCode.GOING_AWAY);
         }
-        return saying(refusal == RefusalReason.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, NORMAL);
+        return saying(
+                refusal == RefusalReason.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, CloseCode.NORMAL);
     }
 
     /** The first disconnect among a back end's frames. Its reason may be any text, and a close frame holds little. */
     static Optional<Farewell> among(List<Reply> frames) {
         return frames.stream()
                 .flatMap(frame -> Optional.ofNullable(frame.goodbye()).stream()
-                        .map(goodbye ->
-                                new Farewell(frame, NORMAL, Utf8.cut(goodbye.reason(), SessionEnd.MAX_REASON_BYTES))))
+                        .map(goodbye -> new Farewell(
+                                frame, CloseCode.NORMAL, Utf8.cut(goodbye.reason(), CloseCode.MAX_REASON_BYTES))))
                 .findFirst();
     }
 

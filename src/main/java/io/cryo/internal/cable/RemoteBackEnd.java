@@ -1,6 +1,5 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.Identity;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
@@ -14,7 +13,7 @@ import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.cable.rpc.RpcSettings;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.ThrottledWarning;
@@ -125,7 +124,10 @@ final class RemoteBackEnd {
         return Stream.of(identity.attributes().getOrDefault(UserNames.IDENTIFIERS, ""), name)
                 .filter(text -> CableCommand.parseObject(text).isPresent())
                 .findFirst()
-                .orElse(name.isEmpty() ? NO_IDENTIFIERS : new JsonObjectWriter().add("sub", name).toString());
+                .orElse(
+                        name.isEmpty()
+                                ? NO_IDENTIFIERS
+                                : new JsonObjectWriter().add("sub", name).toString());
     }
 
     private static String identifiersOf(RpcReply reply) {

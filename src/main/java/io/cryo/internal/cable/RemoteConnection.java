@@ -1,11 +1,10 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.http.Request;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -202,9 +201,8 @@ final class RemoteConnection {
                 return Steps.DONE;
             }
             Map<String, String> states = new HashMap<>();
-            stateBySubscription.forEach((identifier, state) -> states.put(
-                    identifier,
-                    JsonObjectWriter.of(state).toString()));
+            stateBySubscription.forEach((identifier, state) ->
+                    states.put(identifier, JsonObjectWriter.of(state).toString()));
             disconnect =
                     new RpcRequest.Disconnect(sid, env(states), identifiers, List.copyOf(stateBySubscription.keySet()));
         }

@@ -1,19 +1,15 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.cable.codec.CableCommand;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import jakarta.json.JsonArray;
-import jakarta.json.JsonArrayBuilder;
 import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
 import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,7 +99,9 @@ record SavedSession(
         Seat seat = presence.seat();
         return seat == null
                 ? json
-                : json.add("joined", seat.stream()).add("joinedId", seat.memberId()).add("joinedInfo", seat.info());
+                : json.add("joined", seat.stream())
+                        .add("joinedId", seat.memberId())
+                        .add("joinedInfo", seat.info());
     }
 
     /** Throws if the text was not written by {@link #toJson()}. */

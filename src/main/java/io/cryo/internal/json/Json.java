@@ -1,8 +1,8 @@
 package io.cryo.internal.json;
 
-import jakarta.json.JsonObject;
 import io.cryo.internal.util.OptionalApi;
 import jakarta.json.JsonException;
+import jakarta.json.JsonObject;
 import jakarta.json.JsonValue;
 import jakarta.json.bind.Jsonb;
 import jakarta.json.bind.JsonbBuilder;
@@ -139,8 +139,6 @@ public final class Json {
         return Binding.read(json, type);
     }
 
-    
-
     /**
      * Reads a peer's text as {@link #read(String, Type)} does, but refuses one of whose values JSON-B would cut or change.
      *
@@ -179,28 +177,28 @@ public final class Json {
         static final JsonParserFactory PARSERS = PROVIDER.createParserFactory(Map.of());
 
         static boolean isValid(String text) {
-        try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
-            int depth = 0;
-            do {
-                switch (parser.next()) {
-                    case START_ARRAY, START_OBJECT -> depth++;
-                    case END_ARRAY, END_OBJECT -> depth--;
-                    default -> {}
-                }
-            } while (depth > 0 && depth <= MAX_DEPTH);
-            return depth == 0 && !parser.hasNext();
-        } catch (JsonException | NoSuchElementException invalid) {
-            return false;
-        }
+            try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
+                int depth = 0;
+                do {
+                    switch (parser.next()) {
+                        case START_ARRAY, START_OBJECT -> depth++;
+                        case END_ARRAY, END_OBJECT -> depth--;
+                        default -> {}
+                    }
+                } while (depth > 0 && depth <= MAX_DEPTH);
+                return depth == 0 && !parser.hasNext();
+            } catch (JsonException | NoSuchElementException invalid) {
+                return false;
+            }
         }
 
         static Optional<JsonValue> parse(String text) {
-        try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
-            parser.next();
-            return Optional.of(parser.getValue());
-        } catch (JsonException | UnsupportedOperationException | NumberFormatException hugeNumber) {
-            return Optional.empty();
-        }
+            try (JsonParser parser = PARSERS.createParser(new StringReader(text))) {
+                parser.next();
+                return Optional.of(parser.getValue());
+            } catch (JsonException | UnsupportedOperationException | NumberFormatException hugeNumber) {
+                return Optional.empty();
+            }
         }
     }
 

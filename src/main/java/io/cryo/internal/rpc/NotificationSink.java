@@ -1,11 +1,9 @@
 package io.cryo.internal.rpc;
 
 import io.cryo.internal.broker.Content;
-import org.jspecify.annotations.Nullable;
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.outbox.OutgoingMessage;
@@ -19,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Sends the events of a {@code cryo.subscribe} as notifications, each encoded once per name or pattern. */
 @SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
@@ -30,8 +29,7 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
     @Override
     public void deliver(Envelope event, SendCallback receipt) {
         Payload notification = selector.isPattern()
-                ? event.encoded(BY_PATTERN)
-                        .computeIfAbsent(selector.text(), pattern -> encode(event, pattern))
+                ? event.encoded(BY_PATTERN).computeIfAbsent(selector.text(), pattern -> encode(event, pattern))
                 : event.encoded(BY_NAME);
         session.sendOwn(QueuePolicy.DATA, notification, receipt);
     }
@@ -55,7 +53,10 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
                 notification("cryo.message", addPosition(addData(params, event.content()), event.position()));
             case WHISPER -> notification("cryo.whisper", addData(params, event.content()));
             case JOIN ->
-                presence(event, params.add("event", "join").addRaw("info", event.content().asJson()));
+                presence(
+                        event,
+                        params.add("event", "join")
+                                .addRaw("info", event.content().asJson()));
             case LEAVE -> presence(event, params.add("event", "leave"));
         };
     }
@@ -78,6 +79,9 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
     }
 
     private static Payload notification(String method, JsonObjectWriter params) {
-        return Payload.text(RpcResponses.envelope().add("method", method).add("params", params).toString());
+        return Payload.text(RpcResponses.envelope()
+                .add("method", method)
+                .add("params", params)
+                .toString());
     }
 }

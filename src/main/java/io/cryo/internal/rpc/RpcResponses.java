@@ -1,15 +1,14 @@
 package io.cryo.internal.rpc;
 
-import org.jspecify.annotations.Nullable;
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.beans.BadArgumentsException;
 import io.cryo.internal.beans.ExceptionUnwrapper;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.util.Log;
 import io.cryo.rpc.RpcException;
 import io.cryo.topic.TopicException;
 import jakarta.json.JsonValue;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The text of JSON-RPC responses. */
 final class RpcResponses {
@@ -36,7 +35,8 @@ final class RpcResponses {
     }
 
     private static String error(JsonValue id, int code, String message, @Nullable String dataJson) {
-        JsonObjectWriter error = new JsonObjectWriter().add("code", code).add("message", message).addRaw("data", dataJson);
+        JsonObjectWriter error =
+                new JsonObjectWriter().add("code", code).add("message", message).addRaw("data", dataJson);
         return envelope().addValue("id", id).add("error", error).toString();
     }
 
@@ -47,18 +47,21 @@ final class RpcResponses {
         if (failure instanceof RpcException meant) {
             try {
                 return error(
-                        id,
-                        meant.code(),
-                        message,
-                        meant.data().map(Json::write).orElse(null));
+                        id, meant.code(), message, meant.data().map(Json::write).orElse(null));
             } catch (IllegalArgumentException unwritable) {
                 return failure(id, method, unwritable);
             }
         }
         if (failure instanceof BadArgumentsException bad) {
-            JsonObjectWriter data = new JsonObjectWriter().addObjects("violations", bad.violations().stream()
-                    .map(each -> new JsonObjectWriter().add("path", each.path()).add("message", each.message())));
-            return error(id, RpcException.INVALID_PARAMS, message, bad.violations().isEmpty() ? null : data.toString());
+            JsonObjectWriter data = new JsonObjectWriter()
+                    .addObjects(
+                            "violations",
+                            bad.violations().stream()
+                                    .map(each -> new JsonObjectWriter()
+                                            .add("path", each.path())
+                                            .add("message", each.message())));
+            return error(
+                    id, RpcException.INVALID_PARAMS, message, bad.violations().isEmpty() ? null : data.toString());
         }
         if (failure instanceof TopicException refused) {
             return error(id, codeOf(refused.reason()), message);

@@ -1,9 +1,9 @@
 package io.cryo.internal.rpc;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
 import io.cryo.rpc.RpcException;
 import java.util.Optional;

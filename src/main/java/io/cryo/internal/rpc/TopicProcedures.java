@@ -1,6 +1,5 @@
 package io.cryo.internal.rpc;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.internal.broker.Content;
@@ -8,7 +7,7 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.topic.ReplayStart;
@@ -26,7 +25,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 /** The {@code cryo.*} methods by which a client uses topics and presence. */
 final class TopicProcedures {
@@ -65,15 +63,17 @@ final class TopicProcedures {
                 ownSubscriptions(session, selector));
         call.replied().thenRun(subscription::release);
         CompletionStage<JsonObjectWriter> outcome = since.isEmpty()
-                ? subscription.ready().thenApply(ready -> selector.isPattern() ? new JsonObjectWriter() : write(subscription.position()))
+                ? subscription
+                        .ready()
+                        .thenApply(
+                                ready -> selector.isPattern() ? new JsonObjectWriter() : write(subscription.position()))
                 : hub.recover(Map.of(subscription, new ReplayStart.After(since.get())))
                         .thenApply(complete -> write(subscription.position()).add("recovered", complete));
-        return outcome.thenApply(JsonObjectWriter::toString)
-                .whenComplete((result, failure) -> {
-                    if (failure != null) {
-                        subscription.close();
-                    }
-                });
+        return outcome.thenApply(JsonObjectWriter::toString).whenComplete((result, failure) -> {
+            if (failure != null) {
+                subscription.close();
+            }
+        });
     }
 
     private static JsonObjectWriter write(Position position) {
@@ -147,8 +147,14 @@ final class TopicProcedures {
         hub.authorize(call.session(), topic, TopicAction.SUBSCRIBE);
         return hub.presence()
                 .members(topic)
-                .thenApply(members -> new JsonObjectWriter().addObjects("members", members.stream()
-                        .map(member -> new JsonObjectWriter().add("id", member.id()).addRaw("info", member.info()))).toString());
+                .thenApply(members -> new JsonObjectWriter()
+                        .addObjects(
+                                "members",
+                                members.stream()
+                                        .map(member -> new JsonObjectWriter()
+                                                .add("id", member.id())
+                                                .addRaw("info", member.info())))
+                        .toString());
     }
 
     private static String topic(Call call) {

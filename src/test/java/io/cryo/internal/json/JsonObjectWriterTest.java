@@ -1,11 +1,11 @@
 package io.cryo.internal.json;
 
-import java.lang.invoke.MethodType;
-import java.lang.invoke.MethodHandles;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import jakarta.json.JsonValue;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
@@ -66,7 +66,8 @@ class JsonObjectWriterTest {
     void worksWithNoJsonApiOnTheClassPath() throws Throwable {
         URL product = Json.class.getProtectionDomain().getCodeSource().getLocation();
         try (URLClassLoader bare = new URLClassLoader(new URL[] {product}, ClassLoader.getPlatformClassLoader())) {
-            assertThatThrownBy(() -> bare.loadClass("jakarta.json.JsonValue")).isInstanceOf(ClassNotFoundException.class);
+            assertThatThrownBy(() -> bare.loadClass("jakarta.json.JsonValue"))
+                    .isInstanceOf(ClassNotFoundException.class);
             // Reflection would resolve the signatures of all methods, which a plain call does not.
             Class<?> writer = bare.loadClass(JsonObjectWriter.class.getName());
             Object written = MethodHandles.publicLookup()

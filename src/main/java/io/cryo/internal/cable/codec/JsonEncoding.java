@@ -1,9 +1,9 @@
 package io.cryo.internal.cable.codec;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 import java.util.function.Function;

@@ -1,8 +1,8 @@
 package io.cryo.internal.cable.codec;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.topic.Member;
 import io.cryo.topic.Position;
 import jakarta.json.JsonObject;
@@ -12,8 +12,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.StringJoiner;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -165,7 +163,10 @@ public record Reply(
             return new Reply(Type.DATA, null, event.content().asJson(), place, null, null, extras);
         }
         JsonObjectWriter change = event.type() == Envelope.Type.JOIN
-                ? new JsonObjectWriter().add("type", "join").add("id", event.memberId()).addRaw("info", event.content().asJson())
+                ? new JsonObjectWriter()
+                        .add("type", "join")
+                        .add("id", event.memberId())
+                        .addRaw("info", event.content().asJson())
                 : new JsonObjectWriter().add("type", "leave").add("id", event.memberId());
         return presence(null, change.toString());
     }
@@ -174,7 +175,11 @@ public record Reply(
     public static String presenceInfo(List<Member> members, boolean withRecords) {
         JsonObjectWriter info = new JsonObjectWriter().add("type", "info").add("total", members.size());
         if (withRecords && !members.isEmpty()) {
-            info.addObjects("records", members.stream().map(each -> new JsonObjectWriter().add("id", each.id()).addRaw("info", each.info())));
+            info.addObjects(
+                    "records",
+                    members.stream()
+                            .map(each ->
+                                    new JsonObjectWriter().add("id", each.id()).addRaw("info", each.info())));
         }
         return info.toString();
     }
@@ -190,8 +195,6 @@ public record Reply(
         return new String(points, 0, points.length);
     }
 
-    
-
     /** The position that the frame carries: only data has one. */
     @Nullable
     Place dataPlace() {
@@ -205,7 +208,9 @@ public record Reply(
                 .addRaw("message", message);
         Place at = dataPlace();
         if (at != null) {
-            json.add("stream_id", at.stream()).add("epoch", at.position().epoch()).add("offset", at.position().offset());
+            json.add("stream_id", at.stream())
+                    .add("epoch", at.position().epoch())
+                    .add("offset", at.position().offset());
         }
         if (welcome != null) {
             json.add("sid", welcome.sid());

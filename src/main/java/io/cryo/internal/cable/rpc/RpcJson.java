@@ -1,10 +1,9 @@
 package io.cryo.internal.cable.rpc;
 
-import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
-import jakarta.json.JsonObjectBuilder;
 import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
 import java.util.HashMap;
@@ -26,13 +25,11 @@ final class RpcJson {
                 json.add("data", command.data());
             }
         } else if (request instanceof RpcRequest.Disconnect disconnect) {
-            json.add("identifiers", disconnect.identifiers())
-                    .addStrings("subscriptions", disconnect.subscriptions());
+            json.add("identifiers", disconnect.identifiers()).addStrings("subscriptions", disconnect.subscriptions());
         }
         RpcRequest.Env env = request.env();
-        JsonObjectWriter envJson = new JsonObjectWriter()
-                .add("url", env.url())
-                .add("headers", JsonObjectWriter.of(env.headers()));
+        JsonObjectWriter envJson =
+                new JsonObjectWriter().add("url", env.url()).add("headers", JsonObjectWriter.of(env.headers()));
         if (!env.connectionState().isEmpty()) {
             envJson.add("cstate", JsonObjectWriter.of(env.connectionState()));
         }
