@@ -126,7 +126,7 @@ class ArchitectureTest {
                 .check(PRODUCT);
         noClasses()
                 .that()
-                .resideOutsideOfPackages(internal(List.of("standalone", "testing")))
+                .resideOutsideOfPackages(internal(List.of("container", "standalone", "testing")))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.glassfish..", "org.jboss..", "io.smallrye..")

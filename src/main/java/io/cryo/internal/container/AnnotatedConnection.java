@@ -14,5 +14,5 @@ public interface AnnotatedConnection {
     void addPartialHandlers();
 
     /** Reports how many bytes of an unfinished message the container holds, so that they count as the session's. */
-    void holding(int bytes);
+    void reportBuffered(int bytes);
 }

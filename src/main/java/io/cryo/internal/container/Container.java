@@ -7,6 +7,7 @@ import jakarta.servlet.http.WebConnection;
 import jakarta.websocket.Session;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 
 /**
@@ -14,9 +15,23 @@ import java.util.function.IntConsumer;
  * follows the specifications, and assumes nothing that they do not promise. Safe from any thread.
  */
 public interface Container {
-    /** The standalone server's Tyrus, given its {@code ServerContainer}. This needs no servlet API. */
-    static Container standalone(Object webSockets) {
-        return new TyrusContainer(new ReflectiveAccess("Tyrus"), Optional.of(webSockets));
+    /**
+     * The standalone server, for one connection. Its own frame reader bounds the messages, and it needs no servlet API.
+     *
+     * @param onOpen receives the connection when the annotated endpoint opens
+     */
+    static Container standalone(Consumer<AnnotatedConnection> onOpen) {
+        return new Container() {
+            @Override
+            public String name() {
+                return "the standalone server";
+            }
+
+            @Override
+            public void bound(AnnotatedConnection connection) {
+                onOpen.accept(connection);
+            }
+        };
     }
 
     /** For the log. */

@@ -56,7 +56,9 @@ final class GlassFishContainer extends TyrusContainer {
             ReflectiveAccess.field(session.getClass(), "service").set(session, NO_TIMER);
             return NO_TIMER;
         });
-        return ofRequest;
+        return hooks.<SocketControl>attempt(
+                        ReflectiveAccess.GATHER, () -> new GatheringSocket(ofRequest, new TyrusOutput(session), 2))
+                .orElse(ofRequest);
     }
 
     @Override

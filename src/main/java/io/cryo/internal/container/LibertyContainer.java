@@ -60,7 +60,7 @@ final class LibertyContainer implements Container {
     public SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(
                         ReflectiveAccess.RELEASE,
-                        () -> new LibertySocket(ReflectiveAccess.get(connection, "getDeviceConnLink()"), null))
+                        () -> new LibertySocket(ReflectiveAccess.get(connection, "getDeviceConnLink()")))
                 .orElse(ofRequest);
     }
 
@@ -68,11 +68,13 @@ final class LibertyContainer implements Container {
     public SocketControl adopt(Session session, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
                     Object link = ReflectiveAccess.get(session, "getSessionImpl()", "connLink");
-                    // Only releasing the socket ends a gathered write to a stalled peer, so the two hooks go together.
-                    LibertyOutput output = hooks.attempt(
-                                    "put several frames in one write", () -> new LibertyOutput(link))
-                            .orElse(null);
-                    return new LibertySocket(ReflectiveAccess.get(link, "deviceConnLink"), output);
+                    SocketControl socket = new LibertySocket(ReflectiveAccess.get(link, "deviceConnLink"));
+                    // Only releasing the socket ends a gathered write to a stalled peer, so this hook needs that one.
+                    // Even one message is cheaper here than through Liberty's asynchronous send.
+                    return hooks.<SocketControl>attempt(
+                                    ReflectiveAccess.GATHER,
+                                    () -> new GatheringSocket(socket, new LibertyOutput(link), 1))
+                            .orElse(socket);
                 })
                 .orElse(ofRequest);
     }

@@ -1,14 +1,11 @@
 package io.cryo.internal.container;
 
-import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.rfc6455.WebSocketFrames;
 import io.cryo.internal.util.Log;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -17,11 +14,8 @@ import org.jspecify.annotations.Nullable;
  * Writes a batch beneath Liberty's WebSocket, as one write that does not block. Its asynchronous send would take each
  * message through the selector and the pool. The write takes its turn with Liberty's own pongs and close frame.
  */
-final class LibertyOutput implements InvocationHandler {
+final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
     private static final Log LOG = Log.of(LibertyOutput.class);
-    /** A larger batch is one large message, which gains nothing here. */
-    private static final int MAX_BATCH = 512 << 10;
-
     private static final long ALL_DATA = -1;
     private static final int NO_TIMEOUT = -1;
 
@@ -53,15 +47,11 @@ final class LibertyOutput implements InvocationHandler {
         return found;
     }
 
-    /**
-     * Says whether it took the batch. If not, nothing was written, and the standard API sends it or reports why not.
-     */
-    boolean write(List<WireMessage> messages, WriteCallback callback) {
-        if (messages.stream().mapToLong(WireMessage::size).sum() > MAX_BATCH) {
-            return false;
-        }
+    @Override
+    public boolean write(ByteBuffer frames, WriteCallback callback) {
         try {
-            Object buffer = filled(WebSocketFrames.of(messages));
+            Object buffer = api.allocate.invoke(pool, frames.remaining());
+            ((ByteBuffer) api.bytes.invoke(buffer)).put(frames).flip();
             if (!api.takeTurn.invoke(link, false, false, false).toString().equals("OK")) {
                 api.release.invoke(buffer);
                 return false;
@@ -76,18 +66,6 @@ final class LibertyOutput implements InvocationHandler {
             LOG.debug(() -> "A write failed: " + failure);
             return end(false);
         }
-    }
-
-    private Object filled(List<ByteBuffer> pieces) throws ReflectiveOperationException {
-        int size = 0;
-        for (ByteBuffer piece : pieces) {
-            size += piece.remaining();
-        }
-        Object buffer = api.allocate.invoke(pool, size);
-        ByteBuffer bytes = (ByteBuffer) api.bytes.invoke(buffer);
-        pieces.forEach(bytes::put);
-        bytes.flip();
-        return buffer;
     }
 
     /** Liberty's word that a write which could not finish at once has ended. */

@@ -1,13 +1,9 @@
 package io.cryo.internal.container;
 
-import io.cryo.internal.transport.WireMessage;
-import io.cryo.internal.transport.WriteCallback;
 import io.cryo.internal.util.Log;
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.Socket;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** The socket beneath a connection on Liberty, which is slow to give up on a stalled peer, or never does. */
 final class LibertySocket implements SocketControl {
@@ -15,25 +11,13 @@ final class LibertySocket implements SocketControl {
 
     private final Object tcpLink;
     private final Socket socket;
-    private final @Nullable LibertyOutput output;
 
-    LibertySocket(Object deviceLink, @Nullable LibertyOutput output) throws ReflectiveOperationException {
+    LibertySocket(Object deviceLink) throws ReflectiveOperationException {
         // TLS is a link of its own, above that of TCP.
         tcpLink = deviceLink.getClass().getSimpleName().equals("TCPConnLink")
                 ? deviceLink
                 : ReflectiveAccess.get(deviceLink, "getDeviceLink()");
         socket = (Socket) ReflectiveAccess.get(tcpLink, "getSocketIOChannel()", "getSocket()");
-        this.output = output;
-    }
-
-    @Override
-    public boolean gathersWrites() {
-        return output != null;
-    }
-
-    @Override
-    public boolean write(List<WireMessage> messages, WriteCallback callback) {
-        return output != null && output.write(messages, callback);
     }
 
     /** Liberty leaves an upgraded connection's socket open after {@code WebConnection.close()}. */

@@ -15,6 +15,9 @@ final class ReflectiveAccess {
     /** The purpose of a hook that every servlet container needs. */
     static final String RELEASE = "close the socket of a peer that has stopped reading";
 
+    /** The purpose of the hooks behind {@link GatheringSocket}. */
+    static final String GATHER = "put several frames in one write";
+
     private static final Log LOG = Log.of(ReflectiveAccess.class);
 
     private final String server;

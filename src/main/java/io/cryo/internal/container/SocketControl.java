@@ -29,8 +29,8 @@ public interface SocketControl {
         return false;
     }
 
-    /** Whether {@link #write} is worth trying. */
-    default boolean gathersWrites() {
+    /** Whether {@link #write} is worth trying for a batch of so many messages. */
+    default boolean gathersWrites(int messages) {
         return false;
     }
 

@@ -109,7 +109,7 @@ class TyrusContainer implements Container {
         @Override
         public boolean add(ByteBuffer fragment) {
             joined = Fragments.append(
-                    joined, fragment, connection.session().getMaxBinaryMessageBufferSize(), connection::holding);
+                    joined, fragment, connection.session().getMaxBinaryMessageBufferSize(), connection::reportBuffered);
             return true;
         }
 
@@ -127,7 +127,7 @@ class TyrusContainer implements Container {
         public void clear() {
             if (joined != null) {
                 joined = null;
-                connection.holding(0);
+                connection.reportBuffered(0);
             }
         }
     }

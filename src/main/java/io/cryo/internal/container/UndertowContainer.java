@@ -79,11 +79,15 @@ record UndertowContainer(ReflectiveAccess hooks) implements Container {
                     Object handler = ReflectiveAccess.get(session, "frameHandler");
                     ReflectiveAccess.field(handler.getClass(), "executor")
                             .set(handler, (Executor) task -> runOn(ioThread, task));
-                    return new Pausable(
+                    SocketControl socket = new Pausable(
                             ofRequest,
                             ioThread,
                             () -> ReflectiveAccess.call(suspend, channel),
                             () -> ReflectiveAccess.call(resume, channel));
+                    return hooks.<SocketControl>attempt(
+                                    ReflectiveAccess.GATHER,
+                                    () -> new GatheringSocket(socket, new UndertowOutput(channel), 2))
+                            .orElse(socket);
                 })
                 .orElse(ofRequest);
     }

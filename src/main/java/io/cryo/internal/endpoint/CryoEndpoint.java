@@ -154,8 +154,8 @@ public class CryoEndpoint {
         }
 
         @Override
-        public void holding(int bytes) {
-            receiver.holding(bytes);
+        public void reportBuffered(int bytes) {
+            receiver.reportBuffered(bytes);
         }
     }
 }

@@ -35,7 +35,8 @@ public final class FrameDecoder implements Decoder.Binary<ReceivedFrame> {
         }
     }
 
-    void init(Map<String, Object> userProperties) {
+    /** Finds the slot in the user properties of the connection's session. */
+    public void init(Map<String, Object> userProperties) {
         slot = (Slot) userProperties.get(SLOT);
     }
 

@@ -3,19 +3,16 @@ package io.cryo.internal.standalone;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.cryo.internal.standalone.tyrus.Refragmenter;
 import io.cryo.internal.transport.rfc6455.ClientFrames;
 import io.cryo.internal.transport.rfc6455.RecordedLink;
 import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
-/** Holds the two readers of WebSocket frames to each other, on any bytes in any pieces. */
+/** The reader of WebSocket frames gives the same result for any bytes, whole or in any pieces. */
 class FrameFuzzTest {
-    private static final int LIMIT = 3 * Refragmenter.FRAGMENT;
+    private static final int LIMIT = 12 << 10;
     private static final int[] FIRST_BYTES = {0x82, 0x82, 0x81, 0x02, 0x00, 0x80, 0x89, 0x8A};
     private static final int[] LENGTHS = {0, 1, 125, 126, 4095, 4096, 4097, 8192, 9000, LIMIT};
 
@@ -28,36 +25,6 @@ class FrameFuzzTest {
 
         assertThat(split.events).isEqualTo(whole.events).doesNotContain("release");
         assertThat(split.writes).isEqualTo(whole.writes);
-        assertThat(withoutEnding(refragmented(input, pieces).events)).isEqualTo(withoutEnding(whole.events));
-    }
-
-    private static RecordedLink refragmented(byte[] input, Random pieces) {
-        RecordedLink behind = new RecordedLink(LIMIT);
-        Refragmenter refragmenter = new Refragmenter(LIMIT, new Refragmenter.Sink() {
-            @Override
-            public void pass(ByteBuffer frames) {
-                assertThat(frames.remaining()).isLessThan(3 * Refragmenter.FRAGMENT);
-                behind.receive(RecordedLink.bytesOf(frames));
-            }
-
-            @Override
-            public void refuse(int code, String reason) {
-                assertThat(code).isIn(1002, 1009);
-            }
-        });
-        for (int from = 0; from < input.length; ) {
-            int count = Math.min(1 + pieces.nextInt(1 << pieces.nextInt(15)), input.length - from);
-            refragmenter.read(ByteBuffer.wrap(input, from, count));
-            from += count;
-        }
-        return behind;
-    }
-
-    /** The two may find a fault at different bytes, but never deliver different messages. */
-    private static List<String> withoutEnding(List<String> events) {
-        return events.stream()
-                .filter(event -> !event.startsWith("closed") && !event.equals("finish"))
-                .toList();
     }
 
     @Test

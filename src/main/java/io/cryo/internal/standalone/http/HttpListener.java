@@ -2,7 +2,8 @@ package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.feature.ServerContext;
-import io.cryo.internal.standalone.tyrus.TyrusWebSockets;
+import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.standalone.tyrus.EndpointHost;
 import io.cryo.internal.transport.rfc6455.DirectLink;
 import io.cryo.internal.transport.rfc6455.Transport;
 import io.cryo.internal.util.Log;
@@ -68,9 +69,15 @@ public final class HttpListener {
     private HttpListener(ServerContext server, ListenerSettings settings) {
         this.server = server;
         this.settings = settings;
-        webSockets = settings.transport() == Transport.DIRECT
-                ? (socket, request, accepted) -> DirectLink.open(socket, accepted)
-                : new TyrusWebSockets(server);
+        if (settings.transport() == Transport.DIRECT) {
+            webSockets = (socket, request, accepted) -> DirectLink.open(socket, accepted);
+        } else {
+            EndpointHost endpoint = new EndpointHost(server);
+            webSockets = (socket, request, accepted) -> DirectLink.open(
+                    socket,
+                    new Upgrade.Accepted(
+                            accepted.subprotocol(), accepted.maxMessageSize(), endpoint.openerFor(request, accepted)));
+        }
         lobby = new PendingConnections(server);
         threads = new OwnedThreads(keepingAlive(server.host().threads()), "cryo-network");
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);

@@ -79,7 +79,7 @@ public final class MessageReceiver {
     }
 
     /** The container itself holds so many bytes of an unfinished message. */
-    public void holding(int bytes) {
+    public void reportBuffered(int bytes) {
         LinkListener listener = listenerFor(null, 0);
         if (listener != null) {
             listener.onPartial(bytes);

@@ -116,7 +116,7 @@ public class SessionLink implements Link {
      */
     protected final <M> void writeObjects(List<M> messages, Function<M, WireMessage> encoder, WriteCallback callback) {
         List<WireMessage> encoded = null;
-        if (socket.gathersWrites()) {
+        if (socket.gathersWrites(messages.size())) {
             encoded = new ArrayList<>(messages.size());
             for (M message : messages) {
                 encoded.add(encoder.apply(message));
