@@ -25,11 +25,18 @@ final class UndertowOutput implements GatheringSocket.Output, InvocationHandler 
     private final Object completion;
 
     UndertowOutput(Object channel) throws ReflectiveOperationException {
-        Api found = known;
-        api = found == null ? new Api(channel) : found;
-        known = api;
+        api = apiOf(channel);
         this.channel = channel;
         completion = Proxy.newProxyInstance(api.callback.getClassLoader(), new Class<?>[] {api.callback}, this);
+    }
+
+    private static Api apiOf(Object channel) throws ReflectiveOperationException {
+        Api found = known;
+        if (found == null) {
+            found = new Api(channel);
+            known = found;
+        }
+        return found;
     }
 
     @Override

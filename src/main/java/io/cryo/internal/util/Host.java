@@ -14,6 +14,14 @@ public interface Host {
     /** The priority of a component, seen through any proxy; {@link Integer#MAX_VALUE} if it has none. */
     int priorityOf(Object component);
 
+    /**
+     * The classes whose methods run when a component is called: for a CDI proxy, the class of the bean and those of its
+     * decorators. Where those are unknown, the result is the object's own class, which for a proxy overrides every method.
+     */
+    default List<Class<?>> classesBehind(Object component) {
+        return List.of(component.getClass());
+    }
+
     /** The application's beans whose class matches, with any qualifier and scope. Asked at the start. */
     List<Bean> beans(Predicate<Class<?>> matching);
 

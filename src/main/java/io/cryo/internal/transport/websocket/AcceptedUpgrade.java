@@ -1,9 +1,9 @@
 package io.cryo.internal.transport.websocket;
 
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Upgrade;
-import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.Session;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +40,7 @@ public record AcceptedUpgrade(
         if (session.getUserProperties().remove(KEY) instanceof AcceptedUpgrade admission) {
             return admission;
         }
-        SessionCloser.closeNow(session, CloseCodes.VIOLATED_POLICY.getCode(), "not admitted");
+        SessionCloser.closeNow(session, CloseCode.POLICY_VIOLATION, "not admitted");
         return null;
     }
 

@@ -1,12 +1,12 @@
 package io.cryo.internal.transport.websocket;
 
+import io.cryo.internal.transport.CloseCode;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.transport.Fragments;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.util.Log;
 import jakarta.websocket.CloseReason;
-import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.MessageHandler;
 import jakarta.websocket.PongMessage;
 import jakarta.websocket.Session;
@@ -170,7 +170,7 @@ public final class MessageReceiver {
             parts = null;
         } else if ((earlier == null ? 0L : earlier.position()) + size > limit) {
             dropParts(listener);
-            current.refuse(CloseCodes.TOO_BIG.getCode(), "message too large");
+            current.refuse(CloseCode.TOO_BIG, "message too large");
             return null;
         }
         return listener;

@@ -1,12 +1,13 @@
 package io.cryo.internal.transport.websocket;
 
+import io.cryo.internal.transport.CloseCode;
+import io.cryo.internal.transport.CloseStatus;
 import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
 import io.cryo.internal.util.Log;
-import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.RemoteEndpoint;
 import jakarta.websocket.Session;
 import java.io.IOException;
@@ -20,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 /** A link on a Jakarta WebSocket session. Neither the container nor the listener is called under its lock. */
 public class SessionLink implements Link {
     private static final Log LOG = Log.of(SessionLink.class);
-    private static final int LOST = CloseCodes.CLOSED_ABNORMALLY.getCode();
 
     private final Session session;
     private final RemoteEndpoint.Async remote;
@@ -37,12 +37,10 @@ public class SessionLink implements Link {
     /** Null until the opener has returned, and again once it has heard of the close. */
     private volatile @Nullable LinkListener listener;
     /** The first cause of the end, once there is one. */
-    private @Nullable Ending ending;
+    private @Nullable CloseStatus ending;
 
     private @Nullable BatchWrite writing;
     private boolean aborted;
-
-    private record Ending(int code, String reason) {}
 
     protected SessionLink(Session session, AcceptedUpgrade admission) {
         this.session = session;
@@ -199,21 +197,21 @@ public class SessionLink implements Link {
             }
             aborted = true;
         }
-        boolean wasOpen = end(LOST, "");
+        boolean wasOpen = end(CloseCode.LOST, "");
         closer.offThread(() -> {
             reportEnd();
             socket.release();
             if (wasOpen) {
-                closer.closeStalled(() -> SessionCloser.closeNow(session, CloseCodes.GOING_AWAY.getCode(), ""));
+                closer.closeStalled(() -> SessionCloser.closeNow(session, CloseCode.GOING_AWAY, ""));
             }
         });
     }
 
     void closedByContainer(int code, @Nullable String reason) {
-        if (code == CloseCodes.UNEXPECTED_CONDITION.getCode()) {
+        if (code == CloseCode.INTERNAL_ERROR) {
             // This is how Liberty reports a lost connection.
-            end(LOST, "");
-        } else if (end(code, Objects.requireNonNullElse(reason, "")) && code != LOST) {
+            end(CloseCode.LOST, "");
+        } else if (end(code, Objects.requireNonNullElse(reason, "")) && code != CloseCode.LOST) {
             // The container has yet to answer the peer's close frame, which an abort would cut off. The socket is
             // released later.
             synchronized (this) {
@@ -230,7 +228,7 @@ public class SessionLink implements Link {
                 return false;
             }
             open = false;
-            ending = new Ending(code, reason);
+            ending = new CloseStatus(code, reason);
         }
         pause.end();
         return true;
@@ -239,7 +237,7 @@ public class SessionLink implements Link {
     private void reportEnd() {
         LinkListener told;
         BatchWrite unfinished;
-        Ending how;
+        CloseStatus how;
         synchronized (this) {
             told = listener;
             if (told != null) {
