@@ -16,7 +16,7 @@ public class Room {
     @Inject
     Topics topics;
 
-    // These two stand for the session whose event is being handled.
+    // These two are proxies for the session whose event is being handled.
     @Inject
     CryoSession session;
 
@@ -25,7 +25,7 @@ public class Room {
 
     void entered(@Observes SessionOpened event) {
         String news = name() + " joined";
-        // Once the subscription is live, so that the newcomer hears it too.
+        // Publish once the subscription is active, so that the newcomer gets the message too.
         lobby().subscribe(session).ready().thenRun(() -> lobby().publish(news));
     }
 

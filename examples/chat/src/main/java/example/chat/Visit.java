@@ -2,7 +2,7 @@ package example.chat;
 
 import io.cryo.CryoSessionScoped;
 
-/** What the room remembers of one session. Its callbacks run one at a time, so this needs no lock. */
+/** Counts the lines of one session. A session's callbacks run one at a time, so the counter needs no lock. */
 @CryoSessionScoped
 public class Visit {
     private int lines;

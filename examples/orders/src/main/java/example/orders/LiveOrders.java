@@ -10,7 +10,7 @@ import jakarta.enterprise.event.TransactionPhase;
 import jakarta.inject.Inject;
 import jakarta.validation.constraints.NotBlank;
 
-/** All of the application's glue for Cryo. */
+/** Connects the application to Cryo. No other class uses Cryo. */
 @ApplicationScoped
 public class LiveOrders {
     @Inject
@@ -19,12 +19,12 @@ public class LiveOrders {
     @Inject
     Orders orders;
 
-    /** Tells each open page of the customer, once the change is in the database. */
+    /** Sends the changed order to each of the customer's open pages, once the transaction has committed. */
     void onChange(@Observes(during = TransactionPhase.AFTER_SUCCESS) Order order) {
         topics.user(order.getCustomer()).send(Message.of(order));
     }
 
-    /** Runs as the user who is logged in, so the EJB's roles and its caller hold as they do for JAX-RS. */
+    /** Runs as the logged-in user, so the EJB checks the role and sees the caller as it does behind JAX-RS. */
     @RpcMethod
     public void cancel(@NotBlank String id) {
         if (!orders.cancel(id)) {
