@@ -1,90 +1,65 @@
 package io.cryo.bench;
 
+import io.cryo.bench.report.MarkdownReport;
+import io.cryo.bench.report.Plot;
+import io.cryo.bench.report.RunFile;
+import io.cryo.bench.report.Runs;
+import io.cryo.bench.report.Table;
+import io.cryo.bench.server.Cores;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
-import org.openjdk.jmh.results.RunResult;
-import org.openjdk.jmh.runner.Runner;
-import org.openjdk.jmh.runner.RunnerException;
-import org.openjdk.jmh.runner.options.OptionsBuilder;
-import org.openjdk.jmh.runner.options.TimeValue;
-import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Measures the contenders, and writes {@code target/results.md} and {@code target/performance.svg}. */
+/** Makes the runs that the command line asks for, and writes {@code results.md} and {@code performance.svg}. */
 public final class Benchmark {
-    private final Options options;
-    private final Report report = new Report();
+    private Benchmark() {}
 
-    private Benchmark(Options options) {
-        this.options = options;
-    }
-
+    /** Exits with 1 if any load failed. What the other loads measured is reported all the same. */
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        Optional<Options> options = Options.parse(arguments);
-        if (options.isEmpty()) {
-            System.err.println(Options.USAGE);
-            System.exit(2);
-        }
-        System.exit(new Benchmark(options.get()).run() ? 0 : 1);
-    }
-
-    private interface Step {
-        void run() throws IOException, InterruptedException, RunnerException;
-    }
-
-    /** Says whether every load got through; what the others measured stands either way. */
-    private boolean run() throws IOException, InterruptedException {
-        CpuTime.Machine atStart = CpuTime.Machine.now();
-        boolean complete = true;
-        try (Field field = new Field(options)) {
-            field.start();
-            Measurements measure = new Measurements(options, report, field);
-            for (Step step : List.<Step>of(
-                    measure::residentMemory, measure::echo, measure::fanOut, measure::scaling, measure::heap)) {
-                complete &= attempt(step);
-            }
-        }
-        complete &= attempt(this::micro);
-        String results = report.markdown(CpuTime.Machine.now().shareStolenSince(atStart));
-        System.out.println(results);
-        Files.writeString(Path.of("target/results.md"), results);
-        Files.writeString(Path.of("target/performance.svg"), report.plot());
-        return complete;
-    }
-
-    private static boolean attempt(Step step) throws InterruptedException {
-        try {
-            step.run();
-            return true;
-        } catch (IOException | UncheckedIOException | RunnerException failure) {
-            System.err.println("FAILED: " + failure);
-            return false;
-        }
-    }
-
-    private void micro() throws IOException, InterruptedException, RunnerException {
-        if (!options.includes("micro")) {
+        if (List.of(arguments).contains("--help")) {
+            System.out.print(CommandLine.USAGE);
             return;
         }
-        Cores.free(ProcessHandle.current());
-        Runner runner = new Runner(new OptionsBuilder()
-                .forks(1)
-                .warmupIterations(2)
-                .warmupTime(TimeValue.seconds(1))
-                .measurementIterations(3)
-                .measurementTime(TimeValue.milliseconds(400))
-                .shouldFailOnError(true)
-                .verbosity(VerboseMode.SILENT)
-                .build());
-        for (RunResult result : runner.run()) {
-            String bytes = result.getParams().getParam("bytes");
-            report.addMicro(
-                    result.getParams().getBenchmark().replace("io.cryo.bench.micro.", "")
-                            + (bytes == null ? "" : ", " + bytes + " bytes"),
-                    result.getPrimaryResult().getScore());
+        CommandLine commandLine;
+        try {
+            commandLine = new CommandLine(List.of(arguments));
+        } catch (IllegalArgumentException wrong) {
+            System.err.print(wrong.getMessage() + "\n\n" + CommandLine.USAGE);
+            System.exit(2);
+            return;
         }
+        Path folder = commandLine.resultsFolder();
+        for (int i = 0; i < commandLine.runs(); i++) {
+            run(commandLine, RunFile.createIn(folder));
+        }
+        Runs runs = Runs.readFrom(folder);
+        if (runs.count() == 0) {
+            System.err.println("There are no runs in " + folder);
+            System.exit(2);
+        }
+        String report = MarkdownReport.of(runs);
+        Files.writeString(folder.resolve("results.md"), report);
+        Files.writeString(folder.resolve("performance.svg"), Plot.of(runs));
+        System.out.println(report);
+        System.err.println("The figures, this report and the plot are in " + folder);
+        System.exit(runs.rows(Table.FAILURES).isEmpty() ? 0 : 1);
+    }
+
+    private static void run(CommandLine commandLine, RunFile results) throws IOException, InterruptedException {
+        MachineTicks atStart = MachineTicks.now();
+        Cores.pinGenerator();
+        try (RunningServers servers = new RunningServers(commandLine)) {
+            new Schedule(commandLine, servers, results).run();
+        }
+        if (commandLine.includes(Workload.MICRO)) {
+            MicroBenchmarks.run(results);
+        }
+        results.add(Table.RUN, "Minutes", "Value", results.elapsed().toSeconds() / 60.0);
+        results.add(
+                Table.RUN,
+                "CPU time that a hypervisor took, %",
+                "Value",
+                100 * MachineTicks.now().shareStolenSince(atStart));
     }
 }

@@ -8,51 +8,64 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 
-/** Acknowledged echoes: data in, ACK out, data out, ACK in. A payload holds its number, its time and a fixed rest. */
+/**
+ * Acknowledged echoes: data in, ACK out, data out, ACK in. The first 16 bytes of each payload are overwritten with its
+ * number and the time at which it was due.
+ */
 public final class EchoLoad extends Load {
     private static final int STAMP_BYTES = 2 * Long.BYTES;
 
     private final byte[] pattern;
-    private final List<Echoer> echoers;
+    private final List<EchoClient> clients;
     private int inFlight;
-    private int turn;
+    private int nextClient;
 
-    public EchoLoad(Target target, int connections, int payloadBytes, boolean cale) throws IOException {
-        super(target);
-        pattern = new byte[payloadBytes];
-        new Random(1).nextBytes(pattern);
-        echoers = Stream.generate(() -> new Echoer(cale)).limit(connections).toList();
-        connect(echoers);
+    public EchoLoad(Destination destination, int connections, byte[] payload, boolean cale) throws IOException {
+        super(destination);
+        pattern = payload.clone();
+        clients = Stream.generate(() -> new EchoClient(cale)).limit(connections).toList();
+        connect(clients);
+    }
+
+    /** Echoes of random bytes, without CALE. */
+    public static EchoLoad of(Destination destination, int connections, int payloadBytes) throws IOException {
+        return new EchoLoad(destination, connections, randomBytes(payloadBytes), false);
+    }
+
+    public static byte[] randomBytes(int length) {
+        byte[] bytes = new byte[length];
+        new Random(1).nextBytes(bytes);
+        return bytes;
     }
 
     @Override
     void sendOne(long dueAt) throws IOException {
-        Echoer echoer = echoers.get(turn++ % echoers.size());
-        echoer.send(dueAt);
-        echoer.flush();
+        EchoClient client = clients.get(nextClient++ % clients.size());
+        client.send(dueAt);
+        client.flush();
     }
 
-    /** On each connection. */
+    /** The number holds for each connection. */
     @Override
     void keepInFlight(int messages) throws IOException {
         inFlight = messages;
-        for (Echoer echoer : echoers) {
-            echoer.topUp(System.nanoTime());
-            echoer.flush();
+        for (EchoClient client : clients) {
+            client.topUp(System.nanoTime());
+            client.flush();
         }
     }
 
     @Override
     boolean isAllAnswered() {
-        return echoers.stream().allMatch(echoer -> echoer.echoed == echoer.sent && echoer.isAllAcknowledged());
+        return clients.stream().allMatch(client -> client.echoed == client.sent && client.isAllAcknowledged());
     }
 
-    private final class Echoer extends CryoConnection {
+    private final class EchoClient extends CryoProtocolClient {
         private long sent;
         private long echoed;
 
-        Echoer(boolean cale) {
-            super(target, cale);
+        EchoClient(boolean cale) {
+            super(destination(), cale);
         }
 
         void topUp(long now) {

@@ -1,0 +1,2 @@
+/** The Quarkus server of the echo benchmark. */
+package io.cryo.bench.quarkus;
