@@ -32,6 +32,21 @@ class DeliveryTest {
     }
 
     @Test
+    void socketsShareEachBodyAndGetABurstInOneWrite() {
+        BayeuxNode shared = new BayeuxNode("", BayeuxNode.OPEN);
+        FakeLink first = shared.faye().subscribedTo("/news").connectedSocket();
+        FakeLink second = shared.cometd().subscribedTo("/*").connectedSocket();
+        int writesBefore = first.writes();
+
+        shared.publish("news", "a", "b", "c");
+
+        assertThat(first.writes()).isEqualTo(writesBefore + 1);
+        assertThat(first.take())
+                .hasSize(3)
+                .zipSatisfy(second.take(), (one, other) -> assertThat(one.body()).isSameAs(other.body()));
+    }
+
+    @Test
     void messagesWaitBetweenPollsAndEndAHeldOne() {
         node.publish("a", "1", "2");
         assertThat(client.poll().deliveries()).containsExactly("1", "2");

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.support.CapturedLog;
 import static io.cryo.internal.bayeux.BayeuxNode.HANDSHAKE;
 import static io.cryo.internal.bayeux.BayeuxNode.OPEN;
 import static io.cryo.internal.bayeux.BayeuxNode.TOKEN;
@@ -95,6 +96,25 @@ class ExtensionsTest {
         JsonObject refused =
                 node.post(HANDSHAKE.formatted(TOKEN + ",'do':'reject'")).reply();
         assertThat(refused.getJsonObject("advice").getString("reconnect")).isEqualTo("none");
+    }
+
+    @Test
+    void theLogNamesTheExtensionsThatRefusedAHandshakeButNotTheirWords() {
+        class TokenCheck implements IncomingExtension {
+            @Override
+            public void incoming(BayeuxMessage message) {
+                message.reject("403::Bad token " + message.ext().getString("token"));
+            }
+        }
+        BayeuxNode node = withIncoming(new TokenCheck());
+
+        try (CapturedLog log = new CapturedLog()) {
+            assertThat(node.outcome(HANDSHAKE.formatted(",'ext':{'token':'sesame'}"))).isEqualTo("403::Bad token sesame");
+
+            assertThat(log.text())
+                    .contains("Refused a client", "at /faye", "an IncomingExtension rejected it", "TokenCheck")
+                    .doesNotContain("sesame");
+        }
     }
 
     @Test

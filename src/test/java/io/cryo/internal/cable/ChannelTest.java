@@ -1,5 +1,8 @@
 package io.cryo.internal.cable;
 
+import jakarta.validation.constraints.NotBlank;
+import jakarta.validation.Valid;
+import jakarta.validation.constraints.Min;
 import static io.cryo.internal.cable.FakeCableClient.RAILS;
 import static io.cryo.internal.cable.FakeCableClient.command;
 import static io.cryo.internal.cable.FakeCableClient.speaking;
@@ -32,7 +35,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ChannelTest {
     private static final String LOBBY = "{'channel':'Room','room':'lobby'}";
 
-    public record Order(String item, int amount) {}
+    public record Order(@NotBlank String item, int amount) {}
 
     @CableChannel
     static class Room {
@@ -58,12 +61,12 @@ class ChannelTest {
         }
 
         @Action
-        void add(CableSubscription subscription, int a, Optional<Integer> b) {
+        void add(CableSubscription subscription, @Min(1) int a, Optional<Integer> b) {
             subscription.transmit(a + b.orElse(0));
         }
 
         @Action("place_order")
-        void order(Order order, Identity identity) {
+        void order(@Valid Order order, Identity identity) {
             calls.add(identity + " " + order);
         }
 
@@ -123,11 +126,13 @@ class ChannelTest {
                 "{'action':'order','item':'tea','amount':2}",
                 "{'action':'purge'}",
                 "{'action':'add'}",
+                "{'action':'add','a':0}",
+                "{'action':'place_order','item':' ','amount':2}",
                 "{'action':'add','a':'one'}",
                 "[]",
                 "{"
             })
-    void callsNothingButAPermittedActionWithFittingData(String data) {
+    void callsNothingButAPermittedActionWithValidData(String data) {
         client.subscribed(LOBBY).perform(LOBBY, data).perform(LOBBY, "{'action':'add','a':1}");
 
         assertThat(client.gist()).containsExactly("1");

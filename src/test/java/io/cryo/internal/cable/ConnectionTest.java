@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.support.CapturedLog;
 import static io.cryo.internal.cable.FakeCableClient.EXTENDED;
 import static io.cryo.internal.cable.FakeCableClient.PLAIN;
 import static io.cryo.internal.cable.FakeCableClient.gistOf;
@@ -91,6 +92,17 @@ class ConnectionTest {
         assertThat(node.status("/cable?jid=good")).isEqualTo(503);
         assertThat(node.status("/cable?jid=good", "Origin", "https://elsewhere.test"))
                 .isEqualTo(403);
+    }
+
+    @Test
+    void theLogSaysThatAClientOfferedNoKnownSubprotocol() {
+        try (CapturedLog log = new CapturedLog()) {
+            node.status("/cable?jid=secret-token", OFFER, "actioncable-v2-json");
+
+            assertThat(log.text())
+                    .contains("Refused a client", "at /cable", "offers none of the subprotocols", PLAIN)
+                    .doesNotContain("secret-token");
+        }
     }
 
     @Test

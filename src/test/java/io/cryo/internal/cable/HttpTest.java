@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.support.CapturedLog;
 import static io.cryo.internal.cable.FakeCableClient.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -233,6 +234,18 @@ class HttpTest {
         String[] headers = path.startsWith("/events") ? new String[0] : KEY;
 
         assertThat(call(server, method, path, "", headers).statusCode()).isEqualTo(status);
+    }
+
+    @Test
+    void theLogNamesTheSettingOfAWrongKeyButNotTheKey() throws Exception {
+        try (CapturedLog log = new CapturedLog()) {
+            HttpResponse<String> response = call(server, "POST", "/_broadcast", "{}", "Authorization", "Bearer mistyped");
+
+            assertThat(response.statusCode()).isEqualTo(401);
+            assertThat(log.text())
+                    .contains("at /_broadcast", "its bearer key is not cryo.cable.broadcast-key")
+                    .doesNotContain("mistyped");
+        }
     }
 
     @Test

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.transport.WireMessage;
 import static io.cryo.internal.cable.FakeCableClient.value;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,6 +34,22 @@ class StreamsTest {
 
     private List<String> answerTo(String identifier) {
         return FakeCableClient.connect(node).subscribe(identifier).gist();
+    }
+
+    @Test
+    void subscribersWithDifferentIdentifiersShareEachBodyAndGetABurstInOneWrite() {
+        start("cryo.cable.public-streams=true");
+        FakeCableClient first = FakeCableClient.connect(node).subscribed(PUBLIC);
+        FakeCableClient second = FakeCableClient.connect(node).subscribed(PUBLIC.replace("}", ",'tab':2}"));
+        int writesBefore = first.link().writes();
+
+        List.of("a", "b", "c").forEach(node.node().service(Topics.class).get("news")::publish);
+        node.time().run();
+
+        assertThat(first.link().writes()).isEqualTo(writesBefore + 1);
+        assertThat(first.link().take())
+                .hasSize(3)
+                .zipSatisfy(second.link().take(), (one, other) -> assertThat(one.body()).isSameAs(other.body()));
     }
 
     @Test
