@@ -1,5 +1,12 @@
 package io.cryo.internal.bayeux;
 
+import jakarta.json.JsonObjectBuilder;
+import jakarta.json.JsonValue;
+import java.util.Map;
+import java.util.Set;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonOutline;
 import java.util.List;
 import java.util.Optional;
 
@@ -12,6 +19,37 @@ import java.util.Optional;
 record Batch(List<BayeuxCommand> commands, int bytesEach, int weightEach) {
     /** Roughly the heap of one parsed value. */
     private static final int VALUE_WEIGHT = 48;
+
+    private static final int MAX_ECHOED_LENGTH = TopicSelector.MAX_LENGTH + 1;
+
+    /** Reads a request or frame. Returns empty if the text is neither a JSON object nor an array of objects. */
+    static Optional<Batch> read(String text, BayeuxSettings settings) {
+        return text.length() > settings.maxRequestSize() ? rejectEach(text, settings.maxBatch()) : parse(text);
+    }
+
+    /**
+     * Reads only the fields that replies repeat from a request that is too large, and gives each message an error. Faye
+     * resends a message until it gets a reply with that message's id, so refusing the whole request would never end.
+     *
+     * @return empty if the text is malformed, or has no message or too many
+     */
+    private static Optional<Batch> rejectEach(String text, int maxMessages) {
+        Set<String> fields = Set.copyOf(BayeuxCommand.ECHOED_FIELDS);
+        JsonOutline outline = JsonOutline.read(text, fields, MAX_ECHOED_LENGTH, maxMessages);
+        if (outline.isMalformed() || outline.objects().isEmpty() || outline.objects().size() > maxMessages) {
+            return Optional.empty();
+        }
+        List<BayeuxCommand> commands = outline.objects().stream().map(Batch::rejected).toList();
+        return Optional.of(new Batch(commands, MAX_ECHOED_LENGTH, fields.size() * MAX_ECHOED_LENGTH));
+    }
+
+    private static BayeuxCommand rejected(Map<String, JsonValue> fields) {
+        fields.values().removeIf(JsonValue.NULL::equals);
+        return new BayeuxCommand(Json.provider()
+                .createObjectBuilder(fields)
+                .add("error", "429::The request is larger than cryo.bayeux.max-request-size")
+                .build());
+    }
 
     static Optional<Batch> parse(String text) {
         return MessageArrays.parse(text).map(commands -> {

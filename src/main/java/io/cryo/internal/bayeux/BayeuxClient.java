@@ -1,5 +1,8 @@
 package io.cryo.internal.bayeux;
 
+import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.auth.PendingHandshakes;
 import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
@@ -24,10 +27,11 @@ final class BayeuxClient implements ProtocolHandler {
     private final String id;
     private final ClientFamily dialect;
     private final boolean acknowledges;
-    private final Turns turns;
+    private final OrderedCommands commands;
     private final Downlink downlink;
     private final DeliverySink sink;
     private final ServiceCalls calls = new ServiceCalls();
+    private final AtomicInteger messagesInProgress = new AtomicInteger();
     private final AtomicInteger reprieves = new AtomicInteger();
 
     private volatile PendingHandshakes.@Nullable Handshake halfOpen;
@@ -39,7 +43,7 @@ final class BayeuxClient implements ProtocolHandler {
         this.dialect = dialect;
         this.acknowledges = acknowledges;
         id = context.clients().newId();
-        turns = new Turns(session);
+        commands = new OrderedCommands(session);
         downlink = new Downlink(context, session.outbox(), acknowledges);
         sink = new DeliverySink(session, dialect, acknowledges, context.extensions());
         renew();
@@ -57,14 +61,13 @@ final class BayeuxClient implements ProtocolHandler {
         session.onEnd(() -> {
             context.clients().remove(this, false);
             counted.end();
-            turns.resume();
-            calls.abandon(BayeuxError.unknownClient(id, false));
+            commands.drain();
         });
     }
 
     /** The first connect has not been accepted in time, which is the client's fault unless it waits behind a handler. */
     void onHandshakeTimeout() {
-        if (turns.isIdle()) {
+        if (messagesInProgress.get() == 0) {
             session.close(EXPIRED);
         }
     }
@@ -101,8 +104,35 @@ final class BayeuxClient implements ProtocolHandler {
         return acknowledges;
     }
 
-    Turns turns() {
-        return turns;
+    /**
+     * Handles one of the client's messages in a callback of its session, after the earlier messages.
+     *
+     * @param weight the heap bytes that count against the read window until the work's stage completes
+     * @param delaysLater whether later messages wait for that stage too
+     * @return false if the session has ended, in which case the work never runs
+     */
+    boolean receive(int bytes, int weight, boolean delaysLater, Supplier<CompletionStage<?>> work) {
+        session.countBytesIn(bytes);
+        messagesInProgress.incrementAndGet();
+        session.readWindow().hold(weight);
+        boolean accepted = commands.receive(bytes, () -> {
+            CompletionStage<?> done = OrderedCommands.DONE;
+            try {
+                done = work.get();
+                return delaysLater ? done : OrderedCommands.DONE;
+            } finally {
+                done.whenComplete((result, failure) -> finishMessage(weight));
+            }
+        });
+        if (!accepted) {
+            finishMessage(weight);
+        }
+        return accepted;
+    }
+
+    private void finishMessage(int weight) {
+        session.readWindow().release(weight);
+        messagesInProgress.decrementAndGet();
     }
 
     Downlink downlink() {
@@ -123,7 +153,7 @@ final class BayeuxClient implements ProtocolHandler {
         if (now - expiresAt < 0) {
             return;
         }
-        if (turns.isIdle() || reprieves.incrementAndGet() > MAX_REPRIEVES) {
+        if (messagesInProgress.get() == 0 || reprieves.incrementAndGet() > MAX_REPRIEVES) {
             session.close(EXPIRED);
         } else {
             renew();

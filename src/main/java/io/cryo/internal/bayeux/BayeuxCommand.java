@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.json.Json;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
@@ -72,7 +73,7 @@ record BayeuxCommand(JsonObject json) {
     static Optional<String> anyTextOf(@Nullable JsonValue value) {
         return Optional.ofNullable(value)
                 .filter(given -> given.getValueType() != JsonValue.ValueType.NULL)
-                .map(given -> textOf(given).orElseGet(given::toString));
+                .map(Json::unquoted);
     }
 
     /** Throws if the message carries an {@code error}, which is how an extension on either side vetoes it in Faye. */
@@ -88,11 +89,7 @@ record BayeuxCommand(JsonObject json) {
 
     /** A field that must be there, and not null. */
     JsonValue required(String field) {
-        JsonValue value = json.getOrDefault(field, JsonValue.NULL);
-        if (value.getValueType() == JsonValue.ValueType.NULL) {
-            throw BayeuxError.missing(field);
-        }
-        return value;
+        return Json.member(json, field).orElseThrow(() -> BayeuxError.missing(field));
     }
 
     /** A field that is one text or an array of them. Any other entry is given as its JSON, which names nothing. */
@@ -103,7 +100,7 @@ record BayeuxCommand(JsonObject json) {
         }
         List<JsonValue> entries = value instanceof JsonArray array ? array : List.of(value);
         return entries.stream()
-                .map(entry -> textOf(entry).orElseGet(entry::toString))
+                .map(Json::unquoted)
                 .toList();
     }
 

@@ -162,7 +162,7 @@ final class PollingRoute implements HttpRoute {
         int size = text.map(String::length).orElse(0);
         boolean isOversize = size > settings.maxRequestSize();
         Optional<Batch> batch = text.flatMap(
-                given -> isOversize ? OversizeBatch.vetoed(given, settings.maxBatch()) : Batch.parse(given));
+                given -> Batch.read(given, settings));
         if (batch.isEmpty()) {
             respond(exchange, isOversize ? TOO_LARGE : BAD_REQUEST);
         } else if (size > settings.maxReadSize() || batch.get().size() > settings.maxBatch()) {
@@ -198,7 +198,7 @@ final class PollingRoute implements HttpRoute {
         if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
             respond(exchange, BUSY);
         } else if (sender.isEmpty()
-                || !sender.get().turns().take(0, 0, () -> {
+                || !sender.get().receive(0, 0, false, () -> {
                     bindStream(exchange, sender.get(), connect);
                     return CompletableFuture.completedFuture(true);
                 })) {

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import jakarta.json.JsonString;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.json.Json;
@@ -53,10 +54,7 @@ final class Publishing {
             Session sender, ClientFamily dialect, BayeuxCommand command, Optional<String> resendKey) {
         JsonValue data = validData(command, dialect);
         boolean isGranted = access.grants(sender, command, command.channel(), TopicAction.PUBLISH);
-        Content content = BayeuxCommand.textOf(data)
-                .filter(Json::isWellFormed)
-                .map(Content::text)
-                .orElseGet(() -> Content.json(Json.serialize(data)));
+        Content content = data instanceof JsonString text ? Content.string(text.getString()) : Content.json(data.toString());
         Publication publication = Publication.stored(
                         ChannelNames.topicOf(command.channel()), withForwardedExt(content, command.ext()))
                 .withKey(resendKey.orElse(null));

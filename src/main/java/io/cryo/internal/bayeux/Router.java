@@ -115,7 +115,9 @@ final class Router {
             BayeuxClient client, Caller caller, BayeuxCommand command, Batch batch) {
         CompletableFuture<Answer> answer = new CompletableFuture<>();
         int bytes = batch.bytesEach();
-        boolean taken = client.turns().take(bytes, batch.weightEach(), () -> {
+        // Clients send a subscribe and a publish together and expect their own message, so the publish must wait.
+        boolean delaysLater = command.kind() == BayeuxCommand.Kind.SUBSCRIBE;
+        boolean taken = client.receive(bytes, batch.weightEach(), delaysLater, () -> {
             CompletionStage<?> answered = handle(
                             client.session(), caller, command, passed -> inSession(client, caller, passed, bytes))
                     .thenAccept(answer::complete);

@@ -13,7 +13,7 @@ final class ServiceCalls {
     private static final int REMEMBERED = 64;
 
     private final Set<SecretDigest> digests = new LinkedHashSet<>(0);
-    private final IdentityHashMap<CompletableFuture<?>, Boolean> open = new IdentityHashMap<>(0);
+    
 
     /** Says whether the request is new. */
     synchronized boolean remember(String key) {
@@ -28,31 +28,5 @@ final class ServiceCalls {
         digests.remove(SecretDigest.of(key));
     }
 
-    /** In a callback: the application's result, unless {@link #abandon} comes first. */
-    <T> CompletableFuture<T> await(CompletionStage<T> result) {
-        CompletableFuture<T> call = new CompletableFuture<>();
-        synchronized (this) {
-            open.put(call, true);
-        }
-        result.whenComplete((value, failure) -> {
-            synchronized (this) {
-                open.remove(call);
-            }
-            if (failure == null) {
-                call.complete(value);
-            } else {
-                call.completeExceptionally(failure);
-            }
-        });
-        return call;
-    }
-
-    /** In the last callback: fails what the application has not answered, which frees its request. */
-    void abandon(BayeuxError error) {
-        List<CompletableFuture<?>> unanswered;
-        synchronized (this) {
-            unanswered = List.copyOf(open.keySet());
-        }
-        unanswered.forEach(call -> call.completeExceptionally(error));
-    }
+    
 }

@@ -1,5 +1,6 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.session.OpenCalls;
 import io.cryo.bayeux.BayeuxService;
 import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
@@ -65,7 +66,7 @@ final class Services {
         }
         EditableMessage request = new EditableMessage(command, session, caller.request());
         return CompletableFuture.completedFuture(request)
-                .thenCompose(given -> client.calls().await(callInSpan(service, session, given)))
+                .thenCompose(given -> OpenCalls.untilSessionEnds(session, callInSpan(service, session, given), () -> BayeuxError.unknownClient(client.id(), false)))
                 .thenCompose(result -> {
                     request.throwIfRejected();
                     return result.isEmpty() || request.isStopped()

@@ -48,13 +48,12 @@ final class SubscribeHandler {
             added.forEach(SessionSubscription::close);
             throw refused;
         }
-        CompletableFuture<Void> ready = CompletableFuture.allOf(added.stream()
+        return CompletableFuture.allOf(added.stream()
                         .map(subscription -> subscription.ready().toCompletableFuture())
                         .toArray(CompletableFuture<?>[]::new))
                 .whenComplete((nothing, failure) ->
                         added.forEach(failure == null ? SessionSubscription::release : SessionSubscription::close));
-        client.turns().suspendUntil(ready);
-        return ready;
+        
     }
 
     private Wish authorize(Session session, BayeuxCommand command, String channel) {

@@ -133,7 +133,7 @@ final class WebSocketTransport extends LinkWriter {
         }
         BayeuxSettings settings = context.settings();
         boolean isOversize = frame.length() > settings.maxRequestSize();
-        Optional<Batch> batch = isOversize ? OversizeBatch.vetoed(frame, settings.maxBatch()) : Batch.parse(frame);
+        Optional<Batch> batch = Batch.read(frame, settings);
         if (batch.isEmpty() && isOversize) {
             close(CloseCode.TOO_BIG, "larger than cryo.bayeux.max-request-size");
         } else if (batch.isEmpty()) {

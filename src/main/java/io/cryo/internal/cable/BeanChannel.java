@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.Identity;
 import io.cryo.cable.Action;
 import io.cryo.cable.CableChannel;
@@ -110,7 +111,7 @@ final class BeanChannel implements Channel {
                 throw new Denial(BeanChannel.this + " has no such action, or the client lacks a role for it");
             }
             action.call(instance.get(), subscription, data);
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
 
         @Override

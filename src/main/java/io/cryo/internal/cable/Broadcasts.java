@@ -113,13 +113,11 @@ final class Broadcasts {
         return json.equals("null") || !Json.isValid(data) ? Content.string(data) : contentOfJson(json);
     }
 
-    private static Optional<JsonValue> at(JsonObject parent, String name) {
-        return Optional.ofNullable(parent.get(name)).filter(value -> !JsonValue.NULL.equals(value));
-    }
+    
 
     /** PHP writes an empty map as an empty array. */
     private static JsonObject objectAt(JsonObject parent, String name) {
-        JsonValue value = at(parent, name)
+        JsonValue value = Json.member(parent, name)
                 .filter(given -> !JsonValue.EMPTY_JSON_ARRAY.equals(given))
                 .orElse(JsonValue.EMPTY_JSON_OBJECT);
         if (value instanceof JsonObject child) {
@@ -130,7 +128,7 @@ final class Broadcasts {
 
     /** A string, or a number as it is written. */
     private static Optional<String> textAt(JsonObject parent, String name) {
-        return at(parent, name).map(value -> switch (value.getValueType()) {
+        return Json.member(parent, name).map(value -> switch (value.getValueType()) {
             case STRING -> ((JsonString) value).getString();
             case NUMBER -> value.toString();
             default -> throw new IllegalArgumentException(name + " must be a string");
@@ -139,8 +137,8 @@ final class Broadcasts {
 
     /** True or false, also as a string, or as 1 or 0. */
     static boolean flagAt(JsonObject parent, String name, boolean fallback) {
-        return at(parent, name)
-                .map(value -> value instanceof JsonString text ? text.getString() : value.toString())
+        return Json.member(parent, name)
+                .map(Json::unquoted)
                 .map(word -> switch (word) {
                     case "true", "1" -> true;
                     case "false", "0" -> false;

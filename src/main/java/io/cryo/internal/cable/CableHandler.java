@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.Protocol;
@@ -33,7 +34,7 @@ final class CableHandler implements ProtocolHandler {
     private final CableContext context;
     private final Session session;
     private final CableDialect dialect;
-    private final Steps steps;
+    private final OrderedCommands steps;
     private final Pings pings;
     private final SubscriptionTable subscriptions;
     private final Commands commands;
@@ -62,7 +63,7 @@ final class CableHandler implements ProtocolHandler {
         this.dialect = dialect;
         CableSettings settings = context.settings();
         openedAtMillis = context.server().timers().now().toEpochMilli();
-        steps = new Steps(session);
+        steps = new OrderedCommands(session);
         pings = new Pings(
                 context.server().timers(),
                 session.request(),
@@ -117,7 +118,7 @@ final class CableHandler implements ProtocolHandler {
         return dialect;
     }
 
-    Steps steps() {
+    OrderedCommands steps() {
         return steps;
     }
 
@@ -150,7 +151,7 @@ final class CableHandler implements ProtocolHandler {
                 .filter(text -> !text.isEmpty());
         if (keeper == null || sid.isEmpty()) {
             welcome(null, backEndFrames);
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
         // Restoring runs application code, so it goes back into a callback.
         return context.restores()
@@ -280,7 +281,7 @@ final class CableHandler implements ProtocolHandler {
 
     /** In the session's last callback. */
     void finish() {
-        steps.finish();
+        steps.drain();
         subscriptions.closeAll();
         if (remote != null) {
             remote.end();

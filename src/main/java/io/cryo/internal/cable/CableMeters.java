@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.Json;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionRegistry;
@@ -33,7 +34,7 @@ final class CableMeters {
         rejected.accept(1);
         String channel = Optional.of(identifier)
                 .filter(text -> text.length() <= SubscriptionTable.MAX_IDENTIFIER_LENGTH)
-                .flatMap(CableCommand::parseObject)
+                .flatMap(Json::parseObject)
                 .map(params -> params.getString("channel", "") + " " + params.getString("stream_name", ""))
                 .orElse("");
         // What follows a colon may quote the parameters.

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.Delivery;
 import io.cryo.cable.CableSubscription;
 import io.cryo.internal.broker.Content;
@@ -219,7 +220,7 @@ final class ChannelSubscription implements CableSubscription {
 
     /** Parsed when needed, since the tree would take many times the identifier's size. */
     private JsonObject params() {
-        return CableCommand.parseObject(identifier).orElseThrow();
+        return Json.parseObject(identifier).orElseThrow();
     }
 
     @Override
@@ -229,9 +230,7 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public Optional<String> param(String name) {
-        return Optional.ofNullable(params().get(name))
-                .filter(value -> value.getValueType() != JsonValue.ValueType.NULL)
-                .map(value -> value instanceof JsonString text ? text.getString() : value.toString());
+        return Json.member(params(), name).map(Json::unquoted);
     }
 
     @Override
@@ -319,7 +318,7 @@ final class ChannelSubscription implements CableSubscription {
     @Override
     public CompletionStage<Void> join(@Nullable Object info) {
         if (state.get() == State.CLOSED || state.get() == State.REJECTED) {
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
         String stream = streams.onlyName()
                 .orElseThrow(() -> new IllegalStateException("Name the stream to join, unless there is exactly one"));

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.json.JsonObjectWriter;
@@ -30,22 +31,22 @@ final class Commands {
             return dispatch(command, number);
         } catch (Denial denial) {
             context.meters().ignored(denial.reason());
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
     }
 
     private CompletionStage<?> dispatch(CableCommand command, long number) throws Denial {
         return switch (command.kind()) {
-            case PONG -> Steps.DONE;
+            case PONG -> OrderedCommands.DONE;
             case PING -> {
                 peer.send(QueuePolicy.CONTROL, Reply.pong(), null);
-                yield Steps.DONE;
+                yield OrderedCommands.DONE;
             }
             case SUBSCRIBE -> subscribe(command, number);
             case UNSUBSCRIBE -> {
                 subscriptions.unanswered().remove(command.identifier());
                 subscriptions.close(target(command));
-                yield Steps.DONE;
+                yield OrderedCommands.DONE;
             }
             case MESSAGE -> target(command).perform(command);
             case HISTORY -> target(command).catchUp(command.history());
@@ -66,13 +67,13 @@ final class Commands {
         if (existing.isEmpty()) {
             // Rails' client repeats a subscribe twice a second, and each copy would wait for a slow back end in turn.
             return peer.dialect().railsClient() && subscriptions.unanswered().covers(command.identifier(), number)
-                    ? Steps.DONE
+                    ? OrderedCommands.DONE
                     : subscriptions.subscribe(command.identifier(), command.history(), command.presence());
         }
         if (peer.dialect().railsClient() && existing.get().wasConfirmedBefore(number)) {
             peer.send(Reply.confirmation(command.identifier(), null));
         }
-        return Steps.DONE;
+        return OrderedCommands.DONE;
     }
 
     /** Always answered, because the client waits without a limit. */
@@ -84,7 +85,7 @@ final class Commands {
                 .flatMap(each -> each.membership().listedStream());
         if (stream.isEmpty()) {
             peer.send(Reply.presence(command.identifier(), error));
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
         return context.hub()
                 .presence()

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.internal.auth.AuthResult;
@@ -100,7 +101,7 @@ final class EventsResponse {
         peer.steps().submit(() -> {
             deadline.cancel();
             decide(peer, wanted);
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         });
     }
 

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.codec.Encoding;
@@ -40,7 +41,7 @@ final class FollowedStreams implements SubscriptionSink {
     private volatile boolean live;
     private volatile boolean closed;
     /** Completes when every stream so far is live or has ended. Guarded by this. */
-    private CompletionStage<Void> ready = Steps.DONE;
+    private CompletionStage<Void> ready = OrderedCommands.DONE;
 
     FollowedStreams(TopicHub hub, CableHandler peer, String identifier, boolean onlyBroadcasts) {
         this.hub = hub;

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.SavedSession.Seat;
 import io.cryo.internal.json.Json;
@@ -74,7 +75,7 @@ final class Membership {
             }
             wanted = new Seat(clientStream, id, Json.serialize(request.getOrDefault("info", JsonValue.NULL)));
         }
-        return change(wanted, true, Steps.DONE).whenComplete((joined, failure) -> {
+        return change(wanted, true, OrderedCommands.DONE).whenComplete((joined, failure) -> {
             if (failure != null) {
                 context.meters().ignored("its join was refused, or the broker is away");
             }
@@ -95,7 +96,7 @@ final class Membership {
     }
 
     CompletionStage<Void> leave() {
-        return change(null, false, Steps.DONE);
+        return change(null, false, OrderedCommands.DONE);
     }
 
     /** Ends the seat in that stream, and the client's right to one. */
@@ -131,7 +132,7 @@ final class Membership {
         Seat before;
         synchronized (this) {
             if (closed) {
-                return Steps.DONE;
+                return OrderedCommands.DONE;
             }
             before = seat;
             seat = wanted;
@@ -172,7 +173,7 @@ final class Membership {
                         || isSamePlace(before, wanted)
                         || isShared(before)
                         || !peer.session().isOpen()
-                ? Steps.DONE
+                ? OrderedCommands.DONE
                 : presence.leave(peer.session(), before.stream());
         synchronized (this) {
             if (wanted == null || closed) {
@@ -200,7 +201,7 @@ final class Membership {
             allow(saved.clientStream(), saved.forcedId());
         }
         if (saved.seat() != null) {
-            join(saved.seat(), Steps.DONE);
+            join(saved.seat(), OrderedCommands.DONE);
         }
     }
 }

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.Json;
 import io.cryo.Identity;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
@@ -122,7 +123,7 @@ final class RemoteBackEnd {
     private static String identifiersOf(Identity identity) {
         String name = identity.name();
         return Stream.of(identity.attributes().getOrDefault(UserNames.IDENTIFIERS, ""), name)
-                .filter(text -> CableCommand.parseObject(text).isPresent())
+                .filter(text -> Json.parseObject(text).isPresent())
                 .findFirst()
                 .orElse(
                         name.isEmpty()
@@ -138,7 +139,7 @@ final class RemoteBackEnd {
     private Identity identityOf(RpcReply reply) {
         String identifiers = identifiersOf(reply);
         boolean isGuest = identifiers.equals("null")
-                || CableCommand.parseObject(identifiers)
+                || Json.parseObject(identifiers)
                         .filter(object -> object.values().stream().allMatch(JsonValue.NULL::equals))
                         .isPresent();
         return isGuest

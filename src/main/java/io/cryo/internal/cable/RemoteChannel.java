@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
@@ -36,13 +37,13 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
     CompletionStage<?> ask(
             CableContext context, CableHandler peer, String identifier, Function<Channel, CompletionStage<?>> start) {
         if (!peer.session().isOpen()) {
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
         return call(peer, CableCommand.Kind.SUBSCRIBE, identifier, "", answer -> {
             RpcReply.Status status = answer.map(RpcReply::status).orElse(RpcReply.Status.ERROR);
             if (status == RpcReply.Status.ERROR) {
                 peer.subscriptions().unanswered().add(identifier, answer.isEmpty());
-                return Steps.DONE;
+                return OrderedCommands.DONE;
             }
             peer.subscriptions().unanswered().remove(identifier);
             if (status == RpcReply.Status.SUCCESS) {
@@ -50,7 +51,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
             }
             context.meters().rejected(peer.session(), identifier, "the back end at cryo.cable.rpc-url rejected it");
             transmit(peer, answer.get(), Reply.rejection(identifier));
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         });
     }
 
@@ -145,7 +146,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 }
                 subscription.setStateIsChanging(false);
                 return reply == null
-                        ? Steps.DONE
+                        ? OrderedCommands.DONE
                         : subscription.streams().ready().thenRun(() -> transmit(peer, reply, null));
             });
         }
@@ -222,7 +223,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 call(peer, CableCommand.Kind.UNSUBSCRIBE, subscription.identifier(), "", answer -> {
                     answer.ifPresent(reply -> transmit(peer, reply, null));
                     peer.changed();
-                    return Steps.DONE;
+                    return OrderedCommands.DONE;
                 });
             }
         }

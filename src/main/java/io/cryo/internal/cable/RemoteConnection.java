@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
@@ -198,7 +199,7 @@ final class RemoteConnection {
                 case NEVER -> false;
             };
             if (!wanted) {
-                return Steps.DONE;
+                return OrderedCommands.DONE;
             }
             Map<String, String> states = new HashMap<>();
             stateBySubscription.forEach((identifier, state) ->

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.Identity;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.SessionEnd;
@@ -54,7 +55,7 @@ final class Restores {
     /** Rules out the restore of the user's sessions so far, also of those that have lost their connection. */
     CompletionStage<Void> bar(String user) {
         return window.isZero()
-                ? Steps.DONE
+                ? OrderedCommands.DONE
                 : disconnects.put(user, Long.toString(server.timers().now().toEpochMilli()), window.multipliedBy(2));
     }
 

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.Json;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.json.JsonObjectWriter;
 import jakarta.json.JsonArray;
@@ -106,7 +107,7 @@ record SavedSession(
 
     /** Throws if the text was not written by {@link #toJson()}. */
     static SavedSession parse(String text) {
-        JsonObject json = CableCommand.parseObject(text).orElseThrow();
+        JsonObject json = Json.parseObject(text).orElseThrow();
         return new SavedSession(
                 texts(json.getJsonArray("sids")),
                 json.getJsonNumber("openedAt").longValue(),

@@ -1,5 +1,7 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.HistoryRequest;
 import io.cryo.internal.cable.codec.Reply;
@@ -68,7 +70,7 @@ final class SubscriptionTable {
                     : start.apply(channel);
         } catch (Denial denial) {
             sendRejection(identifier, denial.reason());
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
     }
 
@@ -83,7 +85,7 @@ final class SubscriptionTable {
             subscription = open(identifier, params, channel, Optional.empty());
         } catch (Denial denial) {
             sendRejection(identifier, denial.reason());
-            return Steps.DONE;
+            return OrderedCommands.DONE;
         }
         return subscription.confirm(history).thenCompose(confirmed -> join(subscription, presence));
     }
@@ -116,7 +118,7 @@ final class SubscriptionTable {
 
     CompletionStage<Void> stopWaitingForHistory() {
         all().forEach(subscription -> subscription.streams().goLive());
-        return Steps.DONE;
+        return OrderedCommands.DONE;
     }
 
     /** As many as fit, since a client could otherwise fill the broker. It subscribes to the others again. */
@@ -136,7 +138,7 @@ final class SubscriptionTable {
     private static JsonObject paramsOf(String identifier) throws Denial {
         return Optional.of(identifier)
                 .filter(text -> text.length() <= MAX_IDENTIFIER_LENGTH)
-                .flatMap(CableCommand::parseObject)
+                .flatMap(Json::parseObject)
                 .orElseThrow(() -> new Denial("its identifier is too long, or not a JSON object"));
     }
 
@@ -169,7 +171,7 @@ final class SubscriptionTable {
                 peer.session().close(SessionEnd.NORMAL);
             }
         }
-        return Steps.DONE;
+        return OrderedCommands.DONE;
     }
 
     private void sendRejection(String identifier, String why) {

@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.util.Timers;
 import java.time.Duration;
@@ -61,6 +62,6 @@ final class UnansweredSubscribes {
         if (!isEmpty() && peer.subscriptions().count() == 0) {
             peer.session().close(SessionEnd.SERVER_FAULT);
         }
-        return Steps.DONE;
+        return OrderedCommands.DONE;
     }
 }

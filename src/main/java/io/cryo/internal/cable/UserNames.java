@@ -1,5 +1,6 @@
 package io.cryo.internal.cable;
 
+import io.cryo.internal.json.Json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.cryo.Identity;
@@ -34,10 +35,10 @@ record UserNames(boolean railsIds) {
 
     /** Rails' {@code connection_identifier}. A name that is not a JSON object stands for a single identifier. */
     private static String railsId(String name) {
-        return CableCommand.parseObject(name)
+        return Json.parseObject(name)
                 .map(identifiers -> identifiers.values().stream()
                         .filter(value -> !JsonValue.NULL.equals(value))
-                        .map(value -> value instanceof JsonString text ? text.getString() : value.toString()))
+                        .map(Json::unquoted))
                 .orElseGet(() -> Stream.of(name))
                 .map(value -> value.startsWith("gid://")
                         ? Base64.getUrlEncoder().withoutPadding().encodeToString(value.getBytes(UTF_8))

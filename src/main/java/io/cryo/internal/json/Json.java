@@ -1,5 +1,6 @@
 package io.cryo.internal.json;
 
+import jakarta.json.JsonString;
 import io.cryo.internal.util.OptionalApi;
 import jakarta.json.JsonException;
 import jakarta.json.JsonObject;
@@ -53,6 +54,21 @@ public final class Json {
     /** The value in a peer's text, whose size the caller has bounded; empty unless {@link #isValid} holds. */
     public static Optional<JsonValue> parse(String text) {
         return isValid(text) ? Parsing.parse(text) : Optional.empty();
+    }
+
+    /** Parses a client's text as {@link #parse} does, and returns empty unless the value is an object. */
+    public static Optional<JsonObject> parseObject(String text) {
+        return parse(text).filter(JsonObject.class::isInstance).map(JsonObject.class::cast);
+    }
+
+    /** Returns a member of the object, or empty if the member is absent or is JSON's null. */
+    public static Optional<JsonValue> member(JsonObject object, String name) {
+        return Optional.ofNullable(object.get(name)).filter(value -> !JsonValue.NULL.equals(value));
+    }
+
+    /** Returns a string's content without quotes, and any other value's JSON text. */
+    public static String unquoted(JsonValue value) {
+        return value instanceof JsonString text ? text.getString() : value.toString();
     }
 
     /** Parses an object that we wrote ourselves, for code that needs it as a tree. */

@@ -1,5 +1,9 @@
 package io.cryo.internal.rpc;
 
+import java.util.concurrent.CancellationException;
+import java.util.Set;
+import io.cryo.internal.json.JsonOutline;
+import io.cryo.internal.session.OpenCalls;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.Box;
@@ -31,6 +35,14 @@ import org.jspecify.annotations.Nullable;
 final class RpcExtension implements CryoExtension {
     private static final Pattern STRUCTURE = Pattern.compile("\\s*+[\\[{]");
     private static final String VERSION_MEMBER = "jsonrpc";
+
+    /** Roughly the heap bytes that a call in progress takes, in addition to its text. */
+    private static final int CALL_OVERHEAD = 1024;
+
+    // How much is read from a request that is too large.
+    private static final Set<String> OUTLINED_MEMBERS = Set.of(VERSION_MEMBER, "method", "id");
+    private static final int MAX_OUTLINED_ID_LENGTH = 256;
+    private static final int MAX_OUTLINED_OBJECTS = 10_000;
 
     /** What one request may cost, and the largest reply. */
     record Limits(long requestLength, int batchSize, int replyBytes) {}
@@ -72,11 +84,18 @@ final class RpcExtension implements CryoExtension {
         return false;
     }
 
+    /** Sends an error and returns false, unless the text turns out not to be JSON-RPC and so is the application's. */
     private boolean refuseOversize(Session session, String text) {
+        JsonOutline outline = JsonOutline.read(text, OUTLINED_MEMBERS, MAX_OUTLINED_ID_LENGTH, MAX_OUTLINED_OBJECTS);
+        List<Map<String, JsonValue>> objects = outline.objects();
+        if (!outline.isMalformed()
+                && objects.stream().noneMatch(each -> each.containsKey(VERSION_MEMBER) && each.containsKey("method"))) {
+            return true;
+        }
+        JsonValue id = outline.isArray() || objects.isEmpty() ? JsonValue.NULL : objects.get(0).getOrDefault("id", JsonValue.NULL);
         String problem = "A request may have at most " + limits.requestLength() + " characters";
-        Optional<JsonValue> id = OversizeRequest.idOf(text);
-        id.ifPresent(found -> send(session, RpcResponses.error(found, RpcException.LIMIT, problem)));
-        return id.isEmpty();
+        send(session, RpcResponses.error(id, RpcException.LIMIT, problem));
+        return false;
     }
 
     /** A response answers the application's own request, so it is the application's. */
@@ -97,7 +116,11 @@ final class RpcExtension implements CryoExtension {
             return;
         }
         CompletableFuture<Void> replied = new CompletableFuture<>();
-        replied.thenRun(OpenCalls.hold(session, requests.size(), textLength));
+        // Unanswered calls count against the read window, so a client that calls too fast is slowed down.
+        int heldBytes = requests.size() * CALL_OVERHEAD + textLength;
+        session.readWindow().hold(heldBytes);
+        OpenCalls.untilSessionEnds(session, replied, CancellationException::new)
+                .whenComplete((done, ended) -> session.readWindow().release(heldBytes));
         List<CompletableFuture<Optional<String>>> replies = requests.stream()
                 .map(request -> run(session, request, replied, limits.replyBytes() / requests.size()))
                 .toList();

@@ -1,5 +1,7 @@
 package io.cryo.internal.rpc;
 
+import java.util.Set;
+import io.cryo.internal.json.JsonOutline;
 import static io.cryo.internal.rpc.RpcClient.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -258,7 +260,7 @@ class CallsTest {
         client.cryo().sendText("{\"params\":" + params + ",\"jsonrpc\":\"2.0\",\"id\":1,\"method\":\"math.subtract\"}");
 
         assertThat(client.cryo().texts()).singleElement().matches(Json::isValid);
-        OversizeRequest.idOf("{\"id\":" + params + ",\"jsonrpc\":\"2.0\",\"method\":\"m\"}")
-                .ifPresent(id -> assertThat(id).isNotInstanceOf(JsonStructure.class));
+        assertThat(JsonOutline.read("{\"id\":" + params + "}", Set.of("id"), 256, 1).objects())
+                .allSatisfy(members -> assertThat(members.values()).noneMatch(JsonStructure.class::isInstance));
     }
 }

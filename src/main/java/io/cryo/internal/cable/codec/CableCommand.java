@@ -51,10 +51,7 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
                 : Optional.empty();
     }
 
-    /** The object in a peer's text, such as an identifier. */
-    public static Optional<JsonObject> parseObject(String text) {
-        return Json.parse(text).filter(JsonObject.class::isInstance).map(JsonObject.class::cast);
-    }
+    
 
     public JsonValue data() {
         return fields.getOrDefault("data", JsonValue.NULL);
@@ -62,7 +59,7 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
 
     /** The data of a {@code message}, which is an object inside a string. */
     public Optional<JsonObject> actionData() {
-        return data() instanceof JsonString text ? parseObject(text.getString()) : Optional.empty();
+        return data() instanceof JsonString text ? Json.parseObject(text.getString()) : Optional.empty();
     }
 
     /** The same text as it was sent; empty if the data is not a string. */
@@ -76,8 +73,7 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
 
     /** An entry that is not an object becomes one without an id, so that the join is refused and counted. */
     public Optional<JsonObject> presence() {
-        return Optional.ofNullable(fields.get("presence"))
-                .filter(value -> !JsonValue.NULL.equals(value))
+        return Json.member(fields, "presence")
                 .map(value -> value instanceof JsonObject presence ? presence : JsonValue.EMPTY_JSON_OBJECT);
     }
 }

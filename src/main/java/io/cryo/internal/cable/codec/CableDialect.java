@@ -1,5 +1,6 @@
 package io.cryo.internal.cable.codec;
 
+import io.cryo.internal.util.OptionalApi;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,10 +48,10 @@ public record CableDialect(@Nullable String subprotocol, Encoding encoding, bool
         Map<String, Encoding> all = new HashMap<>();
         all.put(PLAIN + "json", JsonEncoding.INSTANCE);
         all.put(EXTENDED + "json", JsonEncoding.INSTANCE);
-        if (isPresent("org.msgpack.core.MessagePack")) {
+        if (OptionalApi.isLoadable("org.msgpack.core.MessagePack")) {
             all.put(PLAIN + "msgpack", MessagePackEncoding.INSTANCE);
             all.put(EXTENDED + "msgpack", MessagePackEncoding.INSTANCE);
-            if (isPresent("com.google.protobuf.UnknownFieldSet")) {
+            if (OptionalApi.isLoadable("com.google.protobuf.UnknownFieldSet")) {
                 all.put(PLAIN + "protobuf", ProtobufEncoding.PLAIN);
                 all.put(EXTENDED + "protobuf", ProtobufEncoding.EXTENDED);
             }
@@ -58,12 +59,5 @@ public record CableDialect(@Nullable String subprotocol, Encoding encoding, bool
         return all;
     }
 
-    private static boolean isPresent(String className) {
-        try {
-            Class.forName(className, false, CableDialect.class.getClassLoader());
-            return true;
-        } catch (ClassNotFoundException optionalLibrary) {
-            return false;
-        }
-    }
+    
 }

@@ -79,7 +79,7 @@ public record Reply(
 
     /** A whole frame that a back end has written; empty unless it is a JSON object. */
     public static Optional<Reply> parse(String frame) {
-        return CableCommand.parseObject(frame).map(Reply::of);
+        return Json.parseObject(frame).map(Reply::of);
     }
 
     private static Reply of(JsonObject frame) {

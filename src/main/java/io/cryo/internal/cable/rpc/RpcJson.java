@@ -60,7 +60,7 @@ final class RpcJson {
 
     /** With an older Protobuf library, a Ruby back end writes the status by name. */
     private static RpcReply.Status status(JsonObject reply) {
-        return switch (member(reply, "status").map(JsonValue::toString).orElse("0")) {
+        return switch (Json.member(reply, "status").map(JsonValue::toString).orElse("0")) {
             case "0", "\"ERROR\"" -> RpcReply.Status.ERROR;
             case "1", "\"SUCCESS\"" -> RpcReply.Status.SUCCESS;
             case "2", "\"FAILURE\"" -> RpcReply.Status.FAILURE;
@@ -92,20 +92,20 @@ final class RpcJson {
     }
 
     private static String text(JsonObject parent, String name) {
-        return member(parent, name)
+        return Json.member(parent, name)
                 .map(value -> as(JsonString.class, value, name).getString())
                 .orElse("");
     }
 
     private static List<String> texts(JsonObject parent, String name) {
-        return member(parent, name).stream()
+        return Json.member(parent, name).stream()
                 .flatMap(value -> as(JsonArray.class, value, name).stream())
                 .map(entry -> as(JsonString.class, entry, name).getString())
                 .toList();
     }
 
     private static boolean flag(JsonObject parent, String name) {
-        JsonValue value = member(parent, name).orElse(JsonValue.FALSE);
+        JsonValue value = Json.member(parent, name).orElse(JsonValue.FALSE);
         if (!JsonValue.TRUE.equals(value) && !JsonValue.FALSE.equals(value)) {
             throw wrong(name);
         }
@@ -113,12 +113,10 @@ final class RpcJson {
     }
 
     private static JsonObject object(JsonObject parent, String name) {
-        return as(JsonObject.class, member(parent, name).orElse(JsonValue.EMPTY_JSON_OBJECT), name);
+        return as(JsonObject.class, Json.member(parent, name).orElse(JsonValue.EMPTY_JSON_OBJECT), name);
     }
 
-    private static Optional<JsonValue> member(JsonObject parent, String name) {
-        return Optional.ofNullable(parent.get(name)).filter(value -> !JsonValue.NULL.equals(value));
-    }
+    
 
     private static <T extends JsonValue> T as(Class<T> type, JsonValue value, String name) {
         if (!type.isInstance(value)) {
