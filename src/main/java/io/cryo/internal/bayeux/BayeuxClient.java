@@ -1,9 +1,7 @@
 package io.cryo.internal.bayeux;
 
-import java.util.concurrent.CompletionStage;
-import java.util.function.Supplier;
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.auth.PendingHandshakes;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
@@ -11,7 +9,9 @@ import io.cryo.internal.topic.SessionSubscription;
 import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
 import java.util.Optional;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The Bayeux side of a session, from its handshake to its expiry. */
@@ -20,32 +20,32 @@ final class BayeuxClient implements ProtocolHandler {
             new SessionEnd(SessionEnd.Cause.SILENT, CloseCode.CLIENT_FAULT, "no connect came in time");
 
     /** A slow handler can keep a client's connects out, so it postpones the expiry; one that hangs must not for ever. */
-    private static final int MAX_REPRIEVES = 10;
+    private static final int MAX_EXPIRY_EXTENSIONS = 10;
 
     private final BayeuxContext context;
     private final Session session;
     private final String id;
-    private final ClientFamily dialect;
+    private final ClientFamily family;
     private final boolean acknowledges;
     private final OrderedCommands commands;
-    private final Downlink downlink;
+    private final ClientTransports transports;
     private final DeliverySink sink;
-    private final ServiceCalls calls = new ServiceCalls();
+    private final RecentServiceCalls calls = new RecentServiceCalls();
     private final AtomicInteger messagesInProgress = new AtomicInteger();
-    private final AtomicInteger reprieves = new AtomicInteger();
+    private final AtomicInteger expiryExtensions = new AtomicInteger();
 
-    private volatile PendingHandshakes.@Nullable Handshake halfOpen;
+    private volatile PendingHandshakes.@Nullable Handshake pendingHandshake;
     private volatile long expiresAt;
 
-    BayeuxClient(BayeuxContext context, Session session, ClientFamily dialect, boolean acknowledges) {
+    BayeuxClient(BayeuxContext context, Session session, ClientFamily family, boolean acknowledges) {
         this.context = context;
         this.session = session;
-        this.dialect = dialect;
+        this.family = family;
         this.acknowledges = acknowledges;
         id = context.clients().newId();
         commands = new OrderedCommands(session);
-        downlink = new Downlink(context, session.outbox(), acknowledges);
-        sink = new DeliverySink(session, dialect, acknowledges, context.extensions());
+        transports = new ClientTransports(context, session.outbox(), acknowledges);
+        sink = new DeliverySink(session, family, acknowledges, context.extensions());
         renew();
         if (acknowledges) {
             session.outbox()
@@ -55,7 +55,7 @@ final class BayeuxClient implements ProtocolHandler {
 
     /** Makes the id usable. The client counts as a handshake in progress until its first connect. */
     void register(PendingHandshakes.Handshake counted) {
-        halfOpen = counted;
+        pendingHandshake = counted;
         context.clients().add(this);
         // Also runs if an observer of SessionOpened has ended the session already.
         session.onEnd(() -> {
@@ -73,12 +73,12 @@ final class BayeuxClient implements ProtocolHandler {
     }
 
     void onConnectAccepted() {
-        PendingHandshakes.Handshake counted = halfOpen;
+        PendingHandshakes.Handshake counted = pendingHandshake;
         if (counted != null) {
-            halfOpen = null;
+            pendingHandshake = null;
             counted.end();
         }
-        reprieves.set(0);
+        expiryExtensions.set(0);
         renew();
     }
 
@@ -95,8 +95,8 @@ final class BayeuxClient implements ProtocolHandler {
         return session;
     }
 
-    ClientFamily dialect() {
-        return dialect;
+    ClientFamily family() {
+        return family;
     }
 
     /** Whether CometD's acknowledgement extension was agreed on. */
@@ -135,25 +135,25 @@ final class BayeuxClient implements ProtocolHandler {
         messagesInProgress.decrementAndGet();
     }
 
-    Downlink downlink() {
-        return downlink;
+    ClientTransports transports() {
+        return transports;
     }
 
     DeliverySink sink() {
         return sink;
     }
 
-    ServiceCalls calls() {
+    RecentServiceCalls calls() {
         return calls;
     }
 
     @Override
     public void tick(long now) {
-        downlink.tick(now);
+        transports.tick(now);
         if (now - expiresAt < 0) {
             return;
         }
-        if (messagesInProgress.get() == 0 || reprieves.incrementAndGet() > MAX_REPRIEVES) {
+        if (messagesInProgress.get() == 0 || expiryExtensions.incrementAndGet() > MAX_EXPIRY_EXTENSIONS) {
             session.close(EXPIRED);
         } else {
             renew();
@@ -161,12 +161,12 @@ final class BayeuxClient implements ProtocolHandler {
     }
 
     @Override
-    public void onEnd(SessionEnd closure) {
-        boolean forGood = closure.cause() == SessionEnd.Cause.APPLICATION;
-        context.clients().remove(this, forGood);
+    public void onEnd(SessionEnd end) {
+        boolean byApplication = end.cause() == SessionEnd.Cause.APPLICATION;
+        context.clients().remove(this, byApplication);
         // Ahead of the session's last callback, so that observers hear of these before they hear of the close.
         context.hub().subscriptionsOf(session).forEach(SessionSubscription::close);
-        downlink.end(closure, BayeuxError.unknownClient(id, forGood));
+        transports.end(end, BayeuxError.unknownClient(id, byApplication));
     }
 
     /** A socket pauses itself, since it is read before it belongs to any client. */
@@ -177,6 +177,6 @@ final class BayeuxClient implements ProtocolHandler {
 
     @Override
     public void onWriteStalled(Session stalled) {
-        downlink.giveUpWrite();
+        transports.abortStalledWrite();
     }
 }

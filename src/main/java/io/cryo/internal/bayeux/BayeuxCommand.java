@@ -79,10 +79,10 @@ record BayeuxCommand(JsonObject json) {
     /** Throws if the message carries an {@code error}, which is how an extension on either side vetoes it in Faye. */
     BayeuxCommand requireNoError() {
         JsonValue error = json.get("error");
-        Optional<String> veto = anyTextOf(error)
+        Optional<String> rejection = anyTextOf(error)
                 .filter(text -> error instanceof JsonString ? !text.isEmpty() : !text.matches("false|0"));
-        if (veto.isPresent()) {
-            throw BayeuxError.verbatim(veto.get());
+        if (rejection.isPresent()) {
+            throw BayeuxError.verbatim(rejection.get());
         }
         return this;
     }
@@ -99,9 +99,7 @@ record BayeuxCommand(JsonObject json) {
             return List.of();
         }
         List<JsonValue> entries = value instanceof JsonArray array ? array : List.of(value);
-        return entries.stream()
-                .map(Json::unquoted)
-                .toList();
+        return entries.stream().map(Json::unquoted).toList();
     }
 
     /** The kind decides, so that a publish cannot pass for a subscribe by carrying the field. */

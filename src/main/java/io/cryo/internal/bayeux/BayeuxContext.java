@@ -13,28 +13,29 @@ record BayeuxContext(
         ServerContext server,
         BayeuxSettings settings,
         TopicHub hub,
-        Clients clients,
+        ClientRegistry clients,
         BayeuxReplies replies,
         BayeuxExtensions extensions,
-        UnauthenticatedInput intake) {
+        UnauthenticatedInput unauthenticatedInput) {
 
     SessionSettings limits() {
         return server.sessions().settings();
     }
 
-    CompletableFuture<Answer> answer(@Nullable Session session, Caller caller, JsonObjectWriter reply) {
-        return extensions.reply(session, caller.request(), reply);
+    CompletableFuture<EncodedReply> answer(@Nullable Session session, MessageSource source, JsonObjectWriter reply) {
+        return extensions.reply(session, source.request(), reply);
     }
 
-    CompletableFuture<Answer> refuse(@Nullable Session session, Caller caller, BayeuxCommand command, Throwable why) {
+    CompletableFuture<EncodedReply> refuse(
+            @Nullable Session session, MessageSource source, BayeuxCommand command, Throwable why) {
         return answer(
-                session, caller, replies.failure(command, BayeuxError.of(why, command), dialectOf(session, command)));
+                session, source, replies.failure(command, BayeuxError.of(why, command), familyOf(session, command)));
     }
 
     /** A back end that posts without a handshake is no Faye client, so it gets errors as they are, like CometD. */
-    private static ClientFamily dialectOf(@Nullable Session session, BayeuxCommand command) {
+    private static ClientFamily familyOf(@Nullable Session session, BayeuxCommand command) {
         if (session != null && session.peer() instanceof BayeuxClient client) {
-            return client.dialect();
+            return client.family();
         }
         return command.kind() == BayeuxCommand.Kind.HANDSHAKE ? ClientFamily.of(command) : ClientFamily.COMETD;
     }

@@ -13,38 +13,38 @@ final class BayeuxError extends RuntimeException {
     private static final Log LOG = Log.of(BayeuxError.class);
 
     /** What the client should make of it. */
-    enum Nature {
+    enum Category {
         FINAL,
         RETRYABLE,
         UNKNOWN_CLIENT,
         /** Its session was ended for good. */
-        DISMISSED
+        CLOSED_BY_APPLICATION
     }
 
     private final String text;
-    private final Nature nature;
+    private final Category category;
 
-    private final boolean inApplicationsWords;
+    private final boolean hasApplicationText;
 
-    private BayeuxError(String text, Nature nature) {
-        this(text, nature, false);
+    private BayeuxError(String text, Category category) {
+        this(text, category, false);
     }
 
-    private BayeuxError(String text, Nature nature, boolean inApplicationsWords) {
-        super(nature.name(), null, false, false);
+    private BayeuxError(String text, Category category, boolean hasApplicationText) {
+        super(category.name(), null, false, false);
         this.text = text;
-        this.nature = nature;
-        this.inApplicationsWords = inApplicationsWords;
+        this.category = category;
+        this.hasApplicationText = hasApplicationText;
     }
 
     /** An error that every client gets letter by letter, such as Faye's own and faye-authentication's. */
     static BayeuxError verbatim(String text) {
-        return new BayeuxError(text, Nature.FINAL);
+        return new BayeuxError(text, Category.FINAL);
     }
 
     /** An error with free text from a policy, filter, extension or service, which a Faye client may get respelled. */
     static BayeuxError fromApplication(String text) {
-        return new BayeuxError(text, Nature.FINAL, true);
+        return new BayeuxError(text, Category.FINAL, true);
     }
 
     static BayeuxError connectionTypes(List<String> types) {
@@ -55,9 +55,10 @@ final class BayeuxError extends RuntimeException {
         return verbatim("400::" + reason);
     }
 
-    static BayeuxError unknownClient(String clientId, boolean dismissed) {
+    static BayeuxError unknownClient(String clientId, boolean closedByApplication) {
         return new BayeuxError(
-                "401:" + clientId + ":Unknown client", dismissed ? Nature.DISMISSED : Nature.UNKNOWN_CLIENT);
+                "401:" + clientId + ":Unknown client",
+                closedByApplication ? Category.CLOSED_BY_APPLICATION : Category.UNKNOWN_CLIENT);
     }
 
     static BayeuxError missing(String field) {
@@ -85,18 +86,18 @@ final class BayeuxError extends RuntimeException {
     }
 
     static BayeuxError internal() {
-        return new BayeuxError("500::Internal server error", Nature.RETRYABLE);
+        return new BayeuxError("500::Internal server error", Category.RETRYABLE);
     }
 
     static BayeuxError unavailable(String channel) {
-        return new BayeuxError("503:" + channel + ":Service unavailable", Nature.RETRYABLE);
+        return new BayeuxError("503:" + channel + ":Service unavailable", Category.RETRYABLE);
     }
 
     /** By name, since Faye's client cannot split an error that has the punctuation of the refusal's message. */
     static BayeuxError refused(RefusalReason refusal) {
         return new BayeuxError(
                 refusal.response().status() + "::" + Settings.spell(refusal),
-                refusal.isRetryable() ? Nature.RETRYABLE : Nature.FINAL);
+                refusal.isRetryable() ? Category.RETRYABLE : Category.FINAL);
     }
 
     /** Logs a failure that nothing expected, and keeps its words from the client. */
@@ -129,11 +130,11 @@ final class BayeuxError extends RuntimeException {
     }
 
     /** The text in a form that clients of that family can split into code, arguments and message. */
-    String textFor(ClientFamily dialect) {
-        return inApplicationsWords && dialect == ClientFamily.FAYE ? FayeErrors.parsable(text) : text;
+    String textFor(ClientFamily family) {
+        return hasApplicationText && family == ClientFamily.FAYE ? FayeErrors.parsable(text) : text;
     }
 
-    Nature nature() {
-        return nature;
+    Category category() {
+        return category;
     }
 }

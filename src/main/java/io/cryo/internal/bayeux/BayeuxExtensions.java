@@ -74,12 +74,12 @@ final class BayeuxExtensions {
     }
 
     /** Encodes a reply. It never blocks, and the stage always completes normally. */
-    CompletableFuture<Answer> reply(@Nullable Session session, ConnectRequest request, JsonObjectWriter reply) {
+    CompletableFuture<EncodedReply> reply(@Nullable Session session, ConnectRequest request, JsonObjectWriter reply) {
         if (outgoing.isEmpty()) {
-            return CompletableFuture.completedFuture(new Answer(List.of(MessageArrays.of(reply.toString()))));
+            return CompletableFuture.completedFuture(new EncodedReply(List.of(MessageArrays.of(reply.toString()))));
         }
         return CompletableFuture.supplyAsync(
-                () -> new Answer(List.of(MessageArrays.of(edited(session, request, reply)))), server.callbacks());
+                () -> new EncodedReply(List.of(MessageArrays.of(edited(session, request, reply)))), server.callbacks());
     }
 
     /** Returns the reply as the outgoing extensions leave it, or unchanged if one of them fails. */

@@ -31,11 +31,11 @@ public final class BayeuxFeature implements Feature {
                 server,
                 settings,
                 server.service(TopicHub.class),
-                new Clients(),
+                new ClientRegistry(),
                 new BayeuxReplies(settings.timeout()),
                 new BayeuxExtensions(server),
                 UnauthenticatedInput.of(server));
-        Router router = new Router(context, new ChannelAccess(context, signatures));
+        MessageRouter router = new MessageRouter(context, new ChannelAccess(context, signatures));
         server.routes().addWebSocket(settings.path(), new BayeuxSocketRoute(context, router));
         server.routes().addHttpTree(settings.path(), new PollingRoute(context, router));
     }

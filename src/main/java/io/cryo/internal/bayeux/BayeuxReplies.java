@@ -28,20 +28,22 @@ final class BayeuxReplies {
     }
 
     /** If the error had to be respelled for the client, its exact text goes along in {@code ext.error}. */
-    JsonObjectWriter failure(BayeuxCommand command, BayeuxError error, ClientFamily dialect) {
-        String text = error.textFor(dialect);
+    JsonObjectWriter failure(BayeuxCommand command, BayeuxError error, ClientFamily family) {
+        String text = error.textFor(family);
         JsonObjectWriter reply = echo(command).add("successful", false).add("error", text);
         if (!text.equals(error.text())) {
             reply.add("ext", new JsonObjectWriter().add("error", error.text()));
         }
-        boolean isKnown = error.nature() == BayeuxError.Nature.FINAL || error.nature() == BayeuxError.Nature.RETRYABLE;
+        boolean isKnown =
+                error.category() == BayeuxError.Category.FINAL || error.category() == BayeuxError.Category.RETRYABLE;
         BayeuxCommand.Kind kind = command.kind();
         if (!isKnown && (kind == BayeuxCommand.Kind.CONNECT || kind == BayeuxCommand.Kind.DISCONNECT)) {
             reply.remove("clientId");
         }
         if (kind == BayeuxCommand.Kind.HANDSHAKE) {
             reply.add("advice", afterRefusedHandshake(command, error));
-        } else if (kind == BayeuxCommand.Kind.CONNECT && error.nature() == BayeuxError.Nature.DISMISSED) {
+        } else if (kind == BayeuxCommand.Kind.CONNECT
+                && error.category() == BayeuxError.Category.CLOSED_BY_APPLICATION) {
             reply.add("advice", stop());
         } else if (kind == BayeuxCommand.Kind.CONNECT) {
             reply.add("advice", advice("handshake", isKnown ? LONG_PAUSE : SHORT_PAUSE, timeout));
@@ -50,7 +52,7 @@ final class BayeuxReplies {
     }
 
     private JsonObjectWriter afterRefusedHandshake(BayeuxCommand handshake, BayeuxError error) {
-        if (error.nature() != BayeuxError.Nature.RETRYABLE) {
+        if (error.category() != BayeuxError.Category.RETRYABLE) {
             return stop();
         }
         // Faye repeats a failed handshake by itself. Told to, it would start a second loop with each failure.

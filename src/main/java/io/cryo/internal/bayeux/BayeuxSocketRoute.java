@@ -9,7 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /** Accepts a WebSocket before anything is known of its client, whose token comes in the handshake message. */
-record BayeuxSocketRoute(BayeuxContext context, Router router) implements WebSocketRoute {
+record BayeuxSocketRoute(BayeuxContext context, MessageRouter router) implements WebSocketRoute {
     @Override
     public CompletionStage<Upgrade> admit(Request request) {
         Authenticator authenticator = context.server().authenticator();

@@ -6,26 +6,26 @@ import io.cryo.internal.broker.TopicSelector;
 final class ChannelNames {
     private ChannelNames() {}
 
-    static boolean isName(String channel, ClientFamily dialect) {
+    static boolean isName(String channel, ClientFamily family) {
         if (!channel.startsWith("/") || channel.endsWith("/") || channel.length() > TopicSelector.MAX_LENGTH + 1) {
             return false;
         }
         for (int at = 1; at < channel.length(); at++) {
             char c = channel.charAt(at);
-            if (c == '/' ? channel.charAt(at - 1) == '/' : !dialect.allowsInSegment(c)) {
+            if (c == '/' ? channel.charAt(at - 1) == '/' : !family.allowsInSegment(c)) {
                 return false;
             }
         }
         return true;
     }
 
-    static boolean isNameOrPattern(String channel, ClientFamily dialect) {
+    static boolean isNameOrPattern(String channel, ClientFamily family) {
         boolean isPattern = channel.endsWith("/*") || channel.endsWith("/**");
         if (!isPattern) {
-            return isName(channel, dialect);
+            return isName(channel, family);
         }
         String parent = channel.substring(0, channel.lastIndexOf('/'));
-        return channel.length() <= TopicSelector.MAX_LENGTH + 1 && (parent.isEmpty() || isName(parent, dialect));
+        return channel.length() <= TopicSelector.MAX_LENGTH + 1 && (parent.isEmpty() || isName(parent, family));
     }
 
     /** For a name or pattern that the application gave. */
@@ -45,8 +45,8 @@ final class ChannelNames {
     }
 
     /** Other protocols publish under names that would make a client throw, or pass for the server's own word. */
-    static boolean isDeliverable(String channel, ClientFamily dialect) {
-        return isName(channel, dialect) && !isMeta(channel) && !isService(channel);
+    static boolean isDeliverable(String channel, ClientFamily family) {
+        return isName(channel, family) && !isMeta(channel) && !isService(channel);
     }
 
     static String topicOf(String channel) {

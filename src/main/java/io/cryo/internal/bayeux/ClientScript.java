@@ -37,7 +37,7 @@ final class ClientScript {
                     + " of the npm package faye, or put a WebJar of Faye on the class path\n");
 
     /** A script, and a way to read the files beside it. */
-    private record Source(String script, Function<String, Optional<String>> neighbours) {}
+    private record ScriptFiles(String script, Function<String, Optional<String>> siblingFiles) {}
 
     private ClientScript() {}
 
@@ -47,7 +47,7 @@ final class ClientScript {
         if (!settings.enabled()) {
             return;
         }
-        Optional<Source> source = file.map(ClientScript::inFile).or(ClientScript::inWebJar);
+        Optional<ScriptFiles> source = file.map(ClientScript::inFile).or(ClientScript::inWebJar);
         Map<String, HttpRoute> routes = new HashMap<>();
         HttpRoute script = source.map(found -> served("text/javascript", found.script()))
                 .orElse(exchange -> exchange.respond(MISSING));
@@ -63,7 +63,7 @@ final class ClientScript {
         }
         for (String name : List.of(MINIFIED, READABLE, MINIFIED + ".map", READABLE + ".map")) {
             String type = name.endsWith(".js") ? "text/javascript" : "application/json";
-            source.flatMap(found -> found.neighbours().apply(name))
+            source.flatMap(found -> found.siblingFiles().apply(name))
                     .ifPresent(text -> routes.put(folder + name, served(type, text)));
         }
         routes.forEach(server.routes()::addHttp);
@@ -74,12 +74,12 @@ final class ClientScript {
     }
 
     /** The setting names the script, or the folder that holds it. */
-    private static Source inFile(String name) {
+    private static ScriptFiles inFile(String name) {
         SettingException wrong = new SettingException(SETTING, name, "the path of a readable " + MINIFIED);
         try {
             Path given = Path.of(name);
             Path script = Files.isDirectory(given) ? given.resolve(MINIFIED) : given;
-            return new Source(read(script).orElseThrow(() -> wrong), other -> read(script.resolveSibling(other)));
+            return new ScriptFiles(read(script).orElseThrow(() -> wrong), other -> read(script.resolveSibling(other)));
         } catch (InvalidPathException malformed) {
             throw wrong;
         }
@@ -94,7 +94,7 @@ final class ClientScript {
     }
 
     /** A WebJar's folder is named after its version, which only its Maven properties tell. */
-    private static Optional<Source> inWebJar() {
+    private static Optional<ScriptFiles> inWebJar() {
         return WEBJAR_GROUPS.stream()
                 .flatMap(group -> resource("META-INF/maven/" + group + "/faye/pom.properties").stream())
                 .flatMap(String::lines)
@@ -105,7 +105,7 @@ final class ClientScript {
                 .flatMap(version -> WEBJAR_FOLDERS.stream()
                         .map(inner -> "META-INF/resources/webjars/faye/" + version + "/" + inner))
                 .flatMap(folder -> resource(folder + MINIFIED).or(() -> resource(folder + READABLE)).stream()
-                        .map(script -> new Source(script, other -> resource(folder + other))))
+                        .map(script -> new ScriptFiles(script, other -> resource(folder + other))))
                 .findFirst();
     }
 

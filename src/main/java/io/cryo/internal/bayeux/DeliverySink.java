@@ -21,37 +21,37 @@ final class DeliverySink implements SubscriptionSink {
     private static final Function<Envelope, Payload> FRAME =
             event -> MessageArrays.of(write(event).toString());
     private static final Function<Envelope, JsonObject> OBJECT = event -> Json.toTree(write(event));
-    private static final Function<Envelope, Boolean> SUITS_FAYE = suiting(ClientFamily.FAYE);
-    private static final Function<Envelope, Boolean> SUITS_COMETD = suiting(ClientFamily.COMETD);
+    private static final Function<Envelope, Boolean> DELIVERABLE_TO_FAYE = deliverableTo(ClientFamily.FAYE);
+    private static final Function<Envelope, Boolean> DELIVERABLE_TO_COMETD = deliverableTo(ClientFamily.COMETD);
 
     private final Session session;
-    private final Function<Envelope, Boolean> suitsClient;
+    private final Function<Envelope, Boolean> isDeliverable;
     private final boolean acknowledges;
     private final BayeuxExtensions extensions;
 
-    DeliverySink(Session session, ClientFamily dialect, boolean acknowledges, BayeuxExtensions extensions) {
+    DeliverySink(Session session, ClientFamily family, boolean acknowledges, BayeuxExtensions extensions) {
         this.session = session;
-        suitsClient = dialect == ClientFamily.FAYE ? SUITS_FAYE : SUITS_COMETD;
+        isDeliverable = family == ClientFamily.FAYE ? DELIVERABLE_TO_FAYE : DELIVERABLE_TO_COMETD;
         this.acknowledges = acknowledges;
         this.extensions = extensions;
     }
 
     @Override
-    public void deliver(Envelope event, SendCallback receipt) {
-        if (!event.encoded(suitsClient)) {
+    public void deliver(Envelope event, SendCallback callback) {
+        if (!event.encoded(isDeliverable)) {
             return;
         }
         if (extensions.hasOutgoing()) {
             extensions
                     .delivery(session, event.encoded(OBJECT))
-                    .ifPresent(own -> send(MessageArrays.of(Json.serialize(own)), receipt));
+                    .ifPresent(own -> send(MessageArrays.of(Json.serialize(own)), callback));
         } else {
-            send(event.encoded(FRAME), receipt);
+            send(event.encoded(FRAME), callback);
         }
     }
 
-    private void send(Payload frame, SendCallback receipt) {
-        OutgoingMessage delivery = new OutgoingMessage(QueuePolicy.DATA, frame).reportingTo(receipt);
+    private void send(Payload frame, SendCallback callback) {
+        OutgoingMessage delivery = new OutgoingMessage(QueuePolicy.DATA, frame).reportingTo(callback);
         session.outbox().send(acknowledges ? delivery.expectingAck() : delivery);
     }
 
@@ -66,9 +66,9 @@ final class DeliverySink implements SubscriptionSink {
     }
 
     /** A whisper would pass for a message that the policies had allowed. */
-    private static Function<Envelope, Boolean> suiting(ClientFamily dialect) {
+    private static Function<Envelope, Boolean> deliverableTo(ClientFamily family) {
         return event -> (event.isStored() || event.type() == Envelope.Type.TRANSIENT)
-                && ChannelNames.isDeliverable('/' + event.topic(), dialect);
+                && ChannelNames.isDeliverable('/' + event.topic(), family);
     }
 
     private static JsonObjectWriter write(Envelope event) {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class EventSourceTransport extends LinkWriter {
     private final BayeuxContext context;
     private final BayeuxClient client;
-    private final Caller caller;
+    private final MessageSource source;
 
     /** The connect that the stream stands for, which a farewell answers. */
     private final BayeuxCommand connect;
@@ -29,23 +29,23 @@ final class EventSourceTransport extends LinkWriter {
     private volatile boolean ended;
 
     private EventSourceTransport(
-            BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand connect, Link link) {
+            BayeuxContext context, BayeuxClient client, MessageSource source, BayeuxCommand connect, Link link) {
         super(link, context.server().timers(), context.limits().closeTimeout());
         this.context = context;
         this.client = client;
-        this.caller = caller;
+        this.source = source;
         this.connect = connect;
         postponeComment(context.server().timers().nanos());
     }
 
     static EventSourceTransport open(
-            BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand connect, Link link) {
-        EventSourceTransport stream = new EventSourceTransport(context, client, caller, connect, link);
+            BayeuxContext context, BayeuxClient client, MessageSource source, BayeuxCommand connect, Link link) {
+        EventSourceTransport stream = new EventSourceTransport(context, client, source, connect, link);
         stream.writeOpening(List.of(piece(EventStream.retry(BayeuxReplies.LONG_PAUSE))));
-        client.downlink().adoptStream(stream);
+        client.transports().adoptStream(stream);
         // It may have ended before the client had it to drop.
         if (stream.ended) {
-            client.downlink().drop(stream);
+            client.transports().drop(stream);
         }
         return stream;
     }
@@ -71,7 +71,7 @@ final class EventSourceTransport extends LinkWriter {
         if (error == null) {
             hangUp(null, CloseCode.NORMAL, "");
         } else {
-            context.refuse(client.session(), caller, connect, error)
+            context.refuse(client.session(), source, connect, error)
                     .thenAccept(answer -> hangUp(event(MessageArrays.join(answer.frames())), CloseCode.NORMAL, ""));
         }
     }
@@ -90,9 +90,9 @@ final class EventSourceTransport extends LinkWriter {
     }
 
     @Override
-    protected void onLinkEnded(SessionEnd closure) {
+    protected void onLinkEnded(SessionEnd end) {
         ended = true;
-        client.downlink().drop(this);
+        client.transports().drop(this);
     }
 
     @Override

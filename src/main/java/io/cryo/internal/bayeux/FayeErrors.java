@@ -25,25 +25,25 @@ final class FayeErrors {
             return error;
         }
         String arguments = Arrays.stream(parts.group(2).split(",", -1))
-                .map(FayeErrors::respelled)
+                .map(FayeErrors::toFayeCharacters)
                 .collect(Collectors.joining(","));
-        return parts.group(1) + ":" + arguments + ":" + respelled(parts.group(3));
+        return parts.group(1) + ":" + arguments + ":" + toFayeCharacters(parts.group(3));
     }
 
-    private static String respelled(String text) {
+    private static String toFayeCharacters(String text) {
         if (PARSABLE.matcher(text).matches()) {
             return text;
         }
         return Normalizer.normalize(text, Normalizer.Form.NFC)
                 .codePoints()
-                .mapToObj(FayeErrors::respelled)
+                .mapToObj(FayeErrors::toFayeCharacters)
                 .collect(Collectors.joining())
                 .replaceAll(" +", " ")
                 .strip();
     }
 
     /** A letter loses its accent, one that has no plain form becomes its code point, and punctuation becomes a space. */
-    private static String respelled(int point) {
+    private static String toFayeCharacters(int point) {
         String plain = ACCENTS.matcher(Normalizer.normalize(Character.toString(point), Normalizer.Form.NFD))
                 .replaceAll("");
         if (PARSABLE.matcher(plain).matches()) {

@@ -16,81 +16,81 @@ import java.util.concurrent.atomic.AtomicBoolean;
 final class HeldConnect implements BatchWriter {
     private final BayeuxContext context;
     private final BayeuxClient client;
-    private final Caller caller;
+    private final MessageSource source;
     private final BayeuxCommand command;
-    private final Duration patience;
-    private final CompletableFuture<Answer> answer = new CompletableFuture<>();
+    private final Duration timeout;
+    private final CompletableFuture<EncodedReply> reply = new CompletableFuture<>();
     private final AtomicBoolean taken = new AtomicBoolean();
 
-    HeldConnect(BayeuxContext context, BayeuxClient client, Caller caller, BayeuxCommand command) {
+    HeldConnect(BayeuxContext context, BayeuxClient client, MessageSource source, BayeuxCommand command) {
         this.context = context;
         this.client = client;
-        this.caller = caller;
+        this.source = source;
         // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
         this.command = new BayeuxCommand(
                 Json.provider().createObjectBuilder(command.echoedFields()).build());
-        long timeout = context.settings().timeout().toMillis();
-        long asked = caller.mayWait() ? command.number("advice", "timeout").orElse(timeout) : 0;
-        patience = Duration.ofMillis(Math.max(0, Math.min(asked, timeout)));
+        long maxMillis = context.settings().timeout().toMillis();
+        long asked = source.mayWait() ? command.number("advice", "timeout").orElse(maxMillis) : 0;
+        timeout = Duration.ofMillis(Math.max(0, Math.min(asked, maxMillis)));
     }
 
-    Duration patience() {
-        return patience;
+    Duration timeout() {
+        return timeout;
     }
 
-    boolean cameOver(BatchWriter wire) {
-        return caller.socket() == wire;
+    boolean cameOver(BatchWriter writer) {
+        return source.socket() == writer;
     }
 
-    CompletableFuture<Answer> answer() {
-        return answer;
+    CompletableFuture<EncodedReply> reply() {
+        return reply;
     }
 
     /** Answers without deliveries, unless it has been answered. */
-    void release(JsonObjectWriter advice) {
-        if (take()) {
-            encode(BayeuxReplies.success(command).add("advice", advice)).thenAccept(answer::complete);
+    void answer(JsonObjectWriter advice) {
+        if (claim()) {
+            encode(BayeuxReplies.success(command).add("advice", advice)).thenAccept(reply::complete);
         }
     }
 
     /** Answers with an error, unless it has been answered. */
     void fail(BayeuxError error) {
-        if (take()) {
-            encode(context.replies().failure(command, error, client.dialect())).thenAccept(answer::complete);
+        if (claim()) {
+            encode(context.replies().failure(command, error, client.family())).thenAccept(reply::complete);
         }
     }
 
     @Override
     public long write(List<OutgoingMessage> batch, WriteCallback callback) {
-        if (!take()) {
+        if (!claim()) {
             callback.done(false);
             return 0;
         }
-        JsonObjectWriter reply =
+        JsonObjectWriter json =
                 BayeuxReplies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
         if (client.acknowledges()) {
             // The count of messages so far, because the client starts by acknowledging batch 0.
             long sent = batch.get(batch.size() - 1).number() + 1;
-            reply.add("ext", new JsonObjectWriter().add("ack", sent));
+            json.add("ext", new JsonObjectWriter().add("ack", sent));
         }
         List<Payload> deliveries = batch.stream().map(OutgoingMessage::payload).toList();
-        encode(reply).thenAccept(encoded -> {
+        encode(json).thenAccept(encoded -> {
             List<Payload> frames = new ArrayList<>(encoded.frames());
             frames.addAll(deliveries);
-            answer.complete(new Answer(frames, callback));
+            reply.complete(new EncodedReply(frames, callback));
         });
         return deliveries.stream().mapToLong(Payload::size).sum();
     }
 
-    private boolean take() {
+    private boolean claim() {
         if (taken.getAndSet(true)) {
             return false;
         }
-        client.downlink().forget(this);
+        client.transports().forget(this);
         return true;
     }
 
-    private CompletableFuture<Answer> encode(JsonObjectWriter reply) {
-        return context.answer(client.session(), caller, reply);
+    private CompletableFuture<EncodedReply> encode(JsonObjectWriter json) {
+        return context.answer(client.session(), source, json);
     }
 }

@@ -42,9 +42,9 @@ final class PollingRoute implements HttpRoute {
 
     private final BayeuxContext context;
     private final Authenticator authenticator;
-    private final Router router;
+    private final MessageRouter router;
 
-    PollingRoute(BayeuxContext context, Router router) {
+    PollingRoute(BayeuxContext context, MessageRouter router) {
         this.context = context;
         authenticator = context.server().authenticator();
         this.router = router;
@@ -61,7 +61,7 @@ final class PollingRoute implements HttpRoute {
                 || (isGet
                         && request.parameter("jsonp").isPresent()
                         && messagesInQuery(request).isPresent())
-                || (isGet && wantsEventStream(request) && Clients.isOfOurMaking(below));
+                || (isGet && wantsEventStream(request) && ClientRegistry.hasIssuedFormat(below));
     }
 
     private static boolean wantsEventStream(Request request) {
@@ -106,22 +106,22 @@ final class PollingRoute implements HttpRoute {
                 .map(Integer::parseInt)
                 .orElse(context.settings().maxRequestSize());
         boolean isCompressed = BodyDecoder.isCompressed(request);
-        ReadWindow unparsed = context.intake().unparsed();
+        ReadWindow unparsed = context.unauthenticatedInput().unparsed();
         if (isCompressed && unparsed.isPaused()) {
             respond(exchange, BUSY);
             return;
         }
-        boolean isCheap = declared <= UnauthenticatedInput.SMALL && !isCompressed;
+        boolean isCheap = declared <= UnauthenticatedInput.SMALL_INPUT_BYTES && !isCompressed;
         int reserved = isCheap || declared > max || unparsed.isPaused() ? 0 : declared;
-        int limit = reserved > 0 ? reserved : Math.min(max, UnauthenticatedInput.SMALL);
+        int limit = reserved > 0 ? reserved : Math.min(max, UnauthenticatedInput.SMALL_INPUT_BYTES);
         if (reserved > 0) {
             unparsed.hold(reserved);
         }
         exchange.readBody(limit).whenComplete((body, failure) -> {
             boolean isCostly = failure == null
-                    && body.filter(bytes -> isCompressed || bytes.length > UnauthenticatedInput.SMALL)
+                    && body.filter(bytes -> isCompressed || bytes.length > UnauthenticatedInput.SMALL_INPUT_BYTES)
                             .isPresent();
-            Executor thread = isCostly ? context.intake().parser() : Runnable::run;
+            Executor thread = isCostly ? context.unauthenticatedInput().parser() : Runnable::run;
             thread.execute(() -> {
                 if (reserved > 0) {
                     unparsed.release(reserved);
@@ -161,8 +161,7 @@ final class PollingRoute implements HttpRoute {
         BayeuxSettings settings = context.settings();
         int size = text.map(String::length).orElse(0);
         boolean isOversize = size > settings.maxRequestSize();
-        Optional<Batch> batch = text.flatMap(
-                given -> Batch.read(given, settings));
+        Optional<MessageBatch> batch = text.flatMap(given -> MessageBatch.read(given, settings));
         if (batch.isEmpty()) {
             respond(exchange, isOversize ? TOO_LARGE : BAD_REQUEST);
         } else if (size > settings.maxReadSize() || batch.get().size() > settings.maxBatch()) {
@@ -174,14 +173,16 @@ final class PollingRoute implements HttpRoute {
         }
     }
 
-    private void answer(Exchange exchange, Batch batch, Function<Payload, Response> format) {
-        Caller caller = batch.size() == 1
-                ? new Caller(exchange.request(), null, true, exchange::onAbandoned)
-                : new Caller(exchange.request(), null, false, action -> {});
-        List<CompletableFuture<Answer>> stages = router.route(caller, batch);
+    private void answer(Exchange exchange, MessageBatch batch, Function<Payload, Response> format) {
+        MessageSource source = batch.size() == 1
+                ? new MessageSource(exchange.request(), null, true, exchange::onAbandoned)
+                : new MessageSource(exchange.request(), null, false, action -> {});
+        List<CompletableFuture<EncodedReply>> stages = router.route(source, batch);
         CompletableFuture.allOf(stages.toArray(CompletableFuture<?>[]::new)).thenRun(() -> {
-            List<Answer> answers = stages.stream().map(CompletableFuture::join).toList();
-            exchange.respond(withHeaders(exchange, format.apply(Answer.join(answers))), Answer.callbackOf(answers));
+            List<EncodedReply> answers =
+                    stages.stream().map(CompletableFuture::join).toList();
+            exchange.respond(
+                    withHeaders(exchange, format.apply(EncodedReply.join(answers))), EncodedReply.callbackOf(answers));
         });
     }
 
@@ -207,16 +208,16 @@ final class PollingRoute implements HttpRoute {
     }
 
     private void bindStream(Exchange exchange, BayeuxClient client, BayeuxCommand connect) {
-        Caller caller = new Caller(exchange.request(), null, false, action -> {});
+        MessageSource source = new MessageSource(exchange.request(), null, false, action -> {});
         try {
-            context.extensions().incoming(client.session(), caller.request(), connect);
+            context.extensions().incoming(client.session(), source.request(), connect);
         } catch (BayeuxError refused) {
             respond(exchange, Response.text(403, refused.text()));
             return;
         }
         exchange.stream(
                 withCors(exchange, EventStream.start()),
-                link -> EventSourceTransport.open(context, client, caller, connect, link));
+                link -> EventSourceTransport.open(context, client, source, connect, link));
     }
 
     private void respond(Exchange exchange, Response response) {

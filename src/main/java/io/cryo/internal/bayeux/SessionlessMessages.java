@@ -41,7 +41,7 @@ final class SessionlessMessages {
         this.access = access;
     }
 
-    CompletionStage<Answer> handshake(Caller caller, BayeuxCommand command) {
+    CompletionStage<EncodedReply> handshake(MessageSource source, BayeuxCommand command) {
         command.required("version");
         command.required("supportedConnectionTypes");
         List<String> offered = command.texts("supportedConnectionTypes");
@@ -52,13 +52,13 @@ final class SessionlessMessages {
         if (!context.hub().isAvailable()) {
             throw BayeuxError.unavailable("");
         }
-        return authenticate(caller, command, context.settings().allowAnonymous())
-                .thenCompose(admitted -> welcome(openClient(caller, command, admitted), caller, command));
+        return authenticate(source, command, context.settings().allowAnonymous())
+                .thenCompose(admitted -> welcome(openClient(source, command, admitted), source, command));
     }
 
-    private BayeuxClient openClient(Caller caller, BayeuxCommand command, AuthResult.Admitted admitted) {
+    private BayeuxClient openClient(MessageSource source, BayeuxCommand command, AuthResult.Admitted admitted) {
         boolean acknowledges = JsonValue.TRUE.equals(command.ext().get("ack"));
-        ClientFamily dialect = ClientFamily.of(command);
+        ClientFamily family = ClientFamily.of(command);
         CompletableFuture<BayeuxClient> opened = new CompletableFuture<>();
         PendingHandshakes.Handshake counted = authenticator
                 .handshakes()
@@ -66,7 +66,7 @@ final class SessionlessMessages {
                 .orElseThrow(() -> BayeuxError.refused(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES)));
         try {
             BayeuxClient client = (BayeuxClient)
-                    open(caller, admitted, session -> new BayeuxClient(context, session, dialect, acknowledges))
+                    open(source, admitted, session -> new BayeuxClient(context, session, family, acknowledges))
                             .peer();
             client.register(counted);
             opened.complete(client);
@@ -77,7 +77,7 @@ final class SessionlessMessages {
         }
     }
 
-    private CompletionStage<Answer> welcome(BayeuxClient client, Caller caller, BayeuxCommand command) {
+    private CompletionStage<EncodedReply> welcome(BayeuxClient client, MessageSource source, BayeuxCommand command) {
         JsonObjectWriter reply = BayeuxReplies.success(command)
                 .add("version", "1.0")
                 .addStrings("supportedConnectionTypes", CONNECTION_TYPES)
@@ -86,38 +86,38 @@ final class SessionlessMessages {
         if (client.acknowledges()) {
             reply.add("ext", new JsonObjectWriter().add("ack", true));
         }
-        return context.answer(client.session(), caller, reply);
+        return context.answer(client.session(), source, reply);
     }
 
     /** The message gets a session of its own, so that policies, filters and observers treat it like any other. */
-    CompletionStage<Answer> withoutHandshake(
-            Caller caller, BayeuxCommand command, Function<Session, CompletionStage<?>> action) {
-        Publishing.validData(command, ClientFamily.COMETD);
+    CompletionStage<EncodedReply> withoutHandshake(
+            MessageSource source, BayeuxCommand command, Function<Session, CompletionStage<?>> action) {
+        PublishHandler.validData(command, ClientFamily.COMETD);
         // A signature for a client must not outlive its session, which may have been ended to shut that client out.
-        if (command.clientId().filter(Clients::isOfOurMaking).isPresent()) {
+        if (command.clientId().filter(ClientRegistry::hasIssuedFormat).isPresent()) {
             throw context.clients().unknown(command);
         }
         boolean needsNoToken =
                 context.settings().allowAnonymous() || access.isSigned(command, command.channel(), false);
-        return authenticate(caller, command, needsNoToken).thenCompose(admitted -> {
-            Session session = open(caller, admitted, opening -> new Visitor());
-            CompletableFuture<Session> turn = new CompletableFuture<>();
-            CompletionStage<Answer> answer = turn.thenCompose(action::apply)
-                    .thenCompose(published -> context.answer(session, caller, BayeuxReplies.success(command)))
+        return authenticate(source, command, needsNoToken).thenCompose(admitted -> {
+            Session session = open(source, admitted, opening -> new SinglePublishHandler());
+            CompletableFuture<Session> started = new CompletableFuture<>();
+            CompletionStage<EncodedReply> answer = started.thenCompose(action::apply)
+                    .thenCompose(published -> context.answer(session, source, BayeuxReplies.success(command)))
                     .whenComplete((sent, failure) -> session.close(PUBLISHED));
             session.submit(() -> {
                 if (session.isOpen()) {
-                    turn.complete(session);
+                    started.complete(session);
                 }
             });
-            session.onEnd(() -> turn.completeExceptionally(BayeuxError.forbidden(command.channel())));
+            session.onEnd(() -> started.completeExceptionally(BayeuxError.forbidden(command.channel())));
             return answer;
         });
     }
 
     private CompletionStage<AuthResult.Admitted> authenticate(
-            Caller caller, BayeuxCommand command, boolean anonymousAllowed) {
-        Request request = vetted(caller);
+            MessageSource source, BayeuxCommand command, boolean anonymousAllowed) {
+        Request request = vetted(source);
         Optional<String> inExt =
                 BayeuxCommand.anyTextOf(command.ext().get(context.settings().tokenField()));
         Optional<String> token = inExt.or(() -> BearerToken.of(request));
@@ -138,31 +138,32 @@ final class SessionlessMessages {
      * The request without cookies, unless the container has authenticated it and its origin can be checked. Any site can
      * make a browser send its cookies by JSONP, which has no {@code Origin}, and read the answer.
      */
-    private Request vetted(Caller caller) {
-        Request request = caller.request();
-        boolean hasOriginIfForeign = caller.socket() != null || request.method().equals("POST");
+    private Request vetted(MessageSource source) {
+        Request request = source.request();
+        boolean hasOriginIfForeign = source.socket() != null || request.method().equals("POST");
         return hasOriginIfForeign && request.login().isPresent()
                 ? authenticator.origins().vetted(request)
                 : request.withoutCookies();
     }
 
-    private Session open(Caller caller, AuthResult.Admitted admitted, Function<Session, ProtocolHandler> peer) {
+    private Session open(
+            MessageSource source, AuthResult.Admitted admitted, Function<Session, ProtocolHandler> handlerFactory) {
         String id = UUID.randomUUID().toString();
         return context.server()
                 .sessions()
-                .open(id, Protocol.BAYEUX, vetted(caller), admitted, peer, refusal -> {
-                    throw BayeuxError.refused(authenticator.count(refusal, caller.request()));
+                .open(id, Protocol.BAYEUX, vetted(source), admitted, handlerFactory, refusal -> {
+                    throw BayeuxError.refused(authenticator.count(refusal, source.request()));
                 })
                 .orElseThrow();
     }
 
     /** The peer of a session that lasts for one publish, and to which nothing is ever sent. */
-    private static final class Visitor implements ProtocolHandler {
+    private static final class SinglePublishHandler implements ProtocolHandler {
         @Override
         public void tick(long now) {}
 
         @Override
-        public void onEnd(SessionEnd closure) {}
+        public void onEnd(SessionEnd end) {}
 
         @Override
         public Optional<Link> inboundLink() {

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 
 /** Subscribes and unsubscribes, in a session's callback. An array of channels is applied whole or not at all. */
 final class SubscribeHandler {
-    private record Wish(TopicSelector selector, boolean isGranted) {}
+    private record RequestedChannel(TopicSelector selector, boolean isGranted) {}
 
     private final TopicHub hub;
     private final ChannelAccess access;
@@ -28,7 +28,7 @@ final class SubscribeHandler {
     /** Completes once the broker delivers to the new subscriptions. */
     CompletableFuture<Void> subscribe(BayeuxClient client, BayeuxCommand command) {
         Session session = client.session();
-        List<Wish> wishes = channelsOf(client, command).stream()
+        List<RequestedChannel> requestedChannels = channelsOf(client, command).stream()
                 .map(channel -> authorize(session, command, channel))
                 .toList();
         Set<TopicSelector> present = hub.subscriptionsOf(session).stream()
@@ -36,12 +36,12 @@ final class SubscribeHandler {
                 .collect(Collectors.toSet());
         List<SessionSubscription> added = new ArrayList<>();
         try {
-            for (Wish wish : wishes) {
-                if (!present.contains(wish.selector())) {
+            for (RequestedChannel requested : requestedChannels) {
+                if (!present.contains(requested.selector())) {
                     added.add(
-                            wish.isGranted()
-                                    ? hub.subscribe(session, wish.selector(), client.sink())
-                                    : hub.subscribeAsClient(session, wish.selector(), client.sink()));
+                            requested.isGranted()
+                                    ? hub.subscribe(session, requested.selector(), client.sink())
+                                    : hub.subscribeAsClient(session, requested.selector(), client.sink()));
                 }
             }
         } catch (RuntimeException refused) {
@@ -53,16 +53,15 @@ final class SubscribeHandler {
                         .toArray(CompletableFuture<?>[]::new))
                 .whenComplete((nothing, failure) ->
                         added.forEach(failure == null ? SessionSubscription::release : SessionSubscription::close));
-        
     }
 
-    private Wish authorize(Session session, BayeuxCommand command, String channel) {
+    private RequestedChannel authorize(Session session, BayeuxCommand command, String channel) {
         boolean isGranted = access.grants(session, command, channel, TopicAction.SUBSCRIBE);
         // The hub asks too, but by then the earlier entries of an array would have fired their events.
         if (!isGranted && command.subscriptions().size() > 1) {
             hub.authorize(session, ChannelNames.topicOf(channel), TopicAction.SUBSCRIBE);
         }
-        return new Wish(ChannelNames.selectorOf(channel), isGranted);
+        return new RequestedChannel(ChannelNames.selectorOf(channel), isGranted);
     }
 
     void unsubscribe(BayeuxClient client, BayeuxCommand command) {
@@ -82,11 +81,11 @@ final class SubscribeHandler {
             throw BayeuxError.limit("", "Too many channels in one message");
         }
         for (String channel : channels) {
-            if (!ChannelNames.isNameOrPattern(channel, client.dialect())) {
+            if (!ChannelNames.isNameOrPattern(channel, client.family())) {
                 throw BayeuxError.invalidChannel(channel);
             }
             if (ChannelNames.isMeta(channel)
-                    || (ChannelNames.isService(channel) && client.dialect() == ClientFamily.FAYE)) {
+                    || (ChannelNames.isService(channel) && client.family() == ClientFamily.FAYE)) {
                 throw BayeuxError.forbidden(channel);
             }
         }

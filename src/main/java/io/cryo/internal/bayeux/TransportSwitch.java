@@ -16,10 +16,10 @@ final class TransportSwitch {
     private final Outbox outbox;
 
     // Guarded by this.
-    private @Nullable BatchWriter wanted;
-    private @Nullable Lease attached;
+    private @Nullable BatchWriter selected;
+    private @Nullable AttachedWriter attached;
     private @Nullable WriteCallback writeInFlight;
-    private boolean moveIsDue;
+    private boolean selectionChanged;
 
     /** Writes and moves under way. */
     private int busy;
@@ -28,30 +28,30 @@ final class TransportSwitch {
         this.outbox = outbox;
     }
 
-    /** Decides, and so is safe under a lock. Call {@link #move()} after releasing that. */
-    synchronized void choose(@Nullable BatchWriter wire) {
-        moveIsDue |= wanted != wire;
-        wanted = wire;
+    /** Decides, and so is safe under a lock. Call {@link #applySelection()} after releasing that. */
+    synchronized void select(@Nullable BatchWriter writer) {
+        selectionChanged |= selected != writer;
+        selected = writer;
     }
 
     /** Chooses no wire, if that one was chosen. */
-    synchronized void giveUp(BatchWriter wire) {
-        if (wanted == wire) {
-            choose(null);
+    synchronized void deselect(BatchWriter writer) {
+        if (selected == writer) {
+            select(null);
         }
     }
 
-    void move() {
-        Lease old;
-        Lease next;
+    void applySelection() {
+        AttachedWriter old;
+        AttachedWriter next;
         synchronized (this) {
-            if (!moveIsDue || busy > 0) {
+            if (!selectionChanged || busy > 0) {
                 return;
             }
-            moveIsDue = false;
+            selectionChanged = false;
             busy++;
             old = attached;
-            next = wanted == null ? null : new Lease(wanted);
+            next = selected == null ? null : new AttachedWriter(selected);
             attached = next;
         }
         if (next != null) {
@@ -66,31 +66,31 @@ final class TransportSwitch {
     @Nullable
     BatchWriter failWrite() {
         WriteCallback stalled;
-        BatchWriter wire;
+        BatchWriter writer;
         synchronized (this) {
             if (writeInFlight == null || attached == null) {
                 return null;
             }
             stalled = writeInFlight;
-            wire = attached.wire;
+            writer = attached.writer;
         }
         stalled.done(false);
-        return wire;
+        return writer;
     }
 
     private void finish() {
         synchronized (this) {
             busy--;
         }
-        move();
+        applySelection();
     }
 
     /** One wire's time on the outbox. */
-    private final class Lease implements BatchWriter {
-        private final BatchWriter wire;
+    private final class AttachedWriter implements BatchWriter {
+        private final BatchWriter writer;
 
-        Lease(BatchWriter wire) {
-            this.wire = wire;
+        AttachedWriter(BatchWriter writer) {
+            this.writer = writer;
         }
 
         @Override
@@ -105,12 +105,12 @@ final class TransportSwitch {
                 callback.done(false);
                 return 0;
             }
-            return wire.write(batch, once);
+            return writer.write(batch, once);
         }
 
         private boolean beginWrite(WriteCallback callback) {
             synchronized (TransportSwitch.this) {
-                if (attached != this || moveIsDue) {
+                if (attached != this || selectionChanged) {
                     return false;
                 }
                 busy++;

@@ -10,12 +10,12 @@ import java.util.concurrent.Executor;
  * The node's bounds on input that no session can be charged for, since a Bayeux client names itself only inside it.
  *
  * @param unparsed large bodies and frames, while they are read and until they are parsed
- * @param strangers parsed messages without a session, until they are answered
+ * @param sessionless parsed messages without a session, until they are answered
  * @param parser for large input, which would hold up a transport's thread
  */
-record UnauthenticatedInput(ReadWindow unparsed, ReadWindow strangers, Executor parser) {
+record UnauthenticatedInput(ReadWindow unparsed, ReadWindow sessionless, Executor parser) {
     /** Input up to this size is always read, so that a flood of large bodies cannot keep polls out. */
-    static final int SMALL = 16 << 10;
+    static final int SMALL_INPUT_BYTES = 16 << 10;
 
     private static final long MAX_BYTES = 16 << 20;
     private static final int PARSER_THREADS = 2;

@@ -29,46 +29,46 @@ import org.jspecify.annotations.Nullable;
 final class WebSocketTransport extends LinkWriter {
 
     private final BayeuxContext context;
-    private final Router router;
+    private final MessageRouter router;
     private final Request request;
     private final ReadWindow window;
     private final ReadWindow unparsed;
     private final Executor parser;
     private final AtomicInteger framesAtParser = new AtomicInteger();
-    private final AtomicReference<@Nullable Runnable> partialRefund = new AtomicReference<>();
+    private final AtomicReference<@Nullable Runnable> partialRelease = new AtomicReference<>();
 
-    private volatile PendingHandshakes.@Nullable Handshake halfOpen;
+    private volatile PendingHandshakes.@Nullable Handshake pendingHandshake;
 
     // Written under this lock.
     private volatile @Nullable BayeuxClient owner;
     private volatile boolean closing;
-    private List<Answer> unsent = new ArrayList<>();
+    private List<EncodedReply> unsent = new ArrayList<>();
     private boolean replying;
     private long replyDeadline;
-    private int owed;
+    private int pendingReplies;
 
-    private WebSocketTransport(BayeuxContext context, Router router, Request request, Link link) {
+    private WebSocketTransport(BayeuxContext context, MessageRouter router, Request request, Link link) {
         super(link, context.server().timers(), context.limits().closeTimeout());
         this.context = context;
         this.router = router;
-        unparsed = context.intake().unparsed();
-        parser = new LimitedExecutor(context.intake().parser(), 1);
+        unparsed = context.unauthenticatedInput().unparsed();
+        parser = new LimitedExecutor(context.unauthenticatedInput().parser(), 1);
         this.request = request;
 
         window = new ReadWindow(
                 context.limits().maxUnhandledBytes(), context.server().budget(), () -> Optional.of(link));
     }
 
-    static WebSocketTransport open(BayeuxContext context, Router router, Request request, Link link) {
+    static WebSocketTransport open(BayeuxContext context, MessageRouter router, Request request, Link link) {
         WebSocketTransport socket = new WebSocketTransport(context, router, request, link);
         Authenticator authenticator = context.server().authenticator();
-        socket.halfOpen = authenticator
+        socket.pendingHandshake = authenticator
                 .handshakes()
                 .begin(
                         authenticator.handshakeTimeout(),
                         () -> socket.close(CloseCode.POLICY_VIOLATION, "no client used this socket in time"))
                 .orElse(null);
-        if (socket.halfOpen == null) {
+        if (socket.pendingHandshake == null) {
             socket.close(
                     CloseCode.SERVER_FAULT,
                     authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES).message());
@@ -92,21 +92,21 @@ final class WebSocketTransport extends LinkWriter {
             former = owner;
             owner = client;
         }
-        endHalfOpen();
+        endPendingHandshake();
         if (former != null && former != client) {
-            former.downlink().drop(this);
+            former.transports().drop(this);
         }
-        client.downlink().adoptSocket(this);
+        client.transports().adoptSocket(this);
         // It may have closed, or moved on, before the client had it to drop.
         if (closing || owner != client) {
-            client.downlink().drop(this);
+            client.transports().drop(this);
         }
     }
 
     @Override
     public void onText(String frame) {
         int size = frame.length();
-        if (size <= UnauthenticatedInput.SMALL && framesAtParser.get() == 0) {
+        if (size <= UnauthenticatedInput.SMALL_INPUT_BYTES && framesAtParser.get() == 0) {
             parse(frame);
             return;
         }
@@ -133,7 +133,7 @@ final class WebSocketTransport extends LinkWriter {
         }
         BayeuxSettings settings = context.settings();
         boolean isOversize = frame.length() > settings.maxRequestSize();
-        Optional<Batch> batch = Batch.read(frame, settings);
+        Optional<MessageBatch> batch = MessageBatch.read(frame, settings);
         if (batch.isEmpty() && isOversize) {
             close(CloseCode.TOO_BIG, "larger than cryo.bayeux.max-request-size");
         } else if (batch.isEmpty()) {
@@ -147,28 +147,28 @@ final class WebSocketTransport extends LinkWriter {
         }
     }
 
-    private void take(Batch batch) {
+    private void take(MessageBatch batch) {
         int weight = batch.weightEach();
         if (batch.size() == 0) {
             // The keep-alive of old Faye clients.
-            owe(weight);
-            reply(new Answer(List.of()), weight);
+            expectReply(weight);
+            reply(new EncodedReply(List.of()), weight);
             return;
         }
-        batch.commands().forEach(command -> owe(weight));
-        router.route(new Caller(request, this, batch.size() == 1, action -> {}), batch)
+        batch.commands().forEach(command -> expectReply(weight));
+        router.route(new MessageSource(request, this, batch.size() == 1, action -> {}), batch)
                 .forEach(stage -> stage.thenAccept(answer -> reply(answer, weight)));
     }
 
-    private void owe(int bytes) {
+    private void expectReply(int bytes) {
         synchronized (this) {
-            owed++;
+            pendingReplies++;
         }
         window.hold(bytes);
     }
 
-    private void reply(Answer answer, int bytes) {
-        Answer counted = new Answer(answer.frames(), written -> {
+    private void reply(EncodedReply answer, int bytes) {
+        EncodedReply counted = new EncodedReply(answer.frames(), written -> {
             window.release(bytes);
             answer.callback().done(written);
         });
@@ -185,16 +185,16 @@ final class WebSocketTransport extends LinkWriter {
 
     /** Replies that gather during one write share the next frame. */
     private void writeReplies() {
-        List<Answer> answers;
+        List<EncodedReply> answers;
         synchronized (this) {
             answers = unsent;
             unsent = new ArrayList<>();
         }
-        write(List.of(new OutgoingMessage(QueuePolicy.CONTROL, Answer.join(answers))), written -> {
-            Answer.callbackOf(answers).done(written);
+        write(List.of(new OutgoingMessage(QueuePolicy.CONTROL, EncodedReply.join(answers))), written -> {
+            EncodedReply.callbackOf(answers).done(written);
             boolean more;
             synchronized (this) {
-                owed -= answers.size();
+                pendingReplies -= answers.size();
                 more = !unsent.isEmpty();
                 replying = more;
                 postponeReplyDeadline();
@@ -202,7 +202,7 @@ final class WebSocketTransport extends LinkWriter {
             if (more) {
                 context.server().workers().execute(this::writeReplies);
             } else {
-                closeIfSettled();
+                closeIfAllReplied();
             }
         });
     }
@@ -225,21 +225,21 @@ final class WebSocketTransport extends LinkWriter {
     }
 
     /** Takes no more messages, and closes once it has written the replies that it owes. */
-    void retire() {
+    void closeAfterReplies() {
         synchronized (this) {
             if (closing) {
                 return;
             }
             closing = true;
         }
-        if (!closeIfSettled()) {
+        if (!closeIfAllReplied()) {
             context.server().timers().after(context.limits().closeTimeout(), () -> close(CloseCode.NORMAL, ""));
         }
     }
 
-    private boolean closeIfSettled() {
+    private boolean closeIfAllReplied() {
         synchronized (this) {
-            if (!closing || owed > 0) {
+            if (!closing || pendingReplies > 0) {
                 return false;
             }
         }
@@ -260,13 +260,13 @@ final class WebSocketTransport extends LinkWriter {
         }
         BayeuxClient client = owner;
         if (client != null) {
-            partialRefund.set(() -> client.session().holdPartial(0));
+            partialRelease.set(() -> client.session().holdPartial(0));
             client.session().holdPartial(heldBytes);
         } else if (unparsed.isPaused()) {
             closeAsBusy();
         } else {
             unparsed.hold(heldBytes);
-            partialRefund.set(() -> unparsed.release(heldBytes));
+            partialRelease.set(() -> unparsed.release(heldBytes));
         }
         if (closing) {
             releasePartial();
@@ -274,7 +274,7 @@ final class WebSocketTransport extends LinkWriter {
     }
 
     private void releasePartial() {
-        Runnable refund = partialRefund.getAndSet(null);
+        Runnable refund = partialRelease.getAndSet(null);
         if (refund != null) {
             refund.run();
         }
@@ -291,31 +291,31 @@ final class WebSocketTransport extends LinkWriter {
 
     private void close(int code, String reason) {
         hangUp(null, code, reason);
-        letGo();
+        detachFromClient();
     }
 
     @Override
-    protected void onLinkEnded(SessionEnd closure) {
-        letGo();
+    protected void onLinkEnded(SessionEnd end) {
+        detachFromClient();
     }
 
     /** The session stays, since its client may come back over any transport. */
-    private void letGo() {
+    private void detachFromClient() {
         BayeuxClient client;
         synchronized (this) {
             closing = true;
             client = owner;
             owner = null;
         }
-        endHalfOpen();
+        endPendingHandshake();
         releasePartial();
         if (client != null) {
-            client.downlink().drop(this);
+            client.transports().drop(this);
         }
     }
 
-    private void endHalfOpen() {
-        PendingHandshakes.Handshake counted = halfOpen;
+    private void endPendingHandshake() {
+        PendingHandshakes.Handshake counted = pendingHandshake;
         if (counted != null) {
             counted.end();
         }

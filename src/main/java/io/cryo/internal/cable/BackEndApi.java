@@ -35,16 +35,16 @@ final class BackEndApi {
         int limit = context.settings().maxBroadcastSize();
         CompletionStage<Response> answer = exchange.readBody(limit)
                 .thenComposeAsync(
-                        body -> body.map(bytes -> carryOut(exchange.request(), bytes))
+                        body -> body.map(bytes -> execute(exchange.request(), bytes))
                                 .orElseGet(() -> tooLarge("A request", limit)),
                         context.server().workers());
         respond(exchange, answer);
     }
 
-    private CompletionStage<Response> carryOut(Request request, byte[] body) {
-        List<Broadcasts.Order> orders;
+    private CompletionStage<Response> execute(Request request, byte[] body) {
+        List<BroadcastParser.Instruction> instructions;
         try {
-            orders = Broadcasts.parse(
+            instructions = BroadcastParser.parse(
                     BodyDecoder.text(request, body, context.settings().maxBroadcastSize()));
         } catch (BodyDecoder.UnreadableException unreadable) {
             // AnyCable's status for a body that it cannot read is 422.
@@ -56,11 +56,11 @@ final class BackEndApi {
             return completedFuture(Response.text(422, malformed.getMessage() + "\n"));
         }
         long limit = context.hub().maxMessageSize();
-        if (orders.stream().anyMatch(order -> order.size() > limit)) {
+        if (instructions.stream().anyMatch(instruction -> instruction.size() > limit)) {
             return tooLarge("A message", limit);
         }
-        return CompletableFuture.allOf(orders.stream()
-                        .map(order -> context.carryOut(order).toCompletableFuture())
+        return CompletableFuture.allOf(instructions.stream()
+                        .map(instruction -> context.execute(instruction).toCompletableFuture())
                         .toArray(CompletableFuture[]::new))
                 .thenApply(done -> Response.empty(201));
     }

@@ -1,12 +1,12 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.Identity;
 import io.cryo.cable.Action;
 import io.cryo.cable.CableChannel;
 import io.cryo.cable.OnSubscribe;
 import io.cryo.cable.OnUnsubscribe;
 import io.cryo.internal.beans.BeanMethod;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.util.Host;
 import io.cryo.internal.util.Log;
 import jakarta.json.JsonObject;
@@ -37,23 +37,24 @@ final class BeanChannel implements Channel {
         onSubscribe = atMostOne(host, OnSubscribe.class);
         onUnsubscribe = atMostOne(host, OnUnsubscribe.class);
         for (ChannelMethod action : ChannelMethod.findAll(host, bean, Action.class)) {
-            BeanMethod method = action.bean();
+            BeanMethod method = action.beanMethod();
             String given = method.method().getAnnotation(Action.class).value();
             String name = given.isEmpty() ? method.method().getName() : given;
             if (actions.put(name, action) != null) {
                 throw method.fault("is one of two for the action " + name);
             }
         }
-        maySubscribe = onSubscribe.isPresent() ? onSubscribe.get().bean()::permits : BeanMethod.accessTo(bean.type());
+        maySubscribe =
+                onSubscribe.isPresent() ? onSubscribe.get().beanMethod()::permits : BeanMethod.accessTo(bean.type());
     }
 
     private Optional<ChannelMethod> atMostOne(Host host, Class<? extends Annotation> marker) {
         List<ChannelMethod> found = ChannelMethod.findAll(host, bean, marker);
         if (found.size() > 1) {
             throw found.get(1)
-                    .bean()
+                    .beanMethod()
                     .fault("has @" + marker.getSimpleName() + ", and so has "
-                            + found.get(0).bean());
+                            + found.get(0).beanMethod());
         }
         return found.stream().findFirst();
     }
@@ -68,9 +69,9 @@ final class BeanChannel implements Channel {
     }
 
     @Override
-    public Handler open(ChannelSubscription subscription, JsonObject params) throws Denial {
+    public Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException {
         if (!maySubscribe.test(subscription.session().identity())) {
-            throw new Denial("the client lacks a role for " + this);
+            throw new CommandRejectedException("the client lacks a role for " + this);
         }
         return new InstanceHandler(subscription, bean.instance());
     }
@@ -90,25 +91,28 @@ final class BeanChannel implements Channel {
         }
 
         @Override
-        public void subscribe(JsonObject params) throws Denial {
+        public void subscribe(JsonObject params) throws CommandRejectedException {
             if (onSubscribe.isPresent()) {
                 onSubscribe.get().call(instance.get(), subscription, params);
             }
         }
 
         @Override
-        public void restore(SavedSession.Subscription saved) throws Denial {
+        public void restore(SavedSession.SubscriptionState saved) throws CommandRejectedException {
             if (!isRestorable()) {
-                throw new Denial(BeanChannel.this + " is no longer restorable");
+                throw new CommandRejectedException(BeanChannel.this + " is no longer restorable");
             }
             subscription.adopt(saved);
         }
 
         @Override
-        public CompletionStage<?> perform(String name, JsonObject data, String dataText) throws Denial {
+        public CompletionStage<?> perform(String name, JsonObject data, String dataText)
+                throws CommandRejectedException {
             ChannelMethod action = actions.get(name);
-            if (action == null || !action.bean().permits(subscription.session().identity())) {
-                throw new Denial(BeanChannel.this + " has no such action, or the client lacks a role for it");
+            if (action == null
+                    || !action.beanMethod().permits(subscription.session().identity())) {
+                throw new CommandRejectedException(
+                        BeanChannel.this + " has no such action, or the client lacks a role for it");
             }
             action.call(instance.get(), subscription, data);
             return OrderedCommands.DONE;
@@ -120,8 +124,8 @@ final class BeanChannel implements Channel {
                 if (onUnsubscribe.isPresent()) {
                     onUnsubscribe.get().call(instance.get(), subscription, params);
                 }
-            } catch (Denial denial) {
-                LOG.debug(denial::reason);
+            } catch (CommandRejectedException rejection) {
+                LOG.debug(rejection::reason);
             }
         }
 

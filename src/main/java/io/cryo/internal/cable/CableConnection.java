@@ -20,10 +20,10 @@ final class CableConnection extends LinkWriter {
     private final Encoding encoding;
 
     /** Null for a client that is refused. */
-    private volatile @Nullable CableHandler peer;
+    private volatile @Nullable CableHandler handler;
 
     /** Null unless a back end is deciding on the client. */
-    private volatile @Nullable EarlyInput early;
+    private volatile @Nullable PreSessionBuffer preSessionInput;
 
     CableConnection(Link link, ServerContext server, Encoding encoding) {
         super(link, server.timers(), server.sessions().settings().closeTimeout());
@@ -31,39 +31,39 @@ final class CableConnection extends LinkWriter {
     }
 
     /** Keeps what arrives until {@link #serve} or {@link #refuse}. */
-    void awaitLogin(MemoryBudget budget) {
-        early = new EarlyInput(link(), budget);
+    void bufferUntilConnected(MemoryBudget budget) {
+        preSessionInput = new PreSessionBuffer(link(), budget);
     }
 
     void serve(CableHandler served) {
-        peer = served;
+        handler = served;
         served.attach(this);
-        endEarlyInput(served::receive).ifPresent(served.session()::close);
+        stopBuffering(served::receive).ifPresent(served.session()::close);
     }
 
-    private Optional<SessionEnd> endEarlyInput(Consumer<Payload> receiver) {
-        EarlyInput input = early;
+    private Optional<SessionEnd> stopBuffering(Consumer<Payload> receiver) {
+        PreSessionBuffer input = preSessionInput;
         Optional<SessionEnd> end = input == null ? Optional.empty() : input.handOver(receiver);
-        early = null;
+        preSessionInput = null;
         return end;
     }
 
     /** Turns away a client that has no session. */
-    void refuse(Login.Refused refusal) {
-        endEarlyInput(unread -> {});
+    void refuse(ConnectResult.Refused refusal) {
+        stopBuffering(unread -> {});
         writeOpening(refusal.frames().stream()
                 .flatMap(frame -> encoding.encode(frame).stream())
                 .map(WireMessage::of)
                 .toList());
-        close(refusal.farewell());
+        close(refusal.notice());
     }
 
-    void close(Farewell farewell) {
-        Reply message = farewell.message();
+    void close(DisconnectNotice notice) {
+        Reply message = notice.message();
         WireMessage last = message == null
                 ? null
                 : encoding.encode(message).map(WireMessage::of).orElse(null);
-        hangUp(last, farewell.code(), farewell.reason());
+        hangUp(last, notice.code(), notice.reason());
     }
 
     @Override
@@ -79,11 +79,11 @@ final class CableConnection extends LinkWriter {
     }
 
     private void receive(Payload frame) {
-        EarlyInput input = early;
+        PreSessionBuffer input = preSessionInput;
         if (input != null && input.keep(frame)) {
             return;
         }
-        CableHandler served = peer;
+        CableHandler served = handler;
         if (served != null) {
             served.receive(frame);
         }
@@ -91,21 +91,21 @@ final class CableConnection extends LinkWriter {
 
     @Override
     public void onPartial(int heldBytes) {
-        CableHandler served = peer;
+        CableHandler served = handler;
         if (served != null) {
             served.session().holdPartial(heldBytes);
         }
     }
 
     @Override
-    protected void onLinkEnded(SessionEnd closure) {
-        EarlyInput input = early;
-        if (input != null && input.keep(closure)) {
+    protected void onLinkEnded(SessionEnd end) {
+        PreSessionBuffer input = preSessionInput;
+        if (input != null && input.keep(end)) {
             return;
         }
-        CableHandler served = peer;
+        CableHandler served = handler;
         if (served != null) {
-            served.session().close(closure);
+            served.session().close(end);
         }
     }
 

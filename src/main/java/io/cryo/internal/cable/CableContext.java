@@ -19,8 +19,8 @@ record CableContext(
         TopicHub hub,
         CableSettings settings,
         ChannelRegistry channels,
-        Restores restores,
-        Disconnects disconnects,
+        SavedSessionStore savedSessions,
+        RemoteDisconnects disconnects,
         Optional<RemoteBackEnd> backEnd,
         CableMeters meters) {
     private static final String TOKEN_SUBPROTOCOL = "anycable-token.";
@@ -38,12 +38,13 @@ record CableContext(
     }
 
     /** Asks the back end, if there is one, about a client that the gate has admitted. The stage never fails. */
-    CompletionStage<Login> logIn(Request request, AuthResult.Admitted admitted) {
+    CompletionStage<ConnectResult> connect(Request request, AuthResult.Admitted admitted) {
         String sid = RandomIds.next() + RandomIds.next();
-        AuthResult.Admitted lasting = settings.closeOnExpiry() ? admitted : withoutExpiry(admitted);
+        AuthResult.Admitted effective = settings.closeOnExpiry() ? admitted : withoutExpiry(admitted);
         return backEnd.isPresent()
-                ? backEnd.get().logIn(sid, request, lasting)
-                : CompletableFuture.completedFuture(new Login.Accepted(sid, lasting, Optional.empty(), List.of()));
+                ? backEnd.get().connect(sid, request, effective)
+                : CompletableFuture.completedFuture(
+                        new ConnectResult.Accepted(sid, effective, Optional.empty(), List.of()));
     }
 
     private static AuthResult.Admitted withoutExpiry(AuthResult.Admitted admitted) {
@@ -72,9 +73,9 @@ record CableContext(
     }
 
     /** Publishes or disconnects for a back end. Orders take effect in the order of the calls. */
-    CompletionStage<?> carryOut(Broadcasts.Order order) {
-        return order instanceof Broadcasts.Disconnect disconnect
+    CompletionStage<?> execute(BroadcastParser.Instruction instruction) {
+        return instruction instanceof BroadcastParser.DisconnectUser disconnect
                 ? disconnects.request(disconnect.user(), disconnect.reconnect())
-                : hub.publish(((Broadcasts.Publish) order).publication());
+                : hub.publish(((BroadcastParser.Publish) instruction).publication());
     }
 }

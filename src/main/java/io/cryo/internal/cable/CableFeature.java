@@ -21,25 +21,25 @@ public final class CableFeature implements Feature {
     @Override
     public void install(ServerContext server) {
         CableSettings settings = CableSettings.read(server.settings(), server.isDemo());
-        Secrets secrets = new Secrets(server.settings(), server.secret());
+        CableSecrets secrets = new CableSecrets(server.settings(), server.secret());
         TopicHub hub = server.service(TopicHub.class);
-        UserNames names = new UserNames(settings.adapters().contains(CableSettings.Adapter.RAILS));
-        Restores restores = new Restores(server, hub, settings.restoreWindow(), names);
-        Disconnects disconnects = new Disconnects(hub, server.sessions(), restores, names);
+        UserAliases names = new UserAliases(settings.adapters().contains(CableSettings.Adapter.RAILS));
+        SavedSessionStore savedSessions = new SavedSessionStore(server, hub, settings.restoreWindow(), names);
+        RemoteDisconnects disconnects = new RemoteDisconnects(hub, server.sessions(), savedSessions, names);
         server.provide(Cable.class, new CableService(secrets, new TokenIssuer(server), disconnects));
         Optional<RpcSettings> rpc =
                 RpcSettings.read(server.settings(), server.budget().limit());
         ChannelRegistry channels = new ChannelRegistry(
-                server.host(), new StreamChannels(server.host(), hub, settings, secrets), rpc.isPresent());
+                server.host(), new BuiltInChannels(server.host(), hub, settings, secrets), rpc.isPresent());
         RedisAdapters redisAdapters = new RedisAdapters(server.settings(), settings);
         if (!settings.enabled()) {
             channels.warnIfUnserved();
             server.settings().notApplicable("cryo.cable.enabled is false", RpcSettings.URL, CableSettings.ADAPTERS);
             return;
         }
-        restores.listen();
+        savedSessions.listen();
         disconnects.listen();
-        server.sessions().addListener(CableFeature::relay);
+        server.sessions().addListener(CableFeature::onSessionEvent);
         Optional<RemoteBackEnd> backEnd = rpc.map(given -> new RemoteBackEnd(server, given, secrets.rpcKey));
         backEnd.ifPresent(started -> server.onStop(started::stop));
         CableContext context = new CableContext(
@@ -47,7 +47,7 @@ public final class CableFeature implements Feature {
                 hub,
                 settings,
                 channels,
-                restores,
+                savedSessions,
                 disconnects,
                 backEnd,
                 new CableMeters(server.meters(), server.sessions()));
@@ -55,27 +55,28 @@ public final class CableFeature implements Feature {
         redisAdapters.install(context);
     }
 
-    private static void relay(Object event) {
+    private static void onSessionEvent(Object event) {
         // Not an end hook: those run the latest first, when the session's scoped beans would be gone.
         if (event instanceof SessionClosed closed) {
             CableHandler.of(closed.session()).ifPresent(CableHandler::finish);
         } else if (event instanceof TopicUnsubscribed left) {
             CableHandler.of(left.session())
-                    .ifPresent(peer -> peer.subscriptions().all().forEach(each -> each.topicLeft(left.topic())));
+                    .ifPresent(handler ->
+                            handler.subscriptions().all().forEach(each -> each.onTopicUnsubscribed(left.topic())));
         }
     }
 
-    private static void addRoutes(CableContext context, Secrets secrets, BackEndApi api) {
+    private static void addRoutes(CableContext context, CableSecrets secrets, BackEndApi api) {
         CableSettings settings = context.settings();
         Routes routes = context.server().routes();
         // One key guards all of the demo's routes, or the others would be a way around it.
         boolean open = context.server().isDemo() && secrets.broadcastKey.isEmpty() && secrets.apiKey.isEmpty();
         routes.addWebSocket(settings.path(), new CableSocketRoute(context));
-        settings.eventsPath().ifPresent(path -> routes.addHttp(path, new EventsRoute(context)));
+        settings.eventsPath().ifPresent(path -> routes.addHttp(path, new SseRoute(context)));
         settings.broadcastPath()
                 .ifPresent(path -> routes.addHttp(
                         path,
-                        KeyedRoute.guarding(
+                        BearerKeyRoute.guarding(
                                 api::publish,
                                 secrets.broadcastKey,
                                 open,
@@ -84,7 +85,7 @@ public final class CableFeature implements Feature {
         settings.apiPath().map(path -> path.equals("/") ? "" : path).ifPresent(path -> {
             routes.addHttp(
                     path + "/publish",
-                    KeyedRoute.guarding(
+                    BearerKeyRoute.guarding(
                             api::publish,
                             secrets.apiKey,
                             open,
@@ -93,7 +94,7 @@ public final class CableFeature implements Feature {
             String presence = path + "/presence";
             routes.addHttpTree(
                     presence,
-                    KeyedRoute.guarding(
+                    BearerKeyRoute.guarding(
                             exchange -> api.members(exchange, presence),
                             secrets.apiKey,
                             open,

@@ -1,6 +1,5 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.Protocol;
@@ -9,6 +8,7 @@ import io.cryo.internal.cable.codec.CableDialect;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.http.Request;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
@@ -34,26 +34,26 @@ final class CableHandler implements ProtocolHandler {
     private final CableContext context;
     private final Session session;
     private final CableDialect dialect;
-    private final OrderedCommands steps;
-    private final Pings pings;
+    private final OrderedCommands commands;
+    private final PingSchedule pings;
     private final SubscriptionTable subscriptions;
-    private final Commands commands;
+    private final CommandDispatcher dispatcher;
     private final long openedAtMillis;
     private final AtomicLong received = new AtomicLong();
     /** Null unless the session can be restored. */
-    private final @Nullable SessionKeeper keeper;
+    private final @Nullable SessionSaver saver;
 
     /** Null unless there is a back end. */
     private final @Nullable RemoteConnection remote;
     /** What the back end chose to say when it closed the connection. */
-    private volatile @Nullable Farewell chosenFarewell;
+    private volatile @Nullable DisconnectNotice backEndNotice;
 
     private volatile boolean welcomed;
     private volatile List<String> formerIds = List.of();
 
     // Written under this lock.
     private volatile @Nullable CableConnection connection;
-    private @Nullable SessionEnd ending;
+    private @Nullable SessionEnd sessionEnd;
 
     private CableHandler(
             CableContext context, Session session, CableDialect dialect, @Nullable RemoteConnection remote) {
@@ -63,16 +63,16 @@ final class CableHandler implements ProtocolHandler {
         this.dialect = dialect;
         CableSettings settings = context.settings();
         openedAtMillis = context.server().timers().now().toEpochMilli();
-        steps = new OrderedCommands(session);
-        pings = new Pings(
+        commands = new OrderedCommands(session);
+        pings = new PingSchedule(
                 context.server().timers(),
                 session.request(),
                 settings.pingInterval(),
                 dialect.extended() ? settings.pongTimeout() : Duration.ZERO);
         subscriptions = new SubscriptionTable(context, this);
-        commands = new Commands(context, this, subscriptions);
-        keeper = dialect.extended() && !settings.restoreWindow().isZero()
-                ? new SessionKeeper(context, session, this::snapshot)
+        dispatcher = new CommandDispatcher(context, this, subscriptions);
+        saver = dialect.extended() && !settings.restoreWindow().isZero()
+                ? new SessionSaver(context, session, this::snapshot)
                 : null;
     }
 
@@ -80,33 +80,33 @@ final class CableHandler implements ProtocolHandler {
     static Optional<CableHandler> open(
             CableContext context,
             Request request,
-            Login.Accepted login,
+            ConnectResult.Accepted result,
             CableDialect dialect,
             Consumer<RefusalReason> refused) {
         Optional<CableHandler> opened = context.server()
                 .sessions()
                 .open(
-                        login.sid(),
+                        result.sid(),
                         Protocol.ACTION_CABLE,
                         context.server().authenticator().origins().vetted(request),
-                        login.admitted(),
+                        result.admitted(),
                         session -> new CableHandler(
-                                context, session, dialect, login.remote().orElse(null)),
+                                context, session, dialect, result.remote().orElse(null)),
                         refusal ->
                                 refused.accept(context.server().authenticator().count(refusal, request)))
                 .map(session -> (CableHandler) session.peer());
         opened.ifPresentOrElse(
-                peer -> {
-                    context.disconnects().add(peer.session);
-                    peer.steps.submit(() -> peer.greet(login.frames()));
+                handler -> {
+                    context.disconnects().add(handler.session);
+                    handler.commands.submit(() -> handler.sendWelcomeOrRestore(result.frames()));
                 },
-                () -> login.remote().ifPresent(RemoteConnection::end));
+                () -> result.remote().ifPresent(RemoteConnection::end));
         return opened;
     }
 
     static Optional<CableHandler> of(CryoSession session) {
-        return session instanceof Session real && real.peer() instanceof CableHandler peer
-                ? Optional.of(peer)
+        return session instanceof Session real && real.peer() instanceof CableHandler handler
+                ? Optional.of(handler)
                 : Optional.empty();
     }
 
@@ -118,8 +118,8 @@ final class CableHandler implements ProtocolHandler {
         return dialect;
     }
 
-    OrderedCommands steps() {
-        return steps;
+    OrderedCommands commands() {
+        return commands;
     }
 
     SubscriptionTable subscriptions() {
@@ -131,8 +131,8 @@ final class CableHandler implements ProtocolHandler {
         return Objects.requireNonNull(remote);
     }
 
-    Optional<SessionKeeper> keeper() {
-        return Optional.ofNullable(keeper);
+    Optional<SessionSaver> saver() {
+        return Optional.ofNullable(saver);
     }
 
     /** How many commands have arrived so far, handled or not. */
@@ -144,18 +144,18 @@ final class CableHandler implements ProtocolHandler {
         return formerIds.contains(sessionId);
     }
 
-    private CompletionStage<?> greet(List<Reply> backEndFrames) {
+    private CompletionStage<?> sendWelcomeOrRestore(List<Reply> backEndFrames) {
         Request request = session.request();
         Optional<String> sid = request.header("X-AnyCable-Restore-Sid")
                 .or(() -> request.parameter("sid"))
                 .filter(text -> !text.isEmpty());
-        if (keeper == null || sid.isEmpty()) {
+        if (saver == null || sid.isEmpty()) {
             welcome(null, backEndFrames);
             return OrderedCommands.DONE;
         }
         // Restoring runs application code, so it goes back into a callback.
-        return context.restores()
-                .claim(sid.get(), keeper)
+        return context.savedSessions()
+                .claim(sid.get(), saver)
                 .thenAcceptAsync(saved -> welcome(saved.orElse(null), backEndFrames), task -> session.submit(task));
     }
 
@@ -168,11 +168,11 @@ final class CableHandler implements ProtocolHandler {
             }
             restored = subscriptions.restore(saved.subscriptions());
             context.meters().restored.accept(1);
-            context.server().timers().after(HISTORY_WAIT, () -> steps.submit(subscriptions::stopWaitingForHistory));
+            context.server().timers().after(HISTORY_WAIT, () -> commands.submit(subscriptions::stopWaitingForHistory));
         }
         sendGreeting(Reply.welcome(session.id(), restored), backEndFrames);
         welcomed = true;
-        subscriptions.all().forEach(ChannelSubscription::announced);
+        subscriptions.all().forEach(ChannelSubscription::onRestoreAnnounced);
         changed();
     }
 
@@ -195,8 +195,8 @@ final class CableHandler implements ProtocolHandler {
 
     /** Something that a restore would bring back has changed. */
     void changed() {
-        if (keeper != null) {
-            keeper.changed();
+        if (saver != null) {
+            saver.changed();
         }
     }
 
@@ -204,21 +204,21 @@ final class CableHandler implements ProtocolHandler {
         SessionEnd ended;
         synchronized (this) {
             connection = opened;
-            ended = ending;
+            ended = sessionEnd;
         }
         if (ended == null) {
             session.outbox().attach(opened);
         } else {
-            opened.close(farewellFor(ended));
+            opened.close(noticeFor(ended));
         }
     }
 
     /** Parsing waits for the command's turn, so that one that is queued holds no more than its bytes. */
     void receive(Payload frame) {
         session.countBytesIn(frame.size());
-        pings.heard();
+        pings.onCommandReceived();
         long number = received.incrementAndGet();
-        steps.receive(frame.size(), () -> commands.handle(frame, number));
+        commands.receive(frame.size(), () -> dispatcher.handle(frame, number));
     }
 
     /** Sends a reply that keeps its place among the data and is never dropped. */
@@ -226,12 +226,12 @@ final class CableHandler implements ProtocolHandler {
         send(QueuePolicy.RELIABLE, reply, null);
     }
 
-    void send(QueuePolicy lane, Reply reply, @Nullable SendCallback receipt) {
+    void send(QueuePolicy policy, Reply reply, @Nullable SendCallback callback) {
         Optional<Payload> encoded = dialect.encoding().encode(reply);
         if (encoded.isPresent()) {
-            session.outbox().send(new OutgoingReply(lane, encoded.get()).reportingTo(receipt));
-        } else if (receipt != null) {
-            receipt.ended(Delivery.FILTERED);
+            session.outbox().send(new OutgoingReply(policy, encoded.get()).reportingTo(callback));
+        } else if (callback != null) {
+            callback.ended(Delivery.FILTERED);
         }
     }
 
@@ -243,45 +243,45 @@ final class CableHandler implements ProtocolHandler {
         pings.due(now).ifPresent(time -> send(QueuePolicy.CONTROL, Reply.ping(time), null));
         if (pings.isUnanswered(now)) {
             if (session.readWindow().wasPaused()) {
-                pings.heard();
+                pings.onCommandReceived();
             } else {
                 session.close(SessionEnd.SILENT);
             }
         }
-        if (keeper != null) {
-            keeper.tick(now);
+        if (saver != null) {
+            saver.tick(now);
         }
     }
 
     @Override
-    public void onEnd(SessionEnd closure) {
-        if (keeper != null && welcomed) {
-            keeper.end(closure);
+    public void onEnd(SessionEnd end) {
+        if (saver != null && welcomed) {
+            saver.end(end);
         }
         CableConnection last;
         synchronized (this) {
-            ending = closure;
+            sessionEnd = end;
             last = connection;
         }
         if (last != null) {
-            last.close(farewellFor(closure));
+            last.close(noticeFor(end));
         }
     }
 
     /** Closes with a back end's own words, after what has been sent so far. */
-    void close(Farewell farewell) {
-        chosenFarewell = farewell;
-        session.close(farewell.invitesBack() ? Farewell.REMOTE_RECONNECT : Farewell.REMOTE);
+    void close(DisconnectNotice notice) {
+        backEndNotice = notice;
+        session.close(notice.asksToReconnect() ? DisconnectNotice.REMOTE_RECONNECT : DisconnectNotice.REMOTE);
     }
 
-    private Farewell farewellFor(SessionEnd closure) {
-        Farewell chosen = chosenFarewell;
-        return chosen != null && closure.cause() == SessionEnd.Cause.APPLICATION ? chosen : Farewell.of(closure);
+    private DisconnectNotice noticeFor(SessionEnd end) {
+        DisconnectNotice chosen = backEndNotice;
+        return chosen != null && end.cause() == SessionEnd.Cause.APPLICATION ? chosen : DisconnectNotice.of(end);
     }
 
     /** In the session's last callback. */
     void finish() {
-        steps.drain();
+        commands.drain();
         subscriptions.closeAll();
         if (remote != null) {
             remote.end();

@@ -1,7 +1,6 @@
 package io.cryo.internal.cable;
 
 import io.cryo.internal.json.Json;
-import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionRegistry;
 import io.cryo.internal.util.Log;

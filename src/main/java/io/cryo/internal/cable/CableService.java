@@ -9,11 +9,11 @@ import java.util.concurrent.CompletionStage;
 
 /** The application's {@link Cable}. It works on a node that serves no Action Cable client itself. */
 final class CableService implements Cable {
-    private final Secrets secrets;
+    private final CableSecrets secrets;
     private final TokenIssuer tokens;
-    private final Disconnects disconnects;
+    private final RemoteDisconnects disconnects;
 
-    CableService(Secrets secrets, TokenIssuer tokens, Disconnects disconnects) {
+    CableService(CableSecrets secrets, TokenIssuer tokens, RemoteDisconnects disconnects) {
         this.secrets = secrets;
         this.tokens = tokens;
         this.disconnects = disconnects;

@@ -62,20 +62,20 @@ final class CableSocketRoute implements WebSocketRoute {
     private LinkListener open(Link link, Request request, CableDialect dialect, AuthResult verdict) {
         CableConnection connection = new CableConnection(link, context.server(), dialect.encoding());
         Consumer<RefusalReason> refuse =
-                refusal -> connection.refuse(new Login.Refused(List.of(), Farewell.of(refusal)));
+                refusal -> connection.refuse(new ConnectResult.Refused(List.of(), DisconnectNotice.of(refusal)));
         if (!(verdict instanceof AuthResult.Admitted admitted)) {
             refuse.accept(((AuthResult.Refused) verdict).refusal());
             return connection;
         }
         // A back end is asked after the upgrade, because a transport may hold a thread until that is decided.
         if (context.backEnd().isPresent()) {
-            connection.awaitLogin(context.server().budget());
+            connection.bufferUntilConnected(context.server().budget());
         }
-        context.logIn(request, admitted).thenAccept(login -> {
-            if (login instanceof Login.Accepted accepted) {
+        context.connect(request, admitted).thenAccept(result -> {
+            if (result instanceof ConnectResult.Accepted accepted) {
                 CableHandler.open(context, request, accepted, dialect, refuse).ifPresent(connection::serve);
             } else {
-                connection.refuse((Login.Refused) login);
+                connection.refuse((ConnectResult.Refused) result);
             }
         });
         return connection;

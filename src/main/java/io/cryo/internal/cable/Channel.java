@@ -6,7 +6,7 @@ import java.util.concurrent.CompletionStage;
 
 /** What clients subscribe to: a bean, a stream by its name, or a back end's channel. Called in a session's callbacks. */
 interface Channel {
-    Handler open(ChannelSubscription subscription, JsonObject params) throws Denial;
+    Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException;
 
     boolean isRestorable();
 
@@ -22,21 +22,21 @@ interface Channel {
 
     /** The channel's side of one subscription. */
     interface Handler {
-        void subscribe(JsonObject params) throws Denial;
+        void subscribe(JsonObject params) throws CommandRejectedException;
 
         /** In place of {@link #subscribe}. */
-        void restore(SavedSession.Subscription saved) throws Denial;
+        void restore(SavedSession.SubscriptionState saved) throws CommandRejectedException;
 
         /** Sends the confirmation, once the streams are live. Unlike the others, it is called on any worker. */
-        default void confirm(CableHandler peer, Reply confirmation) {
-            peer.send(confirmation);
+        default void confirm(CableHandler handler, Reply confirmation) {
+            handler.send(confirmation);
         }
 
         /** The text is the data as the client wrote it. */
-        CompletionStage<?> perform(String action, JsonObject data, String dataText) throws Denial;
+        CompletionStage<?> perform(String action, JsonObject data, String dataText) throws CommandRejectedException;
 
         /** The application has unsubscribed the session from one of the streams. */
-        default void streamTaken() {}
+        default void onStreamRemoved() {}
 
         /** Only if the subscription was accepted. */
         default void unsubscribe(JsonObject params) {}

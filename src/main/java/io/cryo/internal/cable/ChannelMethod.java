@@ -60,19 +60,19 @@ final class ChannelMethod {
         return (applications || type == JsonObject.class) && !parameter.isAnnotationPresent(JsonbProperty.class);
     }
 
-    BeanMethod bean() {
+    BeanMethod beanMethod() {
         return method;
     }
 
     /** The denial says that the JSON did not fit, or that the method threw, which is logged. */
-    void call(Object channel, ChannelSubscription subscription, JsonObject json) throws Denial {
+    void call(Object channel, ChannelSubscription subscription, JsonObject json) throws CommandRejectedException {
         Tracing.Span span = subscription.session().startSpan(spanName, Tracing.Kind.SERVER);
         try (Tracing.Scope scope = span.makeCurrent()) {
             Object[] arguments = takesWholeObject ? method.bindWhole(json) : method.bind(json);
             method.invoke(channel, arguments, subscription.session(), subscription);
         } catch (BadArgumentsException mismatch) {
             span.fail(mismatch);
-            throw new Denial(method + ": " + mismatch.getMessage());
+            throw new CommandRejectedException(method + ": " + mismatch.getMessage());
         } catch (InvocationTargetException thrown) {
             Throwable failure = ExceptionUnwrapper.unwrap(thrown);
             span.fail(failure);
@@ -81,7 +81,7 @@ final class ChannelMethod {
             } else {
                 LOG.warn(method + " failed", failure);
             }
-            throw new Denial(method + " failed");
+            throw new CommandRejectedException(method + " failed");
         } finally {
             span.end();
         }

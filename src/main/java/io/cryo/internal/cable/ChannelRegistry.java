@@ -17,7 +17,7 @@ final class ChannelRegistry {
     private final Map<String, Channel> all;
     private final boolean hasBackEnd;
 
-    ChannelRegistry(Host host, StreamChannels builtIn, boolean hasBackEnd) {
+    ChannelRegistry(Host host, BuiltInChannels builtIn, boolean hasBackEnd) {
         this.hasBackEnd = hasBackEnd;
         for (Host.Bean bean : host.beans(type -> type.isAnnotationPresent(CableChannel.class))) {
             BeanChannel channel = new BeanChannel(host, bean);

@@ -1,6 +1,5 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.Delivery;
 import io.cryo.cable.CableSubscription;
 import io.cryo.internal.broker.Content;
@@ -10,6 +9,7 @@ import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.HistoryRequest;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
@@ -39,11 +39,11 @@ final class ChannelSubscription implements CableSubscription {
     }
 
     private final CableContext context;
-    private final CableHandler peer;
+    private final CableHandler handler;
     private final String identifier;
     private final Channel channel;
-    private final FollowedStreams streams;
-    private final Membership membership;
+    private final SubscriptionStreams streams;
+    private final SubscriptionPresence presence;
     private final AtomicReference<State> state = new AtomicReference<>(State.OPENING);
     /** A bean's values as JSON, or a back end's state as it gave it. */
     private final Map<String, String> values = new ConcurrentHashMap<>(2);
@@ -51,114 +51,117 @@ final class ChannelSubscription implements CableSubscription {
     private volatile @Nullable String whisperStream;
     private volatile boolean stateIsChanging;
     /** How many commands had arrived when the client was told of the subscription. */
-    private volatile long announcedAt = Long.MAX_VALUE;
+    private volatile long commandsAtConfirmation = Long.MAX_VALUE;
 
     /** Confined to the session's callbacks. */
-    private Channel.@Nullable Handler handler;
+    private Channel.@Nullable Handler channelHandler;
 
-    ChannelSubscription(CableContext context, CableHandler peer, String identifier, Channel channel) {
+    ChannelSubscription(CableContext context, CableHandler handler, String identifier, Channel channel) {
         this.context = context;
-        this.peer = peer;
+        this.handler = handler;
         this.identifier = identifier;
         this.channel = channel;
-        streams = new FollowedStreams(context.hub(), peer, identifier, channel.takesOnlyBroadcasts());
-        membership = new Membership(context, peer);
+        streams = new SubscriptionStreams(context.hub(), handler, identifier, channel.takesOnlyBroadcasts());
+        presence = new SubscriptionPresence(context, handler);
     }
 
     String identifier() {
         return identifier;
     }
 
-    CableHandler peer() {
-        return peer;
+    CableHandler handler() {
+        return handler;
     }
 
-    FollowedStreams streams() {
+    SubscriptionStreams streams() {
         return streams;
     }
 
-    Membership membership() {
-        return membership;
+    SubscriptionPresence presence() {
+        return presence;
     }
 
     /** Lets the channel decide. Nothing is left behind if it refuses. */
-    void open(JsonObject params, Optional<SavedSession.Subscription> saved) throws Denial {
+    void open(JsonObject params, Optional<SavedSession.SubscriptionState> saved) throws CommandRejectedException {
         try {
             Channel.Handler opened = channel.open(this, params);
-            handler = opened;
+            channelHandler = opened;
             if (saved.isPresent()) {
                 opened.restore(saved.get());
             } else {
                 opened.subscribe(params);
             }
             if (!state.compareAndSet(State.OPENING, State.OPEN)) {
-                throw new Denial("the channel rejected it");
+                throw new CommandRejectedException("the channel rejected it");
             }
-        } catch (Denial denial) {
+        } catch (CommandRejectedException rejection) {
             discard();
-            throw denial;
+            throw rejection;
         } catch (RuntimeException failure) {
             LOG.warn("Could not open a subscription, so it is rejected", failure);
             discard();
-            throw new Denial("the channel failed");
+            throw new CommandRejectedException("the channel failed");
         }
     }
 
     /** Once the streams are live: the confirmation, then the history and its verdict, then live messages. */
     CompletionStage<Void> confirm(HistoryRequest history) {
-        Channel.Handler opened = Objects.requireNonNull(handler);
+        Channel.Handler opened = Objects.requireNonNull(channelHandler);
         return streams.ready()
                 .thenCompose(ready -> {
-                    announcedAt = peer.receivedCount();
-                    opened.confirm(peer, Reply.confirmation(identifier, history.isEmpty() ? streams.anyStart() : null));
+                    commandsAtConfirmation = handler.receivedCount();
+                    opened.confirm(
+                            handler,
+                            Reply.confirmation(identifier, history.isEmpty() ? streams.anyStartPosition() : null));
                     return streams.catchUp(history);
                 })
-                .thenRun(membership::begin);
+                .thenRun(presence::begin);
     }
 
     /** The client has been told that the subscription was restored. */
-    void announced() {
-        announcedAt = peer.receivedCount();
-        membership.begin();
+    void onRestoreAnnounced() {
+        commandsAtConfirmation = handler.receivedCount();
+        presence.begin();
     }
 
     /** A command that arrived before the confirmation left is answered by it. */
     boolean wasConfirmedBefore(long commandNumber) {
-        return announcedAt < commandNumber;
+        return commandsAtConfirmation < commandNumber;
     }
 
     CompletionStage<Void> catchUp(HistoryRequest history) {
         return streams.catchUp(history);
     }
 
-    CompletionStage<?> perform(CableCommand command) throws Denial {
-        JsonObject data = command.actionData().orElseThrow(() -> new Denial("its data is not an object"));
+    CompletionStage<?> perform(CableCommand command) throws CommandRejectedException {
+        JsonObject data =
+                command.actionData().orElseThrow(() -> new CommandRejectedException("its data is not an object"));
         JsonValue named = data.getOrDefault("action", JsonValue.NULL);
         if (!(named instanceof JsonString) && !JsonValue.NULL.equals(named)) {
-            throw new Denial("its action is not a string");
+            throw new CommandRejectedException("its action is not a string");
         }
         String action = data.getString("action", "");
-        return Objects.requireNonNull(handler)
+        return Objects.requireNonNull(channelHandler)
                 .perform(action.isEmpty() ? "receive" : action, data, command.dataText())
                 .thenCompose(performed -> settled());
     }
 
     /** Completes when the streams and the presence are as the channel last asked. */
     CompletionStage<Void> settled() {
-        return streams.ready().thenCompose(ready -> membership.settled());
+        return streams.ready().thenCompose(ready -> presence.settled());
     }
 
-    CompletionStage<?> whisper(JsonValue data) throws Denial {
+    CompletionStage<?> whisper(JsonValue data) throws CommandRejectedException {
         String stream = whisperStream;
         if (stream == null) {
-            throw new Denial("the subscription may not whisper");
+            throw new CommandRejectedException("the subscription may not whisper");
         }
-        return counted(
-                context.hub().publishAuthorized(session(), Publication.whisper(stream, Broadcasts.contentOf(data))));
+        return countFailure(context.hub()
+                .publishAuthorized(session(), Publication.whisper(stream, BroadcastParser.contentOf(data))));
     }
 
     /** Counts the failure of a client's publish, which the protocol cannot report. */
-    CompletionStage<?> counted(CompletionStage<?> publish) {
+    CompletionStage<?> countFailure(CompletionStage<?> publish) {
         return publish.whenComplete((published, failure) -> {
             if (failure != null) {
                 context.meters().ignored("its message was refused, or the broker is away");
@@ -167,40 +170,40 @@ final class ChannelSubscription implements CableSubscription {
     }
 
     /** If the application unsubscribed the session from that topic, what the client may do there ends too. */
-    void topicLeft(String stream) {
+    void onTopicUnsubscribed(String stream) {
         if (!streams.forgetIfEnded(stream)) {
             return;
         }
         if (stream.equals(whisperStream)) {
             whisperStream = null;
         }
-        membership.withdraw(stream);
-        peer.changed();
-        Objects.requireNonNull(handler).streamTaken();
+        presence.withdraw(stream);
+        handler.changed();
+        Objects.requireNonNull(channelHandler).onStreamRemoved();
     }
 
     /** While a back end works on an action, a restore would bring back outdated state, so the client subscribes anew. */
     void setStateIsChanging(boolean changing) {
         stateIsChanging = changing;
-        peer.changed();
+        handler.changed();
     }
 
-    Optional<SavedSession.Subscription> saved() {
+    Optional<SavedSession.SubscriptionState> saved() {
         return channel.isRestorable() && !stateIsChanging && state.get() == State.OPEN
-                ? Optional.of(new SavedSession.Subscription(
-                        identifier, streams.names(), Map.copyOf(values), whisperStream, membership.saved()))
+                ? Optional.of(new SavedSession.SubscriptionState(
+                        identifier, streams.names(), Map.copyOf(values), whisperStream, presence.saved()))
                 : Optional.empty();
     }
 
-    void adopt(SavedSession.Subscription saved) {
+    void adopt(SavedSession.SubscriptionState saved) {
         saved.streams().forEach(this::streamFrom);
         values.putAll(saved.values());
         whisperStream = saved.whisperStream();
-        membership.adopt(saved.presence());
+        presence.adopt(saved.presence());
     }
 
     void close() {
-        Channel.Handler last = handler;
+        Channel.Handler last = channelHandler;
         if (last != null) {
             LOG.guard("Ending a subscription", () -> last.unsubscribe(params()));
         }
@@ -209,10 +212,10 @@ final class ChannelSubscription implements CableSubscription {
 
     private void discard() {
         state.set(State.CLOSED);
-        membership.close();
+        presence.close();
         streams.close();
-        Channel.Handler last = handler;
-        handler = null;
+        Channel.Handler last = channelHandler;
+        channelHandler = null;
         if (last != null) {
             LOG.guard("Destroying a channel", last::destroy);
         }
@@ -225,7 +228,7 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public Session session() {
-        return peer.session();
+        return handler.session();
     }
 
     @Override
@@ -237,7 +240,7 @@ final class ChannelSubscription implements CableSubscription {
     public void reject() {
         if (!state.compareAndSet(State.OPENING, State.REJECTED) && state.compareAndSet(State.OPEN, State.REJECTED)) {
             streams.close();
-            peer.steps().submit(() -> peer.subscriptions().revoke(this));
+            handler.commands().submit(() -> handler.subscriptions().revoke(this));
         }
     }
 
@@ -248,7 +251,7 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public void stopStream(String stream) {
-        membership.streamStopped(stream);
+        presence.streamStopped(stream);
         streams.stop(stream);
     }
 
@@ -265,7 +268,7 @@ final class ChannelSubscription implements CableSubscription {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }
         CompletableFuture<Delivery> delivery = new CompletableFuture<>();
-        peer.send(
+        handler.send(
                 QueuePolicy.DATA,
                 Reply.data(identifier, content.asJson()),
                 SendCallback.completing(delivery, context.server().completions()));
@@ -281,7 +284,7 @@ final class ChannelSubscription implements CableSubscription {
     @Nullable
     String store(String key, @Nullable String text) {
         String before = text == null ? values.remove(key) : values.put(key, text);
-        peer.changed();
+        handler.changed();
         return before;
     }
 
@@ -302,17 +305,17 @@ final class ChannelSubscription implements CableSubscription {
     /** With null, the client may no longer whisper. */
     void whisperTo(@Nullable String stream) {
         whisperStream = stream;
-        peer.changed();
+        handler.changed();
     }
 
     @Override
     public void allowPresence(String stream) {
-        membership.allow(TopicSelector.requireName(stream), null);
+        presence.allow(TopicSelector.requireName(stream), null);
     }
 
     @Override
     public void allowPresence(String stream, String memberId) {
-        membership.allow(TopicSelector.requireName(stream), TopicSelector.requireName(memberId));
+        presence.allow(TopicSelector.requireName(stream), TopicSelector.requireName(memberId));
     }
 
     @Override
@@ -327,13 +330,13 @@ final class ChannelSubscription implements CableSubscription {
 
     @Override
     public CompletionStage<Void> join(String stream, String memberId, @Nullable Object info) {
-        SavedSession.Seat seat = new SavedSession.Seat(
+        SavedSession.JoinedMember member = new SavedSession.JoinedMember(
                 TopicSelector.requireName(stream), TopicSelector.requireName(memberId), Json.write(info));
-        return membership.join(seat, streams.ready());
+        return presence.join(member, streams.ready());
     }
 
     @Override
     public CompletionStage<Void> leave() {
-        return membership.leave();
+        return presence.leave();
     }
 }

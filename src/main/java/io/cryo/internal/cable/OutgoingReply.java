@@ -11,12 +11,12 @@ final class OutgoingReply extends OutgoingMessage {
 
     private final byte[] head;
 
-    OutgoingReply(QueuePolicy lane, Payload whole) {
-        this(lane, NO_HEAD, whole);
+    OutgoingReply(QueuePolicy policy, Payload whole) {
+        this(policy, NO_HEAD, whole);
     }
 
-    OutgoingReply(QueuePolicy lane, byte[] head, Payload tail) {
-        super(lane, tail);
+    OutgoingReply(QueuePolicy policy, byte[] head, Payload tail) {
+        super(policy, tail);
         this.head = head;
         // Equal tails are for different subscriptions, so none may replace another.
         keyed(this);

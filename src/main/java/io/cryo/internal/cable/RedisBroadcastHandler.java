@@ -22,7 +22,7 @@ import java.util.function.LongConsumer;
  */
 final class RedisBroadcastHandler implements BroadcastHandler {
     private static final Log LOG = Log.of(RedisBroadcastHandler.class);
-    private static final int MAX_UNDER_WAY = 256;
+    private static final int MAX_IN_PROGRESS = 256;
 
     private final CableContext context;
     private final CableSettings.Adapter adapter;
@@ -59,32 +59,32 @@ final class RedisBroadcastHandler implements BroadcastHandler {
     @Override
     public void publish(List<RedisBroadcast> broadcasts) {
         read.accept(broadcasts.size());
-        List<CompletableFuture<?>> underWay = new ArrayList<>();
+        List<CompletableFuture<?>> inProgress = new ArrayList<>();
         for (RedisBroadcast broadcast : broadcasts) {
-            for (Broadcasts.Order order : ordersIn(broadcast)) {
-                if (underWay.size() == MAX_UNDER_WAY) {
-                    finish(underWay);
+            for (BroadcastParser.Instruction instruction : instructionsIn(broadcast)) {
+                if (inProgress.size() == MAX_IN_PROGRESS) {
+                    finish(inProgress);
                 }
-                CompletableFuture<?> started = context.carryOut(order).toCompletableFuture();
+                CompletableFuture<?> started = context.execute(instruction).toCompletableFuture();
                 if (started.isCompletedExceptionally()) {
                     // The bound on publishes under way refuses at once. Nothing may overtake this one meanwhile.
-                    finish(underWay);
-                    context.carryOut(order).toCompletableFuture().join();
+                    finish(inProgress);
+                    context.execute(instruction).toCompletableFuture().join();
                 } else {
-                    underWay.add(started);
+                    inProgress.add(started);
                 }
             }
         }
-        finish(underWay);
+        finish(inProgress);
     }
 
-    private static void finish(List<CompletableFuture<?>> underWay) {
-        underWay.forEach(CompletableFuture::join);
-        underWay.clear();
+    private static void finish(List<CompletableFuture<?>> inProgress) {
+        inProgress.forEach(CompletableFuture::join);
+        inProgress.clear();
     }
 
-    private List<Broadcasts.Order> ordersIn(RedisBroadcast broadcast) {
-        List<Broadcasts.Order> orders = new ArrayList<>();
+    private List<BroadcastParser.Instruction> instructionsIn(RedisBroadcast broadcast) {
+        List<BroadcastParser.Instruction> instructions = new ArrayList<>();
         unlessMalformed(() -> {
             if (broadcast.payload().size() > context.settings().maxBroadcastSize()) {
                 throw new IllegalArgumentException("It is larger than cryo.cable.max-broadcast-size");
@@ -92,17 +92,18 @@ final class RedisBroadcastHandler implements BroadcastHandler {
             String text =
                     Utf8.decode(broadcast.payload()).orElseThrow(() -> new IllegalArgumentException("It is not UTF-8"));
             if (adapter == CableSettings.Adapter.RAILS) {
-                orders.add(fitting(railsOrder(broadcast.channel().substring(railsPrefix.length()), text.strip())));
+                instructions.add(withinSizeLimit(
+                        railsInstruction(broadcast.channel().substring(railsPrefix.length()), text.strip())));
                 return;
             }
-            List<JsonValue> entries = Broadcasts.entriesOf(text);
+            List<JsonValue> entries = BroadcastParser.entriesOf(text);
             for (int at = 0; at < entries.size(); at++) {
                 int index = at;
-                unlessMalformed(
-                        () -> orders.add(keyed(fitting(Broadcasts.order(entries.get(index))), broadcast, index)));
+                unlessMalformed(() -> instructions.add(
+                        keyed(withinSizeLimit(BroadcastParser.instruction(entries.get(index))), broadcast, index)));
             }
         });
-        return orders;
+        return instructions;
     }
 
     private void unlessMalformed(Runnable reading) {
@@ -115,34 +116,35 @@ final class RedisBroadcastHandler implements BroadcastHandler {
         }
     }
 
-    private Broadcasts.Order fitting(Broadcasts.Order order) {
-        if (order.size() > context.hub().maxMessageSize()) {
+    private BroadcastParser.Instruction withinSizeLimit(BroadcastParser.Instruction instruction) {
+        if (instruction.size() > context.hub().maxMessageSize()) {
             throw new IllegalArgumentException("It is larger than cryo.topics.max-message-size");
         }
-        return order;
+        return instruction;
     }
 
     /** A stream's entry is read again if its reader fails, and the key then keeps it from being published twice. */
-    private static Broadcasts.Order keyed(Broadcasts.Order order, RedisBroadcast source, int index) {
+    private static BroadcastParser.Instruction keyed(
+            BroadcastParser.Instruction instruction, RedisBroadcast source, int index) {
         return source.id() != null
-                        && order instanceof Broadcasts.Publish publish
+                        && instruction instanceof BroadcastParser.Publish publish
                         && publish.publication().key() == null
-                ? new Broadcasts.Publish(
+                ? new BroadcastParser.Publish(
                         publish.publication().withKey("redisx " + source.channel() + " " + source.id() + " " + index))
-                : order;
+                : instruction;
     }
 
     /** Rails sends the message alone, as JSON. Its own server passes on nothing else either. */
-    private static Broadcasts.Order railsOrder(String stream, String json) {
+    private static BroadcastParser.Instruction railsInstruction(String stream, String json) {
         if (!Json.isValid(json)) {
             throw new IllegalArgumentException("The message on " + stream + " is not JSON");
         }
-        if (stream.startsWith(UserNames.RAILS_PREFIX)
+        if (stream.startsWith(UserAliases.RAILS_PREFIX)
                 && Json.parse(json).orElse(null) instanceof JsonObject message
                 && message.getString("type", "").equals("disconnect")) {
             // Before Rails 7.1 there is no such field, and the client comes back.
-            return new Broadcasts.Disconnect(stream, Broadcasts.flagAt(message, "reconnect", true));
+            return new BroadcastParser.DisconnectUser(stream, BroadcastParser.flagAt(message, "reconnect", true));
         }
-        return new Broadcasts.Publish(Publication.stored(stream, Broadcasts.contentOfJson(json)));
+        return new BroadcastParser.Publish(Publication.stored(stream, BroadcastParser.contentOfJson(json)));
     }
 }

@@ -1,19 +1,18 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.Json;
 import io.cryo.Identity;
 import io.cryo.internal.auth.AuthResult;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.PendingHandshakes;
 import io.cryo.internal.auth.RefusalReason;
-import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
-import io.cryo.internal.cable.rpc.CallQueue;
+import io.cryo.internal.cable.rpc.RpcCallQueue;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.cable.rpc.RpcSettings;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
+import io.cryo.internal.json.Json;
 import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.util.Log;
@@ -41,11 +40,12 @@ final class RemoteBackEnd {
     /** The JavaScript library and Rails both parse the identifiers as JSON, so they must never be empty. */
     private static final String NO_IDENTIFIERS = "{}";
 
-    private static final Login TRY_AGAIN = new Login.Refused(List.of(), Farewell.of(SessionEnd.SERVER_FAULT));
+    private static final ConnectResult TRY_AGAIN =
+            new ConnectResult.Refused(List.of(), DisconnectNotice.of(SessionEnd.SERVER_FAULT));
 
     final ServerContext server;
     final RpcSettings settings;
-    final CallQueue calls;
+    final RpcCallQueue calls;
     /** For a reply that cannot be honoured. */
     final ThrottledWarning unusable;
 
@@ -56,40 +56,42 @@ final class RemoteBackEnd {
     RemoteBackEnd(ServerContext server, RpcSettings settings, Optional<String> key) {
         this.server = server;
         this.settings = settings;
-        calls = new CallQueue(server, settings, key);
+        calls = new RpcCallQueue(server, settings, key);
         unusable = new ThrottledWarning(LOG, server.timers());
         withheldCookies = new ThrottledWarning(LOG, server.timers());
     }
 
     /** A client that the gate has identified needs no call, as with AnyCable's tokens. The stage never fails. */
-    CompletionStage<Login> logIn(String sid, Request request, AuthResult.Admitted admitted) {
+    CompletionStage<ConnectResult> connect(String sid, Request request, AuthResult.Admitted admitted) {
         Authenticator authenticator = server.authenticator();
         RemoteConnection remote =
                 new RemoteConnection(this, sid, authenticator.origins().vetted(request));
         if (!admitted.identity().isAnonymous()) {
             remote.identify(identifiersOf(admitted.identity()));
-            return CompletableFuture.completedFuture(new Login.Accepted(sid, admitted, Optional.of(remote), List.of()));
+            return CompletableFuture.completedFuture(
+                    new ConnectResult.Accepted(sid, admitted, Optional.of(remote), List.of()));
         }
-        CompletableFuture<Login> login = new CompletableFuture<>();
+        CompletableFuture<ConnectResult> result = new CompletableFuture<>();
         // The queue answers within twice its timeout, so only a shutdown gives the handshake up.
         Optional<PendingHandshakes.Handshake> handshake = authenticator
                 .handshakes()
                 .begin(
                         settings.timeout().multipliedBy(2).plus(authenticator.handshakeTimeout()),
-                        () -> login.complete(TRY_AGAIN));
+                        () -> result.complete(TRY_AGAIN));
         if (handshake.isEmpty()) {
-            return CompletableFuture.completedFuture(
-                    new Login.Refused(List.of(), Farewell.of(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES))));
+            return CompletableFuture.completedFuture(new ConnectResult.Refused(
+                    List.of(), DisconnectNotice.of(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES))));
         }
         calls.call(new RpcRequest.Connect(sid, remote.env(Map.of()))).thenAccept(reply -> {
             handshake.get().end();
             RpcReply.Status status = reply.map(RpcReply::status).orElse(RpcReply.Status.ERROR);
             if (status == RpcReply.Status.FAILURE) {
-                login.complete(refused(request, reply.get()));
+                result.complete(refused(request, reply.get()));
             } else if (status == RpcReply.Status.SUCCESS && remote.connected(identifiersOf(reply.get()), reply.get())) {
                 AuthResult.Admitted identified =
                         new AuthResult.Admitted(identityOf(reply.get()), admitted.credential());
-                if (!login.complete(new Login.Accepted(sid, identified, Optional.of(remote), framesOf(reply.get())))) {
+                if (!result.complete(
+                        new ConnectResult.Accepted(sid, identified, Optional.of(remote), framesOf(reply.get())))) {
                     remote.end();
                 }
             } else {
@@ -97,13 +99,13 @@ final class RemoteBackEnd {
                         RefusalReason.VALIDATOR_FAILED,
                         request,
                         "the back end at cryo.cable.rpc-url gave no usable answer");
-                login.complete(TRY_AGAIN);
+                result.complete(TRY_AGAIN);
             }
         });
-        return login;
+        return result;
     }
 
-    private Login refused(Request request, RpcReply reply) {
+    private ConnectResult refused(Request request, RpcReply reply) {
         server.authenticator().count(RefusalReason.BAD_TOKEN, request, "the back end at cryo.cable.rpc-url refused it");
         if (request.header("Cookie").isPresent()
                 && !server.authenticator().origins().trusts(request)) {
@@ -112,17 +114,17 @@ final class RemoteBackEnd {
                     + request.header("Origin").orElse(""));
         }
         List<Reply> frames = framesOf(reply);
-        return new Login.Refused(
+        return new ConnectResult.Refused(
                 frames.stream()
                         .filter(frame -> frame.type() != Reply.Type.DISCONNECT && frame.type() != Reply.Type.WELCOME)
                         .toList(),
-                Farewell.among(frames).orElseGet(() -> Farewell.of(RefusalReason.BAD_TOKEN)));
+                DisconnectNotice.findIn(frames).orElseGet(() -> DisconnectNotice.of(RefusalReason.BAD_TOKEN)));
     }
 
     /** A token that is not AnyCable's gives the back end its user's name as the identifier {@code sub}. */
     private static String identifiersOf(Identity identity) {
         String name = identity.name();
-        return Stream.of(identity.attributes().getOrDefault(UserNames.IDENTIFIERS, ""), name)
+        return Stream.of(identity.attributes().getOrDefault(UserAliases.IDENTIFIERS, ""), name)
                 .filter(text -> Json.parseObject(text).isPresent())
                 .findFirst()
                 .orElse(
@@ -198,7 +200,7 @@ final class RemoteBackEnd {
 
     /** Gives the disconnect calls of the last sessions as much time as one call may take, and blocks meanwhile. */
     void stop() {
-        calls.hurry();
+        calls.beginShutdown();
         try {
             CompletableFuture.allOf(lastCalls.values().toArray(CompletableFuture<?>[]::new))
                     .get(settings.timeout().toMillis(), TimeUnit.MILLISECONDS);

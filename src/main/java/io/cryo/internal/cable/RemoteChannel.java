@@ -1,11 +1,11 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.Reply;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.util.ThrottledWarning;
 import io.cryo.topic.TopicException;
@@ -35,36 +35,39 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
      * @param start opens the subscription with the given channel, in a callback of the session
      */
     CompletionStage<?> ask(
-            CableContext context, CableHandler peer, String identifier, Function<Channel, CompletionStage<?>> start) {
-        if (!peer.session().isOpen()) {
+            CableContext context,
+            CableHandler handler,
+            String identifier,
+            Function<Channel, CompletionStage<?>> start) {
+        if (!handler.session().isOpen()) {
             return OrderedCommands.DONE;
         }
-        return call(peer, CableCommand.Kind.SUBSCRIBE, identifier, "", answer -> {
+        return call(handler, CableCommand.Kind.SUBSCRIBE, identifier, "", answer -> {
             RpcReply.Status status = answer.map(RpcReply::status).orElse(RpcReply.Status.ERROR);
             if (status == RpcReply.Status.ERROR) {
-                peer.subscriptions().unanswered().add(identifier, answer.isEmpty());
+                handler.subscriptions().unanswered().add(identifier, answer.isEmpty());
                 return OrderedCommands.DONE;
             }
-            peer.subscriptions().unanswered().remove(identifier);
+            handler.subscriptions().unanswered().remove(identifier);
             if (status == RpcReply.Status.SUCCESS) {
                 return start.apply(new RemoteChannel(takesOnlyBroadcasts, answer.get()));
             }
-            context.meters().rejected(peer.session(), identifier, "the back end at cryo.cable.rpc-url rejected it");
-            transmit(peer, answer.get(), Reply.rejection(identifier));
+            context.meters().rejected(handler.session(), identifier, "the back end at cryo.cable.rpc-url rejected it");
+            transmit(handler, answer.get(), Reply.rejection(identifier));
             return OrderedCommands.DONE;
         });
     }
 
     /** The handler runs in a callback of the session, and so not at all once that has ended. */
     private static CompletionStage<?> call(
-            CableHandler peer,
+            CableHandler handler,
             CableCommand.Kind kind,
             String identifier,
             String data,
-            Function<Optional<RpcReply>, CompletionStage<?>> handler) {
-        return peer.remote()
+            Function<Optional<RpcReply>, CompletionStage<?>> onReply) {
+        return handler.remote()
                 .command(kind, identifier, data)
-                .thenComposeAsync(handler::apply, task -> peer.session().submit(task));
+                .thenComposeAsync(onReply::apply, task -> handler.session().submit(task));
     }
 
     /**
@@ -72,21 +75,24 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
      *
      * @param verdict on a subscription, which takes the place of the back end's own or else comes last
      */
-    private static void transmit(CableHandler peer, RpcReply reply, @Nullable Reply verdict) {
-        List<Reply> frames = peer.remote().backEnd().framesOf(reply);
-        Reply owed = verdict;
+    private static void transmit(CableHandler handler, RpcReply reply, @Nullable Reply verdict) {
+        List<Reply> frames = handler.remote().backEnd().framesOf(reply);
+        Reply unsentVerdict = verdict;
         for (Reply frame : frames) {
-            if (owed != null && frame.type() == owed.type() && Objects.equals(frame.identifier(), owed.identifier())) {
-                peer.send(owed.replacing(frame));
-                owed = null;
+            if (unsentVerdict != null
+                    && frame.type() == unsentVerdict.type()
+                    && Objects.equals(frame.identifier(), unsentVerdict.identifier())) {
+                handler.send(unsentVerdict.replacing(frame));
+                unsentVerdict = null;
             } else if (frame.type() != Reply.Type.DISCONNECT || !reply.disconnect()) {
-                peer.send(frame);
+                handler.send(frame);
             }
         }
         if (reply.disconnect()) {
-            peer.close(Farewell.among(frames).orElseGet(() -> Farewell.of(Farewell.REMOTE_RECONNECT)));
-        } else if (owed != null) {
-            peer.send(owed);
+            handler.close(DisconnectNotice.findIn(frames)
+                    .orElseGet(() -> DisconnectNotice.of(DisconnectNotice.REMOTE_RECONNECT)));
+        } else if (unsentVerdict != null) {
+            handler.send(unsentVerdict);
         }
     }
 
@@ -102,7 +108,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
 
     private static final class RemoteHandler implements Handler {
         private final ChannelSubscription subscription;
-        private final CableHandler peer;
+        private final CableHandler handler;
 
         /** Kept only until its frames have been sent. */
         private volatile @Nullable RpcReply accepted;
@@ -110,13 +116,13 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         RemoteHandler(ChannelSubscription subscription, @Nullable RpcReply accepted) {
             this.subscription = subscription;
             this.accepted = accepted;
-            peer = subscription.peer();
+            handler = subscription.handler();
         }
 
         @Override
-        public void subscribe(JsonObject params) throws Denial {
+        public void subscribe(JsonObject params) throws CommandRejectedException {
             if (!apply(Objects.requireNonNull(accepted))) {
-                throw new Denial("the back end's reply could not be honoured");
+                throw new CommandRejectedException("the back end's reply could not be honoured");
             }
         }
 
@@ -128,9 +134,9 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         }
 
         @Override
-        public void restore(SavedSession.Subscription saved) throws Denial {
-            if (!peer.remote().restore(subscription.identifier(), saved.values())) {
-                throw new Denial("its state is too large");
+        public void restore(SavedSession.SubscriptionState saved) throws CommandRejectedException {
+            if (!handler.remote().restore(subscription.identifier(), saved.values())) {
+                throw new CommandRejectedException("its state is too large");
             }
             subscription.adopt(saved);
         }
@@ -138,7 +144,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         @Override
         public CompletionStage<?> perform(String action, JsonObject data, String dataText) {
             subscription.setStateIsChanging(true);
-            return call(peer, CableCommand.Kind.MESSAGE, subscription.identifier(), dataText, answer -> {
+            return call(handler, CableCommand.Kind.MESSAGE, subscription.identifier(), dataText, answer -> {
                 RpcReply reply = answer.filter(given -> given.status() != RpcReply.Status.ERROR)
                         .orElse(null);
                 if (reply != null && !apply(reply)) {
@@ -147,7 +153,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 subscription.setStateIsChanging(false);
                 return reply == null
                         ? OrderedCommands.DONE
-                        : subscription.streams().ready().thenRun(() -> transmit(peer, reply, null));
+                        : subscription.streams().ready().thenRun(() -> transmit(handler, reply, null));
             });
         }
 
@@ -159,7 +165,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 reply.presence().ifPresent(this::changePresence);
                 return true;
             } catch (IllegalArgumentException | TopicException unusable) {
-                peer.remote()
+                handler.remote()
                         .backEnd()
                         .unusable
                         .warn(
@@ -184,7 +190,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 subscription.whisperTo(value == null ? null : TopicSelector.requireName(value));
             } else if (key.equals(PRESENCE_STREAM) && !Objects.equals(before, value)) {
                 if (before != null) {
-                    subscription.membership().withdraw(before);
+                    subscription.presence().withdraw(before);
                 }
                 if (value != null) {
                     subscription.allowPresence(value);
@@ -197,7 +203,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                 subscription.leave();
                 return;
             }
-            ThrottledWarning warning = peer.remote().backEnd().unusable;
+            ThrottledWarning warning = handler.remote().backEnd().unusable;
             Optional<String> stream = subscription.stored(PRESENCE_STREAM);
             if (stream.isEmpty()) {
                 warning.warn("The back end asked for a join, but has set no presence stream ($p) for the subscription");
@@ -219,10 +225,10 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         /** What is still subscribed when the session ends goes into the disconnect call instead. */
         @Override
         public void destroy() {
-            if (peer.session().isOpen()) {
-                call(peer, CableCommand.Kind.UNSUBSCRIBE, subscription.identifier(), "", answer -> {
-                    answer.ifPresent(reply -> transmit(peer, reply, null));
-                    peer.changed();
+            if (handler.session().isOpen()) {
+                call(handler, CableCommand.Kind.UNSUBSCRIBE, subscription.identifier(), "", answer -> {
+                    answer.ifPresent(reply -> transmit(handler, reply, null));
+                    handler.changed();
                     return OrderedCommands.DONE;
                 });
             }

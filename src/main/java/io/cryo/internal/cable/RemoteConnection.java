@@ -1,11 +1,11 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.rpc.RpcReply;
 import io.cryo.internal.cable.rpc.RpcRequest;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.json.JsonObjectWriter;
+import io.cryo.internal.session.OrderedCommands;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

@@ -1,7 +1,6 @@
 package io.cryo.internal.cable;
 
 import io.cryo.internal.json.Json;
-import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.json.JsonObjectWriter;
 import jakarta.json.JsonArray;
 import jakarta.json.JsonObject;
@@ -25,27 +24,27 @@ record SavedSession(
         List<String> sessionIds,
         long openedAtMillis,
         boolean connected,
-        List<Subscription> subscriptions,
+        List<SubscriptionState> subscriptions,
         Map<String, String> connectionState) {
     private static final int MAX_SESSION_IDS = 8;
 
     /** The values are a bean's, as JSON, or a back end's state. */
-    record Subscription(
+    record SubscriptionState(
             String identifier,
             List<String> streams,
             Map<String, String> values,
             @Nullable String whisperStream,
-            Presence presence) {
+            PresenceState presence) {
         private static final int NAMES_LENGTH = 64;
 
         /** The length of its JSON, without writing it. */
-        long roughLength() {
-            Seat seat = presence.seat();
+        long approximateLength() {
+            JoinedMember member = presence.member();
             Stream<String> texts = Stream.of(
                             Stream.of(identifier, whisperStream, presence.clientStream(), presence.forcedId()),
-                            seat == null
+                            member == null
                                     ? Stream.<String>empty()
-                                    : Stream.of(seat.stream(), seat.memberId(), seat.info()),
+                                    : Stream.of(member.stream(), member.memberId(), member.info()),
                             streams.stream(),
                             values.keySet().stream(),
                             values.values().stream())
@@ -55,20 +54,20 @@ record SavedSession(
         }
     }
 
-    record Presence(
+    record PresenceState(
             @Nullable String clientStream,
             @Nullable String forcedId,
-            @Nullable Seat seat) {}
+            @Nullable JoinedMember member) {}
 
     /** The info is JSON. */
-    record Seat(String stream, String memberId, String info) {}
+    record JoinedMember(String stream, String memberId, String info) {}
 
     static SavedSession of(
             String sessionId,
             List<String> formerIds,
             long openedAtMillis,
             boolean connected,
-            List<Subscription> subscriptions,
+            List<SubscriptionState> subscriptions,
             Map<String, String> connectionState) {
         List<String> ids = Stream.concat(Stream.of(sessionId), formerIds.stream())
                 .limit(MAX_SESSION_IDS)
@@ -88,8 +87,8 @@ record SavedSession(
         return json.toString();
     }
 
-    private static JsonObjectWriter write(Subscription subscription) {
-        Presence presence = subscription.presence();
+    private static JsonObjectWriter write(SubscriptionState subscription) {
+        PresenceState presence = subscription.presence();
         JsonObjectWriter json = new JsonObjectWriter()
                 .add("identifier", subscription.identifier())
                 .addStrings("streams", subscription.streams())
@@ -97,12 +96,12 @@ record SavedSession(
                 .add("whisper", subscription.whisperStream())
                 .add("presence", presence.clientStream())
                 .add("presenceId", presence.forcedId());
-        Seat seat = presence.seat();
-        return seat == null
+        JoinedMember member = presence.member();
+        return member == null
                 ? json
-                : json.add("joined", seat.stream())
-                        .add("joinedId", seat.memberId())
-                        .add("joinedInfo", seat.info());
+                : json.add("joined", member.stream())
+                        .add("joinedId", member.memberId())
+                        .add("joinedInfo", member.info());
     }
 
     /** Throws if the text was not written by {@link #toJson()}. */
@@ -125,16 +124,16 @@ record SavedSession(
         return values;
     }
 
-    private static Subscription read(JsonObject json) {
-        Seat seat = json.containsKey("joined")
-                ? new Seat(json.getString("joined"), json.getString("joinedId"), json.getString("joinedInfo"))
+    private static SubscriptionState read(JsonObject json) {
+        JoinedMember member = json.containsKey("joined")
+                ? new JoinedMember(json.getString("joined"), json.getString("joinedId"), json.getString("joinedInfo"))
                 : null;
-        return new Subscription(
+        return new SubscriptionState(
                 json.getString("identifier"),
                 texts(json.getJsonArray("streams")),
                 textsByKey(json.getJsonObject("values")),
                 json.getString("whisper", null),
-                new Presence(json.getString("presence", null), json.getString("presenceId", null), seat));
+                new PresenceState(json.getString("presence", null), json.getString("presenceId", null), member));
     }
 
     private static List<String> texts(JsonArray array) {

@@ -1,10 +1,9 @@
 package io.cryo.internal.cable;
 
-import io.cryo.internal.json.Json;
-import io.cryo.internal.session.OrderedCommands;
-import io.cryo.internal.cable.codec.CableCommand;
 import io.cryo.internal.cable.codec.HistoryRequest;
 import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.json.Json;
+import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.util.Log;
 import jakarta.json.JsonObject;
@@ -26,17 +25,17 @@ final class SubscriptionTable {
     private static final int OVERHEAD = 1024;
 
     private final CableContext context;
-    private final CableHandler peer;
+    private final CableHandler handler;
     private final UnansweredSubscribes unanswered;
 
     // Guarded by this.
     private final Map<String, ChannelSubscription> byIdentifier = new LinkedHashMap<>(2);
     private long heldBytes;
 
-    SubscriptionTable(CableContext context, CableHandler peer) {
+    SubscriptionTable(CableContext context, CableHandler handler) {
         this.context = context;
-        this.peer = peer;
-        unanswered = new UnansweredSubscribes(peer, context.server().timers());
+        this.handler = handler;
+        unanswered = new UnansweredSubscribes(handler, context.server().timers());
     }
 
     UnansweredSubscribes unanswered() {
@@ -66,10 +65,10 @@ final class SubscriptionTable {
             Channel channel = channelFor(params);
             Function<Channel, CompletionStage<?>> start = ready -> start(identifier, params, ready, history, presence);
             return channel instanceof RemoteChannel remote
-                    ? remote.ask(context, peer, identifier, start)
+                    ? remote.ask(context, handler, identifier, start)
                     : start.apply(channel);
-        } catch (Denial denial) {
-            sendRejection(identifier, denial.reason());
+        } catch (CommandRejectedException rejection) {
+            sendRejection(identifier, rejection.reason());
             return OrderedCommands.DONE;
         }
     }
@@ -83,8 +82,8 @@ final class SubscriptionTable {
         ChannelSubscription subscription;
         try {
             subscription = open(identifier, params, channel, Optional.empty());
-        } catch (Denial denial) {
-            sendRejection(identifier, denial.reason());
+        } catch (CommandRejectedException rejection) {
+            sendRejection(identifier, rejection.reason());
             return OrderedCommands.DONE;
         }
         return subscription.confirm(history).thenCompose(confirmed -> join(subscription, presence));
@@ -92,25 +91,23 @@ final class SubscriptionTable {
 
     private CompletionStage<Void> join(ChannelSubscription subscription, Optional<JsonObject> presence) {
         try {
-            return presence.isPresent()
-                    ? subscription.membership().joinAsClient(presence.get())
-                    : subscription.settled();
-        } catch (Denial denial) {
-            context.meters().ignored(denial.reason());
+            return presence.isPresent() ? subscription.presence().joinAsClient(presence.get()) : subscription.settled();
+        } catch (CommandRejectedException rejection) {
+            context.meters().ignored(rejection.reason());
             return subscription.settled();
         }
     }
 
     /** Brings back what it can, with the streams held, and returns the identifiers. The client asks for the rest. */
-    List<String> restore(List<SavedSession.Subscription> saved) {
+    List<String> restore(List<SavedSession.SubscriptionState> saved) {
         List<String> restored = new ArrayList<>();
-        for (SavedSession.Subscription each : saved) {
+        for (SavedSession.SubscriptionState each : saved) {
             try {
                 JsonObject params = paramsOf(each.identifier());
                 open(each.identifier(), params, channelFor(params), Optional.of(each));
                 restored.add(each.identifier());
-            } catch (Denial denial) {
-                LOG.debug(() -> "Did not restore a subscription: " + denial.reason());
+            } catch (CommandRejectedException rejection) {
+                LOG.debug(() -> "Did not restore a subscription: " + rejection.reason());
             }
         }
         return restored;
@@ -122,38 +119,40 @@ final class SubscriptionTable {
     }
 
     /** As many as fit, since a client could otherwise fill the broker. It subscribes to the others again. */
-    List<SavedSession.Subscription> saved() {
-        List<SavedSession.Subscription> fitting = new ArrayList<>();
+    List<SavedSession.SubscriptionState> saved() {
+        List<SavedSession.SubscriptionState> withinSizeLimit = new ArrayList<>();
         long room = MAX_SAVED_LENGTH;
         for (ChannelSubscription each : all()) {
-            SavedSession.Subscription saved = each.saved().orElse(null);
-            if (saved != null && saved.roughLength() <= room) {
-                room -= saved.roughLength();
-                fitting.add(saved);
+            SavedSession.SubscriptionState saved = each.saved().orElse(null);
+            if (saved != null && saved.approximateLength() <= room) {
+                room -= saved.approximateLength();
+                withinSizeLimit.add(saved);
             }
         }
-        return fitting;
+        return withinSizeLimit;
     }
 
-    private static JsonObject paramsOf(String identifier) throws Denial {
+    private static JsonObject paramsOf(String identifier) throws CommandRejectedException {
         return Optional.of(identifier)
                 .filter(text -> text.length() <= MAX_IDENTIFIER_LENGTH)
                 .flatMap(Json::parseObject)
-                .orElseThrow(() -> new Denial("its identifier is too long, or not a JSON object"));
+                .orElseThrow(() -> new CommandRejectedException("its identifier is too long, or not a JSON object"));
     }
 
     /** The channel of a subscription for which the connection still has room. */
-    private Channel channelFor(JsonObject params) throws Denial {
+    private Channel channelFor(JsonObject params) throws CommandRejectedException {
         if (count() >= context.settings().maxSubscriptions()) {
-            throw new Denial("the connection has cryo.cable.max-subscriptions already");
+            throw new CommandRejectedException("the connection has cryo.cable.max-subscriptions already");
         }
-        return context.channels().find(params).orElseThrow(() -> new Denial("no channel has that name"));
+        return context.channels()
+                .find(params)
+                .orElseThrow(() -> new CommandRejectedException("no channel has that name"));
     }
 
     private ChannelSubscription open(
-            String identifier, JsonObject params, Channel channel, Optional<SavedSession.Subscription> saved)
-            throws Denial {
-        ChannelSubscription subscription = new ChannelSubscription(context, peer, identifier, channel);
+            String identifier, JsonObject params, Channel channel, Optional<SavedSession.SubscriptionState> saved)
+            throws CommandRejectedException {
+        ChannelSubscription subscription = new ChannelSubscription(context, handler, identifier, channel);
         subscription.open(params, saved);
         synchronized (this) {
             byIdentifier.put(identifier, subscription);
@@ -167,16 +166,16 @@ final class SubscriptionTable {
     CompletionStage<Void> revoke(ChannelSubscription subscription) {
         if (close(subscription)) {
             sendRejection(subscription.identifier(), "the channel ended it");
-            if (peer.dialect().isEventStream() && count() == 0) {
-                peer.session().close(SessionEnd.NORMAL);
+            if (handler.dialect().isEventStream() && count() == 0) {
+                handler.session().close(SessionEnd.NORMAL);
             }
         }
         return OrderedCommands.DONE;
     }
 
     private void sendRejection(String identifier, String why) {
-        context.meters().rejected(peer.session(), identifier, why);
-        peer.send(Reply.rejection(identifier));
+        context.meters().rejected(handler.session(), identifier, why);
+        handler.send(Reply.rejection(identifier));
     }
 
     /** Says whether it was still open. */
@@ -203,6 +202,6 @@ final class SubscriptionTable {
         }
         context.server().budget().charge(bytes);
         context.meters().subscriptions.add(change);
-        peer.changed();
+        handler.changed();
     }
 }

@@ -18,7 +18,7 @@ final class UnansweredSubscribes {
 
     private static final int MAX_REMEMBERED = 32;
 
-    private final CableHandler peer;
+    private final CableHandler handler;
     private final Timers timers;
 
     /** By identifier, how many commands had arrived when its call failed. */
@@ -26,20 +26,20 @@ final class UnansweredSubscribes {
 
     private boolean reconnectIsDue;
 
-    UnansweredSubscribes(CableHandler peer, Timers timers) {
-        this.peer = peer;
+    UnansweredSubscribes(CableHandler handler, Timers timers) {
+        this.handler = handler;
         this.timers = timers;
     }
 
     /** A back end that answered with an error would do so on a new connection too, so only an absent one leads to that. */
-    void add(String identifier, boolean backEndIsAway) {
+    void add(String identifier, boolean backEndIsUnavailable) {
         if (failedAt.size() >= MAX_REMEMBERED) {
             failedAt.clear();
         }
-        failedAt.put(identifier, peer.receivedCount());
-        if (backEndIsAway && !reconnectIsDue) {
+        failedAt.put(identifier, handler.receivedCount());
+        if (backEndIsUnavailable && !reconnectIsDue) {
             reconnectIsDue = true;
-            timers.after(RECONNECT_AFTER, () -> peer.steps().submit(this::reconnectIfIdle));
+            timers.after(RECONNECT_AFTER, () -> handler.commands().submit(this::reconnectIfIdle));
         }
     }
 
@@ -59,8 +59,8 @@ final class UnansweredSubscribes {
     /** Every client subscribes again after a reconnect, but running streams must not be interrupted for that. */
     private CompletionStage<Void> reconnectIfIdle() {
         reconnectIsDue = false;
-        if (!isEmpty() && peer.subscriptions().count() == 0) {
-            peer.session().close(SessionEnd.SERVER_FAULT);
+        if (!isEmpty() && handler.subscriptions().count() == 0) {
+            handler.session().close(SessionEnd.SERVER_FAULT);
         }
         return OrderedCommands.DONE;
     }

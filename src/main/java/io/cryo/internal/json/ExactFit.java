@@ -119,7 +119,7 @@ public final class ExactFit {
                     ? name -> Map.class.getTypeParameters()[1]
                     : name -> PROPERTIES
                             .computeIfAbsent(actual, ExactFit::propertiesOf)
-                            .getOrDefault(bare(name), Object.class);
+                            .getOrDefault(normalized(name), Object.class);
             return first(object.entrySet().stream()
                     .map(member -> misfit(member.getValue(), typeOf.apply(member.getKey()), variables)
                             .map(rest -> "." + member.getKey() + rest)));
@@ -127,8 +127,8 @@ public final class ExactFit {
         return Optional.empty();
     }
 
-    private static Optional<String> first(Stream<Optional<String>> misfits) {
-        return misfits.filter(Optional::isPresent).findFirst().flatMap(found -> found);
+    private static Optional<String> first(Stream<Optional<String>> paths) {
+        return paths.filter(Optional::isPresent).findFirst().flatMap(found -> found);
     }
 
     private static Type resolve(Type type, Map<Type, Type> variables) {
@@ -180,12 +180,12 @@ public final class ExactFit {
         for (Class<?> level = type; level != null; level = level.getSuperclass()) {
             Stream.of(level.getDeclaredFields())
                     .filter(field -> !Modifier.isStatic(field.getModifiers()))
-                    .forEach(field -> fields.putIfAbsent(bare(field.getName()), field));
+                    .forEach(field -> fields.putIfAbsent(normalized(field.getName()), field));
         }
         fields.forEach((name, field) -> add(properties, name, field.getGenericType(), Stream.of(field)));
         for (Method setter : type.getMethods()) {
             if (setter.getName().startsWith("set") && setter.getParameterCount() == 1 && !setter.isBridge()) {
-                String name = bare(setter.getName().substring(3));
+                String name = normalized(setter.getName().substring(3));
                 add(
                         properties,
                         name,
@@ -210,7 +210,7 @@ public final class ExactFit {
                 .filter(renamed -> !renamed.isEmpty())
                 .findFirst()
                 .orElse(name);
-        properties.put(bare(given), all.stream().anyMatch(ExactFit::isConverted) ? Object.class : type);
+        properties.put(normalized(given), all.stream().anyMatch(ExactFit::isConverted) ? Object.class : type);
     }
 
     private static boolean isConverted(AnnotatedElement element) {
@@ -220,7 +220,7 @@ public final class ExactFit {
                         .matches());
     }
 
-    private static String bare(String name) {
+    private static String normalized(String name) {
         return name.replace("_", "").replace("-", "").replace(" ", "").toLowerCase(Locale.ROOT);
     }
 }

@@ -1,9 +1,9 @@
 package io.cryo.internal.json;
 
-import jakarta.json.JsonString;
 import io.cryo.internal.util.OptionalApi;
 import jakarta.json.JsonException;
 import jakarta.json.JsonObject;
+import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
 import jakarta.json.bind.Jsonb;
 import jakarta.json.bind.JsonbBuilder;

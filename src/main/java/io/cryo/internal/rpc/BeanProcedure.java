@@ -39,11 +39,12 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
                 if (name.startsWith("cryo.") || name.startsWith("rpc.")) {
                     throw method.fault("has the reserved name " + name);
                 }
-                BeanProcedure twin = byName.get(name);
-                if (twin == null || (bean.isAlternative() && !twin.bean().isAlternative())) {
+                BeanProcedure duplicate = byName.get(name);
+                if (duplicate == null
+                        || (bean.isAlternative() && !duplicate.bean().isAlternative())) {
                     byName.put(name, new BeanProcedure(bean, method, mappers, denials));
-                } else if (bean.isAlternative() == twin.bean().isAlternative()) {
-                    throw method.fault("has the name " + name + ", as " + twin.method() + " does");
+                } else if (bean.isAlternative() == duplicate.bean().isAlternative()) {
+                    throw method.fault("has the name " + name + ", as " + duplicate.method() + " does");
                 }
             }
         }
@@ -51,7 +52,7 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
     }
 
     @Override
-    public CompletionStage<String> call(Call call) throws BadArgumentsException {
+    public CompletionStage<String> call(RpcCall call) throws BadArgumentsException {
         if (!method.permits(call.session().identity())) {
             throw new RpcException(RpcException.DENIED, "Access denied");
         }

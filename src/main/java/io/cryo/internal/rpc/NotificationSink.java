@@ -27,17 +27,17 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
     private static final Function<Envelope, Map<String, Payload>> BY_PATTERN = event -> new ConcurrentHashMap<>(2);
 
     @Override
-    public void deliver(Envelope event, SendCallback receipt) {
+    public void deliver(Envelope event, SendCallback callback) {
         Payload notification = selector.isPattern()
                 ? event.encoded(BY_PATTERN).computeIfAbsent(selector.text(), pattern -> encode(event, pattern))
                 : event.encoded(BY_NAME);
-        session.sendOwn(QueuePolicy.DATA, notification, receipt);
+        session.sendOwn(QueuePolicy.DATA, notification, callback);
     }
 
     @Override
-    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy policy) {
         JsonObjectWriter params = params(topic, selector.isPattern() ? selector.text() : null);
-        return session.peer().message(lane, notification("cryo.gap", params));
+        return session.peer().message(policy, notification("cryo.gap", params));
     }
 
     @Override

@@ -10,5 +10,5 @@ interface Procedure {
      *
      * @return the result as JSON text
      */
-    CompletionStage<String> call(Call call) throws Exception;
+    CompletionStage<String> call(RpcCall call) throws Exception;
 }

@@ -1,15 +1,13 @@
 package io.cryo.internal.rpc;
 
-import java.util.concurrent.CancellationException;
-import java.util.Set;
-import io.cryo.internal.json.JsonOutline;
-import io.cryo.internal.session.OpenCalls;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.Box;
 import io.cryo.CryoExtension;
 import io.cryo.CryoSession;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonOutline;
+import io.cryo.internal.session.OpenCalls;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
 import io.cryo.internal.session.outbox.QueuePolicy;
@@ -25,6 +23,8 @@ import jakarta.json.JsonValue;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.regex.Pattern;
@@ -92,7 +92,9 @@ final class RpcExtension implements CryoExtension {
                 && objects.stream().noneMatch(each -> each.containsKey(VERSION_MEMBER) && each.containsKey("method"))) {
             return true;
         }
-        JsonValue id = outline.isArray() || objects.isEmpty() ? JsonValue.NULL : objects.get(0).getOrDefault("id", JsonValue.NULL);
+        JsonValue id = outline.isArray() || objects.isEmpty()
+                ? JsonValue.NULL
+                : objects.get(0).getOrDefault("id", JsonValue.NULL);
         String problem = "A request may have at most " + limits.requestLength() + " characters";
         send(session, RpcResponses.error(id, RpcException.LIMIT, problem));
         return false;
@@ -147,14 +149,14 @@ final class RpcExtension implements CryoExtension {
             return completedFuture(Optional.of(RpcResponses.error(
                     idIsLegal ? id : JsonValue.NULL, RpcResponses.INVALID_REQUEST, "Invalid Request")));
         }
-        return call(method.getString(), new Call(session, params, replied))
+        return call(method.getString(), new RpcCall(session, params, replied))
                 .thenApply(json -> requireSize(RpcResponses.result(id, json), maxBytes))
                 .exceptionally(failure -> RpcResponses.failure(id, method.getString(), failure))
                 .thenApply(reply -> request.containsKey("id") ? Optional.of(reply) : Optional.<String>empty())
                 .toCompletableFuture();
     }
 
-    private CompletionStage<String> call(String method, Call call) {
+    private CompletionStage<String> call(String method, RpcCall call) {
         Procedure procedure = procedures.get(method);
         // An unknown name is the client's own text, which must not become the name of a span.
         String known = procedure == null ? "_OTHER" : method;
@@ -167,7 +169,7 @@ final class RpcExtension implements CryoExtension {
         }
     }
 
-    private static CompletionStage<String> invoke(@Nullable Procedure procedure, Call call) {
+    private static CompletionStage<String> invoke(@Nullable Procedure procedure, RpcCall call) {
         if (procedure == null) {
             return CompletableFuture.failedFuture(new RpcException(RpcResponses.METHOD_NOT_FOUND, "Method not found"));
         }

@@ -44,10 +44,13 @@ final class RpcResponses {
     static String failure(JsonValue id, String method, Throwable thrown) {
         Throwable failure = ExceptionUnwrapper.unwrap(thrown);
         String message = String.valueOf(failure.getMessage());
-        if (failure instanceof RpcException meant) {
+        if (failure instanceof RpcException declared) {
             try {
                 return error(
-                        id, meant.code(), message, meant.data().map(Json::write).orElse(null));
+                        id,
+                        declared.code(),
+                        message,
+                        declared.data().map(Json::write).orElse(null));
             } catch (IllegalArgumentException unwritable) {
                 return failure(id, method, unwritable);
             }

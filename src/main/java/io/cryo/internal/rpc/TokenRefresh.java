@@ -20,7 +20,7 @@ record TokenRefresh(Authenticator authenticator, Executor workers) implements Pr
     }
 
     @Override
-    public CompletionStage<String> call(Call call) {
+    public CompletionStage<String> call(RpcCall call) {
         Session session = call.session();
         String token = call.text("token");
         // Each takes one of the node's handshakes, which a few sessions could otherwise use up.

@@ -49,12 +49,12 @@ final class TopicProcedures {
                 "cryo.presence.list", this::list);
     }
 
-    private CompletionStage<String> subscribe(Call call) {
+    private CompletionStage<String> subscribe(RpcCall call) {
         Session session = call.session();
         TopicSelector selector = TopicSelector.parse(topic(call));
         Optional<Position> since = call.optional("since", JsonObject.class).map(TopicProcedures::position);
         if (since.isPresent() && selector.isPattern()) {
-            throw Call.invalid("A pattern has no position, so it cannot have since");
+            throw RpcCall.invalid("A pattern has no position, so it cannot have since");
         }
         SessionSubscription subscription = hub.replaceAsClient(
                 session,
@@ -86,10 +86,10 @@ final class TopicProcedures {
                 && offset.toString().matches("[0-9]{1,18}")) {
             return new Position(epoch.getString(), offset.longValue());
         }
-        throw Call.invalid("since must have an epoch and a whole, non-negative offset");
+        throw RpcCall.invalid("since must have an epoch and a whole, non-negative offset");
     }
 
-    private CompletionStage<String> unsubscribe(Call call) {
+    private CompletionStage<String> unsubscribe(RpcCall call) {
         ownSubscriptions(call.session(), TopicSelector.parse(topic(call))).forEach(SessionSubscription::close);
         return completedFuture(NOTHING);
     }
@@ -102,7 +102,7 @@ final class TopicProcedures {
                 .toList();
     }
 
-    private CompletionStage<String> publish(Call call) {
+    private CompletionStage<String> publish(RpcCall call) {
         Publication publication = checked(() -> new Publication(
                 Envelope.Type.STORED,
                 name(call),
@@ -116,33 +116,33 @@ final class TopicProcedures {
                 .thenApply(position -> write(position).toString());
     }
 
-    private CompletionStage<String> whisper(Call call) {
+    private CompletionStage<String> whisper(RpcCall call) {
         Publication whisper = checked(() -> new Publication(Envelope.Type.WHISPER, name(call), content(call), null));
         return hub.publishAsClient(call.session(), whisper).thenApply(published -> NOTHING);
     }
 
-    private static Content content(Call call) {
-        JsonValue data = call.value("data").orElseThrow(() -> Call.missing("data"));
+    private static Content content(RpcCall call) {
+        JsonValue data = call.value("data").orElseThrow(() -> RpcCall.missing("data"));
         Optional<String> encoding = call.optionalText("encoding");
         if (encoding.isEmpty()) {
             return data instanceof JsonString text ? Content.string(text.getString()) : Content.json(data.toString());
         }
         if (!encoding.get().equals("base64")) {
-            throw Call.invalid("The only encoding is base64");
+            throw RpcCall.invalid("The only encoding is base64");
         }
         return Content.bytes(Base64.getDecoder().decode(call.text("data")));
     }
 
-    private CompletionStage<String> join(Call call) {
+    private CompletionStage<String> join(RpcCall call) {
         String info = call.value("info").orElse(JsonValue.NULL).toString();
         return hub.joinAsClient(call.session(), name(call), info).thenApply(joined -> NOTHING);
     }
 
-    private CompletionStage<String> leave(Call call) {
+    private CompletionStage<String> leave(RpcCall call) {
         return hub.presence().leave(call.session(), name(call)).thenApply(left -> NOTHING);
     }
 
-    private CompletionStage<String> list(Call call) {
+    private CompletionStage<String> list(RpcCall call) {
         String topic = name(call);
         hub.authorize(call.session(), topic, TopicAction.SUBSCRIBE);
         return hub.presence()
@@ -157,14 +157,14 @@ final class TopicProcedures {
                         .toString());
     }
 
-    private static String topic(Call call) {
+    private static String topic(RpcCall call) {
         return checked(() -> TopicSelector.requireName(call.text("topic")));
     }
 
-    private static String name(Call call) {
+    private static String name(RpcCall call) {
         TopicSelector selector = TopicSelector.parse(topic(call));
         if (selector.isPattern()) {
-            throw Call.invalid("Only a subscription can have a pattern");
+            throw RpcCall.invalid("Only a subscription can have a pattern");
         }
         return selector.text();
     }
@@ -173,7 +173,7 @@ final class TopicProcedures {
         try {
             return fromClientText.get();
         } catch (IllegalArgumentException wrong) {
-            throw Call.invalid(String.valueOf(wrong.getMessage()));
+            throw RpcCall.invalid(String.valueOf(wrong.getMessage()));
         }
     }
 }

@@ -43,7 +43,8 @@ class DeliveryTest {
         assertThat(first.writes()).isEqualTo(writesBefore + 1);
         assertThat(first.take())
                 .hasSize(3)
-                .zipSatisfy(second.take(), (one, other) -> assertThat(one.body()).isSameAs(other.body()));
+                .zipSatisfy(
+                        second.take(), (one, other) -> assertThat(one.body()).isSameAs(other.body()));
     }
 
     @Test

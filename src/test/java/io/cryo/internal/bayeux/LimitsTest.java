@@ -162,7 +162,7 @@ class LimitsTest {
     }
 
     @Test
-    void unfinishedFramesOfStrangersShareOneBound() {
+    void unfinishedFramesOfSocketsWithoutASessionShareOneBound() {
         List<FakeLink> sockets = new ArrayList<>();
         for (int i = 0; i < 20; i++) {
             sockets.add(node.socket());
@@ -205,7 +205,7 @@ class LimitsTest {
 
     @Test
     void aMessageWeighsWhatItsTreeDoes() {
-        assertThat(Batch.parse("{\"data\":[" + "[0],".repeat(1000) + "0]}")
+        assertThat(MessageBatch.parse("{\"data\":[" + "[0],".repeat(1000) + "0]}")
                         .orElseThrow()
                         .weightEach())
                 .isGreaterThan(90_000);

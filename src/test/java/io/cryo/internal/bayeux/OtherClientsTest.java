@@ -53,15 +53,15 @@ class OtherClientsTest {
     @Test
     void aMessageWithAnErrorHasNoEffect() {
         RawClient client = node.faye().subscribedTo("/a");
-        String veto = ",'error':'403::Vetoed, sorry'";
+        String rejection = ",'error':'403::Vetoed, sorry'";
 
         assertThat(List.of(
-                        client.publish("/a", "'data':1" + veto),
-                        client.subscribe("/b", veto),
-                        node.outcome(client.message("/meta/unsubscribe", ",'subscription':'/a'" + veto)),
-                        node.outcome(client.message("/meta/disconnect", veto)),
-                        node.outcome("{'channel':'/a','data':2" + veto + "}"),
-                        node.outcome(HANDSHAKE.formatted(veto))))
+                        client.publish("/a", "'data':1" + rejection),
+                        client.subscribe("/b", rejection),
+                        node.outcome(client.message("/meta/unsubscribe", ",'subscription':'/a'" + rejection)),
+                        node.outcome(client.message("/meta/disconnect", rejection)),
+                        node.outcome("{'channel':'/a','data':2" + rejection + "}"),
+                        node.outcome(HANDSHAKE.formatted(rejection))))
                 .containsOnly("403::Vetoed, sorry");
         assertThat(client.publish("/a", "'data':3,'error':{'code':1}")).isEqualTo("{\"code\":1}");
         List.of("null", "false", "''").forEach(none -> client.publish("/a", "'data':'kept','error':" + none));

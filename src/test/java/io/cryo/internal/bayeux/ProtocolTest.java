@@ -259,7 +259,7 @@ class ProtocolTest {
     }
 
     @Test
-    void aSecondConnectReleasesTheFirstWithAPause() {
+    void aSecondConnectAnswersTheFirstWithAPause() {
         RawClient client = node.faye();
         FakeExchange first = client.poll();
 
@@ -299,7 +299,7 @@ class ProtocolTest {
     }
 
     @Test
-    void aClientThatTheApplicationClosesGetsItsLastMessagesAndStaysAway() {
+    void aClientThatTheApplicationClosesGetsItsLastMessagesAndIsToldNotToReconnect() {
         RawClient client = node.faye().subscribedTo("/a");
         node.publish("a", "last words");
 

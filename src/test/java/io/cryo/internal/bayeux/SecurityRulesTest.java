@@ -44,7 +44,7 @@ class SecurityRulesTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"__proto__", "constructor", "toString", "getClass"})
-    void rule2NamesFromTheWireAreOnlyKeys(String name) {
+    void rule2NamesFromClientsAreOnlyKeys(String name) {
         RawClient client = node.faye().subscribedTo("/" + name);
 
         assertThat(client.publish("/meta/" + name, "'data':1")).endsWith("Forbidden channel");

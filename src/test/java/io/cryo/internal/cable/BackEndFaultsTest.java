@@ -32,7 +32,7 @@ class BackEndFaultsTest {
     }
 
     private String greetingOn(FakeLink link) {
-        return FakeCableClient.gistOf(new FakeCableClient(backEnd.node, link).greeting());
+        return FakeCableClient.summaryOf(new FakeCableClient(backEnd.node, link).greeting());
     }
 
     static Stream<Object[]> badAnswers() {
@@ -75,7 +75,7 @@ class BackEndFaultsTest {
         backEnd.next("message").respond(0, "");
         assertThat(backEnd.next("message").body.getString("data")).contains("2");
         backEnd.publish("a", "meanwhile");
-        assertThat(client.gist()).containsExactly("meanwhile");
+        assertThat(client.summaries()).containsExactly("meanwhile");
         backEnd.node.time().advance(ScriptedBackEnd.TIMEOUT.plusSeconds(1));
 
         assertThat(backEnd.next("message").body.getString("data")).contains("3");
@@ -112,8 +112,8 @@ class BackEndFaultsTest {
         backEnd.node.time().advance(Duration.ofSeconds(9));
         backEnd.next("disconnect");
 
-        assertThat(idle.gist()).containsExactly("server_error, come back");
-        assertThat(busy.gist()).isEmpty();
+        assertThat(idle.summaries()).containsExactly("server_error, come back");
+        assertThat(busy.summaries()).isEmpty();
         backEnd.subscribed(busy, BOARD, "'streams':[]");
     }
 
@@ -126,13 +126,13 @@ class BackEndFaultsTest {
         client.subscribe(BOARD);
         backEnd.next("subscribe").reply("'status':1,'streams':['']");
         backEnd.next("unsubscribe").reply("'status':1");
-        assertThat(client.gist()).containsExactly("reject_subscription", "reject_subscription");
+        assertThat(client.summaries()).containsExactly("reject_subscription", "reject_subscription");
 
         backEnd.subscribed(client, BOARD, "'streams':[]").perform(BOARD, "{}");
         backEnd.next("message").reply(tooMuch);
         backEnd.next("disconnect").reply("'status':1");
 
-        assertThat(client.gist()).containsExactly("remote, come back");
+        assertThat(client.summaries()).containsExactly("remote, come back");
         assertThat(backEnd.node.node().context().budget().used()).isZero();
     }
 

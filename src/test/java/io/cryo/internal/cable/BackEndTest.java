@@ -71,7 +71,7 @@ class BackEndTest {
         connect.reply("'status':2," + transmissions("", "{'type':'disconnect','reason':" + Json.quote(reason) + "}"));
 
         assertThat(connect.env("headers").asJsonObject()).containsOnlyKeys("REMOTE_ADDR");
-        assertThat(FakeCableClient.gistOf(new FakeCableClient(backEnd.node, link).greeting()))
+        assertThat(FakeCableClient.summaryOf(new FakeCableClient(backEnd.node, link).greeting()))
                 .isEqualTo(reason + ", stay away");
         assertThat(link.closed().code()).isEqualTo(1000);
         assertThat(link.closed().reason().getBytes(UTF_8)).hasSizeLessThan(124);
@@ -130,14 +130,14 @@ class BackEndTest {
                                 "{'identifier':ID,'type':'confirm_subscription'}",
                                 "no JSON"));
         backEnd.publish("a", "a1");
-        assertThat(client.gist()).containsExactly("hi", "confirm_subscription", "a1");
+        assertThat(client.summaries()).containsExactly("hi", "confirm_subscription", "a1");
 
         client.subscribe(BOARD).perform(BOARD, "{'action':'move'}");
         backEnd.next("message")
                 .reply("'status':2,'stop_streams':true,'streams':['b','c'],"
                         + transmissions(BOARD, "{'identifier':ID,'type':'own'}"));
         List.of("a", "b", "c").forEach(stream -> backEnd.publish(stream, stream + 2));
-        assertThat(client.gist()).containsExactly("own", "b2", "c2");
+        assertThat(client.summaries()).containsExactly("own", "b2", "c2");
 
         client.send("unsubscribe", BOARD, "");
         backEnd.next("unsubscribe").respond(500, "");
@@ -145,12 +145,12 @@ class BackEndTest {
         client.subscribe(BOARD);
         backEnd.next("subscribe").reply("'status':2,'streams':['b']");
         backEnd.publish("b", "b4");
-        assertThat(client.gist()).containsExactly("reject_subscription");
+        assertThat(client.summaries()).containsExactly("reject_subscription");
         assertThat(log.text()).contains("not a JSON object");
     }
 
     @Test
-    void aReplyMayCloseTheConnectionInItsOwnWords() {
+    void aReplyMayCloseTheConnectionWithItsOwnReason() {
         backEnd = new ScriptedBackEnd("");
         FakeCableClient client =
                 backEnd.subscribed(backEnd.connect(""), BOARD, "'streams':[]").perform(BOARD, "{}");
@@ -162,7 +162,7 @@ class BackEndTest {
                                 "{'identifier':ID,'message':'bye'}",
                                 "{'type':'disconnect','reason':'banned','reconnect':false}"));
 
-        assertThat(client.gist()).containsExactly("bye", "banned, stay away");
+        assertThat(client.summaries()).containsExactly("bye", "banned, stay away");
         backEnd.next("disconnect");
     }
 
@@ -182,9 +182,9 @@ class BackEndTest {
         backEnd.next("message").reply("'status':1,'env':{'istate':{'$w':''}},'presence':{'type':'leave','id':'7'}");
         talker.send("whisper", BOARD, "'data':'no longer'");
 
-        assertThat(listener.gist())
+        assertThat(listener.summaries())
                 .containsExactly("{'type':'join','id':'7','info':'plain'}", "psst", "{'type':'leave','id':'7'}");
-        assertThat(talker.gist()).doesNotContain("not allowed");
+        assertThat(talker.summaries()).doesNotContain("not allowed");
     }
 
     @Test
@@ -204,7 +204,7 @@ class BackEndTest {
                 .perform(BOARD, "{}");
 
         assertThat(second.greeting().getJsonArray("restored_ids").getString(0)).isEqualTo(json(BOARD));
-        assertThat(second.gist()).containsExactly("missed", "confirm_history");
+        assertThat(second.summaries()).containsExactly("missed", "confirm_history");
         Call action = backEnd.next("message");
         assertThat(List.of(action.env("cstate"), action.env("istate")))
                 .containsExactly(value("{'c':'1'}"), value("{'i':'2'}"));
@@ -249,7 +249,7 @@ class BackEndTest {
 
         cable().disconnect(USER, false);
 
-        assertThat(client.gist()).containsExactly("remote, stay away");
+        assertThat(client.summaries()).containsExactly("remote, stay away");
     }
 
     @Test

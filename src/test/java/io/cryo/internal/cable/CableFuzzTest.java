@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.internal.cable.codec.CableDialect;
-import io.cryo.internal.cable.codec.EventIds;
 import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.cable.codec.SseEventIds;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.transport.Payload;
 import io.cryo.support.TestNode;
@@ -59,17 +59,19 @@ class CableFuzzTest {
                 assertThat(dialect.encoding()
                                 .encode(Reply.data(
                                         command.identifier(),
-                                        Broadcasts.contentOf(command.data()).asJson())))
+                                        BroadcastParser.contentOf(command.data())
+                                                .asJson())))
                         .isPresent();
             });
         }
         String text = new String(input, UTF_8);
         assertThat(SIGNER.verify(text).orElse("news")).isEqualTo("news");
-        EventIds.parse(new String(input, ISO_8859_1))
-                .ifPresent(place -> assertThat(place.position().offset()).isNotNegative());
-        for (Supplier<EventsRequest> events : List.<Supplier<EventsRequest>>of(
-                () -> EventsRequest.ofBody(text),
-                () -> EventsRequest.ofQuery(TestNode.request("/events?" + text, "Last-Event-ID", text)))) {
+        SseEventIds.parse(new String(input, ISO_8859_1))
+                .ifPresent(streamPosition ->
+                        assertThat(streamPosition.position().offset()).isNotNegative());
+        for (Supplier<SseRequest> events : List.<Supplier<SseRequest>>of(
+                () -> SseRequest.ofBody(text),
+                () -> SseRequest.ofQuery(TestNode.request("/events?" + text, "Last-Event-ID", text)))) {
             try {
                 assertThat(events.get().subscriptions()).isNotEmpty();
             } catch (IllegalArgumentException refusal) {
@@ -77,8 +79,8 @@ class CableFuzzTest {
             }
         }
         try {
-            for (Broadcasts.Order order : Broadcasts.parse(text)) {
-                if (order instanceof Broadcasts.Publish publish) {
+            for (BroadcastParser.Instruction order : BroadcastParser.parse(text)) {
+                if (order instanceof BroadcastParser.Publish publish) {
                     assertThat(publish.publication().content().asJson()).matches(Json::isValid);
                 }
             }

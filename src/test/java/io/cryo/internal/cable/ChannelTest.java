@@ -1,8 +1,5 @@
 package io.cryo.internal.cable;
 
-import jakarta.validation.constraints.NotBlank;
-import jakarta.validation.Valid;
-import jakarta.validation.constraints.Min;
 import static io.cryo.internal.cable.FakeCableClient.RAILS;
 import static io.cryo.internal.cable.FakeCableClient.command;
 import static io.cryo.internal.cable.FakeCableClient.speaking;
@@ -22,6 +19,9 @@ import io.cryo.support.CapturedLog;
 import io.cryo.support.TestNode;
 import io.cryo.topic.Topics;
 import jakarta.annotation.security.RolesAllowed;
+import jakarta.validation.Valid;
+import jakarta.validation.constraints.Min;
+import jakarta.validation.constraints.NotBlank;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -96,8 +96,8 @@ class ChannelTest {
     static class Admin {}
 
     private final Room room = new Room();
-    private final TestNode node =
-            new TestNode("cryo.cable.enabled=true cryo.cable.max-subscriptions=3", room, new Admin(), new Users());
+    private final TestNode node = new TestNode(
+            "cryo.cable.enabled=true cryo.cable.max-subscriptions=3", room, new Admin(), new UserTokenValidator());
     private final Topics topics = node.node().service(Topics.class);
     private final FakeCableClient client = new FakeCableClient(node, "jid=user-1");
 
@@ -114,7 +114,7 @@ class ChannelTest {
                 .perform(LOBBY, "{'action':'place_order','item':'tea','amount':2}")
                 .perform(LOBBY, "{'note':'no action'}");
 
-        assertThat(client.gist()).containsExactly("3", "5");
+        assertThat(client.summaries()).containsExactly("3", "5");
         assertThat(room.calls).containsExactly("enter lobby", "user-1 Order[item=tea, amount=2]", "no action");
     }
 
@@ -135,7 +135,7 @@ class ChannelTest {
     void callsNothingButAPermittedActionWithValidData(String data) {
         client.subscribed(LOBBY).perform(LOBBY, data).perform(LOBBY, "{'action':'add','a':1}");
 
-        assertThat(client.gist()).containsExactly("1");
+        assertThat(client.summaries()).containsExactly("1");
         assertThat(room.calls).containsExactly("enter lobby");
         assertThat(node.meters().value("cryo.cable.ignored")).isOne();
     }
@@ -158,7 +158,7 @@ class ChannelTest {
         client.subscribed(LOBBY).push(frame);
         topics.get("lobby").publish("still here");
 
-        assertThat(client.gist()).containsExactly("still here");
+        assertThat(client.summaries()).containsExactly("still here");
         assertThat(node.meters().value("cryo.cable.ignored")).isOne();
     }
 
@@ -177,7 +177,7 @@ class ChannelTest {
     @ParameterizedTest
     @MethodSource("hopelessIdentifiers")
     void aRejectedSubscriptionLeavesNothingBehind(String identifier) {
-        assertThat(client.subscribe(identifier).gist()).containsExactly("reject_subscription");
+        assertThat(client.subscribe(identifier).summaries()).containsExactly("reject_subscription");
         assertThat(streams()).isZero();
         client.drop();
         assertThat(room.calls).isEmpty();
@@ -199,7 +199,7 @@ class ChannelTest {
             client.subscribed(LOBBY).perform(LOBBY, "{'action':'fail'}").perform(LOBBY, "{'action':'add','a':1}");
 
             assertThat(log.text()).contains("Room.fail failed", "no luck");
-            assertThat(client.gist()).containsExactly("1");
+            assertThat(client.summaries()).containsExactly("1");
         }
     }
 
@@ -207,7 +207,7 @@ class ChannelTest {
     void aSubscriberHearsWhatItsOwnSubscriptionPublishes() {
         room.topics = topics;
 
-        assertThat(client.subscribe("{'channel':'Room','room':'loud'}").gist())
+        assertThat(client.subscribe("{'channel':'Room','room':'loud'}").summaries())
                 .containsExactly("confirm_subscription", "somebody came");
     }
 
@@ -216,16 +216,17 @@ class ChannelTest {
         FakeCableClient rails = speaking(node, RAILS, "jid=good");
         rails.push(command("subscribe", LOBBY, ""));
 
-        assertThat(rails.subscribe(LOBBY).gist()).containsExactly("confirm_subscription");
-        assertThat(rails.subscribe(LOBBY).gist()).containsExactly("confirm_subscription");
-        assertThat(client.subscribed(LOBBY).subscribe(LOBBY).gist()).isEmpty();
+        assertThat(rails.subscribe(LOBBY).summaries()).containsExactly("confirm_subscription");
+        assertThat(rails.subscribe(LOBBY).summaries()).containsExactly("confirm_subscription");
+        assertThat(client.subscribed(LOBBY).subscribe(LOBBY).summaries()).isEmpty();
         assertThat(room.calls).containsExactly("enter lobby", "enter lobby");
     }
 
     @Test
-    void twoSpellingsAreTwoSubscriptionsUpToTheLimit() {
+    void equivalentIdentifiersAreSeparateSubscriptionsUpToTheLimit() {
         client.subscribed(LOBBY).subscribed(LOBBY + " ").subscribed(" " + LOBBY);
-        assertThat(client.subscribe("{'room':'lobby','channel':'Room'}").gist()).containsExactly("reject_subscription");
+        assertThat(client.subscribe("{'room':'lobby','channel':'Room'}").summaries())
+                .containsExactly("reject_subscription");
 
         topics.get("lobby").publish("hello");
 
@@ -253,7 +254,7 @@ class ChannelTest {
         room.latest.reject();
         topics.get("lobby").publish("too late");
 
-        assertThat(client.gist()).containsExactly("reject_subscription");
+        assertThat(client.summaries()).containsExactly("reject_subscription");
         assertThat(room.calls).containsExactly("enter lobby", "exit lobby");
         assertThat(room.latest.transmit("x").toCompletableFuture()).isCompletedWithValue(Delivery.CLOSED);
         room.latest.streamFrom("other");
@@ -269,7 +270,7 @@ class ChannelTest {
         client.send("join", LOBBY, "'presence':{'id':'chosen'}");
         room.latest.stopAllStreams();
 
-        assertThat(watcher.gist())
+        assertThat(watcher.summaries())
                 .containsExactly("{'type':'join','id':'assigned','info':null}", "{'type':'leave','id':'assigned'}");
         assertThat(streams()).isOne();
     }

@@ -1,14 +1,14 @@
 package io.cryo.internal.cable;
 
-import io.cryo.support.CapturedLog;
 import static io.cryo.internal.cable.FakeCableClient.EXTENDED;
 import static io.cryo.internal.cable.FakeCableClient.PLAIN;
-import static io.cryo.internal.cable.FakeCableClient.gistOf;
 import static io.cryo.internal.cable.FakeCableClient.speaking;
+import static io.cryo.internal.cable.FakeCableClient.summaryOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.cable.Cable;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.support.CapturedLog;
 import io.cryo.support.FakeLink;
 import io.cryo.support.ManualTime;
 import io.cryo.support.TestNode;
@@ -25,7 +25,7 @@ class ConnectionTest {
     private TestNode node = nodeWith("");
 
     private static TestNode nodeWith(String settings) {
-        return new TestNode("cryo.cable.enabled=true " + settings, new Users());
+        return new TestNode("cryo.cable.enabled=true " + settings, new UserTokenValidator());
     }
 
     private String nameOf(FakeCableClient client) {
@@ -65,7 +65,7 @@ class ConnectionTest {
     void tellsARefusedClientAfterTheUpgrade(String query) {
         FakeCableClient client = new FakeCableClient(node, query);
 
-        assertThat(gistOf(client.greeting())).isEqualTo("unauthorized, stay away");
+        assertThat(summaryOf(client.greeting())).isEqualTo("unauthorized, stay away");
         assertThat(client.link().closed()).isEqualTo(new FakeLink.Closed(1000, "unauthorized"));
         assertThat(node.node().sessions()).isEmpty();
     }
@@ -76,8 +76,8 @@ class ConnectionTest {
 
         assertThat(nameOf(new FakeCableClient(node, "", "Cookie", "user=user-1", "Origin", "http://localhost:8080")))
                 .isEqualTo("user-1");
-        assertThat(gistOf(new FakeCableClient(node, "", foreign).greeting())).startsWith("unauthorized");
-        assertThat(gistOf(new FakeCableClient(node, "jid=junk", foreign).greeting()))
+        assertThat(summaryOf(new FakeCableClient(node, "", foreign).greeting())).startsWith("unauthorized");
+        assertThat(summaryOf(new FakeCableClient(node, "jid=junk", foreign).greeting()))
                 .startsWith("unauthorized");
         FakeCableClient withToken = new FakeCableClient(node, "jid=user-2", foreign);
         assertThat(node.node().session(withToken.sid()).orElseThrow().request().cookie("user"))
@@ -135,9 +135,9 @@ class ConnectionTest {
         plain.push("{\"command\":\"ping\"}");
         node.time().advance(Duration.ofSeconds(3));
 
-        assertThat(silent.gist()).containsExactly("no_pong, come back");
-        assertThat(polite.gist()).isEmpty();
-        assertThat(plain.gist()).containsExactly("pong");
+        assertThat(silent.summaries()).containsExactly("no_pong, come back");
+        assertThat(polite.summaries()).isEmpty();
+        assertThat(plain.summaries()).containsExactly("pong");
     }
 
     @Test
@@ -149,8 +149,8 @@ class ConnectionTest {
         node.node().service(Cable.class).disconnect("user-1", true);
         node.node().service(Topics.class).user("user-2").disconnect();
 
-        assertThat(first.gist()).containsExactly("remote, come back");
-        assertThat(second.gist()).containsExactly("remote, stay away");
+        assertThat(first.summaries()).containsExactly("remote, come back");
+        assertThat(second.summaries()).containsExactly("remote, stay away");
         assertThat(third.link().closed()).isNull();
     }
 
@@ -160,7 +160,7 @@ class ConnectionTest {
 
         node.node().drain(Duration.ZERO);
 
-        assertThat(client.gist()).containsExactly("server_restart, come back");
+        assertThat(client.summaries()).containsExactly("server_restart, come back");
         assertThat(client.link().closed().code()).isEqualTo(1001);
     }
 
@@ -177,6 +177,6 @@ class ConnectionTest {
         }
         client.link().unstall();
 
-        assertThat(client.gist()).containsExactly("m0", "too_slow, come back");
+        assertThat(client.summaries()).containsExactly("m0", "too_slow, come back");
     }
 }

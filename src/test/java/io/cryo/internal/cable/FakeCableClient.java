@@ -84,7 +84,7 @@ final class FakeCableClient {
 
     /** Subscribes, and forgets the answer. */
     FakeCableClient subscribed(String identifier) {
-        if (!subscribe(identifier).gist().contains("confirm_subscription")) {
+        if (!subscribe(identifier).summaries().contains("confirm_subscription")) {
             throw new AssertionError("Not confirmed: " + identifier);
         }
         return this;
@@ -110,14 +110,14 @@ final class FakeCableClient {
     }
 
     /** The same without pings, each as its message, or else its type with any reason. */
-    List<String> gist() {
+    List<String> summaries() {
         return frames().stream()
                 .filter(frame -> !frame.getString("type", "").equals("ping"))
-                .map(FakeCableClient::gistOf)
+                .map(FakeCableClient::summaryOf)
                 .toList();
     }
 
-    static String gistOf(JsonObject frame) {
+    static String summaryOf(JsonObject frame) {
         JsonValue message = frame.get("message");
         if (message != null) {
             return message instanceof JsonString text

@@ -1,6 +1,5 @@
 package io.cryo.internal.cable;
 
-import io.cryo.support.CapturedLog;
 import static io.cryo.internal.cable.FakeCableClient.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,6 +9,7 @@ import io.cryo.EmbeddedServer;
 import io.cryo.cable.CableChannel;
 import io.cryo.cable.CableSubscription;
 import io.cryo.cable.OnSubscribe;
+import io.cryo.support.CapturedLog;
 import io.cryo.support.Ports;
 import io.cryo.support.TestRedis;
 import io.cryo.topic.Position;
@@ -239,7 +239,8 @@ class HttpTest {
     @Test
     void theLogNamesTheSettingOfAWrongKeyButNotTheKey() throws Exception {
         try (CapturedLog log = new CapturedLog()) {
-            HttpResponse<String> response = call(server, "POST", "/_broadcast", "{}", "Authorization", "Bearer mistyped");
+            HttpResponse<String> response =
+                    call(server, "POST", "/_broadcast", "{}", "Authorization", "Bearer mistyped");
 
             assertThat(response.statusCode()).isEqualTo(401);
             assertThat(log.text())
@@ -269,7 +270,7 @@ class HttpTest {
                 new Object[] {"{'stream':'a'}", 422},
                 new Object[] {"{'stream':'','data':'1'}", 422},
                 new Object[] {"{'command':'dance'}", 422},
-                new Object[] {"{},".repeat(Broadcasts.MAX_BATCH) + "{}", 422},
+                new Object[] {"{},".repeat(BroadcastParser.MAX_BATCH) + "{}", 422},
                 new Object[] {"{'stream':'a','data':'" + "x".repeat(1025) + "'}", 413},
                 new Object[] {" ".repeat(256 << 10), 413});
     }
@@ -293,7 +294,7 @@ class HttpTest {
     }
 
     @Test
-    void whileTheBrokerIsAwayBackEndsAndEventStreamsAreToldToRetry() throws Exception {
+    void whileTheBrokerIsUnavailableBackEndsAndEventStreamsAreToldToRetry() throws Exception {
         try (EmbeddedServer cutOff = builder()
                 .setting("cryo.demo", "true")
                 .setting("cryo.handshake-timeout", "100ms")
@@ -314,7 +315,7 @@ class HttpTest {
         try (TestRedis redis = new TestRedis();
                 EmbeddedServer node = builder()
                         .setting("cryo.broker", redis.url())
-                        .component(new Users())
+                        .component(new UserTokenValidator())
                         .component(new ChannelTest.Admin())
                         .start()) {
             HttpResponse<Stream<String>> events = HTTP.send(

@@ -39,8 +39,8 @@ class LooseInputTest {
     private final TestNode node = new TestNode("cryo.cable.enabled=true cryo.cable.public-streams=true " + SECRET);
 
     private static Publication publicationOf(String members) {
-        return ((Broadcasts.Publish)
-                        Broadcasts.parse(json("{'stream':'a'," + members + "}")).get(0))
+        return ((BroadcastParser.Publish) BroadcastParser.parse(json("{'stream':'a'," + members + "}"))
+                        .get(0))
                 .publication();
     }
 
@@ -55,8 +55,9 @@ class LooseInputTest {
                         .key())
                 .isEqualTo("7");
         assertThat(publicationOf("'data':1,'meta':[]").type()).isEqualTo(Envelope.Type.STORED);
-        assertThat(Broadcasts.parse(json("{'command':'disconnect','payload':{'identifier':7,'reconnect':'true'}}")))
-                .containsExactly(new Broadcasts.Disconnect("7", true));
+        assertThat(BroadcastParser.parse(
+                        json("{'command':'disconnect','payload':{'identifier':7,'reconnect':'true'}}")))
+                .containsExactly(new BroadcastParser.DisconnectUser("7", true));
     }
 
     @ParameterizedTest
@@ -88,13 +89,13 @@ class LooseInputTest {
 
         assertThat(FakeCableClient.connect(node)
                         .send("subscribe", STREAM, "'history':{'since':'1'},'presence':{'id':7}")
-                        .gist())
+                        .summaries())
                 .containsExactly(
                         "confirm_subscription", "old", "confirm_history", "{'type':'join','id':'7','info':null}");
         for (String history : List.of("'all'", "{'since':'yesterday'}", "{'streams':[]}")) {
             assertThat(FakeCableClient.connect(node)
                             .send("subscribe", STREAM, "'history':" + history)
-                            .gist())
+                            .summaries())
                     .containsExactly("confirm_subscription", "reject_history");
         }
     }
@@ -110,7 +111,7 @@ class LooseInputTest {
                 .send("whisper", STREAM, "'data':'\\ude00'")
                 .send("join", STREAM, "'presence':{'id':'7','info':'\\ud83d'}");
 
-        assertThat(listener.gist())
+        assertThat(listener.summaries())
                 .containsExactly(
                         "\ud83d",
                         "{'k':'\ud83d'}",
@@ -151,7 +152,7 @@ class LooseInputTest {
         cable.disconnect("ext-2", false);
 
         assertThat(clients)
-                .map(FakeCableClient::gist)
+                .map(FakeCableClient::summaries)
                 .containsExactly(List.of("remote, come back"), List.of("remote, stay away"), List.of());
     }
 

@@ -2,9 +2,9 @@ package io.cryo.internal.cable;
 
 import static io.cryo.internal.cable.FakeCableClient.EXTENDED;
 import static io.cryo.internal.cable.FakeCableClient.PLAIN;
-import static io.cryo.internal.cable.FakeCableClient.gistOf;
 import static io.cryo.internal.cable.FakeCableClient.json;
 import static io.cryo.internal.cable.FakeCableClient.speaking;
+import static io.cryo.internal.cable.FakeCableClient.summaryOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.CryoSession;
@@ -60,8 +60,8 @@ class RestoreTest {
     static class Plain {}
 
     private final Game game = new Game();
-    private final TestNode node =
-            new TestNode("cryo.cable.enabled=true cryo.cable.public-streams=true", game, new Plain(), new Users());
+    private final TestNode node = new TestNode(
+            "cryo.cable.enabled=true cryo.cable.public-streams=true", game, new Plain(), new UserTokenValidator());
     private final Topic news = node.node().service(Topics.class).get("news");
     private final FakeCableClient first = speaking(node, EXTENDED, "jid=user-1").subscribed(NEWS);
 
@@ -92,11 +92,11 @@ class RestoreTest {
         assertThat(restoredIds(second)).containsExactly(json(NEWS), json(GAME));
         assertThat(second.perform(GAME, "{'action':'score'}")
                         .send("whisper", GAME, "'data':'back'")
-                        .gist())
+                        .summaries())
                 .containsExactly("2");
         assertThat(game.subscribes).isOne();
         node.time().advance(Duration.ofMinutes(1));
-        assertThat(watcher.gist()).containsExactly("{'type':'join','id':'user-1','info':'ready'}", "back");
+        assertThat(watcher.summaries()).containsExactly("{'type':'join','id':'user-1','info':'ready'}", "back");
     }
 
     @Test
@@ -108,14 +108,14 @@ class RestoreTest {
         FakeCableClient second = returning(first);
         news.publish("live");
 
-        assertThat(second.gist()).isEmpty();
-        assertThat(second.send("history", NEWS, HistoryTest.after("news", seen.join()))
-                        .gist())
+        assertThat(second.summaries()).isEmpty();
+        assertThat(second.send("history", NEWS, CableHistoryTest.after("news", seen.join()))
+                        .summaries())
                 .containsExactly("missed", "live", "confirm_history");
     }
 
     @Test
-    void goesLiveWithoutAWordFromTheClient() {
+    void goesLiveIfTheClientNeverAsksForHistory() {
         first.drop();
         FakeCableClient second = new FakeCableClient(
                 node,
@@ -128,7 +128,7 @@ class RestoreTest {
 
         node.time().advance(Duration.ofSeconds(5));
 
-        assertThat(second.gist()).containsExactly("live");
+        assertThat(second.summaries()).containsExactly("live");
     }
 
     @Test
@@ -143,7 +143,7 @@ class RestoreTest {
     void neverSkipsAuthentication() {
         first.drop();
 
-        assertThat(gistOf(speaking(node, EXTENDED, "sid=" + first.sid()).greeting()))
+        assertThat(summaryOf(speaking(node, EXTENDED, "sid=" + first.sid()).greeting()))
                 .startsWith("unauthorized");
     }
 
@@ -205,7 +205,7 @@ class RestoreTest {
     }
 
     @Test
-    void aStreamThatTheApplicationTookAwayStaysAway() {
+    void aStreamThatTheApplicationUnsubscribedIsNotRestored() {
         FakeCableClient watcher =
                 new FakeCableClient(node, "jid=user-2").subscribed("{'channel':'$pubsub','stream_name':'game'}");
         Topic played = node.node().service(Topics.class).get("game");
@@ -213,13 +213,13 @@ class RestoreTest {
 
         played.unsubscribe(session);
         news.unsubscribe(session);
-        assertThat(first.gist()).containsExactly("reject_subscription");
+        assertThat(first.summaries()).containsExactly("reject_subscription");
         first.drop();
         FakeCableClient second = returning(first).send("history", GAME, "").send("whisper", GAME, "'data':'psst'");
         played.publish("secret");
 
         assertThat(restoredIds(second)).containsExactly(json(GAME));
-        assertThat(second.gist()).isEmpty();
-        assertThat(watcher.gist()).endsWith("{'type':'leave','id':'user-1'}", "secret");
+        assertThat(second.summaries()).isEmpty();
+        assertThat(watcher.summaries()).endsWith("{'type':'leave','id':'user-1'}", "secret");
     }
 }

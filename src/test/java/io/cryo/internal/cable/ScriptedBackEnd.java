@@ -112,7 +112,7 @@ final class ScriptedBackEnd implements AutoCloseable {
     FakeCableClient subscribed(FakeCableClient client, String identifier, String members) {
         client.subscribe(identifier);
         next("subscribe").reply("'status':1," + members);
-        assertThat(client.gist()).contains("confirm_subscription");
+        assertThat(client.summaries()).contains("confirm_subscription");
         return client;
     }
 

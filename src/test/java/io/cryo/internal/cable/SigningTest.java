@@ -69,7 +69,7 @@ class SigningTest {
     @Test
     void derivesTheHttpKeysAsAnyCableDoes() {
         JsonObject vector = vectors("anycable_derived_keys").get(0);
-        Secrets secrets = new Secrets(TestNode.settings(""), Optional.of(vector.getString("secret")));
+        CableSecrets secrets = new CableSecrets(TestNode.settings(""), Optional.of(vector.getString("secret")));
 
         assertThat(secrets.apiKey).contains(vector.getString("key"));
         assertThat(secrets.broadcastKey).contains(secrets.streams.orElseThrow().digest("broadcast-cable"));
@@ -106,7 +106,7 @@ class SigningTest {
         assertThat(session.identity().roles()).containsExactly("admin");
         assertThat(session.identity().attributes()).containsEntry("tenant", "7");
         node.time().advance(Duration.ofSeconds(11));
-        assertThat(client.gist()).containsExactly("token_expired, stay away");
+        assertThat(client.summaries()).containsExactly("token_expired, stay away");
     }
 
     @Test

@@ -43,6 +43,6 @@ class StreamNamesTest {
                 .get("chat:room:Z2lkOi8vbXktYmxvZy9Sb29tLzE")
                 .publish("hi");
 
-        assertThat(client.gist()).containsExactly("hi");
+        assertThat(client.summaries()).containsExactly("hi");
     }
 }

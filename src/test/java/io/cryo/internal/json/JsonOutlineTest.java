@@ -14,10 +14,7 @@ class JsonOutlineTest {
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            quoteCharacter = '`',
-            textBlock = """
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
                     {'data':{'id':9},'id':1,'other':2}  | [{id=1}]                 | false
                     {'id':[5],'data':[{'id':9}]}        | [{}]                     | false
                     {'id':'too long'}                   | [{id=null}]              | false

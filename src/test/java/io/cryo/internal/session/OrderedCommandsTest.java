@@ -18,7 +18,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Tests the order of commands around an asynchronous step, and what a failure does to the later ones. */
 class OrderedCommandsTest {
     private final TestNode node = new TestNode("");
-    private final Session session = FakeCryoClient.connect(node, Protocol.CRYO_2).session();
+    private final Session session =
+            FakeCryoClient.connect(node, Protocol.CRYO_2).session();
     private final OrderedCommands commands = new OrderedCommands(session);
     private final CompletableFuture<Void> slow = new CompletableFuture<>();
     private final List<String> started = new ArrayList<>();

@@ -51,8 +51,6 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
                 : Optional.empty();
     }
 
-    
-
     public JsonValue data() {
         return fields.getOrDefault("data", JsonValue.NULL);
     }

@@ -41,7 +41,7 @@ public record CableDialect(@Nullable String subprotocol, Encoding encoding, bool
     }
 
     public boolean isEventStream() {
-        return encoding instanceof EventEncoding;
+        return encoding instanceof SseEncoding;
     }
 
     private static Map<String, Encoding> available() {
@@ -58,6 +58,4 @@ public record CableDialect(@Nullable String subprotocol, Encoding encoding, bool
         }
         return all;
     }
-
-    
 }

@@ -81,7 +81,7 @@ final class MessagePackValues {
     /** A peer's bytes as JSON, with binary data in Base64. Empty unless they are one value that JSON can hold. */
     static Optional<JsonValue> toJson(byte[] bytes) {
         try (MessageUnpacker unpacker = MessagePack.newDefaultUnpacker(bytes)) {
-            JsonValue value = new Reader(unpacker, bytes.length).value(0);
+            JsonValue value = new BoundedUnpacker(unpacker, bytes.length).value(0);
             return unpacker.hasNext() ? Optional.empty() : Optional.of(value);
         } catch (IOException | MessagePackException | NumberFormatException malformed) {
             return Optional.empty();
@@ -89,7 +89,7 @@ final class MessagePackValues {
     }
 
     /** The library's own reader allocates whatever length a header claims, and recurses without a limit. */
-    private record Reader(MessageUnpacker unpacker, int size) {
+    private record BoundedUnpacker(MessageUnpacker unpacker, int size) {
         JsonValue value(int depth) throws IOException {
             return switch (unpacker.getNextFormat().getValueType()) {
                 case NIL -> {

@@ -12,9 +12,9 @@ import java.util.function.Function;
 /** AnyCable's Protobuf schema, whose {@code message} field holds MessagePack. It has no presence and no pong. */
 final class ProtobufEncoding extends Encoding {
     /** Writes {@code Message}, which has no positions and no session id. */
-    static final Encoding PLAIN = new ProtobufEncoding(false, new Numbers(3, 5, 6, 7));
+    static final Encoding PLAIN = new ProtobufEncoding(false, new FieldNumbers(3, 5, 6, 7));
     /** Writes {@code Reply}. */
-    static final Encoding EXTENDED = new ProtobufEncoding(true, new Numbers(2, 3, 4, 5));
+    static final Encoding EXTENDED = new ProtobufEncoding(true, new FieldNumbers(2, 3, 4, 5));
 
     /** In the order of their numbers. */
     private static final List<Reply.Type> TYPES = List.of(
@@ -37,16 +37,16 @@ final class ProtobufEncoding extends Encoding {
     private static final int BUFFER_BYTES = 256;
 
     /** Of the fields that both messages have. */
-    private record Numbers(int identifier, int message, int reason, int reconnect) {}
+    private record FieldNumbers(int identifier, int message, int reason, int reconnect) {}
 
-    private interface Fields {
+    private interface FieldWriter {
         void writeTo(CodedOutputStream out) throws IOException;
     }
 
     private final boolean extended;
-    private final Numbers numbers;
+    private final FieldNumbers numbers;
 
-    private ProtobufEncoding(boolean extended, Numbers numbers) {
+    private ProtobufEncoding(boolean extended, FieldNumbers numbers) {
         this.extended = extended;
         this.numbers = numbers;
     }
@@ -85,11 +85,11 @@ final class ProtobufEncoding extends Encoding {
         if (reply.message() != null) {
             out.writeByteArray(numbers.message(), MessagePackValues.pack(MessagePackValues.fromJson(reply.message())));
         }
-        Reply.Goodbye goodbye = reply.goodbye();
-        if (goodbye != null) {
-            out.writeString(numbers.reason(), goodbye.reason());
+        Reply.DisconnectInfo disconnectInfo = reply.disconnectInfo();
+        if (disconnectInfo != null) {
+            out.writeString(numbers.reason(), disconnectInfo.reason());
             // Also when false, which proto3 would leave out: a client that misses the field reconnects.
-            out.writeBool(numbers.reconnect(), goodbye.reconnect());
+            out.writeBool(numbers.reconnect(), disconnectInfo.reconnect());
         }
         if (extended) {
             writeExtensions(reply, out);
@@ -97,11 +97,11 @@ final class ProtobufEncoding extends Encoding {
     }
 
     private static void writeExtensions(Reply reply, CodedOutputStream out) throws IOException {
-        Reply.Place place = reply.dataPlace();
-        if (place != null) {
-            out.writeString(STREAM_ID, place.stream());
-            out.writeString(EPOCH, place.position().epoch());
-            out.writeInt64(OFFSET, place.position().offset());
+        Reply.StreamPosition streamPosition = reply.dataPosition();
+        if (streamPosition != null) {
+            out.writeString(STREAM_ID, streamPosition.stream());
+            out.writeString(EPOCH, streamPosition.position().epoch());
+            out.writeInt64(OFFSET, streamPosition.position().offset());
         }
         Reply.Welcome welcome = reply.welcome();
         if (welcome == null) {
@@ -118,7 +118,7 @@ final class ProtobufEncoding extends Encoding {
         }
     }
 
-    private static byte[] bytesOf(Fields fields) {
+    private static byte[] bytesOf(FieldWriter fields) {
         try (ByteString.Output bytes = ByteString.newOutput()) {
             CodedOutputStream out = CodedOutputStream.newInstance(bytes, BUFFER_BYTES);
             fields.writeTo(out);

@@ -19,16 +19,16 @@ import org.jspecify.annotations.Nullable;
  * What the server sends, before it is encoded.
  *
  * @param message valid JSON
- * @param place of a stored broadcast; on a confirmation, where one of the subscription's streams starts
+ * @param streamPosition of a stored broadcast; on a confirmation, where one of the subscription's streams starts
  * @param extras what a back end has put into the frame beyond the protocol
  */
 public record Reply(
         Type type,
         @Nullable String identifier,
         @Nullable String message,
-        @Nullable Place place,
+        @Nullable StreamPosition streamPosition,
         @Nullable Welcome welcome,
-        @Nullable Goodbye goodbye,
+        @Nullable DisconnectInfo disconnectInfo,
         @Nullable Extras extras) {
     /** The metadata of a topic's message that holds the {@code type} which its frames are to have. */
     public static final String TYPE_METADATA = "cable.type";
@@ -37,10 +37,10 @@ public record Reply(
             Type type,
             @Nullable String identifier,
             @Nullable String message,
-            @Nullable Place place,
+            @Nullable StreamPosition streamPosition,
             @Nullable Welcome welcome,
-            @Nullable Goodbye goodbye) {
-        this(type, identifier, message, place, welcome, goodbye, null);
+            @Nullable DisconnectInfo disconnectInfo) {
+        this(type, identifier, message, streamPosition, welcome, disconnectInfo, null);
     }
 
     /** The kinds of reply. Data has no type on the wire. */
@@ -62,13 +62,13 @@ public record Reply(
     }
 
     /** A position in a stream. */
-    public record Place(String stream, Position position) {}
+    public record StreamPosition(String stream, Position position) {}
 
     /** The identifiers are null unless a session was restored. */
     public record Welcome(String sid, @Nullable List<String> restoredIds) {}
 
     /** Why the server closes, and whether the client should come back. */
-    public record Goodbye(String reason, boolean reconnect) {}
+    public record DisconnectInfo(String reason, boolean reconnect) {}
 
     /**
      * A back end's own additions to a frame. The Protobuf schema has no place for them.
@@ -90,9 +90,10 @@ public record Reply(
                 .orElse(Type.DATA);
         JsonObjectBuilder rest = Json.provider().createObjectBuilder(frame);
         Stream.of("type", "identifier", "message").forEach(rest::remove);
-        Goodbye goodbye = null;
+        DisconnectInfo disconnectInfo = null;
         if (type == Type.DISCONNECT) {
-            goodbye = new Goodbye(frame.getString("reason", "remote"), frame.getBoolean("reconnect", false));
+            disconnectInfo =
+                    new DisconnectInfo(frame.getString("reason", "remote"), frame.getBoolean("reconnect", false));
             rest.remove("reason").remove("reconnect");
         } else if (type == Type.WELCOME) {
             rest.remove("sid").remove("restored").remove("restored_ids");
@@ -104,13 +105,13 @@ public record Reply(
                 message == null ? null : Json.serialize(message),
                 null,
                 null,
-                goodbye,
+                disconnectInfo,
                 new Extras(type == Type.DATA ? name : null, rest.build()));
     }
 
     /** This reply, in place of one that a back end wrote, with whatever the back end had added to that. */
     public Reply replacing(Reply original) {
-        return new Reply(type, identifier, message, place, welcome, goodbye, original.extras);
+        return new Reply(type, identifier, message, streamPosition, welcome, disconnectInfo, original.extras);
     }
 
     @Nullable
@@ -123,7 +124,7 @@ public record Reply(
     }
 
     public static Reply disconnect(String reason, boolean reconnect) {
-        return new Reply(Type.DISCONNECT, null, null, null, null, new Goodbye(reason, reconnect));
+        return new Reply(Type.DISCONNECT, null, null, null, null, new DisconnectInfo(reason, reconnect));
     }
 
     public static Reply ping(long time) {
@@ -134,7 +135,7 @@ public record Reply(
         return new Reply(Type.PONG, null, null, null, null, null);
     }
 
-    public static Reply confirmation(String identifier, @Nullable Place start) {
+    public static Reply confirmation(String identifier, @Nullable StreamPosition start) {
         return new Reply(Type.CONFIRM_SUBSCRIPTION, identifier, null, start, null, null);
     }
 
@@ -142,7 +143,7 @@ public record Reply(
         return new Reply(Type.REJECT_SUBSCRIPTION, identifier, null, null, null, null);
     }
 
-    public static Reply historyVerdict(String identifier, boolean complete) {
+    public static Reply historyResult(String identifier, boolean complete) {
         return new Reply(complete ? Type.CONFIRM_HISTORY : Type.REJECT_HISTORY, identifier, null, null, null, null);
     }
 
@@ -157,10 +158,11 @@ public record Reply(
     /** An event of a stream, without the identifier that each subscriber adds. */
     static Reply of(Envelope event) {
         if (!event.isPresence()) {
-            Place place = event.isStored() ? new Place(event.topic(), event.position()) : null;
+            StreamPosition streamPosition =
+                    event.isStored() ? new StreamPosition(event.topic(), event.position()) : null;
             String type = event.content().metadata().get(TYPE_METADATA);
             Extras extras = type == null ? null : new Extras(type, JsonValue.EMPTY_JSON_OBJECT);
-            return new Reply(Type.DATA, null, event.content().asJson(), place, null, null, extras);
+            return new Reply(Type.DATA, null, event.content().asJson(), streamPosition, null, null, extras);
         }
         JsonObjectWriter change = event.type() == Envelope.Type.JOIN
                 ? new JsonObjectWriter()
@@ -197,8 +199,8 @@ public record Reply(
 
     /** The position that the frame carries: only data has one. */
     @Nullable
-    Place dataPlace() {
-        return type == Type.DATA ? place : null;
+    StreamPosition dataPosition() {
+        return type == Type.DATA ? streamPosition : null;
     }
 
     String toJson() {
@@ -206,7 +208,7 @@ public record Reply(
                 .add("type", type == Type.DATA ? customType() : type.wireName())
                 .add("identifier", identifier)
                 .addRaw("message", message);
-        Place at = dataPlace();
+        StreamPosition at = dataPosition();
         if (at != null) {
             json.add("stream_id", at.stream())
                     .add("epoch", at.position().epoch())
@@ -219,8 +221,8 @@ public record Reply(
                 json.add("restored", true).addStrings("restored_ids", restored);
             }
         }
-        if (goodbye != null) {
-            json.add("reason", goodbye.reason()).add("reconnect", goodbye.reconnect());
+        if (disconnectInfo != null) {
+            json.add("reason", disconnectInfo.reason()).add("reconnect", disconnectInfo.reconnect());
         }
         if (extras != null) {
             extras.members().forEach(json::addValue);

@@ -116,8 +116,6 @@ final class RpcJson {
         return as(JsonObject.class, Json.member(parent, name).orElse(JsonValue.EMPTY_JSON_OBJECT), name);
     }
 
-    
-
     private static <T extends JsonValue> T as(Class<T> type, JsonValue value, String name) {
         if (!type.isInstance(value)) {
             throw wrong(name);

@@ -4,7 +4,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Carries calls to a back end. Limits, deadlines, retries and metrics are the {@link CallQueue}'s, so another transport,
+ * Carries calls to a back end. Limits, deadlines, retries and metrics are the {@link RpcCallQueue}'s, so another transport,
  * such as gRPC, needs only this interface. Safe from any thread.
  */
 interface RpcTransport extends AutoCloseable {

@@ -52,7 +52,7 @@ class EncodingsTest {
     }
 
     @Test
-    void aMessagePackBroadcastIsTheJsonOneInAnotherSpelling() {
+    void aMessagePackBroadcastHasTheSameContentAsTheJsonOne() {
         Content content = Content.json("{\"a\":[1,-2,1.5,18446744073709551615,true,null,\"é\"]}");
         for (Envelope event : List.of(stored("s", content), Envelope.join("s", "7", "{}"), Envelope.leave("s", "7"))) {
             assertThat(MessagePackValues.toJson(
@@ -126,11 +126,11 @@ class EncodingsTest {
 
     @Test
     void lineBreaksStayInsideTheirEvent() {
-        assertThat(broadcast(EventEncoding.RAW, stored("s", Content.text("a\n\nevent: b")))
+        assertThat(broadcast(SseEncoding.RAW, stored("s", Content.text("a\n\nevent: b")))
                         .asText())
                 .isEqualTo("id: 3/e/s\ndata: a\ndata: \ndata: event: b\n\n");
         assertThat(broadcast(
-                                EventEncoding.FRAMES,
+                                SseEncoding.FRAMES,
                                 new Envelope(Envelope.Type.WHISPER, "s", Content.json("[\n\n1]"), Envelope.NOWHERE, 0))
                         .asText())
                 .isEqualTo("data: {\"identifier\":" + Json.quote(ID) + ",\"message\":[\ndata: \ndata: 1]}\n\n");
@@ -138,10 +138,10 @@ class EncodingsTest {
 
     @Test
     void anEventIdSurvivesAHeader() {
-        Reply.Place place = new Reply.Place("chat/é 1+%", new Position("e", 3));
+        Reply.StreamPosition streamPosition = new Reply.StreamPosition("chat/é 1+%", new Position("e", 3));
 
-        assertThat(EventIds.of(place)).isEqualTo("3/e/chat/%c3%a9%201%2b%25");
-        assertThat(EventIds.parse(EventIds.of(place))).contains(place);
+        assertThat(SseEventIds.of(streamPosition)).isEqualTo("3/e/chat/%c3%a9%201%2b%25");
+        assertThat(SseEventIds.parse(SseEventIds.of(streamPosition))).contains(streamPosition);
     }
 
     @Test

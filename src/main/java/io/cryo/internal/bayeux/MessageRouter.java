@@ -1,0 +1,235 @@
+package io.cryo.internal.bayeux;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.CloseCode;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Takes each message through the incoming extensions to its handler, and sees that it gets exactly one answer. */
+final class MessageRouter {
+    private static final int MAX_HELD_ID_LENGTH = 256;
+    private static final SessionEnd DISCONNECTED =
+            new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.NORMAL, "the client disconnected");
+
+    private final BayeuxContext context;
+    private final SubscribeHandler subscriptions;
+    private final PublishHandler publishing;
+    private final ServiceHandler services;
+    private final SessionlessMessages sessionlessMessages;
+    private final ReadWindow sessionless;
+
+    MessageRouter(BayeuxContext context, ChannelAccess access) {
+        this.context = context;
+        subscriptions = new SubscribeHandler(context, access);
+        publishing = new PublishHandler(context, access);
+        services = new ServiceHandler(context, access);
+        sessionlessMessages = new SessionlessMessages(context, access);
+        sessionless = context.unauthenticatedInput().sessionless();
+    }
+
+    /** Whether a sender has too much pending for the batch to be taken. A client's own socket pauses instead. */
+    boolean isBusy(List<BayeuxCommand> batch, @Nullable BayeuxClient socketOwner) {
+        for (BayeuxCommand command : batch) {
+            Optional<BayeuxClient> sender = context.clients().senderOf(command);
+            if (sender.isEmpty() && sessionless.isPaused()) {
+                context.server().authenticator().count(RefusalReason.TOO_MANY_HANDSHAKES);
+                return true;
+            }
+            if (sender.filter(client -> client != socketOwner
+                            && client.session().readWindow().isPaused())
+                    .isPresent()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The answers, in the batch's order. It never blocks, and the stages always complete normally. */
+    List<CompletableFuture<EncodedReply>> route(MessageSource source, MessageBatch batch) {
+        List<CompletableFuture<EncodedReply>> answers = new ArrayList<>(batch.size());
+        CompletableFuture<?> lastSessionless = completedFuture(true);
+        int handshakes = 0;
+        for (BayeuxCommand command : batch.commands()) {
+            Optional<BayeuxClient> sender = context.clients().senderOf(command);
+            if (sender.isPresent()) {
+                answers.add(fromClient(sender.get(), source, command, batch));
+            } else {
+                boolean isExtraHandshake = command.kind() == BayeuxCommand.Kind.HANDSHAKE && ++handshakes > 1;
+                CompletableFuture<EncodedReply> answer =
+                        fromUnknownSender(lastSessionless, source, command, batch.weightEach(), isExtraHandshake);
+                answers.add(answer);
+                lastSessionless = answer;
+            }
+        }
+        return answers;
+    }
+
+    /** Strangers have no session to keep their order, so each message of a batch waits for the one before. */
+    private CompletableFuture<EncodedReply> fromUnknownSender(
+            CompletableFuture<?> previous,
+            MessageSource source,
+            BayeuxCommand command,
+            int weight,
+            boolean isExtraHandshake) {
+        sessionless.hold(weight);
+        return previous.thenComposeAsync(
+                        done -> isExtraHandshake
+                                ? context.refuse(
+                                        null, source, command, BayeuxError.badRequest("One handshake at a time"))
+                                : handle(null, source, command, passed -> withoutSession(source, passed)),
+                        context.server().callbacks())
+                .whenComplete((answer, failure) -> sessionless.release(weight));
+    }
+
+    private CompletionStage<EncodedReply> withoutSession(MessageSource source, BayeuxCommand command) {
+        return switch (command.kind()) {
+            case HANDSHAKE -> sessionlessMessages.handshake(source, command);
+            case PUBLISH ->
+                sessionlessMessages.withoutHandshake(
+                        source,
+                        command,
+                        sender -> publishing.publish(sender, ClientFamily.COMETD, command, Optional.empty()));
+            case SERVICE -> {
+                if (services.serves(command.channel())) {
+                    throw context.clients().unknown(command);
+                }
+                yield sessionlessMessages.withoutHandshake(source, command, sender -> {
+                    services.authorize(sender, command);
+                    return completedFuture(true);
+                });
+            }
+            case OTHER_META -> throw BayeuxError.forbidden(command.channel());
+            case CONNECT, SUBSCRIBE, UNSUBSCRIBE, DISCONNECT ->
+                throw context.clients().unknown(command);
+        };
+    }
+
+    private CompletableFuture<EncodedReply> fromClient(
+            BayeuxClient client, MessageSource source, BayeuxCommand command, MessageBatch batch) {
+        CompletableFuture<EncodedReply> answer = new CompletableFuture<>();
+        int bytes = batch.bytesEach();
+        // Clients send a subscribe and a publish together and expect their own message, so the publish must wait.
+        boolean delaysLater = command.kind() == BayeuxCommand.Kind.SUBSCRIBE;
+        boolean taken = client.receive(bytes, batch.weightEach(), delaysLater, () -> {
+            CompletionStage<?> answered = handle(
+                            client.session(), source, command, passed -> inSession(client, source, passed, bytes))
+                    .thenAccept(answer::complete);
+            // Holding a connect is not work in progress.
+            return command.kind() == BayeuxCommand.Kind.CONNECT ? completedFuture(true) : answered;
+        });
+        return taken
+                ? answer
+                : context.refuse(null, source, command, context.clients().unknown(command));
+    }
+
+    private CompletionStage<EncodedReply> handle(
+            @Nullable Session session,
+            MessageSource source,
+            BayeuxCommand command,
+            Function<BayeuxCommand, CompletionStage<EncodedReply>> handler) {
+        CompletableFuture<EncodedReply> answer = completedFuture(command)
+                .thenCompose(given -> context.extensions()
+                        .incoming(session, source.request(), given)
+                        .map(BayeuxCommand::requireNoError)
+                        .map(handler)
+                        .orElseGet(() -> succeed(session, source, command)));
+        // A connect that is held cannot fail any more, and must not keep its message on the heap.
+        return command.kind() == BayeuxCommand.Kind.CONNECT && !answer.isDone()
+                ? answer
+                : answer.exceptionallyCompose(failure -> {
+                    logRejection(session, command, failure);
+                    return context.refuse(session, source, command, failure);
+                });
+    }
+
+    /** Logs a subscribe that Bayeux itself rejects. The topics log those that a policy or a limit rejects. */
+    private void logRejection(@Nullable Session session, BayeuxCommand command, Throwable failure) {
+        Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+        if (session != null && command.kind() == BayeuxCommand.Kind.SUBSCRIBE && cause instanceof BayeuxError error) {
+            String channels = String.join(", ", command.subscriptions());
+            boolean isSignature = Signatures.ERRORS.contains(error.text());
+            String reason = isSignature
+                    ? error.text() + "; see cryo.secret and cryo.bayeux.require-signatures"
+                    : error.textWithout(command.secrets());
+            context.server()
+                    .sessions()
+                    .rejected(session, isSignature ? reason : "Bayeux " + error.category(), channels, reason);
+        }
+    }
+
+    private CompletionStage<EncodedReply> inSession(
+            BayeuxClient client, MessageSource source, BayeuxCommand command, int bytes) {
+        Session session = client.session();
+        BayeuxCommand.Kind kind = command.kind();
+        // A closing session still takes connects, which carry off its last deliveries.
+        if (!session.isOpen() && kind != BayeuxCommand.Kind.CONNECT) {
+            throw context.clients().unknown(command);
+        }
+        WebSocketTransport socket = source.socket();
+        if (socket != null && !client.transports().hasSocket()) {
+            socket.offerTo(client);
+        }
+        return switch (kind) {
+            case CONNECT -> connect(client, source, command, bytes);
+            case SUBSCRIBE ->
+                subscriptions.subscribe(client, command).thenCompose(ready -> succeed(session, source, command));
+            case UNSUBSCRIBE -> {
+                subscriptions.unsubscribe(client, command);
+                yield succeed(session, source, command);
+            }
+            case DISCONNECT -> {
+                session.close(DISCONNECTED);
+                yield succeed(session, source, command);
+            }
+            case PUBLISH ->
+                publishing
+                        .publish(session, client.family(), command, PublishHandler.resendKey(session, command))
+                        .thenCompose(published -> succeed(session, source, command));
+            case SERVICE -> services.call(client, source, command);
+            case HANDSHAKE, OTHER_META -> throw BayeuxError.forbidden(command.channel());
+        };
+    }
+
+    private CompletionStage<EncodedReply> connect(
+            BayeuxClient client, MessageSource source, BayeuxCommand command, int bytes) {
+        command.required("connectionType");
+        String type = command.text("connectionType").orElse("");
+        if (!SessionlessMessages.CONNECTION_TYPES.contains(type)) {
+            throw BayeuxError.connectionTypes(command.texts("connectionType"));
+        }
+        // Nothing counts a connect while it is held.
+        if ((source.mayWait() && bytes > UnauthenticatedInput.SMALL_INPUT_BYTES)
+                || String.valueOf(command.json().get("id")).length() > MAX_HELD_ID_LENGTH) {
+            throw BayeuxError.badRequest("Connect too large");
+        }
+        client.onConnectAccepted();
+        if (client.acknowledges()) {
+            long received = Math.max(0, command.number("ext", "ack").orElse(0));
+            client.session().outbox().acknowledgeThrough(received - 1);
+        }
+        WebSocketTransport socket = source.socket();
+        if (socket != null) {
+            socket.moveTo(client);
+        }
+        HeldConnect held = new HeldConnect(context, client, source, command);
+        client.transports().hold(held, socket, type.equals("eventsource"));
+        source.onAbandoned().accept(() -> client.transports().answer(held));
+        return held.reply();
+    }
+
+    private CompletionStage<EncodedReply> succeed(
+            @Nullable Session session, MessageSource source, BayeuxCommand command) {
+        return context.answer(session, source, BayeuxReplies.success(command));
+    }
+}

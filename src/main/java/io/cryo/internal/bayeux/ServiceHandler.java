@@ -1,0 +1,127 @@
+package io.cryo.internal.bayeux;
+
+import io.cryo.bayeux.BayeuxService;
+import io.cryo.internal.json.JsonObjectWriter;
+import io.cryo.internal.session.OpenCalls;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Tracing;
+import io.cryo.topic.TopicAction;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** Calls the application's services, in a session's callback. Nothing here touches a topic. */
+final class ServiceHandler {
+    private final BayeuxContext context;
+    private final ChannelAccess access;
+    private final Map<String, BayeuxService> byChannel = new HashMap<>();
+
+    ServiceHandler(BayeuxContext context, ChannelAccess access) {
+        this.context = context;
+        this.access = access;
+        for (BayeuxService service : context.server().host().components(BayeuxService.class)) {
+            String channel = service.channel();
+            String source = service.getClass().getName() + ".channel() returns \"" + channel + "\"";
+            if (!ChannelNames.isService(channel) || !ChannelNames.isName(channel, ClientFamily.COMETD)) {
+                throw new IllegalArgumentException(source + ": expected a name such as /service/echo");
+            }
+            if (byChannel.putIfAbsent(channel, service) != null) {
+                throw new IllegalArgumentException(source + ", which another BayeuxService has too");
+            }
+        }
+    }
+
+    boolean serves(String channel) {
+        return byChannel.containsKey(channel);
+    }
+
+    /** Throws if a signature is wanting or a policy denies the call. No grant is needed. */
+    void authorize(Session session, BayeuxCommand command) {
+        if (!access.grants(session, command, command.channel(), TopicAction.PUBLISH)) {
+            access.refuseIfDenied(session, command.channel(), TopicAction.PUBLISH);
+        }
+    }
+
+    CompletionStage<EncodedReply> call(BayeuxClient client, MessageSource source, BayeuxCommand command) {
+        Session session = client.session();
+        PublishHandler.validData(command, client.family());
+        authorize(session, command);
+        BayeuxService service = byChannel.get(command.channel());
+        if (service == null) {
+            // Faye applications publish there for their extensions alone. CometD's remoteCall waits for an answer.
+            if (client.family() == ClientFamily.FAYE) {
+                return acknowledge(client, source, command);
+            }
+            throw BayeuxError.unknownChannel(command.channel());
+        }
+        Optional<String> key = PublishHandler.resendKey(session, command);
+        if (key.isPresent() && !client.calls().remember(key.get())) {
+            return acknowledge(client, source, command);
+        }
+        EditableMessage request = new EditableMessage(command, session, source.request());
+        return CompletableFuture.completedFuture(request)
+                .thenCompose(given -> OpenCalls.untilSessionEnds(
+                        session,
+                        callInSpan(service, session, given),
+                        () -> BayeuxError.unknownClient(client.id(), false)))
+                .thenCompose(result -> {
+                    request.throwIfRejected();
+                    return result.isEmpty() || request.isStopped()
+                            ? acknowledge(client, source, command)
+                            : respond(client, source, command, result.get());
+                })
+                .whenComplete((answer, failure) -> {
+                    if (failure != null) {
+                        key.ifPresent(client.calls()::forget);
+                    }
+                });
+    }
+
+    /** Only a registered channel gets here, so its name can be the span's. */
+    private static CompletionStage<Optional<Object>> callInSpan(
+            BayeuxService service, Session session, EditableMessage request) {
+        Tracing.Span span = session.startSpan(request.channel(), Tracing.Kind.SERVER);
+        try (Tracing.Scope scope = span.makeCurrent()) {
+            return span.endWith(stageOf(service.call(session, request)));
+        } catch (RuntimeException | Error failure) {
+            span.fail(failure);
+            span.end();
+            throw failure;
+        }
+    }
+
+    private static CompletionStage<Optional<Object>> stageOf(@Nullable Object result) {
+        return result instanceof CompletionStage<?> stage
+                ? stage.thenApply(Optional::<Object>ofNullable)
+                : CompletableFuture.completedFuture(Optional.ofNullable(result));
+    }
+
+    private CompletableFuture<EncodedReply> acknowledge(
+            BayeuxClient client, MessageSource source, BayeuxCommand command) {
+        return context.answer(client.session(), source, BayeuxReplies.success(command));
+    }
+
+    private CompletableFuture<EncodedReply> respond(
+            BayeuxClient client, MessageSource source, BayeuxCommand command, Object result) {
+        JsonObjectWriter response = new JsonObjectWriter()
+                .addValue("id", command.json().get("id"))
+                .add("channel", command.channel())
+                .addValue("data", EditableMessage.toJson(result));
+        // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
+        if (client.family() == ClientFamily.COMETD) {
+            response.add("successful", true);
+        }
+        return context.answer(client.session(), source, response)
+                .thenCombine(acknowledge(client, source, command), (first, second) -> {
+                    List<Payload> frames = new ArrayList<>(first.frames());
+                    frames.addAll(second.frames());
+                    return new EncodedReply(frames);
+                });
+    }
+}

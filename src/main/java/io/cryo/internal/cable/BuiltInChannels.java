@@ -1,0 +1,179 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Host;
+import io.cryo.topic.TopicAction;
+import io.cryo.topic.TopicException;
+import io.cryo.topic.TopicPolicy;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonValue;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.logging.Handler;
+
+/** The channels that need no class: each subscription follows the one stream that its identifier names. */
+final class BuiltInChannels {
+    private static final String SIGNED_NAME = "signed_stream_name";
+    /** AnyCable's client lets only actions that start with a dollar sign through on {@code $pubsub}. */
+    private static final String PUBLISH = "$publish";
+
+    private final TopicHub hub;
+    private final CableSettings settings;
+    private final CableSecrets secrets;
+    private final boolean hasPolicies;
+
+    BuiltInChannels(Host host, TopicHub hub, CableSettings settings, CableSecrets secrets) {
+        this.hub = hub;
+        this.settings = settings;
+        this.secrets = secrets;
+        hasPolicies = !host.components(TopicPolicy.class).isEmpty();
+    }
+
+    Map<String, Channel> byName() {
+        return Map.of(
+                "$pubsub", new PubSubChannel(),
+                "Turbo::StreamsChannel", new SignedHtmlChannel(secrets.turbo, SIGNED_NAME, secrets.hasTurboSecret),
+                "CableReady::Stream", new SignedHtmlChannel(secrets.streams, "identifier", false));
+    }
+
+    private static String verified(Optional<StreamSigner> signer, String signed) throws CommandRejectedException {
+        return signer.orElseThrow(() -> new CommandRejectedException(
+                        "cryo.cable.streams-secret or turbo-secret is not set, nor cryo.secret"))
+                .verify(signed)
+                .filter(TopicSelector::isValidName)
+                .orElseThrow(() -> new CommandRejectedException(
+                        "its stream name is not signed with cryo.cable.streams-secret or turbo-secret"));
+    }
+
+    private final class SignedHtmlChannel implements Channel {
+        private final Optional<StreamSigner> signer;
+        private final String parameter;
+        private final boolean hasOwnSecret;
+
+        SignedHtmlChannel(Optional<StreamSigner> signer, String parameter, boolean hasOwnSecret) {
+            this.signer = signer;
+            this.parameter = parameter;
+            this.hasOwnSecret = hasOwnSecret;
+        }
+
+        /** A Rails application signs with a key of its own unless it is told otherwise, and then only it can verify. */
+        @Override
+        public boolean decides(JsonObject params) {
+            return hasOwnSecret
+                    || signer.flatMap(key -> key.verify(params.getString(parameter, "")))
+                            .isPresent();
+        }
+
+        @Override
+        public Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException {
+            return new SingleStreamHandler(
+                    subscription, verified(signer, params.getString(parameter, "")), false, false);
+        }
+
+        @Override
+        public boolean isRestorable() {
+            return true;
+        }
+
+        @Override
+        public boolean takesOnlyBroadcasts() {
+            return true;
+        }
+    }
+
+    private final class PubSubChannel implements Channel {
+        @Override
+        public boolean decides(JsonObject params) {
+            return secrets.streams.isPresent() || !params.containsKey(SIGNED_NAME);
+        }
+
+        @Override
+        public Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException {
+            if (params.containsKey(SIGNED_NAME)) {
+                String stream = verified(secrets.streams, params.getString(SIGNED_NAME, ""));
+                return new SingleStreamHandler(subscription, stream, settings.signedWhispers(), true);
+            }
+            String stream = params.getString("stream_name", "");
+            if (!settings.publicStreams()) {
+                throw new CommandRejectedException("cryo.cable.public-streams is off");
+            }
+            if (!TopicSelector.isValidName(stream) || !may(subscription, stream, TopicAction.SUBSCRIBE)) {
+                throw new CommandRejectedException("its stream name is not valid, or no TopicPolicy grants it");
+            }
+            return new SingleStreamHandler(
+                    subscription,
+                    stream,
+                    may(subscription, stream, TopicAction.WHISPER),
+                    may(subscription, stream, TopicAction.JOIN));
+        }
+
+        /** Public streams are no way around the policies that guard the same topics on other protocols. */
+        private boolean may(ChannelSubscription subscription, String stream, TopicAction action) {
+            return !hasPolicies
+                    || hub.access(subscription.session().identity(), stream, action)
+                            .isGranted();
+        }
+
+        @Override
+        public boolean isRestorable() {
+            return true;
+        }
+    }
+
+    /** Has no state, so a restore checks the signature or the policies again. */
+    private final class SingleStreamHandler implements Channel.Handler {
+        private final ChannelSubscription subscription;
+        private final String stream;
+        private final boolean whispers;
+        private final boolean joins;
+
+        SingleStreamHandler(ChannelSubscription subscription, String stream, boolean whispers, boolean joins) {
+            this.subscription = subscription;
+            this.stream = stream;
+            this.whispers = whispers;
+            this.joins = joins;
+        }
+
+        @Override
+        public void subscribe(JsonObject params) throws CommandRejectedException {
+            try {
+                subscription.streamFrom(stream);
+            } catch (TopicException tooMany) {
+                throw new CommandRejectedException("the connection has cryo.topics.max-subscriptions already");
+            }
+            if (whispers) {
+                subscription.allowWhispers(stream);
+            }
+            switch (joins ? settings.streamPresence() : CableSettings.StreamPresence.OFF) {
+                case CLIENT_ID -> subscription.allowPresence(stream);
+                case USER_NAME ->
+                    subscription.allowPresence(stream, hub.presence().memberIdOf(subscription.session()));
+                case OFF -> {}
+            }
+        }
+
+        @Override
+        public void restore(SavedSession.SubscriptionState saved) throws CommandRejectedException {
+            subscribe(JsonValue.EMPTY_JSON_OBJECT);
+        }
+
+        @Override
+        public void onStreamRemoved() {
+            subscription.reject();
+        }
+
+        @Override
+        public CompletionStage<?> perform(String action, JsonObject data, String dataText)
+                throws CommandRejectedException {
+            JsonValue message = data.get("data");
+            if (!action.equals(PUBLISH) || message == null) {
+                throw new CommandRejectedException("a stream's only action is " + PUBLISH + ", with data");
+            }
+            return subscription.countFailure(hub.publishAsClient(
+                    subscription.session(), Publication.stored(stream, BroadcastParser.contentOf(message))));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package io.cryo.internal.cable;
+
+import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.transport.Link;
+import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.MemoryBudget;
+import java.util.ArrayDeque;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a socket receives while the back end decides on it, and so before it has a session. Little is read meanwhile.
+ * Safe from any thread.
+ */
+final class PreSessionBuffer {
+    private static final int MAX_BYTES = 16 << 10;
+
+    private final ReadWindow window;
+
+    // Guarded by this.
+    private final Queue<Payload> frames = new ArrayDeque<>(0);
+    private @Nullable SessionEnd end;
+    private boolean handedOver;
+
+    PreSessionBuffer(Link link, MemoryBudget budget) {
+        window = new ReadWindow(MAX_BYTES, budget, () -> Optional.of(link));
+    }
+
+    /** Keeps a frame, unless the hand-over is past, and says whether it did. */
+    synchronized boolean keep(Payload frame) {
+        if (!handedOver) {
+            window.hold(frame.size());
+            frames.add(frame);
+        }
+        return !handedOver;
+    }
+
+    /** The same for the end of the link. */
+    synchronized boolean keep(SessionEnd end) {
+        if (!handedOver) {
+            this.end = end;
+        }
+        return !handedOver;
+    }
+
+    /** Passes on the frames, also those that arrive meanwhile, and returns the end of the link if that has come. */
+    Optional<SessionEnd> handOver(Consumer<Payload> receiver) {
+        while (true) {
+            Payload frame;
+            synchronized (this) {
+                frame = frames.poll();
+                if (frame == null) {
+                    handedOver = true;
+                    return Optional.ofNullable(end);
+                }
+            }
+            window.release(frame.size());
+            receiver.accept(frame);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package io.cryo.internal.cable;
+
+import io.cryo.Protocol;
+import io.cryo.internal.session.Session;
+import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.session.SessionRegistry;
+import io.cryo.internal.topic.TopicHub;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import java.util.stream.Stream;
+
+/** Closes a user's connections on every node. Safe from any thread. */
+final class RemoteDisconnects {
+    private static final String SIGNAL = "cable-disconnect";
+    // The first character of a signal; the user's name follows, or nothing for every user.
+    private static final char RECONNECT = '+';
+    private static final char DO_NOT_RECONNECT = '-';
+
+    private final TopicHub hub;
+    private final SessionRegistry sessions;
+    private final SavedSessionStore savedSessions;
+
+    private final UserAliases names;
+
+    /** Sessions by the names of theirs that the registry does not know them by. Guarded by itself. */
+    private final Map<String, Set<Session>> byAlias = new HashMap<>();
+
+    RemoteDisconnects(TopicHub hub, SessionRegistry sessions, SavedSessionStore savedSessions, UserAliases names) {
+        this.hub = hub;
+        this.sessions = sessions;
+        this.savedSessions = savedSessions;
+        this.names = names;
+    }
+
+    /** Indexes a new session, so that a disconnect finds it without looking at any other. */
+    void add(Session session) {
+        for (String alias : names.of(session.identity())) {
+            if (!alias.equals(session.identity().name())) {
+                synchronized (byAlias) {
+                    byAlias.computeIfAbsent(alias, unused -> new HashSet<>(2)).add(session);
+                }
+                session.onEnd(() -> remove(alias, session));
+            }
+        }
+    }
+
+    private void remove(String alias, Session session) {
+        synchronized (byAlias) {
+            byAlias.computeIfPresent(alias, (unused, all) -> all.remove(session) && all.isEmpty() ? null : all);
+        }
+    }
+
+    void listen() {
+        hub.signals().on(SIGNAL, this::onSignal, this::closeAllUsers);
+    }
+
+    CompletionStage<Void> request(String user, boolean reconnect) {
+        CompletionStage<Void> restoreForbidden = savedSessions.forbidRestore(user);
+        return hub.signals()
+                .send(SIGNAL, (reconnect ? RECONNECT : DO_NOT_RECONNECT) + user)
+                .thenCompose(sent -> restoreForbidden);
+    }
+
+    /** For when a request may have been lost on its way to the cluster. */
+    CompletionStage<Void> reconnectAllUsers() {
+        return hub.signals().send(SIGNAL, String.valueOf(RECONNECT));
+    }
+
+    private void onSignal(String signal) {
+        String user = signal.substring(1);
+        if (user.isEmpty()) {
+            closeAllUsers();
+            return;
+        }
+        List<Session> found = new ArrayList<>(sessions.ofUser(user));
+        synchronized (byAlias) {
+            found.addAll(byAlias.getOrDefault(user, Set.of()));
+        }
+        close(
+                found.stream(),
+                signal.charAt(0) == RECONNECT ? DisconnectNotice.REMOTE_RECONNECT : DisconnectNotice.REMOTE);
+    }
+
+    /** Anyone may have been meant by a signal that was missed, so every user is authorized afresh. */
+    private void closeAllUsers() {
+        close(
+                sessions.all().stream()
+                        .filter(session -> !session.identity().name().isEmpty()),
+                DisconnectNotice.REMOTE_RECONNECT);
+    }
+
+    private static void close(Stream<Session> candidates, SessionEnd end) {
+        candidates
+                .filter(session -> session.protocol() == Protocol.ACTION_CABLE)
+                .forEach(session -> session.close(end));
+    }
+}
