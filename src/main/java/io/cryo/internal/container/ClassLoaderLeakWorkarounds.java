@@ -11,7 +11,10 @@ import java.util.List;
 /** Keeps the application's class loader out of static fields of the JDK and the container, which outlive it. */
 public final class ClassLoaderLeakWorkarounds {
     private static final Log LOG = Log.of(ClassLoaderLeakWorkarounds.class);
-    /** Its constant exceptions hold the classes of whichever stack first closed a connection. */
+    /**
+     * This class has exceptions as constants. Their stack traces keep the classes of the code that first closed a
+     * connection.
+     */
     private static final String GRIZZLY_CLOSE_REASON = "org.glassfish.grizzly.CloseReason";
 
     private ClassLoaderLeakWorkarounds() {}
@@ -25,7 +28,7 @@ public final class ClassLoaderLeakWorkarounds {
         }
     }
 
-    /** Has Payara make those constants on a stack without a class of the application. */
+    /** Initializes Grizzly's constant exceptions on a thread whose stack has no class of the application. */
     public static void beforeStart(ClassLoader container) {
         Thread current = Thread.currentThread();
         ClassLoader own = current.getContextClassLoader();
@@ -51,7 +54,10 @@ public final class ClassLoaderLeakWorkarounds {
         }
     }
 
-    /** Java 17 remembers the types of the last record whose methods it linked, so this links some for its own. */
+    /**
+     * Replaces what Java 17 caches about the last record whose methods it linked. That record may be one of ours, and
+     * would keep the application's class loader.
+     */
     public static void afterStop() {
         for (String method : List.of("equals", "hashCode", "toString")) {
             try {

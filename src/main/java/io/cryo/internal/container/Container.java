@@ -34,21 +34,26 @@ public interface Container {
         };
     }
 
-    /** For the log. */
+    /** Returns the server's name and version, for the log. */
     String name();
 
     /** Warns if the container's own WebSocket is set up to refuse a message of that size. */
     default void checkMessageLimit(ServletContext context, long maxMessageSize) {}
 
-    /** Lets the first filter suspend the request, whatever the later ones are. Call it on the request's thread. */
+    /**
+     * Lets our filter suspend the request even if a later filter is not asynchronous. Call it on the request's thread.
+     */
     default void allowAsync(HttpServletRequest request) {}
 
-    /** The socket beneath a request. Call it on the request's thread. */
+    /** Returns control of the socket beneath a request. Call it on the request's thread. */
     default SocketControl socketOf(HttpServletRequest request) {
         return SocketControl.NONE;
     }
 
-    /** The socket beneath a connection that the servlet API has upgraded, given what was found for its request. */
+    /**
+     * Returns control of the socket beneath a connection that the servlet API has upgraded. {@code ofRequest} is what
+     * the other overload returned for its request.
+     */
     default SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return ofRequest;
     }
@@ -59,40 +64,46 @@ public interface Container {
     }
 
     /**
-     * Whether a thread that delivers a connection's input may wait, which pauses that connection. The specifications
-     * allow such a thread to serve other connections too, or the container to read on meanwhile.
+     * Whether we may pause a connection by blocking the thread that delivers its input. The default is false, because
+     * the specifications allow that thread to serve other connections too, and allow the container to go on reading
+     * meanwhile.
      */
     default boolean mayHoldReadingThread() {
         return false;
     }
 
-    /** Whether the container reads on after each {@code onDataAvailable}, without being asked until it has nothing. */
+    /**
+     * Whether the container goes on reading after each {@code onDataAvailable}, even if the listener did not call
+     * {@code isReady()} until it returned false.
+     */
     default boolean readsOnByItself() {
         return false;
     }
 
     /**
-     * For a container whose {@code flush()} blocks on an upgraded connection: something to tell the size of each write
-     * beforehand, so that the write goes out without a flush.
+     * Returns a way to write without {@code flush()}, for a container where that method blocks on an upgraded
+     * connection. The caller passes it the size of each write beforehand, and the container then sends that write at
+     * once.
      */
     default Optional<IntConsumer> flushThreshold(ServletOutputStream output) {
         return Optional.empty();
     }
 
     /**
-     * Whether both a frame's size and a fragmented message's size can be bounded on an annotated endpoint that takes
-     * whole messages. The specification leaves that open, so by default the endpoint is given parts through an adapter.
+     * Whether this container can limit both the size of a frame and the size of a fragmented message for an annotated
+     * endpoint that takes whole messages. The specification does not promise that, so by default the endpoint receives
+     * fragments through an adapter and joins them itself.
      */
     default boolean boundsAnnotatedEndpoint() {
         return false;
     }
 
-    /** Sets those bounds up on a new connection. Called only if {@link #boundsAnnotatedEndpoint()} holds. */
+    /** Sets up those limits on a new connection. It is called only for the annotated endpoint, not for its adapter. */
     default void bound(AnnotatedConnection connection) {}
 
     /**
-     * The groups of the user whom the container has authenticated. A server may take each for a role that no descriptor
-     * declares, and the servlet API cannot list them. Call it on the request's thread.
+     * Returns the groups of the user whom the container has authenticated. A server may treat each group as a role even
+     * if no descriptor declares that role, and the servlet API cannot list such roles. Call it on the request's thread.
      */
     default Set<String> groupsOf(HttpServletRequest request) {
         return Set.of();

@@ -15,17 +15,40 @@ import javax.security.auth.Subject;
 import org.jspecify.annotations.Nullable;
 
 /** GlassFish and Payara: Tyrus on Grizzly. */
-final class GlassFishContainer extends TyrusContainer {
+final class GlassFishContainer implements Container {
     private static final Log LOG = Log.of(GlassFishContainer.class);
     private static final String BUFFER_PARAMETER = "org.glassfish.tyrus.servlet.incoming-buffer-size";
     private static final int DEFAULT_BUFFER = 4 << 20;
     private static final NoTimer NO_TIMER = new NoTimer();
 
+    private final ReflectiveAccess hooks;
+    private final Optional<TyrusFragmentLimit> fragmentLimit;
+
     GlassFishContainer(ReflectiveAccess hooks, Optional<Object> webSockets) {
-        super(hooks, webSockets);
+        this.hooks = hooks;
+        fragmentLimit = webSockets.flatMap(found -> hooks.attempt(
+                "bound fragmented messages on an annotated endpoint", () -> new TyrusFragmentLimit(found)));
     }
 
-    /** Tyrus reads its limit before any of our code runs, so the library's web-fragment.xml sets it for the default. */
+    @Override
+    public String name() {
+        return hooks.server();
+    }
+
+    @Override
+    public boolean boundsAnnotatedEndpoint() {
+        return fragmentLimit.isPresent();
+    }
+
+    @Override
+    public void bound(AnnotatedConnection connection) {
+        fragmentLimit.orElseThrow().apply(connection);
+    }
+
+    /**
+     * Warns if Tyrus's buffer is too small. Tyrus reads that limit before any of our code runs, so we cannot set it
+     * here. The library's {@code web-fragment.xml} sets it to fit the default message size.
+     */
     @Override
     public void checkMessageLimit(ServletContext context, long maxMessageSize) {
         String given = context.getInitParameter(BUFFER_PARAMETER);
@@ -47,8 +70,9 @@ final class GlassFishContainer extends TyrusContainer {
     }
 
     /**
-     * Payara 6 schedules an idle timer for every message whatever the timeout is, on an executor that spends ten times
-     * the message's own cost on it. Heartbeats make that timer needless.
+     * Switches off the session's idle timer, and adds gathered writes. Payara 6 schedules that timer anew for every
+     * message, whatever the timeout is, at ten times the cost of the message itself. Our heartbeats make the timer
+     * needless.
      */
     @Override
     public SocketControl adopt(Session session, SocketControl ofRequest) {
@@ -84,7 +108,9 @@ final class GlassFishContainer extends TyrusContainer {
                 .orElse(Set.of());
     }
 
-    /** Starts no thread. Tyrus takes a null future for a timer that is not set. */
+    /**
+     * A scheduler that schedules nothing and starts no thread. Tyrus treats the null future as a timer that is not set.
+     */
     private static final class NoTimer extends ScheduledThreadPoolExecutor {
         NoTimer() {
             super(0);

@@ -4,7 +4,10 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import org.jspecify.annotations.Nullable;
 
-/** The Grizzly connection beneath a request on GlassFish or Payara, which never give up on a stalled peer. */
+/**
+ * The Grizzly connection beneath a request on GlassFish or Payara. These servers never close the socket of a peer that
+ * has stopped reading, so we have to.
+ */
 final class GlassFishSocket implements SocketControl {
     private final Object request;
     private final Field handlerOfRequest;
@@ -46,11 +49,14 @@ final class GlassFishSocket implements SocketControl {
         return true;
     }
 
-    /** A pool thread keeps the request, and through its upgrade handler the application's classes. */
+    /**
+     * Closes the socket and clears the request's upgrade handler. One of the server's pool threads keeps the request,
+     * and through that handler it would keep the application's classes loaded.
+     */
     @Override
     @SuppressWarnings("ReferenceEquality")
     public void forget() {
-        // This leaves the kernel what it has taken.
+        // On Grizzly this is an ordinary close, so the kernel still delivers the bytes that it has accepted.
         release();
         try {
             if (handler != null && handlerOfRequest.get(request) == handler) {

@@ -23,7 +23,10 @@ final class LibertyContainer implements Container {
     private final ReflectiveAccess hooks;
     private final Optional<HandlerFlags> handlerFlags;
 
-    /** The way from a session to the flags with which Liberty refuses a handler beside an annotated method. */
+    /**
+     * The fields that lead from a session to Liberty's flags for annotated methods. While those flags are set, Liberty
+     * refuses to add a handler for partial messages.
+     */
     private record HandlerFlags(Method sessionImpl, Field link, Field reader, List<Field> flags) {
         static HandlerFlags find(Object webSockets) throws ReflectiveOperationException {
             Method sessionImpl = ReflectiveAccess.classNear(webSockets, "com.ibm.ws.wsoc.external.SessionExt")
@@ -79,7 +82,9 @@ final class LibertyContainer implements Container {
                 .orElse(ofRequest);
     }
 
-    /** Holding the thread is also the only way: Liberty discards a byte that a callback leaves unread. */
+    /**
+     * Blocking the thread is also the only way to pause on Liberty, which discards input that a callback leaves unread.
+     */
     @Override
     public boolean mayHoldReadingThread() {
         return true;
@@ -90,7 +95,10 @@ final class LibertyContainer implements Container {
         return true;
     }
 
-    /** Only a write that fills Liberty's buffer is sent without blocking, so each write's size becomes the buffer's. */
+    /**
+     * Liberty sends a write without blocking only if it fills the output buffer. So this sets the buffer's size to the
+     * size of each write.
+     */
     @Override
     public Optional<IntConsumer> flushThreshold(ServletOutputStream output) {
         return hooks.attempt("write to an upgraded connection without blocking", () -> {

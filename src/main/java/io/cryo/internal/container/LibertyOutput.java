@@ -11,8 +11,9 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a batch beneath Liberty's WebSocket, as one write that does not block. Its asynchronous send would take each
- * message through the selector and the pool. The write takes its turn with Liberty's own pongs and close frame.
+ * Writes frames to the TCP channel beneath Liberty's WebSocket, without blocking. Liberty's own asynchronous send would
+ * pass each message through its selector and its thread pool. Each write takes Liberty's write permit, so it cannot
+ * interleave with Liberty's own pongs and close frame.
  */
 final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
     private static final Log LOG = Log.of(LibertyOutput.class);
@@ -40,7 +41,7 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
 
     private static Api apiOf(Object link) throws ReflectiveOperationException {
         Api found = known;
-        if (found == null || !found.takeTurn.getDeclaringClass().isInstance(link)) {
+        if (found == null || !found.acquireWrite.getDeclaringClass().isInstance(link)) {
             found = new Api(link.getClass());
             known = found;
         }
@@ -52,7 +53,7 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
         try {
             Object buffer = api.allocate.invoke(pool, frames.remaining());
             ((ByteBuffer) api.bytes.invoke(buffer)).put(frames).flip();
-            if (!api.takeTurn.invoke(link, false, false, false).toString().equals("OK")) {
+            if (!api.acquireWrite.invoke(link, false, false, false).toString().equals("OK")) {
                 api.release.invoke(buffer);
                 return false;
             }
@@ -68,7 +69,7 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
         }
     }
 
-    /** Liberty's word that a write which could not finish at once has ended. */
+    /** Receives Liberty's {@code complete} or {@code error} for a write that could not finish at once. */
     @Override
     public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments)
             throws ReflectiveOperationException {
@@ -79,7 +80,7 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
         return null;
     }
 
-    /** Says whether a write was in flight. */
+    /** Ends the write in flight and reports its result. Returns false if there was none. */
     private boolean end(boolean written) {
         Write write = inFlight.getAndSet(null);
         if (write == null) {
@@ -90,7 +91,7 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
             if (written) {
                 api.release.invoke(write.buffer());
             }
-            api.endTurn.invoke(link);
+            api.endWrite.invoke(link);
         } catch (ReflectiveOperationException failure) {
             LOG.warn("Could not hand a connection back to Liberty", failure);
         }
@@ -100,8 +101,8 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
 
     /** Liberty's methods, all found before the first is called. */
     private static final class Api {
-        final Method takeTurn;
-        final Method endTurn;
+        final Method acquireWrite;
+        final Method endWrite;
         final Method pool;
         final Method allocate;
         final Method bytes;
@@ -112,8 +113,8 @@ final class LibertyOutput implements GatheringSocket.Output, InvocationHandler {
         final Class<?> callback;
 
         Api(Class<?> link) throws ReflectiveOperationException {
-            takeTurn = link.getMethod("okToWrite", boolean.class, boolean.class, boolean.class);
-            endTurn = link.getMethod("signalNotWriting");
+            acquireWrite = link.getMethod("okToWrite", boolean.class, boolean.class, boolean.class);
+            endWrite = link.getMethod("signalNotWriting");
             pool = link.getMethod("getBufferManager");
             allocate = pool.getReturnType().getMethod("allocateDirect", int.class);
             Class<?> buffer = allocate.getReturnType();

@@ -5,7 +5,10 @@ import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.Socket;
 
-/** The socket beneath a connection on Liberty, which is slow to give up on a stalled peer, or never does. */
+/**
+ * The socket beneath a connection on Liberty. Liberty closes the socket of a peer that has stopped reading late or
+ * never, so we have to.
+ */
 final class LibertySocket implements SocketControl {
     private static final Log LOG = Log.of(LibertySocket.class);
 

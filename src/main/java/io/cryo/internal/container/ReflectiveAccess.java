@@ -10,9 +10,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Reflection into one server. A hook that this version of the server lacks is reported once, and then done without. */
+/**
+ * Runs hooks, which use reflection on the internals of one server. If this version of the server lacks what a hook
+ * needs, one warning is logged and the caller falls back to the standard API. Thread-safe.
+ */
 final class ReflectiveAccess {
-    /** The purpose of a hook that every servlet container needs. */
+    /** The purpose of the hook behind {@link SocketControl#release()}, for the warning. */
     static final String RELEASE = "close the socket of a peer that has stopped reading";
 
     /** The purpose of the hooks behind {@link GatheringSocket}. */
@@ -23,7 +26,7 @@ final class ReflectiveAccess {
     private final String server;
     private final Set<String> missing = ConcurrentHashMap.newKeySet();
 
-    /** Reflective work, which fails on a version that is built otherwise. */
+    /** Code that uses a server's internals, and so may fail on another version. */
     interface Hook<T> {
         T run() throws ReflectiveOperationException, IOException;
     }
@@ -37,9 +40,9 @@ final class ReflectiveAccess {
     }
 
     /**
-     * The hook's result, or empty if it failed.
+     * Runs the hook and returns its result, or an empty value if it failed.
      *
-     * @param purpose completes "cannot ..."
+     * @param purpose what the hook does, worded to follow "Cryo cannot" in the warning
      */
     <T> Optional<T> attempt(String purpose, Hook<T> hook) {
         try {
@@ -84,7 +87,10 @@ final class ReflectiveAccess {
         return current;
     }
 
-    /** A class that the object's class, or one of its superclasses, can see. Servers spread theirs over many loaders. */
+    /**
+     * Loads a class through the class loader of the object's class or of one of its superclasses, because servers
+     * spread their classes over many loaders.
+     */
     static Class<?> classNear(Object known, String name) throws ClassNotFoundException {
         for (Class<?> type = known.getClass(); type != null; type = type.getSuperclass()) {
             try {

@@ -4,15 +4,18 @@ import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
 import java.util.List;
 
-/** What a server can do to a connection's socket, beneath the standard APIs, which offer none of it. Never blocks. */
+/**
+ * Operations on a connection's socket that the standard APIs do not offer, and that some servers allow. No method
+ * blocks.
+ */
 public interface SocketControl {
-    /** For a server that keeps its sockets to itself. */
+    /** Does nothing, for a server that gives no access to its sockets. */
     SocketControl NONE = () -> {};
 
     /** Closes the socket at once, discarding what the peer has not read. */
     void release();
 
-    /** The upgrade is done. */
+    /** Called once, when the upgrade has completed. */
     default void opened() {}
 
     /** Ends the TCP connection after everything that was written, for a server whose own close does not. */
@@ -24,7 +27,7 @@ public interface SocketControl {
      */
     default void forget() {}
 
-    /** Stops or restarts reading without holding a thread, and says whether this server can. */
+    /** Stops or restarts reading without blocking a thread. Returns false if this server cannot do that. */
     default boolean setReading(boolean reading) {
         return false;
     }
@@ -44,8 +47,8 @@ public interface SocketControl {
     }
 
     /**
-     * Whether the container, asked for more of a body that has ended, reads on and loses the connection's next request.
-     * Other containers have to be asked, or they never report the end.
+     * Whether calling {@code isReady()} after the last byte of a body makes this container lose the connection's next
+     * request, as Grizzly does. Other containers need that call, or they never report the end of the body.
      */
     default boolean readsPastBody() {
         return false;

@@ -52,7 +52,10 @@ record UndertowContainer(ReflectiveAccess hooks) implements Container {
                 .orElse(SocketControl.NONE);
     }
 
-    /** Undertow suspends the reading by itself when a listener returns with input left, but never resumes it. */
+    /**
+     * Adds a way to resume reading. Undertow suspends reading by itself when a listener returns with input left, but
+     * never resumes it.
+     */
     @Override
     public SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(PAUSE, () -> {
@@ -74,8 +77,8 @@ record UndertowContainer(ReflectiveAccess hooks) implements Container {
                     Executor ioThread = (Executor) ReflectiveAccess.get(channel, "getIoThread()");
                     Method suspend = channel.getClass().getMethod("suspendReceives");
                     Method resume = channel.getClass().getMethod("resumeReceives");
-                    // WildFly would queue each message for a worker, without a bound. Our handlers never block, so they
-                    // need none.
+                    // Run the handlers on the I/O thread. WildFly would queue each message for a worker, without a
+                    // bound, and our handlers never block.
                     Object handler = ReflectiveAccess.get(session, "frameHandler");
                     ReflectiveAccess.field(handler.getClass(), "executor")
                             .set(handler, (Executor) task -> runOn(ioThread, task));

@@ -15,8 +15,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The folder into which GlassFish or Payara has unpacked the application. They show CDI no servlet context, so only the
- * descriptors can tell that they will not run Cryo's initializer.
+ * Reads the descriptors in the folder into which GlassFish or Payara has unpacked the application, to find out whether
+ * Cryo's initializer will be skipped. There is no other way to tell, because these servers give CDI no servlet context.
  */
 public final class UnpackedArchive {
     private static final Log LOG = Log.of(UnpackedArchive.class);

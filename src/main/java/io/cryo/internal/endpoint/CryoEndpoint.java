@@ -41,10 +41,10 @@ import java.util.function.BiConsumer;
 public class CryoEndpoint {
     static final String PATH = "/cryo-endpoint";
 
-    /** Cryo has no text messages. One is read only to be refused with a reason, so little of it is kept. */
+    /** Cryo has no text messages. The server reads one only to refuse it with a reason, so its size limit is small. */
     private static final int MAX_TEXT = 64 << 10;
 
-    /** For the messages that arrived in fragments; the container has its own for the others. */
+    /** Decodes the messages that arrived in fragments. The container has its own decoder for whole messages. */
     private final FrameDecoder decoder = new FrameDecoder();
 
     private final MessageReceiver receiver =
@@ -55,17 +55,17 @@ public class CryoEndpoint {
         open(session, Container::bound);
     }
 
-    /** Opens the connection, after the given step has bounded its messages. */
+    /** Opens the connection. The given function runs first, and must set up the limit on the size of a message. */
     void open(Session session, BiConsumer<Container, AnnotatedConnection> bound) {
-        AcceptedUpgrade admission = AcceptedUpgrade.claim(session);
-        if (admission == null) {
+        AcceptedUpgrade upgrade = AcceptedUpgrade.claim(session);
+        if (upgrade == null) {
             return;
         }
         decoder.init(session.getUserProperties());
         LinkListener listener = receiver.open(
-                new EncodingLink(session, admission),
+                new EncodingLink(session, upgrade),
                 MAX_TEXT,
-                () -> bound.accept(admission.container(), new Connection(session)));
+                () -> bound.accept(upgrade.container(), new Connection(session)));
         if (listener instanceof FrameListener frames) {
             decoder.connect(frames);
         }
@@ -121,8 +121,8 @@ public class CryoEndpoint {
 
     /** Sends frames through the endpoint's encoder. */
     private static final class EncodingLink extends SessionLink implements FrameLink {
-        EncodingLink(Session session, AcceptedUpgrade admission) {
-            super(session, admission);
+        EncodingLink(Session session, AcceptedUpgrade upgrade) {
+            super(session, upgrade);
         }
 
         @Override

@@ -10,11 +10,14 @@ import jakarta.websocket.server.ServerEndpointConfig;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The server's Jakarta WebSocket endpoints. No client is let in at their own paths; a route's request is upgraded to one. */
+/**
+ * The Jakarta WebSocket endpoints that the server deploys. A client that connects to an endpoint's own path is refused.
+ * Instead, a request for one of the server's routes is upgraded to the endpoint once the route has accepted it.
+ */
 public enum EndpointKind {
     /** {@link CryoEndpoint}, which a container finds by its annotation. */
     ANNOTATED(CryoEndpoint.class, CryoEndpoint.PATH),
-    /** The same behind its adapter. */
+    /** {@link CryoEndpoint} behind {@link PartialMessageAdapter}. */
     ADAPTED(PartialMessageAdapter.class, PartialMessageAdapter.PATH),
     /** The endpoint of every protocol but Cryo. */
     ROUTES(RouteEndpoint.class, CryoEndpoint.PATH + "/routes");
@@ -27,7 +30,7 @@ public enum EndpointKind {
         this.path = path;
     }
 
-    /** The one that serves the route at that path. */
+    /** Returns the endpoint that serves the route at that path. */
     public static EndpointKind of(String routePath, ServerContext server, Container container) {
         if (!Routes.withoutTrailingSlash(routePath).equals(server.cryoPath())) {
             return ROUTES;

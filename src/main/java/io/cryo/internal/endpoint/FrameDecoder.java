@@ -10,8 +10,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decrypts and parses a binary message into a frame of its connection's dialect. A container makes one for each
- * connection, and the connection's user properties lead it to the codec.
+ * Decrypts and parses a binary message into a frame of its connection's version of the protocol. A container creates
+ * one decoder for each connection, and the decoder finds the connection's codec through the session's user properties.
  */
 public final class FrameDecoder implements Decoder.Binary<ReceivedFrame> {
     private static final String SLOT = FrameDecoder.class.getName();
@@ -27,7 +27,7 @@ public final class FrameDecoder implements Decoder.Binary<ReceivedFrame> {
         userProperties.put(SLOT, new Slot());
     }
 
-    /** Liberty calls this before every message. */
+    /** Does nothing after the first call. Liberty calls this method before every message. */
     @Override
     public void init(EndpointConfig config) {
         if (slot == null) {
@@ -45,7 +45,10 @@ public final class FrameDecoder implements Decoder.Binary<ReceivedFrame> {
         Objects.requireNonNull(slot).connection = connection;
     }
 
-    /** Always, since the protocol owes the peer a close code for whatever it sends. */
+    /**
+     * Accepts every message. A malformed one must reach the endpoint too, which closes the connection with the right
+     * code.
+     */
     @Override
     public boolean willDecode(ByteBuffer message) {
         return true;

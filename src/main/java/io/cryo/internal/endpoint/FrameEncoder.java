@@ -12,7 +12,10 @@ public final class FrameEncoder implements Encoder.Binary<FrameToSend> {
         return ByteBuffer.wrap(encodeInParts(toSend).joined());
     }
 
-    /** The same bytes for a gathered write. The header and the payload stay apart, since sessions share the payload. */
+    /**
+     * Encodes the frame for a gathered write. The header and the payload stay separate, because many sessions may share
+     * the payload.
+     */
     static WireMessage encodeInParts(FrameToSend toSend) {
         return toSend.codec().encode(toSend.frame());
     }

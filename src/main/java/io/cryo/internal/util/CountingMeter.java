@@ -4,7 +4,10 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A counter that can also be read, which {@link Meters} does not offer. It keeps no total until it is first read. */
+/**
+ * A counter whose total the console can read, which {@link Meters} does not offer. It starts to keep a total only at
+ * the first read, so it costs nothing while the console is off. Thread-safe.
+ */
 public final class CountingMeter implements LongConsumer {
     private final LongConsumer meter;
     private volatile @Nullable LongAdder total;
@@ -22,7 +25,7 @@ public final class CountingMeter implements LongConsumer {
         }
     }
 
-    /** The sum of the amounts since the first call. */
+    /** Returns the sum of the amounts that were added since the first call of this method. */
     public synchronized long total() {
         LongAdder kept = total;
         if (kept == null) {

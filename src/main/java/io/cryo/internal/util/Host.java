@@ -8,10 +8,10 @@ import java.util.function.Predicate;
 
 /** What the server needs from the application around it: CDI, or the plain-Java builder. Safe from any thread. */
 public interface Host {
-    /** The application's {@code @Cryo} components of a type, in priority order. Asked at the start. */
+    /** Returns the application's {@code @Cryo} components of a type, in priority order. Called at the start. */
     <T> List<T> components(Class<T> type);
 
-    /** The priority of a component, seen through any proxy; {@link Integer#MAX_VALUE} if it has none. */
+    /** Returns the priority of a component, even behind a proxy, or {@link Integer#MAX_VALUE} if it has none. */
     int priorityOf(Object component);
 
     /**
@@ -22,7 +22,7 @@ public interface Host {
         return List.of(component.getClass());
     }
 
-    /** The application's beans whose class matches, with any qualifier and scope. Asked at the start. */
+    /** Returns the application's beans whose class matches, with any qualifier and scope. Called at the start. */
     List<Bean> beans(Predicate<Class<?>> matching);
 
     /** The container's or the application's bean of that type without a qualifier, if there is exactly one. */
@@ -30,7 +30,7 @@ public interface Host {
         return Optional.empty();
     }
 
-    /** Calls the event's observers on this thread, and lets their exception out. */
+    /** Calls the event's observers on this thread. An exception from an observer is thrown to the caller. */
     void fire(Object event);
 
     /** Runs the task with the request scope active, starting and ending one unless this thread has one. */
@@ -39,7 +39,7 @@ public interface Host {
     /** The source of every thread of the server. */
     ThreadFactory threads();
 
-    /** Where the application's spans go, and so the server's. */
+    /** Returns the application's tracing, which the server uses for its own spans too. */
     default Tracing tracing() {
         return Tracing.NONE;
     }

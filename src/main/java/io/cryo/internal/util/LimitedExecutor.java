@@ -6,18 +6,20 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs at most so many tasks at a time on a shared pool, starting them in order, so that one kind of blocked task
- * cannot take every thread. With a limit of one it is a serial executor. Callers bound what they submit.
+ * Runs a limited number of tasks at a time on a shared pool, and starts them in order. This keeps one kind of blocking
+ * task from taking every thread. With a limit of one it is a serial executor. The queue has no bound, so callers must
+ * bound what they submit. Thread-safe.
  */
 public final class LimitedExecutor implements Executor {
     private static final Log LOG = Log.of(LimitedExecutor.class);
-    /** Tasks that one thread runs before it lets the pool's other work have a turn. */
-    private static final int TURN = 64;
+    /** The number of tasks that one thread runs in a row before it gives the pool's other work a chance. */
+    private static final int TASKS_IN_A_ROW = 64;
 
     private final Executor pool;
     private final int limit;
 
-    // Guarded by this. The queue is dropped when idle, since every session has one of these.
+    // Guarded by this. The queue is null while no task waits, to save memory, because every session has one of these
+    // executors.
     private @Nullable Queue<Runnable> waiting;
     private int running;
     private boolean suspended;
@@ -78,12 +80,12 @@ public final class LimitedExecutor implements Executor {
     private void runFrom(Runnable first) {
         Runnable task = first;
         for (int done = 0; task != null; done++) {
-            if (done == TURN) {
+            if (done == TASKS_IN_A_ROW) {
                 start(task);
                 return;
             }
             if (done > 0) {
-                // An interruption was meant for the task before.
+                // Clear any interruption that was meant for the previous task.
                 Thread.interrupted();
             }
             LOG.guard("A task", task);

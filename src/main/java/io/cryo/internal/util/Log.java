@@ -34,7 +34,10 @@ public final class Log {
         logger.log(Level.WARNING, oneLine(message));
     }
 
-    /** Logs a failure whose messages may quote secrets, such as the token that a validator choked on. */
+    /**
+     * Logs a failure, and hides the given secrets in its messages. A validator's exception may quote the token, for
+     * example.
+     */
     public void warn(String message, Throwable failure, String... secrets) {
         logger.log(Level.WARNING, oneLine(message), new Cleaned(failure, secrets, 0));
     }
@@ -50,7 +53,7 @@ public final class Log {
         }
     }
 
-    /** The text with a placeholder for each of the secrets. */
+    /** Returns the text with each of the secrets replaced by a placeholder. */
     public static String hide(String text, String... secrets) {
         String hidden = text;
         for (String secret : secrets) {
@@ -71,7 +74,10 @@ public final class Log {
         return text.length() > MAX_LINE ? line + "..." : line.toString();
     }
 
-    /** A failure with its stack traces kept and its messages made safe: they often quote what a client sent. */
+    /**
+     * A copy of a failure with the same stack traces and escaped messages, because messages often quote what a client
+     * sent.
+     */
     @SuppressWarnings({"serial", "OverrideThrowableToString"})
     private static final class Cleaned extends Exception {
         private static final int MAX_CAUSES = 10;

@@ -9,12 +9,18 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 
-/** The bytes that all buffers of a node may hold together. Past the limit, the worst holders give theirs up. */
+/**
+ * Counts the bytes that all buffers of a node hold, against {@code cryo.limits.memory}. When the limit is passed, the
+ * largest holders are made to free their bytes, which for a session means that it is closed. Thread-safe.
+ */
 public final class MemoryBudget {
     private final long limit;
     private final AtomicLong used = new AtomicLong();
-    /** The part of {@link #used} that closing a session would not free. */
-    private final AtomicLong promised = new AtomicLong();
+    /**
+     * The part of {@link #used} that is acknowledged input. It must be delivered, so closing a session does not free
+     * it.
+     */
+    private final AtomicLong acknowledged = new AtomicLong();
 
     private final AtomicBoolean enforcing = new AtomicBoolean();
     private final List<Supplier<Collection<? extends Holder>>> holders = new CopyOnWriteArrayList<>();
@@ -28,7 +34,7 @@ public final class MemoryBudget {
         /** What {@link #shed()} would free. */
         long heldBytes();
 
-        /** Frees the bytes before it returns, and tells whoever loses by that. Never blocks. */
+        /** Frees the bytes before it returns, and notifies whoever loses messages as a result. Never blocks. */
         void shed();
     }
 
@@ -36,26 +42,35 @@ public final class MemoryBudget {
         holders.add(source);
     }
 
-    /** Counts bytes, or with a negative number frees them. Safe under a lock; follow it with {@link #enforce()}. */
+    /**
+     * Adds bytes to the count, or frees them if the number is negative. It may be called under a lock. Call {@link
+     * #enforce()} after releasing that lock.
+     */
     public void charge(long bytes) {
         used.addAndGet(bytes);
     }
 
     /** Counts or frees input that has been acknowledged, and so must be kept until it is delivered. */
     public void chargePromised(long bytes) {
-        promised.addAndGet(bytes);
+        acknowledged.addAndGet(bytes);
         charge(bytes);
     }
 
-    /** Whether that much more may be acknowledged. One message always may, however large. */
+    /**
+     * Whether that many more bytes of input may be acknowledged. While little is held, a message of any size may be, so
+     * that the largest legal message is not refused by a small budget.
+     */
     public boolean canPromise(long bytes) {
-        long before = promised.get();
+        long before = acknowledged.get();
         return before + bytes <= limit || before < limit / 8;
     }
 
-    /** How far the holders are above what is left for them, which promises can take only so much of. */
+    /**
+     * Returns the number of bytes by which the holders exceed their share. They always get at least five eighths of the
+     * limit, however much acknowledged input there is.
+     */
     private long excess() {
-        return used.get() - Math.max(limit, promised.get() + limit / 8 * 5);
+        return used.get() - Math.max(limit, acknowledged.get() + limit / 8 * 5);
     }
 
     public long used() {
@@ -66,19 +81,22 @@ public final class MemoryBudget {
         return limit;
     }
 
-    /** Sheds holders if the limit is passed. It runs on the caller, who holds no lock, so that no sender outruns it. */
+    /**
+     * Makes the largest holders free their bytes if the limit is passed. The work is done on the calling thread, so
+     * that a fast sender cannot stay ahead of it. The caller must hold no lock.
+     */
     public void enforce() {
         if (used.get() <= limit || excess() <= 0 || !enforcing.compareAndSet(false, true)) {
             return;
         }
         try {
-            shedWorstFirst();
+            shedLargestFirst();
         } finally {
             enforcing.set(false);
         }
     }
 
-    private void shedWorstFirst() {
+    private void shedLargestFirst() {
         record Held(Holder holder, long bytes) {}
         List<Held> ranking = new ArrayList<>();
         holders.forEach(source -> source.get().forEach(holder -> ranking.add(new Held(holder, holder.heldBytes()))));
@@ -86,7 +104,7 @@ public final class MemoryBudget {
         // A holder far below an equal share is not the cause, and closing it would free next to nothing.
         long harmless = limit / 4 / Math.max(1, ranking.size());
         for (Held held : ranking) {
-            // Going well below the limit keeps this ranking rare.
+            // Free an eighth more than needed, so that the costly ranking is not repeated at the next message.
             if (excess() <= -limit / 8 || held.bytes() <= harmless) {
                 return;
             }

@@ -4,8 +4,9 @@ import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 
 /**
- * Where the server's figures go. Meters are made at the start, named {@code cryo.*}, and their tags (names and values,
- * alternating) come from fixed sets, never from a client.
+ * Creates the server's metrics in the application's metrics library. All are created at the start and named {@code
+ * cryo.*}. Tags are given as alternating names and values. They come from fixed sets and never from a client, so that
+ * the number of series is bounded.
  */
 public interface Meters {
     /** For a runtime with neither MicroProfile Metrics nor OpenTelemetry. */
@@ -29,15 +30,18 @@ public interface Meters {
         }
     };
 
-    /** A counter, which is given the amounts to add. */
+    /** Creates a counter, and returns the function that adds an amount to it. */
     LongConsumer counter(String name, String description, String... tags);
 
     void gauge(String name, String description, LongSupplier value, String... tags);
 
-    /** A distribution of durations, which is given nanoseconds. Too costly to feed for every message. */
+    /**
+     * Creates a timer, and returns the function that records a duration in nanoseconds. Recording is too costly to do
+     * for every message.
+     */
     LongConsumer timer(String name, String description);
 
-    /** Whether the figures go anywhere. */
+    /** Whether a metrics library receives the values. */
     default boolean isOn() {
         return true;
     }

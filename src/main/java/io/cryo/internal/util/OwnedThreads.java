@@ -11,8 +11,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes threads from the host, names them, and remembers them so that an undeploy can wait for their end. A thread
- * carries nothing of the code that happened to need it: no identity, no inheritable thread local, no class loader.
+ * Creates threads with the host's factory, names them, and remembers them so that an undeploy can wait for them to end.
+ * A new thread inherits nothing from the code that happened to trigger its creation: no security identity, no
+ * inheritable thread local and no class loader.
  */
 public final class OwnedThreads implements ThreadFactory {
     private final ThreadFactory factory;
@@ -45,7 +46,10 @@ public final class OwnedThreads implements ThreadFactory {
         return thread;
     }
 
-    /** A new thread inherits from the one that constructs it, so one that has nothing to pass on does that. */
+    /**
+     * Constructs the thread on a short-lived thread without any context, because a new thread inherits the context of
+     * the thread that constructs it.
+     */
     @SuppressWarnings("ThreadPriorityCheck") // The priority is inherited too.
     private Thread createOnBlankThread(Runnable task) {
         CompletableFuture<Thread> created = new CompletableFuture<>();

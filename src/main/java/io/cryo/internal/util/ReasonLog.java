@@ -68,7 +68,10 @@ public final class ReasonLog {
         return kinds.values().stream().flatMap(kind -> kind.latest().stream()).toList();
     }
 
-    /** Shortens a text in the middle, since a client may have chosen that part and the setting is named at the end. */
+    /**
+     * Shortens a text by cutting out its middle, where a client's own text usually stands. The end is kept because it
+     * names the setting to change.
+     */
     private static String cut(String text) {
         return text.length() <= MAX_TEXT
                 ? text

@@ -9,7 +9,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 
-/** Real time. Tasks scheduled after {@link #close()} never run. */
+/** The system clock and a real timer thread. Tasks that are scheduled after {@link #close()} never run. */
 public final class SystemTimers implements Timers, AutoCloseable {
     private static final Log LOG = Log.of(SystemTimers.class);
 

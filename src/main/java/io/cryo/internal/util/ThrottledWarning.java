@@ -20,7 +20,10 @@ public final class ThrottledWarning {
         quietUntil = timers.nanos();
     }
 
-    /** Writes the line, with the number of those that were left out before it, or counts it among them. */
+    /**
+     * Logs the message, unless one was logged in the last few seconds. The next line that is logged says how many were
+     * left out.
+     */
     public void warn(String message) {
         write(message, "warning", log::warn);
     }

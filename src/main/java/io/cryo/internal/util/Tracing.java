@@ -6,8 +6,8 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 
 /**
- * Where the server's spans go. It shows no type of OpenTelemetry, which may be absent, and every default does nothing.
- * Safe from any thread.
+ * Creates the server's spans. No signature uses a type of OpenTelemetry, because that library may be absent. Every
+ * default method does nothing. Safe from any thread.
  */
 public interface Tracing {
     Tracing NONE = new Tracing() {};
@@ -34,7 +34,10 @@ public interface Tracing {
         return Span.NONE;
     }
 
-    /** Makes the span current whose {@link Span#traceContext()} is among those entries; none, if it is malformed. */
+    /**
+     * Continues the trace that a message carries, given the entries from {@link Span#traceContext()}. If they are
+     * malformed, no span is current in the returned scope.
+     */
     default Scope resume(Map<String, String> traceContext) {
         return Scope.NONE;
     }

@@ -15,34 +15,41 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The server's one thread pool. Tasks start in order and may block. It never refuses: after {@link #close()} a task
- * runs on the caller's thread, so that every stage still completes.
+ * The server's one thread pool. Tasks start in order and may block. No task is ever refused: after {@link #close()} a
+ * task runs on the caller's thread, so that every pending future still completes.
  *
- * <p>Waking a thread costs more than most tasks do, so one worker runs them back to back, and others join only when
- * the queue is long or a watcher finds that its head has waited. So a blocked task delays the next by two ticks at most.
+ * <p>Waking a thread costs more than most tasks do, so one worker runs them back to back. More workers join only when
+ * the queue is long, or when a watcher thread finds that a task has waited for a millisecond. A task that blocks
+ * therefore delays the next by two milliseconds at most.
  */
 public final class Workers implements Executor, AutoCloseable {
     private static final Log LOG = Log.of(Workers.class);
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
     private static final long KEEP_ALIVE_NANOS = TimeUnit.SECONDS.toNanos(30);
-    /** Waiting tasks for each awake worker, beyond which another core is put to work. */
+    /** Another worker is woken when more tasks than this are waiting for each awake worker, and a core is free. */
     private static final int BACKLOG = 32;
-    /** Null outside a hold; within one, the pool that is owed a wake-up, or any other object. */
-    private static final ThreadLocal<@Nullable Object> HOLD = new ThreadLocal<>();
+    /**
+     * Null unless this thread is deferring its wake-ups. While it is, the value is the pool that needs a worker woken,
+     * or any other object if none does yet.
+     */
+    private static final ThreadLocal<@Nullable Object> DEFERRED = new ThreadLocal<>();
 
     private final OwnedThreads threads;
     private final int maxThreads;
     private final int cores = Runtime.getRuntime().availableProcessors();
     private final AtomicBoolean refusalLogged = new AtomicBoolean();
-    /** Started with the first task: Liberty holds a thread back until its application has started, or for good. */
+    /**
+     * The watcher starts with the first task and not earlier, because Liberty blocks a managed thread until its
+     * application has started, and for good if the start fails.
+     */
     private volatile @Nullable Thread watcher;
 
     // Guarded by this.
     private final Queue<Runnable> queue = new ArrayDeque<>();
     private final List<Worker> workers = new ArrayList<>();
-    /** The latest first, so that the others may time out. */
+    /** The worker that became idle last is woken first, so that the others can time out. */
     private final Deque<Worker> idle = new ArrayDeque<>();
-    /** Workers that are neither idle nor stuck in a task. */
+    /** The number of workers that are neither idle nor blocked in a task. */
     private int awake;
 
     private long started;
@@ -55,18 +62,19 @@ public final class Workers implements Executor, AutoCloseable {
     }
 
     /**
-     * Until {@link #releaseWakeUps()}, this thread's tasks wake no worker. For a reader to hand over all that has
-     * arrived in one go, where a worker that shares its core would otherwise interrupt it after every message.
+     * Makes the tasks that this thread submits wake no worker until {@link #releaseWakeUps()}. A network thread uses
+     * this to hand over all the messages that it has read at once. Otherwise a worker that shares its core would
+     * interrupt it after every message.
      */
     public static void holdWakeUps() {
-        HOLD.set(true);
+        DEFERRED.set(true);
     }
 
     public static void releaseWakeUps() {
-        Object held = HOLD.get();
-        HOLD.set(null);
-        if (held instanceof Workers owed) {
-            owed.wakeIfNeeded();
+        Object held = DEFERRED.get();
+        DEFERRED.set(null);
+        if (held instanceof Workers pool) {
+            pool.wakeIfNeeded();
         }
     }
 
@@ -86,8 +94,8 @@ public final class Workers implements Executor, AutoCloseable {
         }
         if (refused) {
             LOG.guard("A worker task", task);
-        } else if (needsWorker && HOLD.get() != null) {
-            HOLD.set(this);
+        } else if (needsWorker && DEFERRED.get() != null) {
+            DEFERRED.set(this);
         } else if (needsWorker) {
             wakeIfNeeded();
         }
@@ -107,7 +115,7 @@ public final class Workers implements Executor, AutoCloseable {
         }
     }
 
-    /** Says whether the host had a thread to give. The first refusal is logged. */
+    /** Starts a thread, and returns false if the host refused to create one. Only the first refusal is logged. */
     private boolean startThread(Runnable body, Consumer<Thread> beforeStart) {
         try {
             Thread created = threads.newThread(body);
@@ -127,17 +135,20 @@ public final class Workers implements Executor, AutoCloseable {
     }
 
     private void wakeIfNeeded() {
-        Worker recruit;
+        Worker taken;
         synchronized (this) {
-            recruit = needsWorker() ? recruit() : null;
+            taken = needsWorker() ? takeWorker() : null;
         }
-        if (recruit != null) {
-            recruit.wake();
+        if (taken != null) {
+            taken.wake();
         }
     }
 
-    /** A worker that counts as awake, and that the caller must wake once it has released the lock. */
-    private synchronized @Nullable Worker recruit() {
+    /**
+     * Takes an idle or new worker and counts it as awake. The caller must wake it after releasing the lock. Returns
+     * null if the pool is at its limit.
+     */
+    private synchronized @Nullable Worker takeWorker() {
         Worker worker = idle.poll();
         if (worker == null) {
             if (workers.size() == maxThreads) {
@@ -152,42 +163,43 @@ public final class Workers implements Executor, AutoCloseable {
     }
 
     private void watch() {
-        PoolSizer watch = new PoolSizer(cores);
+        PoolSizer sizer = new PoolSizer(cores);
         while (true) {
-            int helpers;
+            int toAdd;
             boolean resting;
             synchronized (this) {
                 if (closed && queue.isEmpty()) {
                     return;
                 }
-                if (!watch.isHurried()) {
-                    discountStuck(watch.startedAtLastLook());
+                if (!sizer.isSurging()) {
+                    discountBlocked(sizer.startedAtLastCheck());
                 }
-                helpers = watch.helpersNeeded(started, queue.size(), awake);
-                resting = watch.isQuiet();
+                toAdd = sizer.workersToAdd(started, queue.size(), awake);
+                resting = sizer.isIdle();
                 watching = !resting;
             }
-            for (int i = 0; i < helpers; i++) {
-                Worker helper = recruit();
-                if (helper == null || !helper.wake()) {
+            for (int i = 0; i < toAdd; i++) {
+                Worker added = takeWorker();
+                if (added == null || !added.wake()) {
                     break;
                 }
             }
-            park(resting ? Long.MAX_VALUE : watch.nanosToNextLook());
+            park(resting ? Long.MAX_VALUE : sizer.nanosToNextCheck());
         }
     }
 
-    private void discountStuck(long startedBefore) {
+    private void discountBlocked(long startedBefore) {
         for (Worker worker : workers) {
-            if (worker.taskNumber != 0 && worker.taskNumber <= startedBefore && !worker.isStuck) {
-                worker.isStuck = true;
+            if (worker.taskNumber != 0 && worker.taskNumber <= startedBefore && !worker.isBlocked) {
+                worker.isBlocked = true;
                 awake--;
             }
         }
     }
 
     private static void park(long nanos) {
-        // A container interrupts its threads when the application stops, and there is still work to do then.
+        // Clear the interruption, or the park would return at once. A container interrupts its threads when the
+        // application stops, and the pool still has work to do then.
         Thread.interrupted();
         LockSupport.parkNanos(nanos);
     }
@@ -226,13 +238,13 @@ public final class Workers implements Executor, AutoCloseable {
         private volatile @Nullable Thread thread;
 
         // Guarded by the pool.
-        /** Which task it is running, counted from 1 over the whole pool; 0 for none. */
+        /** The number of the task that it is running, counted from 1 over the whole pool, or 0 if it runs none. */
         private long taskNumber;
 
-        private boolean isStuck;
+        private boolean isBlocked;
         private volatile boolean isIdle;
 
-        /** Says whether there was a thread to be had. */
+        /** Unparks or starts the worker's thread, and returns false if the host refused to create one. */
         boolean wake() {
             Thread existing = thread;
             if (existing != null) {
@@ -253,19 +265,19 @@ public final class Workers implements Executor, AutoCloseable {
         public void run() {
             do {
                 for (Runnable task = next(); task != null; task = next()) {
-                    // An interruption was meant for the task before.
+                    // Clear any interruption that was meant for the previous task.
                     Thread.interrupted();
                     LOG.guard("A worker task", task);
                 }
-            } while (awaitRecruitment());
+            } while (awaitWakeUp());
         }
 
-        /** The next task, or null, after which the worker is idle. */
+        /** Returns the next task. If there is none, it marks the worker as idle and returns null. */
         private @Nullable Runnable next() {
             synchronized (Workers.this) {
                 Runnable task = queue.poll();
-                awake += (isStuck ? 1 : 0) - (task == null ? 1 : 0);
-                isStuck = false;
+                awake += (isBlocked ? 1 : 0) - (task == null ? 1 : 0);
+                isBlocked = false;
                 taskNumber = task == null ? 0 : ++started;
                 if (task == null) {
                     isIdle = true;
@@ -275,12 +287,13 @@ public final class Workers implements Executor, AutoCloseable {
             }
         }
 
-        private boolean awaitRecruitment() {
+        private boolean awaitWakeUp() {
             long deadline = System.nanoTime() + KEEP_ALIVE_NANOS;
             while (isIdle) {
                 long left = deadline - System.nanoTime();
                 synchronized (Workers.this) {
-                    // The last one stays, in case the host has no more threads to give by the time of the shutdown.
+                    // The last worker never times out, in case the host refuses to create threads by the time of the
+                    // shutdown.
                     if (isIdle && (closed || (left <= 0 && workers.size() > 1))) {
                         idle.removeLastOccurrence(this);
                         workers.remove(this);

@@ -1,15 +1,16 @@
 package io.cryo.internal.transport.websocket;
 
-import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.container.Container;
 import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.CloseCode;
 import jakarta.websocket.Session;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A route's consent to one upgrade, on its way to the endpoint. It travels with the thread that runs the handshake,
- * since a configurator is asked for the subprotocol without being shown the request.
+ * An upgrade request that a route has accepted, with everything that the endpoint needs to open the connection. During
+ * the handshake it is kept in a thread local, because the container asks the configurator for the subprotocol without
+ * passing the request.
  */
 public record AcceptedUpgrade(
         Upgrade.Accepted accepted,
@@ -21,30 +22,36 @@ public record AcceptedUpgrade(
 
     private static final ThreadLocal<@Nullable AcceptedUpgrade> CURRENT = new ThreadLocal<>();
 
-    /** Lets the handshake that this thread runs next succeed, until the result is closed. Any other is refused. */
+    /**
+     * Makes the handshake that this thread runs next succeed, until the result is closed. {@link UpgradeConfigurator}
+     * refuses every other handshake.
+     */
     public Handshake beginHandshake() {
         CURRENT.set(this);
         return CURRENT::remove;
     }
 
     static @Nullable AcceptedUpgrade current() {
-        AcceptedUpgrade admission = CURRENT.get();
-        if (admission == null) {
+        AcceptedUpgrade upgrade = CURRENT.get();
+        if (upgrade == null) {
             CURRENT.remove();
         }
-        return admission;
+        return upgrade;
     }
 
-    /** Takes the admission out of a session that has just opened. If it has none, closes it and returns null. */
+    /**
+     * Removes the accepted upgrade from a session that has just opened, and returns it. A session without one was not
+     * authenticated, so it is closed and the result is null.
+     */
     public static @Nullable AcceptedUpgrade claim(Session session) {
-        if (session.getUserProperties().remove(KEY) instanceof AcceptedUpgrade admission) {
-            return admission;
+        if (session.getUserProperties().remove(KEY) instanceof AcceptedUpgrade upgrade) {
+            return upgrade;
         }
         SessionCloser.closeNow(session, CloseCode.POLICY_VIOLATION, "not admitted");
         return null;
     }
 
-    /** The time during which a thread carries an admission. */
+    /** Removes the upgrade from the thread when it is closed. */
     public interface Handshake extends AutoCloseable {
         @Override
         void close();

@@ -13,16 +13,20 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends messages one after the other. Liberty drops a send that overlaps another, and Tyrus reports a send from inside
- * the call, so that sending the next from there would recurse.
+ * Sends a batch through the standard asynchronous API, and starts each message only when the previous one is done,
+ * because Liberty drops a send that overlaps another. It sends in a loop and not from the completion handler, because
+ * Tyrus calls that handler inside the send, which would recurse without limit.
  */
 final class BatchWrite implements SendHandler {
     private final RemoteEndpoint.Async remote;
     private final Iterator<?> messages;
-    /** Null once it has run. */
+    /** Holds null once the callback has run. */
     private final AtomicReference<@Nullable WriteCallback> callback;
-    /** A send's return and its result race to clear this. The later of the two goes on with the next message. */
-    private final AtomicBoolean racing = new AtomicBoolean();
+    /**
+     * True during a send. The sending thread and the completion handler both clear it, and whichever comes second sends
+     * the next message.
+     */
+    private final AtomicBoolean sending = new AtomicBoolean();
 
     BatchWrite(RemoteEndpoint.Async remote, List<?> messages, WriteCallback callback) {
         this.remote = remote;
@@ -32,9 +36,9 @@ final class BatchWrite implements SendHandler {
 
     void proceed() {
         while (callback.get() != null && messages.hasNext()) {
-            racing.set(true);
+            sending.set(true);
             send(messages.next());
-            if (racing.getAndSet(false)) {
+            if (sending.getAndSet(false)) {
                 return;
             }
         }
@@ -59,12 +63,12 @@ final class BatchWrite implements SendHandler {
     public void onResult(SendResult result) {
         if (!result.isOK()) {
             finish(false);
-        } else if (!racing.getAndSet(false)) {
+        } else if (!sending.getAndSet(false)) {
             proceed();
         }
     }
 
-    /** Harmless after the first call. */
+    /** Reports the result of the batch. Only the first call has an effect. */
     void finish(boolean written) {
         WriteCallback waiting = callback.getAndSet(null);
         if (waiting != null) {

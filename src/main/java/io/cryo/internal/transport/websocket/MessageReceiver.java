@@ -1,8 +1,8 @@
 package io.cryo.internal.transport.websocket;
 
-import io.cryo.internal.transport.CloseCode;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Fragments;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.util.Log;
@@ -15,24 +15,28 @@ import java.nio.ByteBuffer;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Turns an endpoint's callbacks into a link and whole messages within the size limit. */
+/**
+ * Receives the callbacks of one endpoint instance, and passes whole messages on to the link's listener. It joins
+ * fragments, enforces the size limit, and applies any pause in reading.
+ */
 public final class MessageReceiver {
     private static final Log LOG = Log.of(MessageReceiver.class);
 
     private final BiConsumer<LinkListener, ByteBuffer> wholeBinary;
 
-    /** Null before the connection opens, and for good if it was not admitted. */
+    /** Null before the connection opens. It stays null if no route accepted the connection. */
     private volatile @Nullable SessionLink link;
 
     private int limit;
 
     /**
-     * The unfinished message, text as UTF-8. A close clears it from any thread, so it is read once, before the link is
-     * found open: a last fragment must never pass for a whole message.
+     * The fragments of the unfinished message, with text as UTF-8. A close on another thread may clear this field at
+     * any time. So each method reads it once, before checking that the link is open; otherwise a last fragment could be
+     * delivered as if it were a whole message.
      */
     private volatile @Nullable ByteBuffer parts;
 
-    /** Takes what passes a whole binary message on to the listener. */
+    /** Creates a receiver that delivers each whole binary message through the given function. */
     public MessageReceiver(BiConsumer<LinkListener, ByteBuffer> wholeBinary) {
         this.wholeBinary = wholeBinary;
     }
@@ -73,12 +77,18 @@ public final class MessageReceiver {
         });
     }
 
-    /** The listener for a whole message of that size, once reading is not paused. Null means that it is dropped. */
+    /**
+     * Waits while reading is paused, and returns the listener for a whole message of that size. The result is null if
+     * the message must be dropped, because it is too large or the link has ended.
+     */
     public @Nullable LinkListener admit(int size) {
         return listenerFor(null, size);
     }
 
-    /** The container itself holds so many bytes of an unfinished message. */
+    /**
+     * Reports that the container holds that many bytes of an unfinished message, so that they count towards the memory
+     * budget.
+     */
     public void reportBuffered(int bytes) {
         LinkListener listener = listenerFor(null, 0);
         if (listener != null) {
@@ -146,7 +156,7 @@ public final class MessageReceiver {
         } else {
             LOG.warn("A connection failed", failure);
         }
-        // The container would read on, past a message that may have been lost.
+        // Abort, because the container would otherwise go on reading after a message that may have been lost.
         current.abort();
     }
 
@@ -155,11 +165,14 @@ public final class MessageReceiver {
         if (current != null) {
             current.closedByContainer(reason.getCloseCode().getCode(), reason.getReasonPhrase());
         }
-        // The endpoint stays reachable for as long as its socket lingers.
+        // Free the fragments now, because the endpoint stays reachable for as long as its socket lingers.
         parts = null;
     }
 
-    /** Waits while reading is paused. Null means that the bytes are to be dropped, as the link has ended. */
+    /**
+     * Waits while reading is paused, and checks the size limit. Returns null if the bytes must be dropped because the
+     * link has ended.
+     */
     private @Nullable LinkListener listenerFor(@Nullable ByteBuffer earlier, int size) {
         SessionLink current = link;
         if (current == null) {

@@ -10,9 +10,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Keeps one peer from sending more while its session is behind, by the best means that the server has: it suspends the
- * socket, or holds the thread that delivers the input. Where it can do neither, it lets one more message's worth of
- * input in and then gives the connection up. Safe from any thread.
+ * Stops one client from sending more while its session's handlers are behind. Jakarta WebSocket has no way to pause
+ * reading, so this class uses the best that the container offers: it suspends the socket, or else blocks the thread
+ * that delivers the input. Where it can do neither, it accepts one more message's worth of input and then has the
+ * connection dropped. Safe from any thread.
  */
 public final class ReadPause {
     private static final Log LOG = Log.of(ReadPause.class);
@@ -22,8 +23,8 @@ public final class ReadPause {
     private static final int MESSAGE_OVERHEAD = 64;
 
     /**
-     * Bounds the threads that a server's paused connections hold. One stuck dependency of the handlers could otherwise
-     * leave the application no thread for its own requests.
+     * Limits the number of container threads that paused connections may block. Without a limit, one slow database
+     * behind the handlers could leave the application no thread for its own requests.
      */
     public static final class Limit {
         public static final String KEY = "cryo.limits.paused-readers";

@@ -15,9 +15,9 @@ public class RouteEndpoint extends Endpoint {
 
     @Override
     public void onOpen(Session session, EndpointConfig config) {
-        AcceptedUpgrade admission = AcceptedUpgrade.claim(session);
-        if (admission != null) {
-            receiver.open(new SessionLink(session, admission), Integer.MAX_VALUE, () -> receiver.addHandlers(session));
+        AcceptedUpgrade upgrade = AcceptedUpgrade.claim(session);
+        if (upgrade != null) {
+            receiver.open(new SessionLink(session, upgrade), Integer.MAX_VALUE, () -> receiver.addHandlers(session));
         }
     }
 

@@ -1,8 +1,8 @@
 package io.cryo.internal.transport.websocket;
 
+import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.CloseStatus;
-import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
@@ -18,7 +18,9 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A link on a Jakarta WebSocket session. Neither the container nor the listener is called under its lock. */
+/**
+ * A {@link Link} on a Jakarta WebSocket session. It never calls the container or the listener while it holds its lock.
+ */
 public class SessionLink implements Link {
     private static final Log LOG = Log.of(SessionLink.class);
 
@@ -29,30 +31,30 @@ public class SessionLink implements Link {
     private final SocketControl socket;
     private final SessionCloser closer;
 
-    /** Null once it has been called, since it holds on to the request. */
+    /** Set to null after its one call, because it keeps the upgrade request in memory. */
     private @Nullable Function<Link, LinkListener> opener;
 
     // Changed under this object's lock.
     private volatile boolean open = true;
-    /** Null until the opener has returned, and again once it has heard of the close. */
+    /** Null until the opener has returned, and again once the listener has been toNotify of the close. */
     private volatile @Nullable LinkListener listener;
     /** The first cause of the end, once there is one. */
-    private @Nullable CloseStatus ending;
+    private @Nullable CloseStatus closeStatus;
 
     private @Nullable BatchWrite writing;
     private boolean aborted;
 
-    protected SessionLink(Session session, AcceptedUpgrade admission) {
+    protected SessionLink(Session session, AcceptedUpgrade upgrade) {
         this.session = session;
-        // Heartbeats make the container's idle timer needless. At the default of 0, Tyrus still sets it for each
-        // message.
+        // Switch off the container's idle timeout, since our heartbeats find dead peers. The value is -1 because with
+        // the default of 0, Tyrus still sets a timer for each message.
         session.setMaxIdleTimeout(-1);
         remote = session.getAsyncRemote();
-        socket = admission.container().adopt(session, admission.socket());
-        closer = admission.closer();
-        maxMessageSize = admission.accepted().maxMessageSize();
-        pause = new ReadPause(socket, admission.pauses(), maxMessageSize);
-        opener = admission.accepted().opener();
+        socket = upgrade.container().adopt(session, upgrade.socket());
+        closer = upgrade.closer();
+        maxMessageSize = upgrade.accepted().maxMessageSize();
+        pause = new ReadPause(socket, upgrade.pauses(), maxMessageSize);
+        opener = upgrade.accepted().opener();
     }
 
     int maxMessageSize() {
@@ -78,7 +80,10 @@ public class SessionLink implements Link {
         return containersLimit <= 0 || containersLimit > wanted;
     }
 
-    /** Returns the listener; null if the link has ended already. */
+    /**
+     * Runs the preparation, lets the route open its side, and returns the route's listener. The result is null if the
+     * link has ended already.
+     */
     @Nullable
     LinkListener open(Runnable prepare) {
         Function<Link, LinkListener> route = Objects.requireNonNull(opener);
@@ -180,10 +185,12 @@ public class SessionLink implements Link {
         }
     }
 
-    /** Closes because of what the peer sent. A write may be in flight, and stalled. */
+    /**
+     * Closes the connection because of what the peer sent. Unlike in {@link #close}, a write may still be in flight.
+     */
     void refuse(int code, String reason) {
         if (end(code, reason)) {
-            // On the reading thread, so that the container reads no more of the message meanwhile.
+            // Close on the reading thread, so that the container reads no more of the message meanwhile.
             SessionCloser.closeNow(session, code, reason);
             reportEnd();
         }
@@ -209,7 +216,7 @@ public class SessionLink implements Link {
 
     void closedByContainer(int code, @Nullable String reason) {
         if (code == CloseCode.INTERNAL_ERROR) {
-            // This is how Liberty reports a lost connection.
+            // This is status Liberty reports a lost connection.
             end(CloseCode.LOST, "");
         } else if (end(code, Objects.requireNonNullElse(reason, "")) && code != CloseCode.LOST) {
             // The container has yet to answer the peer's close frame, which an abort would cut off. The socket is
@@ -228,28 +235,29 @@ public class SessionLink implements Link {
                 return false;
             }
             open = false;
-            ending = new CloseStatus(code, reason);
+            closeStatus = new CloseStatus(code, reason);
         }
         pause.end();
         return true;
     }
 
     private void reportEnd() {
-        LinkListener told;
+        LinkListener toNotify;
         BatchWrite unfinished;
-        CloseStatus how;
+        CloseStatus status;
         synchronized (this) {
-            told = listener;
-            if (told != null) {
+            toNotify = listener;
+            if (toNotify != null) {
                 listener = null;
             }
             unfinished = writing;
-            how = Objects.requireNonNull(ending);
+            status = Objects.requireNonNull(closeStatus);
         }
-        // The close comes first: a failed write would otherwise pass for a lost connection.
-        if (told != null) {
+        // Report the close before failing the write. Otherwise the session would take the failed write for a lost
+        // connection.
+        if (toNotify != null) {
             closer.releaseLater(socket);
-            told.onClosed(how.code(), how.reason());
+            toNotify.onClosed(status.code(), status.reason());
         }
         if (unfinished != null) {
             unfinished.finish(false);

@@ -7,9 +7,15 @@ import jakarta.websocket.server.ServerEndpointConfig;
 import java.util.List;
 import java.util.Objects;
 
-/** Makes a handshake do what its {@link AcceptedUpgrade} says, and hands that to the endpoint. */
+/**
+ * Negotiates a container's handshake as the current {@link AcceptedUpgrade} says, and passes that upgrade on to the
+ * endpoint.
+ */
 public class UpgradeConfigurator extends ServerEndpointConfig.Configurator {
-    /** The route has checked the origin. This refuses a request that reached the endpoint by another spelling. */
+    /**
+     * Refuses a request that no route has accepted, such as one that reached the endpoint's own path in another
+     * spelling. The route has already checked the origin itself.
+     */
     @Override
     public boolean checkOrigin(String origin) {
         return AcceptedUpgrade.current() != null;
@@ -17,13 +23,16 @@ public class UpgradeConfigurator extends ServerEndpointConfig.Configurator {
 
     @Override
     public String getNegotiatedSubprotocol(List<String> supported, List<String> requested) {
-        AcceptedUpgrade admission = AcceptedUpgrade.current();
-        return admission == null
+        AcceptedUpgrade upgrade = AcceptedUpgrade.current();
+        return upgrade == null
                 ? ""
-                : Objects.requireNonNullElse(admission.accepted().subprotocol(), "");
+                : Objects.requireNonNullElse(upgrade.accepted().subprotocol(), "");
     }
 
-    /** Compression would let a small frame stand for a huge message. */
+    /**
+     * Refuses every extension. A container inflates a compressed message before we can check its size, so a small frame
+     * could fill the heap.
+     */
     @Override
     public List<Extension> getNegotiatedExtensions(List<Extension> installed, List<Extension> requested) {
         return List.of();
@@ -31,13 +40,13 @@ public class UpgradeConfigurator extends ServerEndpointConfig.Configurator {
 
     @Override
     public void modifyHandshake(ServerEndpointConfig config, HandshakeRequest request, HandshakeResponse response) {
-        AcceptedUpgrade admission = AcceptedUpgrade.current();
-        if (admission != null) {
-            config.getUserProperties().put(AcceptedUpgrade.KEY, admission);
+        AcceptedUpgrade upgrade = AcceptedUpgrade.current();
+        if (upgrade != null) {
+            config.getUserProperties().put(AcceptedUpgrade.KEY, upgrade);
         }
     }
 
-    /** The endpoints need no injection, which would cost each connection time and memory. */
+    /** Creates the endpoint without CDI. It needs no injection, which would cost each connection time and memory. */
     @Override
     public <T> T getEndpointInstance(Class<T> type) {
         return type.cast(new RouteEndpoint());
