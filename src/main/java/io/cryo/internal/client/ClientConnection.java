@@ -135,8 +135,8 @@ final class ClientConnection extends LinkWriter {
     }
 
     @Override
-    protected void onLinkEnded(SessionEnd closure) {
-        session.onLinkEnded(this, closure);
+    protected void onLinkEnded(SessionEnd end) {
+        session.onLinkEnded(this, end);
     }
 
     @Override
@@ -145,14 +145,14 @@ final class ClientConnection extends LinkWriter {
     }
 
     /** Answers the server's goodbye. */
-    void acknowledge(Frame.Bye bye, SessionEnd closure) {
+    void acknowledge(Frame.Bye bye, SessionEnd end) {
         WireMessage ack = bye.ack() == AckNumbers.NONE ? null : codec.encode(new Frame.Ack(bye.ack()));
-        hangUp(ack, closure.code(), closure.reason());
+        hangUp(ack, end.code(), end.reason());
     }
 
     /** Closes, if that has not happened yet, and completes when nothing more will be written. */
-    CompletionStage<Void> close(SessionEnd closure) {
-        hangUp(null, closure.code(), closure.reason());
+    CompletionStage<Void> close(SessionEnd end) {
+        hangUp(null, end.code(), end.reason());
         return link.finished();
     }
 }

@@ -33,15 +33,15 @@ public record ClientOptions(
         int maxMessageSize,
         long sendBuffer) {
     static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(3);
-    private static final Duration LEAST_PATIENCE = Duration.ofMinutes(1);
+    private static final Duration MIN_SEND_TIMEOUT = Duration.ofMinutes(1);
 
     boolean isCryo2() {
         return protocol == Protocol.CRYO_2;
     }
 
     /** For a write or an acknowledgement. It outlasts the heartbeat, so that a dead link's messages are resent. */
-    Duration patience() {
+    Duration sendTimeout() {
         Duration beyondHeartbeat = keepAliveInterval.multipliedBy(3);
-        return beyondHeartbeat.compareTo(LEAST_PATIENCE) > 0 ? beyondHeartbeat : LEAST_PATIENCE;
+        return beyondHeartbeat.compareTo(MIN_SEND_TIMEOUT) > 0 ? beyondHeartbeat : MIN_SEND_TIMEOUT;
     }
 }

@@ -49,7 +49,7 @@ final class ClientRuntime {
     /** Each client has bounds of its own. */
     private final MemoryBudget budget = new MemoryBudget(Long.MAX_VALUE);
 
-    private final Set<LongConsumer> tickers = ConcurrentHashMap.newKeySet();
+    private final Set<LongConsumer> tickTasks = ConcurrentHashMap.newKeySet();
 
     // Guarded by the class.
     private int users;
@@ -75,12 +75,12 @@ final class ClientRuntime {
         return thread;
     }
 
-    void startTicking(LongConsumer ticker) {
-        tickers.add(ticker);
+    void startTicking(LongConsumer tickTask) {
+        tickTasks.add(tickTask);
     }
 
-    void release(LongConsumer ticker) {
-        tickers.remove(ticker);
+    void release(LongConsumer tickTask) {
+        tickTasks.remove(tickTask);
         synchronized (ClientRuntime.class) {
             users--;
             idleSince = timers.nanos();
@@ -89,8 +89,8 @@ final class ClientRuntime {
 
     private void tick() {
         long now = timers.nanos();
-        tickers.forEach(ticker -> LOG.guard("A client's timer", () -> ticker.accept(now)));
-        if (retire(this, now)) {
+        tickTasks.forEach(tickTask -> LOG.guard("A client's timer", () -> tickTask.accept(now)));
+        if (shutDownIfUnused(this, now)) {
             workers.execute(() -> {
                 network.close();
                 timers.close();
@@ -99,7 +99,7 @@ final class ClientRuntime {
         }
     }
 
-    private static synchronized boolean retire(ClientRuntime runtime, long now) {
+    private static synchronized boolean shutDownIfUnused(ClientRuntime runtime, long now) {
         boolean unused = current == runtime && runtime.users == 0 && now - runtime.idleSince > LINGER.toNanos();
         if (unused) {
             current = null;
@@ -146,6 +146,7 @@ final class ClientRuntime {
     Outbox.Context outboxContext(ClientOptions options) {
         Backpressure limits =
                 new Backpressure(options.sendBuffer(), options.sendBuffer(), 0, 0, DropPolicy.DROP_NEWEST);
-        return new Outbox.Context(limits, options.patience(), options.patience(), timers, workers, budget, NO_METERS);
+        return new Outbox.Context(
+                limits, options.sendTimeout(), options.sendTimeout(), timers, workers, budget, NO_METERS);
     }
 }

@@ -48,8 +48,8 @@ final class ClientSession implements Outbox.Listener {
     private final Heartbeat heartbeat;
     private final SessionStreams streams;
     private final Events events;
-    private final ServerFrameHandler inbound;
-    private final LongConsumer ticker = this::tick;
+    private final ServerFrameHandler frames;
+    private final LongConsumer tickTask = this::tick;
     private final CompletableFuture<Void> opened = new CompletableFuture<>();
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
@@ -71,7 +71,7 @@ final class ClientSession implements Outbox.Listener {
         this.dialer = dialer;
         boolean camp = options.protocol() == Protocol.CAMP;
         outbox = new Outbox(runtime.outboxContext(options), this);
-        outbox.retainUntilAcknowledged(options.patience());
+        outbox.retainUntilAcknowledged(options.sendTimeout());
         // Every connection's opening uses number 0.
         outbox.skipNumber();
         ReadWindow window = new ReadWindow(
@@ -80,8 +80,8 @@ final class ClientSession implements Outbox.Listener {
                 () -> Optional.ofNullable(connection).map(ClientConnection::link));
         events = new Events(client, options.listeners(), new CallbackQueue(runtime.callbacks(), outbox, window));
         heartbeat = new Heartbeat(outbox, window, options.keepAliveInterval(), camp, now());
-        streams = new SessionStreams(runtime.streamContext(), camp, outbox, window, events::onStream);
-        inbound = new ServerFrameHandler(options, outbox, heartbeat, streams, events);
+        streams = new SessionStreams(runtime.streamContext(), camp, outbox, window, events::onStream, this::onDeadline);
+        frames = new ServerFrameHandler(options, outbox, heartbeat, streams, events);
     }
 
     Outbox outbox() {
@@ -105,7 +105,7 @@ final class ClientSession implements Outbox.Listener {
     }
 
     CompletableFuture<Void> start() {
-        runtime.startTicking(ticker);
+        runtime.startTicking(tickTask);
         beginAttempt();
         return opened;
     }
@@ -131,7 +131,7 @@ final class ClientSession implements Outbox.Listener {
         try {
             attempt = dialer.nextAttempt();
         } catch (RuntimeException failure) {
-            onDialFailed(number, new ClientException(dialer.cannotConnect("the source of tokens failed"), failure));
+            onDialFailed(number, dialer.failure("the source of tokens failed", failure));
             return;
         }
         ClientConnection fresh = ClientConnection.of(runtime, options, attempt.codec(), this);
@@ -154,20 +154,17 @@ final class ClientSession implements Outbox.Listener {
         deadline = now() + limit.toNanos();
     }
 
-    private synchronized void onDialFailed(long number, ClientException failure) {
+    private synchronized void onDialFailed(long number, Dialer.Failure failure) {
         if (!isDialing(number)) {
             return;
         }
-        String reason = String.valueOf(failure.getMessage());
-        LOG.debug(() -> reason);
-        release(SessionEnd.LOST);
+        LOG.debug(() -> dialer.cannotConnect(failure.reason()));
+        closeConnection(SessionEnd.LOST);
         if (mayRetry() && dialer.retriesAfter(failure)) {
-            events.onRetry(failure);
+            events.onRetry(failure.exception());
             pause();
         } else {
-            // Without the address, so that the server's own words fit.
-            String why = reason.substring(dialer.cannotConnect("").length());
-            end(new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, why), failure);
+            finish(new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, failure.reason()), failure.exception());
         }
     }
 
@@ -178,7 +175,7 @@ final class ClientSession implements Outbox.Listener {
     synchronized void onUpgraded(ClientConnection from) {
         if (connection == from) {
             state = State.GREETING;
-            if (!options.cale() && !inbound.mayResume()) {
+            if (!options.cale() && !frames.mayResume()) {
                 enter(State.GREETING, GREETING_WAIT);
             }
         }
@@ -202,7 +199,7 @@ final class ClientSession implements Outbox.Listener {
         if (awaitingFirstFrame) {
             awaitingFirstFrame = false;
             Optional<String> token = ServerFrameHandler.sessionToken(frame);
-            boolean resumed = inbound.begin(token);
+            boolean resumed = frames.begin(token);
             if (state == State.GREETING) {
                 open(from, resumed);
             }
@@ -211,11 +208,11 @@ final class ClientSession implements Outbox.Listener {
             }
         }
         if (frame instanceof Frame.Bye bye) {
-            SessionEnd closure = SessionEnd.ofLink(CloseCode.GOODBYE, bye.reason());
-            from.acknowledge(bye, closure);
-            onLinkEnded(from, closure);
+            SessionEnd end = SessionEnd.ofLink(CloseCode.GOODBYE, bye.reason());
+            from.acknowledge(bye, end);
+            onLinkEnded(from, end);
         } else {
-            inbound.onFrame(frame);
+            frames.onFrame(frame);
         }
     }
 
@@ -229,7 +226,7 @@ final class ClientSession implements Outbox.Listener {
             outbox.abandonWritten();
         }
         if (everOpen) {
-            events.onLinkBack(resumed);
+            events.onReconnected(resumed);
         }
         outbox.attach(ready);
         streams.linkOpened();
@@ -240,35 +237,35 @@ final class ClientSession implements Outbox.Listener {
     }
 
     /** Final, because the server would only do the same again. */
-    synchronized void onBadInput(ClientConnection from, SessionEnd closure) {
+    synchronized void onBadInput(ClientConnection from, SessionEnd end) {
         if (connection == from) {
-            end(closure);
+            finish(end);
         }
     }
 
-    synchronized void onLinkEnded(ClientConnection from, SessionEnd closure) {
+    synchronized void onLinkEnded(ClientConnection from, SessionEnd end) {
         if (connection != from) {
             return;
         }
         boolean wasOpen = state == State.OPEN;
         Duration uptime = Duration.ofNanos(wasOpen ? now() - openedAt : 0);
-        if (!mayRetry() || state == State.CLOSING || !dialer.retriesAfter(closure, uptime)) {
-            end(closure);
+        if (!mayRetry() || state == State.CLOSING || !dialer.retriesAfter(end, uptime)) {
+            finish(end);
             return;
         }
-        release(closure);
+        closeConnection(end);
         // A failed attempt spares the streams that were begun meanwhile, which wait for a link.
         if (wasOpen) {
             streams.linkLost();
-            events.onDisconnected(closure);
+            events.onDisconnected(end);
         } else {
-            events.onRetry(failureOf(closure));
+            events.onRetry(failureOf(end));
         }
         pause();
     }
 
     /** Drops the link without a goodbye, which lets the server keep the session. */
-    private void giveUp(ClientConnection lost, String reason) {
+    private void dropLink(ClientConnection lost, String reason) {
         onLinkEnded(lost, new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, reason));
     }
 
@@ -285,14 +282,14 @@ final class ClientSession implements Outbox.Listener {
         }
     }
 
-    private CompletionStage<Void> release(SessionEnd closure) {
+    private CompletionStage<Void> closeConnection(SessionEnd end) {
         ClientConnection old = connection;
         if (old == null) {
             return CompletableFuture.completedFuture(null);
         }
         connection = null;
         outbox.detach(old);
-        return old.close(closure);
+        return old.close(end);
     }
 
     private void tick(long now) {
@@ -306,19 +303,19 @@ final class ClientSession implements Outbox.Listener {
         ClientConnection current = connection;
         if (current == null) {
             if (state == State.DIALING && now - deadline >= 0) {
-                onDialFailed(attempts, new ClientException(dialer.cannotConnect("no token came in time"), null));
+                onDialFailed(attempts, dialer.failure("no token came in time", null));
             }
         } else if (state == State.OPEN) {
             if (!heartbeat.tick(now)) {
-                giveUp(current, SessionEnd.SILENT.reason());
+                dropLink(current, SessionEnd.SILENT.reason());
             }
         } else if (now - deadline >= 0) {
             if (state == State.CLOSING) {
-                end(BY_CLIENT);
+                finish(BY_CLIENT);
             } else if (state == State.GREETING && !options.cale()) {
                 open(current, false);
             } else {
-                giveUp(current, "no answer within " + options.connectTimeout().toMillis() + " ms");
+                dropLink(current, "no answer within " + options.connectTimeout().toMillis() + " ms");
             }
         }
     }
@@ -326,18 +323,22 @@ final class ClientSession implements Outbox.Listener {
     @Override
     public void onWritabilityChanged() {}
 
+    /** Nothing needs scheduling, because the runtime ticks every client ten times a second. */
+    @Override
+    public void onDeadline(long time) {}
+
     // The outbox may call these under the lock of the calls, which must not wait for this one.
 
     @Override
     public void onDrained() {
-        runtime.workers().execute(() -> end(BY_CLIENT));
+        runtime.workers().execute(() -> finish(BY_CLIENT));
     }
 
     @Override
-    public void onTrouble(SessionEnd closure) {
+    public void onTrouble(SessionEnd end) {
         ClientConnection current = connection;
         if (current != null) {
-            runtime.workers().execute(() -> giveUp(current, closure.reason()));
+            runtime.workers().execute(() -> dropLink(current, end.reason()));
         }
     }
 
@@ -346,33 +347,33 @@ final class ClientSession implements Outbox.Listener {
             enter(State.CLOSING, ClientOptions.CLOSE_TIMEOUT);
             outbox.seal();
         } else if (state != State.CLOSING) {
-            end(BY_CLIENT);
+            finish(BY_CLIENT);
         }
         return closed;
     }
 
-    private void end(SessionEnd closure) {
-        end(closure, failureOf(closure));
+    private void finish(SessionEnd end) {
+        finish(end, failureOf(end));
     }
 
-    private ClientException failureOf(SessionEnd closure) {
-        return new ClientException(dialer.cannotConnect(closure.reason() + " (" + closure.code() + ")"), null);
+    private ClientException failureOf(SessionEnd end) {
+        return new ClientException(dialer.cannotConnect(end.reason() + " (" + end.code() + ")"), null);
     }
 
-    private synchronized void end(SessionEnd closure, ClientException ifNeverOpen) {
+    private synchronized void finish(SessionEnd end, ClientException ifNeverOpen) {
         if (state == State.CLOSED) {
             return;
         }
         state = State.CLOSED;
         outbox.close();
         streams.close();
-        release(closure).thenRun(() -> closed.complete(null));
+        closeConnection(end).thenRun(() -> closed.complete(null));
         if (everOpen) {
-            events.onClosed(closure);
+            events.onClosed(end);
         } else {
             events.closeCalls();
             opened.completeExceptionally(ifNeverOpen);
         }
-        runtime.release(ticker);
+        runtime.release(tickTask);
     }
 }

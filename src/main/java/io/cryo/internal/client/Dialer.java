@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** Decides whether a client connects again, when, and under which session id and token. Safe from any thread. */
 final class Dialer {
     /** The ends of a link that do not mean "stay away". */
-    private static final Set<Integer> PASSING_CODES = Set.of(
+    private static final Set<Integer> RETRYABLE_CODES = Set.of(
             CloseCode.GOING_AWAY,
             CloseCode.NO_STATUS,
             CloseCode.LOST,
@@ -44,7 +44,7 @@ final class Dialer {
             CloseCode.SERVER_FAULT);
 
     /** A server that accepts and then closes must not get a tight loop, so only a link this old resets the pause. */
-    private static final Duration STABLE = Duration.ofSeconds(10);
+    private static final Duration STABLE_UPTIME = Duration.ofSeconds(10);
 
     private static final int UNAUTHORIZED = 401;
     private static final int FORBIDDEN = 403;
@@ -52,6 +52,14 @@ final class Dialer {
     private static final SecureRandom RANDOM = new SecureRandom();
 
     record Attempt(UpgradeRequest request, FrameCodec codec) {}
+
+    /**
+     * Why an attempt failed.
+     *
+     * @param reason without the server's address, so that it fits in a close reason
+     * @param sidEnded whether the server answered that this client's session was closed on purpose
+     */
+    record Failure(String reason, boolean sidEnded, ClientException exception) {}
 
     private record Sid(String text, FrameCodec codec) {}
 
@@ -104,10 +112,10 @@ final class Dialer {
             known = token;
         }
         Supplier<String> source = options.tokens();
-        return attemptWith(known != null || source == null ? known : adopt(source.get()));
+        return attemptWith(known != null || source == null ? known : useSuppliedToken(source.get()));
     }
 
-    private synchronized String adopt(String fromSource) {
+    private synchronized String useSuppliedToken(String fromSource) {
         if (fromSource.isEmpty()) {
             throw new IllegalStateException("The token is empty");
         }
@@ -139,29 +147,29 @@ final class Dialer {
     }
 
     /** Prepares for the attempt after a link that got through the upgrade, and says whether there is to be one. */
-    synchronized boolean retriesAfter(SessionEnd closure, Duration uptime) {
+    synchronized boolean retriesAfter(SessionEnd end, Duration uptime) {
         fresh = false;
-        if (uptime.compareTo(STABLE) >= 0) {
+        if (uptime.compareTo(STABLE_UPTIME) >= 0) {
             failures = 0;
         }
-        boolean restart = closure.reason().equals(SessionEnd.SHUTDOWN.reason());
-        if (closure.reason().equals(SessionEnd.TOKEN_EXPIRED.reason())) {
+        boolean restart = end.reason().equals(SessionEnd.SHUTDOWN.reason());
+        if (end.reason().equals(SessionEnd.TOKEN_EXPIRED.reason())) {
             startAfresh();
         } else if (restart || options.cale()) {
             sid = newSid(options.protocol());
         }
-        return options.reconnects() && (restart || PASSING_CODES.contains(closure.code()));
+        return options.reconnects() && (restart || RETRYABLE_CODES.contains(end.code()));
     }
 
     /** Prepares for the attempt after a failed upgrade, and says whether there is to be one. */
-    synchronized boolean retriesAfter(ClientException failure) {
-        int status = failure.httpStatus().orElse(0);
+    synchronized boolean retriesAfter(Failure failure) {
+        int status = failure.exception().httpStatus().orElse(0);
         if (status != UNAUTHORIZED) {
             // The token may expire while the server is away.
             fresh = false;
             return status != FORBIDDEN;
         }
-        if (fresh || String.valueOf(failure.getMessage()).contains(RefusalReason.SID_ENDED.message())) {
+        if (fresh || failure.sidEnded()) {
             return false;
         }
         // Either the token has gone bad, or the server still holds the id for the dead link.
@@ -183,26 +191,29 @@ final class Dialer {
     }
 
     /** Explains a failed upgrade. A refusal's own exception may quote the request, token and all, so it is left out. */
-    synchronized ClientException explain(Throwable failure) {
+    synchronized Failure explain(Throwable failure) {
         Throwable cause =
                 failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
         if (cause instanceof RefusedException refusal) {
             int status = refusal.status();
-            String body = String.valueOf(refusal.getMessage()).strip();
-            if (token != null && (body.matches("(?is).*bearer.*") || body.contains(token)) && !isOurs(body)) {
+            String body = refusal.body().strip();
+            if (token != null && (body.matches("(?is).*bearer.*") || body.contains(token)) && !isCryoRefusal(body)) {
                 body = "";
             }
-            return new ClientException(
-                    cannotConnect("HTTP " + status + " " + Utf8.cut(body, MAX_QUOTED_BYTES))
-                            .strip(),
-                    status);
+            String reason = ("HTTP " + status + " " + Utf8.cut(body, MAX_QUOTED_BYTES)).strip();
+            boolean sidEnded = body.contains(RefusalReason.SID_ENDED.message());
+            return new Failure(reason, sidEnded, new ClientException(cannotConnect(reason), status));
         }
         String detail = cause.getMessage() == null ? "" : ": " + cause.getMessage();
-        return new ClientException(cannotConnect(cause.getClass().getSimpleName() + detail), cause);
+        return failure(cause.getClass().getSimpleName() + detail, cause);
+    }
+
+    Failure failure(String reason, @Nullable Throwable cause) {
+        return new Failure(reason, false, new ClientException(cannotConnect(reason), cause));
     }
 
     /** Another server's error page may quote the request. */
-    private static boolean isOurs(String body) {
+    private static boolean isCryoRefusal(String body) {
         return Arrays.stream(RefusalReason.values())
                 .anyMatch(refusal -> refusal.message().equals(body));
     }

@@ -20,26 +20,26 @@ final class Events {
 
     private final CryoClient client;
     private final List<ClientListener> listeners;
-    private final CallbackQueue inbox;
+    private final CallbackQueue callbacks;
 
     /** Null until first needed, so that a client without it needs no JSON. Written under this lock. */
     private volatile @Nullable Rpc rpc;
 
     private boolean closed;
 
-    Events(CryoClient client, List<ClientListener> listeners, CallbackQueue inbox) {
+    Events(CryoClient client, List<ClientListener> listeners, CallbackQueue callbacks) {
         this.client = client;
         this.listeners = listeners;
-        this.inbox = inbox;
+        this.callbacks = callbacks;
     }
 
     Rpc rpc(Supplier<Rpc> factory) {
         Rpc known = rpc;
         // Made outside the lock, since finding the JSON providers is slow.
-        return known != null ? known : adopt(factory.get());
+        return known != null ? known : install(factory.get());
     }
 
-    private synchronized Rpc adopt(Rpc made) {
+    private synchronized Rpc install(Rpc made) {
         if (rpc != null) {
             return rpc;
         }
@@ -52,80 +52,80 @@ final class Events {
 
     /** Runs the application's code in its turn; until then so many bytes count against the read window. */
     void deliver(int bytes, Runnable callback) {
-        inbox.receive(bytes, null, callback);
+        callbacks.receive(bytes, null, callback);
     }
 
     /** Before anything is written to the new link. */
-    void onLinkBack(boolean resumed) {
-        Rpc used = rpc;
-        if (used != null) {
-            used.onLinkBack(resumed);
+    void onReconnected(boolean resumed) {
+        Rpc current = rpc;
+        if (current != null) {
+            current.onReconnected(resumed);
         }
     }
 
     void onConnected(boolean resumed) {
-        deliver(0, () -> tell(listener -> listener.onConnected(client, resumed)));
+        deliver(0, () -> notifyListeners(listener -> listener.onConnected(client, resumed)));
     }
 
     void onText(String text) {
-        Rpc used = rpc;
-        if (used == null || !LiteralText.isJsonRpc(text) || !used.onText(text)) {
+        Rpc current = rpc;
+        if (current == null || !LiteralText.isJsonRpc(text) || !current.onText(text)) {
             String literal = LiteralText.unescape(text);
-            deliver(text.length(), () -> tell(listener -> listener.onText(client, literal)));
+            deliver(text.length(), () -> notifyListeners(listener -> listener.onText(client, literal)));
         }
     }
 
     void onBinary(byte[] data) {
-        deliver(data.length, () -> tell(listener -> listener.onBinary(client, data)));
+        deliver(data.length, () -> notifyListeners(listener -> listener.onBinary(client, data)));
     }
 
     void onStream(StreamReader stream) {
         deliver(stream.name().length(), () -> {
-            tell(listener -> listener.onStream(client, stream));
+            notifyListeners(listener -> listener.onStream(client, stream));
             stream.cancelUnlessTaken();
         });
     }
 
     void onError(String message) {
-        deliver(message.length(), () -> tell(listener -> listener.onError(client, message)));
+        deliver(message.length(), () -> notifyListeners(listener -> listener.onError(client, message)));
     }
 
-    void onDisconnected(SessionEnd closure) {
-        Rpc used = rpc;
-        if (used != null) {
-            used.onLinkLost();
+    void onDisconnected(SessionEnd end) {
+        Rpc current = rpc;
+        if (current != null) {
+            current.onLinkLost();
         }
-        deliver(0, () -> tell(listener -> listener.onDisconnected(client, closure.code(), closure.reason())));
+        deliver(0, () -> notifyListeners(listener -> listener.onDisconnected(client, end.code(), end.reason())));
     }
 
     void onRetry(ClientException failure) {
-        deliver(0, () -> tell(listener -> listener.onRetry(client, failure)));
+        deliver(0, () -> notifyListeners(listener -> listener.onRetry(client, failure)));
     }
 
-    void onClosed(SessionEnd closure) {
+    void onClosed(SessionEnd end) {
         closeCalls();
-        inbox.submitLast(() -> tell(listener -> listener.onClosed(client, closure.code(), closure.reason())));
+        callbacks.submitLast(() -> notifyListeners(listener -> listener.onClosed(client, end.code(), end.reason())));
     }
 
     void closeCalls() {
-        Rpc used;
+        Rpc current;
         synchronized (this) {
             closed = true;
-            used = rpc;
+            current = rpc;
         }
-        if (used != null) {
-            used.close();
+        if (current != null) {
+            current.close();
         }
     }
 
     void tick(long now, boolean connected) {
-        Rpc used = rpc;
-        if (used != null) {
-            used.tick(now, connected);
+        Rpc current = rpc;
+        if (current != null) {
+            current.tick(now, connected);
         }
     }
 
-    private void tell(Consumer<ClientListener> call) {
+    private void notifyListeners(Consumer<ClientListener> call) {
         listeners.forEach(listener -> LOG.guard("A client's listener", () -> call.accept(listener)));
     }
 }

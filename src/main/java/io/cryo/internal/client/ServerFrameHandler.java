@@ -1,40 +1,31 @@
 package io.cryo.internal.client;
 
+import io.cryo.internal.cryo.FrameHandler;
 import io.cryo.internal.cryo.Heartbeat;
-import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.Notices;
-import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.cryo.stream.SessionStreams;
 import io.cryo.internal.session.outbox.Outbox;
 import io.cryo.internal.transport.Payload;
-import io.cryo.internal.transport.Utf8;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Acts on the server's frames, and knows which of them it has seen before. Guarded by its session. */
-final class ServerFrameHandler {
+final class ServerFrameHandler extends FrameHandler {
     private final ClientOptions options;
-    private final Outbox outbox;
-    private final Heartbeat heartbeat;
+
     private final SessionStreams streams;
     private final Events events;
 
     /** What our own server calls the session; null if it has not said, or is another server. */
     private @Nullable String sessionToken;
 
-    private boolean hasData;
-    private int lastData;
-
-    /** After a resume, until the server gets past the frames that it resends. */
-    private boolean expectingRepeats;
-
     ServerFrameHandler(
             ClientOptions options, Outbox outbox, Heartbeat heartbeat, SessionStreams streams, Events events) {
+        super(outbox, heartbeat, streams);
         this.options = options;
-        this.outbox = outbox;
-        this.heartbeat = heartbeat;
+
         this.streams = streams;
         this.events = events;
     }
@@ -55,25 +46,14 @@ final class ServerFrameHandler {
     boolean begin(Optional<String> token) {
         boolean resumed = token.isPresent() && token.get().equals(sessionToken);
         sessionToken = token.orElse(null);
-        hasData &= resumed;
-        expectingRepeats = hasData;
+        onNewLink(resumed);
         return resumed;
     }
 
-    void onFrame(Frame frame) throws BadFrameException {
-        if (frame instanceof Frame.Data data) {
-            onData(data);
-        } else if (frame instanceof Frame.Ack ack) {
-            streams.onAck();
-            if (!outbox.acknowledge(oldest -> AckNumbers.resolve(ack.ack(), oldest))) {
-                streams.onLateAck(ack.ack());
-            }
-        } else if (frame instanceof Frame.OfStream ofStream) {
+    @Override
+    protected void onOtherFrame(Frame frame) throws BadFrameException {
+        if (frame instanceof Frame.OfStream ofStream) {
             streams.onFrame(ofStream);
-        } else if (frame instanceof Frame.Ping ping) {
-            outbox.send(OutgoingFrame.answer(new Frame.Pong(ping.ack())));
-        } else if (frame instanceof Frame.Pong pong) {
-            heartbeat.onPong(pong);
         } else if (frame instanceof Frame.ErrorText error) {
             if (!streams.onNotice(error.text())) {
                 events.onError(error.text());
@@ -89,26 +69,20 @@ final class ServerFrameHandler {
         }
     }
 
-    private void onData(Frame.Data data) throws BadFrameException {
+    @Override
+    protected void onData(Frame.Data data) throws BadFrameException {
         Payload payload = data.payload();
         if (payload.size() > options.maxMessageSize()) {
             throw new BadFrameException(tooBig(options));
         }
-        if (!expectingRepeats || AckNumbers.isAfter(data.ack(), lastData)) {
-            expectingRepeats = false;
-            hasData = true;
-            lastData = data.ack();
-            if (payload.isText()) {
-                events.onText(Utf8.decode(payload)
-                        .orElseThrow(() -> new BadFrameException("a text frame is not valid UTF-8")));
-            } else {
-                events.onBinary(payload.bytes());
-            }
+        if (skipIfRepeated(data)) {
+            return;
+        }
+        if (payload.isText()) {
+            events.onText(textOf(payload));
+        } else {
+            events.onBinary(payload.bytes());
         }
         acknowledge(data.ack());
-    }
-
-    private void acknowledge(int ack) {
-        outbox.send(OutgoingFrame.answer(new Frame.Ack(ack)));
     }
 }

@@ -2,7 +2,6 @@ package io.cryo.internal.cryo;
 
 import io.cryo.ErrorReceived;
 import io.cryo.Protocol;
-import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
@@ -12,32 +11,23 @@ import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Payload;
-import io.cryo.internal.transport.Utf8;
 import org.jspecify.annotations.Nullable;
 
 /** Acts on the frames of one session's client, one at a time. */
-final class ClientFrameHandler {
+final class ClientFrameHandler extends FrameHandler {
     private final Session session;
-    private final Heartbeat heartbeat;
+
     private final @Nullable SessionStreams streams;
     private final int maxMessageSize;
-
-    private boolean hasData;
-    private int lastData;
-    /** After a resume, until the client gets past the frames that it resends. */
-    private boolean expectingRepeats;
 
     private volatile Frame.@Nullable Ack byeAck;
 
     ClientFrameHandler(Session session, Heartbeat heartbeat, @Nullable SessionStreams streams, int maxMessageSize) {
+        super(session.outbox(), heartbeat, streams);
         this.session = session;
-        this.heartbeat = heartbeat;
+
         this.streams = streams;
         this.maxMessageSize = maxMessageSize;
-    }
-
-    void expectRepeats() {
-        expectingRepeats = hasData;
     }
 
     /** The acknowledgement that the client's goodbye is owed, if it said one. */
@@ -45,22 +35,10 @@ final class ClientFrameHandler {
         return byeAck;
     }
 
-    void onFrame(Frame frame) throws BadFrameException {
-        if (frame instanceof Frame.Data data) {
-            onData(data);
-        } else if (frame instanceof Frame.Ack ack) {
-            if (streams != null) {
-                streams.onAck();
-            }
-            if (!session.outbox().acknowledge(oldest -> AckNumbers.resolve(ack.ack(), oldest)) && streams != null) {
-                streams.onLateAck(ack.ack());
-            }
-        } else if (frame instanceof Frame.OfStream ofStream && streams != null) {
+    @Override
+    protected void onOtherFrame(Frame frame) throws BadFrameException {
+        if (frame instanceof Frame.OfStream ofStream && streams != null) {
             onStreamFrame(streams, ofStream);
-        } else if (frame instanceof Frame.Ping ping) {
-            session.outbox().send(OutgoingFrame.answer(new Frame.Pong(ping.ack())));
-        } else if (frame instanceof Frame.Pong pong) {
-            heartbeat.onPong(pong);
         } else if (frame instanceof Frame.ErrorText error) {
             onError(error);
         } else if (frame instanceof Frame.EndpointInfo info && streams != null) {
@@ -82,25 +60,22 @@ final class ClientFrameHandler {
         }
     }
 
-    private void onData(Frame.Data data) throws BadFrameException {
+    @Override
+    protected void onData(Frame.Data data) throws BadFrameException {
         Payload payload = data.payload();
         if (payload.size() > maxMessageSize) {
             session.close(SessionEnd.tooBig(maxMessageSize));
             return;
         }
-        if (expectingRepeats && !AckNumbers.isAfter(data.ack(), lastData)) {
-            session.outbox().send(acknowledgement(data.ack()));
+        if (skipIfRepeated(data)) {
             return;
         }
-        expectingRepeats = false;
-        hasData = true;
-        lastData = data.ack();
         if (payload.isText()) {
-            String text =
-                    Utf8.decode(payload).orElseThrow(() -> new BadFrameException("a text frame is not valid UTF-8"));
-            session.receive(payload.size(), acknowledgement(data.ack()), () -> session.deliverText(text));
+            String text = textOf(payload);
+            session.receive(payload.size(), OutgoingFrame.ack(data.ack()), () -> session.deliverText(text));
         } else {
-            session.receive(payload.size(), acknowledgement(data.ack()), () -> session.deliverBinary(payload.bytes()));
+            session.receive(
+                    payload.size(), OutgoingFrame.ack(data.ack()), () -> session.deliverBinary(payload.bytes()));
         }
     }
 
@@ -117,7 +92,7 @@ final class ClientFrameHandler {
     }
 
     private void onError(Frame.ErrorText error) {
-        OutgoingMessage acknowledgement = session.protocol() == Protocol.CRYO_2 ? null : acknowledgement(error.ack());
+        OutgoingMessage acknowledgement = session.protocol() == Protocol.CRYO_2 ? null : OutgoingFrame.ack(error.ack());
         boolean isNotice = streams != null && streams.onNotice(error.text());
         session.receive(error.text().length(), acknowledgement, () -> {
             if (!isNotice) {
@@ -132,10 +107,6 @@ final class ClientFrameHandler {
                     "protocol version " + Integer.toUnsignedString(info.version()) + " is not supported");
         }
         target.setPeerHasStreams(info.hasStreams());
-        session.outbox().send(acknowledgement(info.ack()));
-    }
-
-    private static OutgoingMessage acknowledgement(int ack) {
-        return OutgoingFrame.answer(new Frame.Ack(ack));
+        acknowledge(info.ack());
     }
 }

@@ -28,7 +28,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     /** Node clients lose a frame that arrives with the 101, so nothing is sent until the client is seen to listen. */
     private static final Duration LISTENER_WAIT = Duration.ofSeconds(1);
 
-    private final PendingSession arrival;
+    private final PendingSession pending;
 
     /** Orders the steps of the opening, which the reader and a timer both take. No close ever waits for it. */
     private final Object opening = new Object();
@@ -37,40 +37,40 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     private volatile PendingHandshakes.@Nullable Handshake counted;
     private volatile @Nullable CaleHandshake handshake;
     private volatile ConnectionCodec codec;
-    private volatile @Nullable CryoHandler peer;
+    private volatile @Nullable CryoHandler handler;
     private volatile boolean failed;
 
-    private CryoConnection(Link link, PendingSession arrival) {
+    private CryoConnection(Link link, PendingSession pending) {
         super(
                 link,
-                arrival.context().server().timers(),
-                arrival.context().limits().closeTimeout());
-        this.arrival = arrival;
-        codec = new ConnectionCodec(arrival.applicant().codec());
+                pending.context().server().timers(),
+                pending.context().limits().closeTimeout());
+        this.pending = pending;
+        codec = new ConnectionCodec(pending.client().codec());
     }
 
-    static CryoConnection open(Link link, PendingSession arrival) {
-        CryoConnection connection = new CryoConnection(link, arrival);
+    static CryoConnection open(Link link, PendingSession pending) {
+        CryoConnection connection = new CryoConnection(link, pending);
         connection.begin();
         return connection;
     }
 
     private void begin() {
         synchronized (opening) {
-            if (arrival.encrypted()) {
+            if (pending.encrypted()) {
                 beginHandshake();
             } else {
                 joinSession();
             }
             if (!failed) {
                 link().ping();
-                listenerWait = arrival.context().server().timers().after(LISTENER_WAIT, this::onClientListening);
+                listenerWait = pending.context().server().timers().after(LISTENER_WAIT, this::onClientListening);
             }
         }
     }
 
     private void beginHandshake() {
-        Authenticator authenticator = arrival.context().server().authenticator();
+        Authenticator authenticator = pending.context().server().authenticator();
         counted = authenticator
                 .handshakes()
                 .begin(
@@ -80,16 +80,16 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         if (counted == null) {
             refuse(RefusalReason.TOO_MANY_HANDSHAKES);
         } else {
-            handshake = new CaleHandshake(arrival.context().cale() == CryoContext.CaleMode.REQUIRED);
+            handshake = new CaleHandshake(pending.context().cale() == CryoContext.CaleMode.REQUIRED);
         }
     }
 
     private void joinSession() {
-        peer = arrival.join(this, this::refuse).orElse(null);
+        handler = pending.join(this, this::refuse).orElse(null);
     }
 
     private void refuse(RefusalReason refusal) {
-        arrival.context().server().authenticator().count(refusal, arrival.request());
+        pending.context().server().authenticator().count(refusal, pending.request());
         int code = refusal.isRetryable() ? CloseCode.SERVER_FAULT : CloseCode.CLIENT_FAULT;
         fail(new SessionEnd(SessionEnd.Cause.SERVER_FAULT, code, refusal.message()));
     }
@@ -101,10 +101,10 @@ final class CryoConnection extends LinkWriter implements FrameListener {
                 return;
             }
             wait.cancel();
-            CaleHandshake pending = handshake;
-            CryoHandler joined = peer;
-            if (pending != null) {
-                writeFrames(List.of(pending.hello()));
+            CaleHandshake running = handshake;
+            CryoHandler joined = handler;
+            if (running != null) {
+                writeFrames(List.of(running.hello()));
             } else if (joined != null) {
                 writeFrames(joined.openingFrames());
                 joined.startWriting(this);
@@ -159,7 +159,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
 
     @Override
     public void onPartial(int heldBytes) {
-        CryoHandler joined = peer;
+        CryoHandler joined = handler;
         if (joined != null) {
             joined.onPartial(this, heldBytes);
         } else if (heldBytes > CaleHandshake.MAX_EARLY_BYTES + FrameCodec.MAX_OVERHEAD) {
@@ -180,15 +180,15 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         if (failed) {
             return;
         }
-        CaleHandshake pending = handshake;
-        CryoHandler joined = peer;
+        CaleHandshake running = handshake;
+        CryoHandler joined = handler;
         if (!(received instanceof ReceivedFrame.Parsed parsed)) {
             failOnBadFrame(((ReceivedFrame.Malformed) received).reason());
             return;
         }
         try {
-            if (pending != null) {
-                continueHandshake(pending, parsed.frame());
+            if (running != null) {
+                continueHandshake(running, parsed.frame());
             } else if (joined != null) {
                 joined.onFrame(this, parsed.frame(), parsed.size());
             }
@@ -201,8 +201,8 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         fail(handshake != null ? handshakeFailure(reason) : SessionEnd.badInput(reason));
     }
 
-    private void continueHandshake(CaleHandshake pending, Frame frame) throws BadFrameException {
-        Optional<CaleCipher> agreed = pending.onFrame(frame, reply -> writeFrames(List.of(reply)));
+    private void continueHandshake(CaleHandshake running, Frame frame) throws BadFrameException {
+        Optional<CaleCipher> agreed = running.onFrame(frame, reply -> writeFrames(List.of(reply)));
         if (agreed.isEmpty() || !endHandshake()) {
             return;
         }
@@ -210,10 +210,10 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         codec = plain.secured(agreed.get());
         handshake = null;
         joinSession();
-        CryoHandler joined = peer;
+        CryoHandler joined = handler;
         if (joined != null) {
             joined.startWriting(this);
-            for (Frame early : pending.earlyFrames()) {
+            for (Frame early : running.earlyFrames()) {
                 joined.onFrame(this, early, plain.sizeOf(early));
             }
             // The link may have ended while there was no session to tell.
@@ -224,45 +224,45 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     }
 
     private boolean endHandshake() {
-        PendingHandshakes.Handshake running = counted;
-        return running != null && running.end();
+        PendingHandshakes.Handshake started = counted;
+        return started != null && started.end();
     }
 
     private static SessionEnd handshakeFailure(String reason) {
         return new SessionEnd(SessionEnd.Cause.BAD_INPUT, CloseCode.CALE_FAILURE, reason);
     }
 
-    private void fail(SessionEnd closure) {
+    private void fail(SessionEnd end) {
         failed = true;
-        CryoHandler joined = peer;
+        CryoHandler joined = handler;
         if (joined != null) {
-            joined.onBadInput(this, closure);
+            joined.onBadInput(this, end);
         } else {
-            if (closure.cause() != SessionEnd.Cause.SERVER_FAULT) {
+            if (end.cause() != SessionEnd.Cause.SERVER_FAULT) {
                 String reason =
-                        "its handshake ended with " + closure.reason() + "; see cryo.cale and cryo.handshake-timeout";
-                arrival.context().server().authenticator().logRefusal("handshake", arrival.request(), reason);
+                        "its handshake ended with " + end.reason() + "; see cryo.cale and cryo.handshake-timeout";
+                pending.context().server().authenticator().logRefusal("handshake", pending.request(), reason);
             }
-            endWithoutSession(closure);
-            hangUp(null, closure.code(), closure.reason());
+            endWithoutSession(end);
+            hangUp(null, end.code(), end.reason());
         }
     }
 
     @Override
-    protected void onLinkEnded(SessionEnd closure) {
+    protected void onLinkEnded(SessionEnd end) {
         failed = true;
-        CryoHandler joined = peer;
+        CryoHandler joined = handler;
         if (joined != null) {
-            joined.onLinkEnded(this, closure);
+            joined.onLinkEnded(this, end);
         } else {
-            endWithoutSession(closure);
+            endWithoutSession(end);
         }
     }
 
-    private void endWithoutSession(SessionEnd closure) {
+    private void endWithoutSession(SessionEnd end) {
         endHandshake();
-        if (codec.isSecured() || CryoHandler.isFinal(closure)) {
-            arrival.context().endedSids().add(arrival.applicant().sid());
+        if (codec.isSecured() || CryoHandler.isFinal(end)) {
+            pending.context().endedSids().add(pending.client().sid());
         }
     }
 
@@ -272,7 +272,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         return codec.encode(OutgoingFrame.frameOf(message));
     }
 
-    void close(@Nullable Frame farewell, SessionEnd closure) {
-        hangUp(farewell == null ? null : codec.dialect().encode(farewell), closure.code(), closure.reason());
+    void close(@Nullable Frame farewell, SessionEnd end) {
+        hangUp(farewell == null ? null : codec.dialect().encode(farewell), end.code(), end.reason());
     }
 }

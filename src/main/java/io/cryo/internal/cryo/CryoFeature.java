@@ -1,6 +1,7 @@
 package io.cryo.internal.cryo;
 
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.cryo.frame.Notices;
 import io.cryo.internal.cryo.stream.StreamContext;
 import io.cryo.internal.feature.Feature;
 import io.cryo.internal.feature.ServerContext;
@@ -23,6 +24,7 @@ public final class CryoFeature implements Feature {
                 settings.durationOrZero("cryo.resume.window", Duration.ZERO),
                 streams,
                 new EndedSids(server.timers()));
+        server.sessions().reserveErrorPrefixes(Notices.PREFIXES);
         server.routes().addWebSocket(server.cryoPath(), new RefusalByClose(server, new CryoRoute(context)));
     }
 }

@@ -2,25 +2,19 @@ package io.cryo.internal.cryo;
 
 import io.cryo.Protocol;
 import io.cryo.StreamReceived;
-import io.cryo.StreamSender;
 import io.cryo.internal.cryo.frame.AckNumbers;
 import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
-import io.cryo.internal.cryo.frame.LiteralText;
 import io.cryo.internal.cryo.frame.Notices;
-import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.cryo.stream.SessionStreams;
 import io.cryo.internal.cryo.stream.StreamReader;
+import io.cryo.internal.session.PlainMessaging;
 import io.cryo.internal.session.ProtocolHandler;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.SessionSettings;
-import io.cryo.internal.session.outbox.OutgoingMessage;
-import io.cryo.internal.session.outbox.QueuePolicy;
-import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Link;
-import io.cryo.internal.transport.Payload;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -31,25 +25,26 @@ import org.jspecify.annotations.Nullable;
 /** The Cryo side of one session, which may outlive its connection and go on over another. */
 final class CryoHandler implements ProtocolHandler {
     /** How a link ends that nobody meant to end. Existing clients send 4002 after a socket error. */
-    private static final Set<Integer> ACCIDENTS =
+    private static final Set<Integer> RESUMABLE_CODES =
             Set.of(CloseCode.LOST, CloseCode.INTERNAL_ERROR, CloseCode.SERVER_FAULT);
     /** How the two sides find out that only one of them uses CALE. */
-    private static final Set<Integer> CALE_FAULTS =
+    private static final Set<Integer> CALE_ERROR_CODES =
             Set.of(CloseCode.PROTOCOL_ERROR, CloseCode.CALE_MISMATCH, CloseCode.CALE_FAILURE);
 
     private final Session session;
     private final CryoContext context;
-    private final ClientParameters applicant;
+    private final ClientParameters client;
     private final boolean encrypted;
     private final boolean resumable;
     /** Tells this session from an earlier one under the same id. It is no secret. */
     private final long instance = ThreadLocalRandom.current().nextLong();
 
     private final Heartbeat heartbeat;
-    private final DialectCheck dialect;
+    private final DialectCheck dialectCheck;
     private final @Nullable SessionStreams streams;
+    private final CryoMessaging messaging;
     /** Its lock keeps an old connection's last frames apart from a new one's first. No close ever waits for it. */
-    private final ClientFrameHandler inbound;
+    private final ClientFrameHandler frames;
 
     // Written under this lock.
     /** Null while the session waits to be resumed, and after its end. */
@@ -59,22 +54,29 @@ final class CryoHandler implements ProtocolHandler {
     private long resumeDeadline;
     private boolean ended;
 
-    CryoHandler(Session session, PendingSession arrival, CryoConnection connection) {
+    CryoHandler(Session session, PendingSession pending, CryoConnection connection) {
         this.session = session;
         this.connection = connection;
-        context = arrival.context();
-        applicant = arrival.applicant();
-        encrypted = arrival.encrypted();
+        context = pending.context();
+        client = pending.client();
+        encrypted = pending.encrypted();
         resumable = !encrypted && !context.resumeWindow().isZero();
         SessionSettings limits = context.limits();
-        boolean camp = applicant.protocol() == Protocol.CAMP;
+        boolean camp = client.protocol() == Protocol.CAMP;
         heartbeat = new Heartbeat(session.outbox(), session.readWindow(), limits.keepAliveInterval(), camp, now());
-        streams = applicant.isCryo2()
+        streams = client.isCryo2()
                 ? null
-                : new SessionStreams(context.streams(), camp, session.outbox(), session.readWindow(), this::announce);
-        dialect = new DialectCheck(applicant, arrival.request(), streams);
-        inbound = new ClientFrameHandler(session, heartbeat, streams, limits.maxMessageSize());
-        if (encrypted || !applicant.isCryo2()) {
+                : new SessionStreams(
+                        context.streams(),
+                        camp,
+                        session.outbox(),
+                        session.readWindow(),
+                        this::onStream,
+                        session::tickAt);
+        messaging = new CryoMessaging(client, resumable, heartbeat, streams);
+        dialectCheck = new DialectCheck(client, pending.request(), streams);
+        frames = new ClientFrameHandler(session, heartbeat, streams, limits.maxMessageSize());
+        if (encrypted || !client.isCryo2()) {
             session.outbox().skipNumber();
         }
         if (resumable) {
@@ -91,7 +93,7 @@ final class CryoHandler implements ProtocolHandler {
         return context.server().timers().nanos();
     }
 
-    private void announce(StreamReader stream) {
+    private void onStream(StreamReader stream) {
         session.receive(stream.name().length(), null, () -> {
             session.fire(new StreamReceived(session, stream));
             stream.cancelUnlessTaken();
@@ -100,18 +102,18 @@ final class CryoHandler implements ProtocolHandler {
 
     /** What a plain connection sends ahead of the outbox. */
     List<Frame> openingFrames() {
-        List<Frame> frames = new ArrayList<>(2);
-        if (!applicant.clientId().isEmpty()) {
-            frames.add(new Frame.ErrorText(AckNumbers.NONE, Notices.session(Long.toHexString(instance))));
+        List<Frame> opening = new ArrayList<>(2);
+        if (!client.clientId().isEmpty()) {
+            opening.add(new Frame.ErrorText(AckNumbers.NONE, Notices.session(Long.toHexString(instance))));
         }
-        if (!applicant.isCryo2()) {
-            frames.add(Frame.EndpointInfo.OURS);
+        if (!client.isCryo2()) {
+            opening.add(Frame.EndpointInfo.OURS);
         }
-        return frames;
+        return opening;
     }
 
     void startWriting(CryoConnection ready) {
-        synchronized (inbound) {
+        synchronized (frames) {
             if (connection == ready) {
                 session.outbox().attach(ready);
                 if (streams != null) {
@@ -122,16 +124,16 @@ final class CryoHandler implements ProtocolHandler {
     }
 
     void onFrame(CryoConnection from, Frame frame, int wireBytes) throws BadFrameException {
-        synchronized (inbound) {
+        synchronized (frames) {
             if (connection == from) {
                 heartbeat.heard();
                 session.countBytesIn(wireBytes);
-                Optional<SessionEnd> otherDialect = dialect.inspect(frame);
+                Optional<SessionEnd> otherDialect = dialectCheck.inspect(frame);
                 if (otherDialect.isPresent()) {
                     session.close(otherDialect.get());
                     return;
                 }
-                inbound.onFrame(frame);
+                frames.onFrame(frame);
             }
         }
     }
@@ -143,46 +145,47 @@ final class CryoHandler implements ProtocolHandler {
         }
     }
 
-    void onBadInput(CryoConnection from, SessionEnd closure) {
+    void onBadInput(CryoConnection from, SessionEnd end) {
         if (connection == from) {
-            session.close(dialect.explain(closure));
+            session.close(dialectCheck.explain(end));
         }
     }
 
-    void onLinkEnded(CryoConnection from, SessionEnd closure) {
-        if (connection == from && !(ACCIDENTS.contains(closure.code()) && suspend(from, closure))) {
-            session.close(closure);
+    void onLinkEnded(CryoConnection from, SessionEnd end) {
+        if (connection == from && !(RESUMABLE_CODES.contains(end.code()) && suspend(from, end))) {
+            session.close(end);
         }
     }
 
     @Override
     public void onWriteStalled(Session stalled) {
-        giveUpLink(SessionEnd.WRITE_STALLED);
+        suspendOrClose(SessionEnd.WRITE_STALLED);
     }
 
-    private void giveUpLink(SessionEnd closure) {
+    private void suspendOrClose(SessionEnd end) {
         CryoConnection current = connection;
-        if (current != null && !suspend(current, closure)) {
-            session.close(closure);
+        if (current != null && !suspend(current, end)) {
+            session.close(end);
         }
     }
 
     /** Lets go of the connection but not of the session, and says whether the session can go on like that. */
-    private boolean suspend(CryoConnection lost, SessionEnd closure) {
+    private boolean suspend(CryoConnection lost, SessionEnd end) {
         if (!resumable || !session.isOpen()) {
             return false;
         }
-        synchronized (inbound) {
+        synchronized (frames) {
             synchronized (this) {
                 if (connection != lost) {
                     return true;
                 }
-                lostBy = closure;
+                lostBy = end;
                 resumeDeadline = now() + context.resumeWindow().toNanos();
                 connection = null;
             }
-            release(lost, closure);
+            closeConnection(lost, end);
         }
+        session.tickSoon();
         return true;
     }
 
@@ -190,11 +193,11 @@ final class CryoHandler implements ProtocolHandler {
     boolean resume(ClientParameters returning, CryoConnection fresh) {
         if (!resumable
                 || session.outbox().hasGivenUpOnMessage()
-                || returning.protocol() != applicant.protocol()
-                || !returning.clientId().equals(applicant.clientId())) {
+                || returning.protocol() != client.protocol()
+                || !returning.clientId().equals(client.clientId())) {
             return false;
         }
-        synchronized (inbound) {
+        synchronized (frames) {
             CryoConnection former;
             synchronized (this) {
                 if (ended) {
@@ -205,23 +208,24 @@ final class CryoHandler implements ProtocolHandler {
                 connection = fresh;
             }
             if (former != null) {
-                release(former, SessionEnd.REPLACED);
+                closeConnection(former, SessionEnd.REPLACED);
             }
             // Only our own clients resend. Another's low number is a new client object's, and must be delivered.
-            if (!applicant.clientId().isEmpty()) {
-                inbound.expectRepeats();
+            if (!client.clientId().isEmpty()) {
+                frames.onNewLink(true);
             }
         }
+        session.tickSoon();
         return true;
     }
 
-    private void release(CryoConnection old, SessionEnd closure) {
+    private void closeConnection(CryoConnection old, SessionEnd end) {
         session.holdPartial(0);
         if (streams != null) {
             streams.linkLost();
         }
         session.outbox().detach(old);
-        old.close(null, closure);
+        old.close(null, end);
     }
 
     @Override
@@ -232,17 +236,30 @@ final class CryoHandler implements ProtocolHandler {
         CryoConnection current = connection;
         if (current == null) {
             resumeOverdue(now).ifPresent(session::close);
-        } else if (streams != null && dialect.isDoubtful()) {
+            return;
+        }
+        if (streams != null && dialectCheck.isDoubtful()) {
             if (heartbeat.isDue(now) || streams.hasWaiting()) {
-                dialect.probe(current, now);
+                dialectCheck.probe(current, now);
             }
         } else if (!heartbeat.tick(now)) {
-            giveUpLink(SessionEnd.SILENT);
+            suspendOrClose(SessionEnd.SILENT);
         }
+        session.tickAt(heartbeat.dueAt());
     }
 
+    @Override
+    public boolean requestsTicks() {
+        return true;
+    }
+
+    /** For a session without a connection: returns why it ends, if its client can no longer resume it. */
     private synchronized Optional<SessionEnd> resumeOverdue(long now) {
-        if (connection != null || ended || (session.isOpen() && now - resumeDeadline < 0)) {
+        if (connection != null || ended) {
+            return Optional.empty();
+        }
+        if (session.isOpen() && now - resumeDeadline < 0) {
+            session.tickAt(resumeDeadline);
             return Optional.empty();
         }
         ended = true;
@@ -250,39 +267,39 @@ final class CryoHandler implements ProtocolHandler {
     }
 
     @Override
-    public void onEnd(SessionEnd closure) {
+    public void onEnd(SessionEnd end) {
         CryoConnection last;
         synchronized (this) {
             ended = true;
             last = connection;
             connection = null;
         }
-        if (encrypted || isFinal(closure)) {
-            context.endedSids().add(applicant.sid());
+        if (encrypted || isFinal(end)) {
+            context.endedSids().add(client.sid());
         }
         if (streams != null) {
             streams.close();
         }
         if (last != null) {
-            last.close(farewell(closure), closure);
+            last.close(farewell(end), end);
         }
     }
 
     /** Clients answer a goodbye with 4000 and stay away, so it is said only where that is meant. */
-    private @Nullable Frame farewell(SessionEnd closure) {
-        if (inbound.byeAck() != null) {
-            return inbound.byeAck();
+    private @Nullable Frame farewell(SessionEnd end) {
+        if (frames.byeAck() != null) {
+            return frames.byeAck();
         }
-        return applicant.isCryo2() || closure.code() != CloseCode.GOODBYE
+        return client.isCryo2() || end.code() != CloseCode.GOODBYE
                 ? null
-                : new Frame.Bye(AckNumbers.NONE, closure.reason());
+                : new Frame.Bye(AckNumbers.NONE, end.reason());
     }
 
     /** Whether a client that came back after this would only loop, or undo a deliberate close. */
-    static boolean isFinal(SessionEnd closure) {
-        return closure.cause() == SessionEnd.Cause.APPLICATION
-                || (closure.cause() == SessionEnd.Cause.CLIENT && closure.code() == CloseCode.GOODBYE)
-                || CALE_FAULTS.contains(closure.code());
+    static boolean isFinal(SessionEnd end) {
+        return end.cause() == SessionEnd.Cause.APPLICATION
+                || (end.cause() == SessionEnd.Cause.CLIENT && end.code() == CloseCode.GOODBYE)
+                || CALE_ERROR_CODES.contains(end.code());
     }
 
     @Override
@@ -291,40 +308,13 @@ final class CryoHandler implements ProtocolHandler {
     }
 
     @Override
-    public Optional<String> clientId() {
-        return Optional.of(applicant.clientId()).filter(id -> !id.isEmpty());
-    }
-
-    @Override
     public boolean isEncrypted() {
         return encrypted;
     }
 
     @Override
-    public Optional<OutgoingMessage> message(QueuePolicy lane, Payload payload) {
-        return Optional.of(OutgoingFrame.data(lane, payload));
-    }
-
-    @Override
-    public Payload literal(Payload payload) {
-        return applicant.clientId().isEmpty() ? payload : LiteralText.escape(payload);
-    }
-
-    @Override
-    public Optional<OutgoingMessage> error(QueuePolicy lane, String text) {
-        OutgoingMessage error = OutgoingFrame.error(lane, text);
-        return Optional.of(resumable ? error.impliedByLaterAck() : error);
-    }
-
-    @Override
-    public boolean ping(SendCallback receipt) {
-        heartbeat.ping(receipt);
-        return true;
-    }
-
-    @Override
-    public Optional<StreamSender> streams() {
-        return Optional.ofNullable(streams);
+    public Optional<PlainMessaging> plainMessaging() {
+        return Optional.of(messaging);
     }
 
     @Override

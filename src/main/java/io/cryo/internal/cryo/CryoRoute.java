@@ -30,28 +30,28 @@ final class CryoRoute implements WebSocketRoute {
     @Override
     public CompletionStage<Upgrade> admit(Request request) {
         Optional<String> token = BearerToken.of(request).or(() -> BearerToken.inSubprotocols(request));
-        Optional<ClientParameters> applicant = ClientParameters.of(request);
-        if (applicant.isEmpty()) {
+        Optional<ClientParameters> client = ClientParameters.of(request);
+        if (client.isEmpty()) {
             return CompletableFuture.completedFuture(refuse(
                     token.isEmpty() && request.login().isEmpty() ? RefusalReason.NO_TOKEN : RefusalReason.BAD_SID,
                     request));
         }
         return authenticator
                 .check(request, token)
-                .thenApply(verdict -> verdict instanceof AuthResult.Admitted admitted
-                        ? decide(request, applicant.get(), admitted)
+                .thenApply(result -> result instanceof AuthResult.Admitted admitted
+                        ? decide(request, client.get(), admitted)
                         : new Upgrade.Refused(
-                                ((AuthResult.Refused) verdict).refusal().response()));
+                                ((AuthResult.Refused) result).refusal().response()));
     }
 
-    private Upgrade decide(Request request, ClientParameters applicant, AuthResult.Admitted admitted) {
-        boolean encrypted = applicant.asksForCale() || context.cale() == CryoContext.CaleMode.REQUIRED;
-        if (encrypted && (context.cale() == CryoContext.CaleMode.OFF || !applicant.isCryo2())) {
+    private Upgrade decide(Request request, ClientParameters client, AuthResult.Admitted admitted) {
+        boolean encrypted = client.asksForCale() || context.cale() == CryoContext.CaleMode.REQUIRED;
+        if (encrypted && (context.cale() == CryoContext.CaleMode.OFF || !client.isCryo2())) {
             return refuse(RefusalReason.CALE_MISMATCH, request);
         }
-        PendingSession arrival =
-                new PendingSession(context, authenticator.origins().vetted(request), applicant, admitted, encrypted);
-        Optional<RefusalReason> refusal = arrival.refusal();
+        PendingSession pending =
+                new PendingSession(context, authenticator.origins().vetted(request), client, admitted, encrypted);
+        Optional<RefusalReason> refusal = pending.refusal();
         if (refusal.isPresent()) {
             return refuse(refusal.get(), request);
         }
@@ -63,7 +63,7 @@ final class CryoRoute implements WebSocketRoute {
                         .findFirst()
                         .orElse(null),
                 maxPayload + FrameCodec.MAX_OVERHEAD,
-                link -> CryoConnection.open(link, arrival));
+                link -> CryoConnection.open(link, pending));
     }
 
     private Upgrade refuse(RefusalReason refusal, Request request) {

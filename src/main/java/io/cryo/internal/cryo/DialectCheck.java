@@ -42,7 +42,7 @@ final class DialectCheck {
         SETTLED
     }
 
-    private final ClientParameters applicant;
+    private final ClientParameters client;
     private final boolean isForeignCryo3;
     private final @Nullable SessionStreams streams;
 
@@ -50,11 +50,11 @@ final class DialectCheck {
     private volatile State state;
     private long deadline;
 
-    DialectCheck(ClientParameters applicant, Request request, @Nullable SessionStreams streams) {
+    DialectCheck(ClientParameters client, Request request, @Nullable SessionStreams streams) {
         this.streams = streams;
-        this.applicant = applicant;
+        this.client = client;
         isForeignCryo3 =
-                applicant.protocol() == Protocol.CRYO_3 && applicant.clientId().isEmpty();
+                client.protocol() == Protocol.CRYO_3 && client.clientId().isEmpty();
         boolean likeWs = request.header("User-Agent").isEmpty()
                 && request.header("Origin").isEmpty()
                 && request.header("Sec-WebSocket-Extensions").isPresent();
@@ -75,7 +75,7 @@ final class DialectCheck {
         if (!(frame instanceof Frame.StreamStart start ? hasCampFields(start) : showsCamp(frame))) {
             return Optional.empty();
         }
-        LOG.warn("Closed session " + applicant.sid() + ", which connected as Cryo 3 but speaks CAMP: " + REMEDY);
+        LOG.warn("Closed session " + client.sid() + ", which connected as Cryo 3 but speaks CAMP: " + REMEDY);
         return Optional.of(SessionEnd.badInput("connected as Cryo 3 but speaks CAMP; " + REMEDY));
     }
 
@@ -124,7 +124,7 @@ final class DialectCheck {
     }
 
     private WireMessage fetch(int ack, boolean camp) {
-        return new Cryo3Codec(Long.parseUnsignedLong(applicant.sid()), camp)
+        return new Cryo3Codec(Long.parseUnsignedLong(client.sid()), camp)
                 .encode(new Frame.StreamFetch(ack, NO_SUCH_STREAM, 0, 0));
     }
 

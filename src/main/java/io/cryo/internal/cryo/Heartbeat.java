@@ -47,6 +47,11 @@ public final class Heartbeat {
         dueAt = now + intervalNanos;
     }
 
+    /** When the next ping is due. */
+    long dueAt() {
+        return dueAt;
+    }
+
     public boolean isDue(long now) {
         return now - dueAt >= 0;
     }
@@ -78,24 +83,24 @@ public final class Heartbeat {
         return true;
     }
 
-    public void ping(SendCallback receipt) {
-        send(newPing(), receipt);
+    public void ping(SendCallback callback) {
+        send(newPing(), callback);
     }
 
     private static OutgoingMessage newPing() {
         return OutgoingFrame.numbered(QueuePolicy.CONTROL, Frame.Ping::new);
     }
 
-    private void send(OutgoingMessage ping, SendCallback receipt) {
+    private void send(OutgoingMessage ping, SendCallback callback) {
         Deque<OutgoingMessage> inOrder = unanswered;
         if (inOrder == null) {
-            ping.reportingTo(receipt);
+            ping.reportingTo(callback);
         } else {
             ping.reportingTo(delivery -> {
                 synchronized (inOrder) {
                     inOrder.remove(ping);
                 }
-                receipt.ended(delivery);
+                callback.ended(delivery);
             });
             synchronized (inOrder) {
                 inOrder.add(ping);

@@ -13,7 +13,7 @@ import java.util.function.Consumer;
 record PendingSession(
         CryoContext context,
         Request request,
-        ClientParameters applicant,
+        ClientParameters client,
         AuthResult.Admitted admitted,
         boolean encrypted) {
     private SessionRegistry sessions() {
@@ -25,10 +25,10 @@ record PendingSession(
         if (!sessions().isAccepting()) {
             return Optional.of(RefusalReason.SHUTTING_DOWN);
         }
-        if (context.endedSids().contains(applicant.sid())) {
+        if (context.endedSids().contains(client.sid())) {
             return Optional.of(RefusalReason.SID_ENDED);
         }
-        Optional<Session> holder = sessions().find(applicant.sid());
+        Optional<Session> holder = sessions().find(client.sid());
         if (holder.isPresent()) {
             return mayTakeOver(holder.get()) ? Optional.empty() : Optional.of(RefusalReason.SID_IN_USE);
         }
@@ -41,25 +41,25 @@ record PendingSession(
                 && holder.isOpen()
                 && !encrypted
                 && !holder.isEncrypted()
-                && holder.holds(admitted.credential())
+                && holder.hasCredential(admitted.credential())
                 && holder.identity().name().equals(admitted.identity().name());
     }
 
     /** Gives the connection its session, or says why not: things may have changed since the upgrade was accepted. */
     Optional<CryoHandler> join(CryoConnection connection, Consumer<RefusalReason> refused) {
-        Optional<Session> former = sessions().find(applicant.sid()).filter(this::mayTakeOver);
+        Optional<Session> former = sessions().find(client.sid()).filter(this::mayTakeOver);
         if (former.isPresent() && sessions().isAccepting()) {
-            CryoHandler peer = (CryoHandler) former.get().peer();
-            if (peer.resume(applicant, connection)) {
+            CryoHandler handler = (CryoHandler) former.get().peer();
+            if (handler.resume(client, connection)) {
                 former.get().reauthenticate(admitted);
-                return Optional.of(peer);
+                return Optional.of(handler);
             }
             former.get().close(SessionEnd.REPLACED);
         }
         return sessions()
                 .open(
-                        applicant.sid(),
-                        applicant.protocol(),
+                        client.sid(),
+                        client.protocol(),
                         request,
                         admitted,
                         session -> new CryoHandler(session, this, connection),

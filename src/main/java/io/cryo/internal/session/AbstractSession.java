@@ -4,6 +4,7 @@ import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.StreamSender;
 import io.cryo.internal.session.outbox.Outbox;
+import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
@@ -11,7 +12,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -23,15 +23,49 @@ import org.jspecify.annotations.Nullable;
 
 /** The application's ways to send, expressed in a {@link Session}'s few. */
 abstract class AbstractSession implements CryoSession {
-    private static final List<String> NOTICE_PREFIXES = List.of("session:", "stream_aborted:", "topic_gap:", "cryo.");
-
-    abstract ProtocolHandler peer();
-
     abstract Outbox outbox();
 
     abstract SessionContext context();
 
-    abstract void send(QueuePolicy lane, Payload payload, @Nullable Object dedupeKey, @Nullable SendCallback receipt);
+    /** How to send messages outside any channel; empty if the session's protocol has none. */
+    public abstract Optional<PlainMessaging> plainMessaging();
+
+    /** Runs application code on this thread with the request and session scopes active, and as the logged-in user. */
+    public abstract void runInScope(Runnable task);
+
+    /**
+     * Sends an application's message outside any channel. The message passes the extensions, which are application
+     * code, so call this from a worker or an application's thread. A protocol's own frames go straight to the outbox.
+     */
+    public final void send(
+            QueuePolicy policy, Payload payload, @Nullable Object dedupeKey, @Nullable SendCallback callback) {
+        send(policy, payload, true, dedupeKey, callback);
+    }
+
+    /** Sends a reply or notification of the server itself. It is not escaped, since the client is meant to act on it. */
+    public final void sendOwn(QueuePolicy policy, Payload payload, @Nullable SendCallback callback) {
+        send(policy, payload, false, null, callback);
+    }
+
+    private void send(
+            QueuePolicy policy,
+            Payload payload,
+            boolean escape,
+            @Nullable Object dedupeKey,
+            @Nullable SendCallback callback) {
+        PlainMessaging plain = plainMessaging().orElse(null);
+        if (plain == null) {
+            if (callback != null) {
+                callback.ended(Delivery.FILTERED);
+            }
+            return;
+        }
+        Payload passed = context().extensions().beforeSend(this, payload, callback);
+        if (passed != null) {
+            OutgoingMessage message = plain.message(policy, escape ? plain.escape(passed) : passed);
+            outbox().send(message.keyed(dedupeKey).reportingTo(callback));
+        }
+    }
 
     @Override
     public final CompletionStage<Delivery> sendText(String text) {
@@ -55,28 +89,24 @@ abstract class AbstractSession implements CryoSession {
 
     private CompletionStage<Delivery> sendData(Payload payload, @Nullable String dedupeKey) {
         context().settings().requireLegalSize(payload);
-        return staged(receipt -> send(QueuePolicy.DATA, payload, dedupeKey, receipt));
+        return staged(callback -> send(QueuePolicy.DATA, payload, dedupeKey, callback));
     }
 
     @Override
     public final CompletionStage<Delivery> sendError(String message) {
-        if (NOTICE_PREFIXES.stream().anyMatch(message::startsWith)) {
-            throw new IllegalArgumentException(
-                    "Clients would take this error for a notice: " + NOTICE_PREFIXES + " are reserved");
-        }
+        context().registry().requireUnreservedError(message);
         context().settings().requireLegalSize(Payload.text(message));
-        return staged(receipt -> peer().error(QueuePolicy.RELIABLE, message)
+        return staged(callback -> plainMessaging()
                 .ifPresentOrElse(
-                        error -> outbox().send(error.reportingTo(receipt)), () -> receipt.ended(Delivery.FILTERED)));
+                        plain -> outbox().send(plain.error(QueuePolicy.RELIABLE, message)
+                                .reportingTo(callback)),
+                        () -> callback.ended(Delivery.FILTERED)));
     }
 
     @Override
     public final CompletionStage<Delivery> ping() {
-        return staged(receipt -> {
-            if (!peer().ping(receipt)) {
-                receipt.ended(Delivery.FILTERED);
-            }
-        });
+        return staged(callback -> plainMessaging()
+                .ifPresentOrElse(plain -> plain.ping(callback), () -> callback.ended(Delivery.FILTERED)));
     }
 
     private CompletionStage<Delivery> staged(Consumer<SendCallback> send) {
@@ -84,13 +114,13 @@ abstract class AbstractSession implements CryoSession {
             return CompletableFuture.completedFuture(Delivery.CLOSED);
         }
         DeliveryStage stage = new DeliveryStage(context().completions());
-        send.accept(stage.receipt());
+        send.accept(stage);
         return stage;
     }
 
     @Override
     public final CompletionStage<Delivery> sendStream(String name, InputStream source) {
-        Optional<StreamSender> streams = peer().streams();
+        Optional<StreamSender> streams = plainMessaging().flatMap(PlainMessaging::streams);
         if (streams.isPresent()) {
             return streams.get().sendStream(name, source);
         }
@@ -118,7 +148,7 @@ abstract class AbstractSession implements CryoSession {
     }
 
     private CompletionStage<Delivery> streaming(Function<StreamSender, CompletionStage<Delivery>> send) {
-        return peer().streams().map(send).orElseGet(this::noStreams);
+        return plainMessaging().flatMap(PlainMessaging::streams).map(send).orElseGet(this::noStreams);
     }
 
     private CompletionStage<Delivery> noStreams() {

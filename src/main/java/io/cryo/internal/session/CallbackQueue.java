@@ -57,6 +57,7 @@ public final class CallbackQueue {
 
     private boolean add(Runnable callback, @Nullable OutgoingMessage acknowledgement, boolean isLast) {
         boolean start;
+        Runnable scheduleWrite = null;
         synchronized (this) {
             if (closed) {
                 return false;
@@ -64,7 +65,7 @@ public final class CallbackQueue {
             closed = isLast;
             // Under one lock, so that whatever is acknowledged is delivered, and acknowledged ahead of its reply.
             if (acknowledgement != null) {
-                outbox.enqueue(acknowledgement);
+                scheduleWrite = outbox.enqueue(acknowledgement);
             }
             start = serial.enqueue(callback);
         }
@@ -72,8 +73,8 @@ public final class CallbackQueue {
             serial.start(callback);
         }
         // The write is scheduled behind the callback, so a prompt reply leaves together with the acknowledgement.
-        if (acknowledgement != null) {
-            outbox.settle();
+        if (scheduleWrite != null) {
+            scheduleWrite.run();
         }
         return true;
     }

@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
  * The stage of one send. The application's actions on it may block, so it is completed on a worker; but most sends get
  * none, and need no task. Every way to add an action to a {@code CompletionStage} passes one of the two overrides first.
  */
-final class DeliveryStage extends CompletableFuture<Delivery> {
+final class DeliveryStage extends CompletableFuture<Delivery> implements SendCallback {
     private final Executor completions;
     /** Guarded by this. */
     private boolean watched;
@@ -18,12 +18,11 @@ final class DeliveryStage extends CompletableFuture<Delivery> {
         this.completions = completions;
     }
 
-    SendCallback receipt() {
-        return delivery -> {
-            if (!completeUnwatched(delivery)) {
-                SendCallback.completing(this, completions).ended(delivery);
-            }
-        };
+    @Override
+    public void ended(Delivery delivery) {
+        if (!completeUnwatched(delivery)) {
+            completions.execute(() -> complete(delivery));
+        }
     }
 
     private synchronized boolean completeUnwatched(Delivery delivery) {

@@ -4,6 +4,8 @@ import io.cryo.Box;
 import io.cryo.CryoExtension;
 import io.cryo.CryoServer;
 import io.cryo.CryoSession;
+import io.cryo.Delivery;
+import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.util.Log;
 import java.util.Comparator;
@@ -13,7 +15,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The registered extensions, and the chain that a message runs through. */
 public final class ExtensionChain {
@@ -22,22 +28,81 @@ public final class ExtensionChain {
 
     private static final Log LOG = Log.of(ExtensionChain.class);
 
-    private record Entry(String name, long priority, CryoExtension extension, boolean hooksSending) {}
+    private record Entry(String name, long priority, CryoExtension extension, Set<String> hooks) {}
 
+    /** The signature of the four message hooks of {@link CryoExtension}. */
     @FunctionalInterface
-    private interface Hook<T> {
+    private interface HookMethod<T> {
         boolean call(CryoExtension extension, CryoSession session, Box<T> message);
     }
 
-    /** Also holds the names whose register hook is still running. */
+    /** One of the four message hooks, with the extensions that implement it. */
+    private static final class Hook<T> {
+        final String name;
+        final HookMethod<T> method;
+        volatile List<Entry> entries = List.of();
+
+        Hook(String name, HookMethod<T> method) {
+            this.name = name;
+            this.method = method;
+        }
+
+        /** Returns the message as the hooks left it, or null after telling the callback why it goes no further. */
+        @Nullable
+        T run(CryoSession session, T message, Consumer<Delivery> onWithheld) {
+            List<Entry> current = entries;
+            if (current.isEmpty()) {
+                return message;
+            }
+            Box<T> box = new Box<>(message);
+            for (Entry entry : current) {
+                try {
+                    if (!method.call(entry.extension(), session, box)) {
+                        onWithheld.accept(Delivery.FILTERED);
+                        return null;
+                    }
+                } catch (Throwable failure) {
+                    LOG.warn(
+                            "Extension " + entry.name() + " failed, so a message of session " + session.id()
+                                    + " is dropped",
+                            failure);
+                    onWithheld.accept(Delivery.DROPPED);
+                    return null;
+                }
+            }
+            return box.get();
+        }
+    }
+
+    private final Hook<String> sendText = new Hook<>("beforeSendText", CryoExtension::beforeSendText);
+    private final Hook<byte[]> sendBinary = new Hook<>("beforeSendBinary", CryoExtension::beforeSendBinary);
+    private final Hook<String> receiveText = new Hook<>("afterReceiveText", CryoExtension::afterReceiveText);
+    private final Hook<byte[]> receiveBinary = new Hook<>("afterReceiveBinary", CryoExtension::afterReceiveBinary);
+    private final List<Hook<?>> hooks = List.of(sendText, sendBinary, receiveText, receiveBinary);
+
+    private final Function<Object, List<Class<?>>> classesBehind;
+    /** The names in use, including those of extensions whose {@code onRegister} is still running. */
     private final Set<String> names = ConcurrentHashMap.newKeySet();
-    /** Replaced whole, under this lock. */
+    /** All extensions in priority order. The list is replaced, under this lock, and never changed. */
     private volatile List<Entry> chain = List.of();
 
-    private volatile boolean hooksSending;
+    public ExtensionChain() {
+        this(extension -> List.of(extension.getClass()));
+    }
+
+    /**
+     * Creates an empty chain.
+     *
+     * @param classesBehind gives the classes whose methods run when an extension is called. The extension's own class
+     *     does not tell, because a CDI proxy overrides every method.
+     */
+    public ExtensionChain(Function<Object, List<Class<?>>> classesBehind) {
+        this.classesBehind = classesBehind;
+    }
 
     public void register(CryoExtension extension, long priority, CryoServer server) {
         String name = extension.name();
+        List<Class<?>> classes = classesBehind.apply(extension);
         if (name.isBlank() || !names.add(name)) {
             throw new IllegalArgumentException(
                     "An extension needs a name of its own, and \"" + name + "\" is blank or taken");
@@ -48,26 +113,21 @@ public final class ExtensionChain {
             names.remove(name);
             throw failure;
         }
-        Entry entry = new Entry(
-                name,
-                priority,
-                extension,
-                overrides(extension, "beforeSendText") || overrides(extension, "beforeSendBinary"));
+        Set<String> implemented = hooks.stream()
+                .map(hook -> hook.name)
+                .filter(hook -> classes.stream().anyMatch(type -> overrides(type, hook)))
+                .collect(Collectors.toSet());
+        Entry entry = new Entry(name, priority, extension, implemented);
         synchronized (this) {
             setChain(Stream.concat(chain.stream(), Stream.of(entry)).sorted(Comparator.comparingLong(Entry::priority)));
         }
     }
 
-    /** Entering the scopes for every recipient of a broadcast is wasted on extensions that only receive. */
-    private static boolean overrides(CryoExtension extension, String hook) {
+    private static boolean overrides(Class<?> type, String hook) {
         try {
-            return extension
-                            .getClass()
-                            .getMethod(hook, CryoSession.class, Box.class)
-                            .getDeclaringClass()
-                    != CryoExtension.class;
-        } catch (NoSuchMethodException impossible) {
-            throw new LinkageError(hook, impossible);
+            return type.getMethod(hook, CryoSession.class, Box.class).getDeclaringClass() != CryoExtension.class;
+        } catch (NoSuchMethodException decoratesAnotherInterface) {
+            return false;
         }
     }
 
@@ -98,53 +158,59 @@ public final class ExtensionChain {
     }
 
     private void setChain(Stream<Entry> entries) {
-        List<Entry> changed = entries.toList();
-        chain = changed;
-        hooksSending = changed.stream().anyMatch(Entry::hooksSending);
-    }
-
-    /** Whether sending runs application code. */
-    public boolean hooksSending() {
-        return hooksSending;
-    }
-
-    /** Empty if a hook withheld the message, or failed, in which case {@code onFailure} has run. */
-    Optional<Payload> beforeSend(Session session, Payload payload, Runnable onFailure) {
-        AtomicReference<Optional<Payload>> result = new AtomicReference<>(Optional.empty());
-        session.runInScope(() -> result.set(
-                payload.isText()
-                        ? run(session, payload.asText(), CryoExtension::beforeSendText, onFailure)
-                                .map(text -> text.equals(payload.asText()) ? payload : Payload.text(text))
-                        // A hook may change the array in place, and other sessions share the original.
-                        : run(session, payload.bytes().clone(), CryoExtension::beforeSendBinary, onFailure)
-                                .map(Payload::binary)));
-        return Objects.requireNonNull(result.get());
-    }
-
-    Optional<String> afterReceiveText(Session session, String text) {
-        return run(session, text, CryoExtension::afterReceiveText, () -> {});
-    }
-
-    Optional<byte[]> afterReceiveBinary(Session session, byte[] data) {
-        return run(session, data, CryoExtension::afterReceiveBinary, () -> {});
-    }
-
-    private <T> Optional<T> run(Session session, T message, Hook<T> hook, Runnable onFailure) {
-        Box<T> box = new Box<>(message);
-        for (Entry entry : chain) {
-            try {
-                if (!hook.call(entry.extension(), session, box)) {
-                    return Optional.empty();
-                }
-            } catch (Throwable failure) {
-                LOG.warn(
-                        "Extension " + entry.name() + " failed, so a message of session " + session.id()
-                                + " is dropped",
-                        failure);
-                onFailure.run();
-                return Optional.empty();
-            }
+        chain = entries.toList();
+        for (Hook<?> hook : hooks) {
+            hook.entries = chain.stream()
+                    .filter(entry -> entry.hooks().contains(hook.name))
+                    .toList();
         }
-        return Optional.of(box.get());
+    }
+
+    /** Whether any extension has a sending hook, so that sending may run application code. */
+    public boolean hooksSending() {
+        return !sendText.entries.isEmpty() || !sendBinary.entries.isEmpty();
+    }
+
+    /** Whether the extension of that name is called for that hook. */
+    boolean calls(String extension, String hook) {
+        return chain.stream()
+                .anyMatch(
+                        entry -> entry.name().equals(extension) && entry.hooks().contains(hook));
+    }
+
+    /** Returns the payload to send, or null if a hook withheld it or failed. The callback has then been told which. */
+    @Nullable
+    Payload beforeSend(AbstractSession session, Payload payload, @Nullable SendCallback callback) {
+        if ((payload.isText() ? sendText : sendBinary).entries.isEmpty()) {
+            return payload;
+        }
+        AtomicReference<@Nullable Payload> passed = new AtomicReference<>();
+        AtomicReference<Delivery> withheld = new AtomicReference<>(Delivery.FILTERED);
+        session.runInScope(() -> passed.set(runSendingHooks(session, payload, withheld::set)));
+        if (passed.get() == null && callback != null) {
+            callback.ended(Objects.requireNonNull(withheld.get()));
+        }
+        return passed.get();
+    }
+
+    private @Nullable Payload runSendingHooks(CryoSession session, Payload payload, Consumer<Delivery> onWithheld) {
+        if (payload.isText()) {
+            String text = sendText.run(session, payload.asText(), onWithheld);
+            return text == null ? null : text.equals(payload.asText()) ? payload : Payload.text(text);
+        }
+        // The hooks get a copy, because they may change the array and other sessions share the original.
+        byte[] data = sendBinary.run(session, payload.bytes().clone(), onWithheld);
+        return data == null ? null : Payload.binary(data);
+    }
+
+    /** Returns the text to deliver, or null if a hook withheld it or failed. */
+    @Nullable
+    String afterReceiveText(CryoSession session, String text) {
+        return receiveText.run(session, text, withheld -> {});
+    }
+
+    /** Returns the bytes to deliver, or null if a hook withheld them or failed. */
+    byte @Nullable [] afterReceiveBinary(CryoSession session, byte[] data) {
+        return receiveBinary.run(session, data, withheld -> {});
     }
 }

@@ -1,63 +1,60 @@
 package io.cryo.internal.session;
 
-import io.cryo.StreamSender;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
-import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 
-/** The protocol's side of one session. Every method is called from any thread and never blocks. */
+/** The part of a {@link Session} that is specific to its protocol. Methods are called from any thread and never block. */
 public interface ProtocolHandler {
-    /** Called about ten times a second, one call at a time, for heartbeats and deadlines. */
+    /**
+     * Sends heartbeats and applies the protocol's deadlines. Calls come one at a time: once just after the session has
+     * opened, and then when a time requested with {@link Session#tickAt} has come. The session remembers only the
+     * earliest request, so each call must request again every deadline that is still ahead.
+     */
     void tick(long now);
 
-    /** The session has ended and its outbox is closed: say goodbye and close the connection. Called once. */
-    void onEnd(SessionEnd closure);
+    /** Whether the handler requests its ticks. One that does not is called ten times a second. */
+    default boolean requestsTicks() {
+        return false;
+    }
 
-    /** The link that the client's messages come in on, to be paused while the application lags. Takes no lock. */
+    /** Says goodbye to the client and closes the connection. Called once, after the session's outbox has closed. */
+    void onEnd(SessionEnd end);
+
+    /** The link on which the client's messages arrive, to be paused while the application lags. Takes no lock. */
     Optional<Link> inboundLink();
 
-    /** A write has stalled. A protocol that can go on over another link gives up only this one. */
+    /** A write has passed its deadline. A protocol that can continue on another link closes only the current one. */
     default void onWriteStalled(Session session) {
         session.close(SessionEnd.WRITE_STALLED);
     }
 
-    /** A random name that the client keeps across its sessions, if it gave one. */
-    default Optional<String> clientId() {
-        return Optional.empty();
-    }
-
+    /** Whether the protocol itself encrypts the session's messages, apart from any TLS. */
     default boolean isEncrypted() {
         return false;
     }
 
-    /** A message outside any channel, if the protocol has those. */
-    default Optional<OutgoingMessage> message(QueuePolicy lane, Payload payload) {
-        return Optional.empty();
-    }
-
-    /** An application's payload in a form that the client cannot take for the server's own word. */
-    default Payload literal(Payload payload) {
-        return payload;
-    }
-
-    default Optional<OutgoingMessage> error(QueuePolicy lane, String text) {
-        return Optional.empty();
-    }
-
-    /** Sends a ping, and says whether the protocol has one that the client answers. */
-    default boolean ping(SendCallback receipt) {
-        return false;
-    }
-
-    default Optional<StreamSender> streams() {
-        return Optional.empty();
-    }
-
-    /** Bytes charged to the memory budget that ending the session would free, besides the outbox's. */
+    /** The bytes charged to the memory budget that ending the session would free, besides those of the outbox. */
     default long heldBytes() {
         return 0;
+    }
+
+    /** How to send messages outside any channel; empty if the protocol has none. */
+    default Optional<PlainMessaging> plainMessaging() {
+        return Optional.empty();
+    }
+
+    default Optional<String> clientId() {
+        return plainMessaging().flatMap(PlainMessaging::clientId);
+    }
+
+    default Optional<OutgoingMessage> message(QueuePolicy policy, Payload payload) {
+        return plainMessaging().map(plain -> plain.message(policy, payload));
+    }
+
+    default Optional<OutgoingMessage> error(QueuePolicy policy, String text) {
+        return plainMessaging().map(plain -> plain.error(policy, text));
     }
 }

@@ -1,7 +1,6 @@
 package io.cryo.internal.session;
 
 import io.cryo.BinaryReceived;
-import io.cryo.Delivery;
 import io.cryo.Identity;
 import io.cryo.Protocol;
 import io.cryo.SessionClosed;
@@ -15,18 +14,15 @@ import io.cryo.internal.http.Request;
 import io.cryo.internal.session.outbox.BatchWriter;
 import io.cryo.internal.session.outbox.Outbox;
 import io.cryo.internal.session.outbox.OutgoingMessage;
-import io.cryo.internal.session.outbox.QueuePolicy;
-import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.CloseCode;
-import io.cryo.internal.transport.Payload;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.MemoryBudget;
+import io.cryo.internal.util.Timers;
 import io.cryo.internal.util.Tracing;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -47,25 +43,24 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private final String id;
     private final Protocol protocol;
     private final Request request;
+    private final SessionCredentials credentials;
+    private final DeadlineQueue.Entry timer;
     private final Outbox outbox;
     private final ReadWindow window;
-    private final CallbackQueue inbox;
-    private final StatusEvents reports;
+    private final CallbackQueue callbacks;
+    private final StatusEvents statusEvents;
     private final EndHooks endHooks = new EndHooks();
-    private final ProtocolHandler peer;
-    /** The application's values under their string keys, and ours under class keys. */
+    private final ProtocolHandler handler;
+    /** The application's values under string keys, and the features' attachments under class keys. */
     private final Map<Object, Object> store = new ConcurrentHashMap<>(2);
 
     private final AtomicLong bytesIn = new AtomicLong();
-    private final @Nullable RateLimit messageRate;
-    private final @Nullable RateLimit byteRate;
+    private final @Nullable RateLimits rateLimits;
 
     // Written under this lock.
     private volatile State state = State.OPEN;
-    private volatile AuthResult.Admitted admission;
-    private SecretDigest formerCredential;
-    private SessionEnd closure = SessionEnd.NORMAL;
-    private long closeDeadline;
+    private SessionEnd endedBy = SessionEnd.NORMAL;
+    private volatile long closeDeadline;
 
     Session(
             SessionContext context,
@@ -73,22 +68,20 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
             Protocol protocol,
             Request request,
             AuthResult.Admitted admission,
-            Function<Session, ProtocolHandler> peerFactory) {
+            Function<Session, ProtocolHandler> handlerFactory) {
         this.context = context;
         this.id = id;
         this.protocol = protocol;
         this.request = request;
-        this.admission = admission;
-        formerCredential = admission.credential();
         SessionSettings settings = context.settings();
-        long now = context.timers().nanos();
-        reports = new StatusEvents(this, context);
-        messageRate = settings.limitsRates() ? new RateLimit(settings.messagesPerSecond(), now) : null;
-        byteRate = settings.limitsRates() ? new RateLimit(settings.bytesPerSecond(), now) : null;
+        credentials = new SessionCredentials(admission);
+        timer = context.deadlines().new Entry(this::tick);
+        statusEvents = new StatusEvents(this, context);
+        rateLimits = settings.limitsRates() ? new RateLimits(settings, context.timers()) : null;
         outbox = new Outbox(context.outbox(), new OutboxListener());
         window = new ReadWindow(settings.maxUnhandledBytes(), context.budget(), () -> peer().inboundLink());
-        inbox = new CallbackQueue(context.callbacks(), outbox, window);
-        peer = peerFactory.apply(this);
+        callbacks = new CallbackQueue(context.callbacks(), outbox, window);
+        handler = handlerFactory.apply(this);
     }
 
     @Override
@@ -98,7 +91,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public Identity identity() {
-        return admission.identity();
+        return credentials.identity();
     }
 
     @Override
@@ -113,7 +106,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public boolean isEncrypted() {
-        return peer.isEncrypted();
+        return handler.isEncrypted();
     }
 
     @Override
@@ -131,9 +124,13 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return outbox.stats(bytesIn.get());
     }
 
-    @Override
     public ProtocolHandler peer() {
-        return peer;
+        return handler;
+    }
+
+    @Override
+    public Optional<PlainMessaging> plainMessaging() {
+        return handler.plainMessaging();
     }
 
     @Override
@@ -142,7 +139,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     }
 
     public CallbackQueue inbox() {
-        return inbox;
+        return callbacks;
     }
 
     public ReadWindow readWindow() {
@@ -170,61 +167,16 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return type.cast(present != null ? present : store.computeIfAbsent(type, unused -> create.get()));
     }
 
-    /**
-     * Whether the session was opened, or last refreshed, with that token; a refresh may not have reached the client.
-     */
-    public synchronized boolean holds(SecretDigest credential) {
-        return admission.credential().equals(credential) || formerCredential.equals(credential);
+    /** Whether that is the session's current token, or the one before the last refresh. */
+    public boolean hasCredential(SecretDigest credential) {
+        return credentials.matches(credential);
     }
 
-    /**
-     * Takes on a newer token's identity, and says whether it belongs to the same user. A token cannot take the place of a
-     * container's login, whose end must still close the session.
-     */
-    public synchronized boolean reauthenticate(AuthResult.Admitted fresh) {
-        if (!fresh.identity().name().equals(identity().name())
-                || (fresh.login() == null && admission.login() != null)) {
-            return false;
-        }
-        formerCredential = admission.credential();
-        admission = fresh;
-        return true;
-    }
-
-    /**
-     * Sends a message outside any channel. It passes the extensions, which are application code, so call this from a
-     * worker or an application's thread. A protocol's own frames go straight to the {@link #outbox()}.
-     */
-    @Override
-    public void send(QueuePolicy lane, Payload payload, @Nullable Object dedupeKey, @Nullable SendCallback receipt) {
-        send(lane, payload, true, dedupeKey, receipt);
-    }
-
-    /** The same for a reply or notification of the server's own, which a client may act on. */
-    public void sendOwn(QueuePolicy lane, Payload payload, @Nullable SendCallback receipt) {
-        send(lane, payload, false, null, receipt);
-    }
-
-    private void send(
-            QueuePolicy lane,
-            Payload payload,
-            boolean literal,
-            @Nullable Object dedupeKey,
-            @Nullable SendCallback receipt) {
-        Optional<OutgoingMessage> message = peer.message(lane, literal ? peer.literal(payload) : payload);
-        Delivery unsent = Delivery.FILTERED;
-        if (message.isPresent() && context.extensions().hooksSending()) {
-            AtomicBoolean failed = new AtomicBoolean();
-            message = context.extensions()
-                    .beforeSend(this, payload, () -> failed.set(true))
-                    .flatMap(changed -> peer.message(lane, literal ? peer.literal(changed) : changed));
-            unsent = failed.get() ? Delivery.DROPPED : unsent;
-        }
-        if (message.isPresent()) {
-            outbox.send(message.get().keyed(dedupeKey).reportingTo(receipt));
-        } else if (receipt != null) {
-            receipt.ended(unsent);
-        }
+    /** Takes on the identity and expiry of a newer token. Returns false, and changes nothing, if it is another user's. */
+    public boolean reauthenticate(AuthResult.Admitted fresh) {
+        boolean replaced = credentials.replace(fresh);
+        tickSoon();
+        return replaced;
     }
 
     /** Counts any frame that arrived. */
@@ -243,16 +195,9 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     /** Counts a client's message against the rate limits, and closes the session if it is one too many. */
     public boolean withinRates(int bytes) {
-        if (messageRate != null && byteRate != null) {
-            long now = context.timers().nanos();
-            boolean within;
-            synchronized (this) {
-                within = messageRate.tryTake(1, now) && byteRate.tryTake(bytes, now);
-            }
-            if (!within) {
-                close(SessionEnd.RATE_LIMITED);
-                return false;
-            }
+        if (rateLimits != null && !rateLimits.allow(bytes)) {
+            close(SessionEnd.RATE_LIMITED);
+            return false;
         }
         context.meters().messagesIn().accept(1);
         return true;
@@ -269,24 +214,30 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
             shed();
             return false;
         }
-        boolean accepted = withinRates(bytes) && inbox.receive(bytes, acknowledgement, () -> runInScope(callback));
+        boolean accepted = withinRates(bytes) && callbacks.receive(bytes, acknowledgement, () -> runInScope(callback));
         context.budget().enforce();
         return accepted;
     }
 
     /** In a callback: passes a client's text through the extensions to the application. */
     public void deliverText(String text) {
-        context.extensions().afterReceiveText(this, text).ifPresent(passed -> fire(new TextReceived(this, passed)));
+        String passed = context.extensions().afterReceiveText(this, text);
+        if (passed != null) {
+            fire(new TextReceived(this, passed));
+        }
     }
 
     /** In a callback: passes a client's bytes through the extensions to the application. */
     public void deliverBinary(byte[] data) {
-        context.extensions().afterReceiveBinary(this, data).ifPresent(passed -> fire(new BinaryReceived(this, passed)));
+        byte[] passed = context.extensions().afterReceiveBinary(this, data);
+        if (passed != null) {
+            fire(new BinaryReceived(this, passed));
+        }
     }
 
     /** Adds a callback of the server's own; the caller bounds how many. False if the session has ended. */
     public boolean submit(Runnable callback) {
-        return inbox.submit(() -> runInScope(callback));
+        return callbacks.submit(() -> runInScope(callback));
     }
 
     /** In a callback: calls the event's observers. */
@@ -305,12 +256,12 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     /** The container's login, if that identified the client. */
     public Optional<ContainerLogin> login() {
-        return Optional.ofNullable(admission.login());
+        return Optional.ofNullable(credentials.login());
     }
 
-    /** Runs application code on this thread with the request and session scopes active, and as the logged-in user. */
+    @Override
     public void runInScope(Runnable task) {
-        SessionScope.run(this, admission.login(), context.host(), task);
+        SessionScope.run(this, credentials.login(), context.host(), task);
     }
 
     /**
@@ -326,24 +277,42 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         endHooks.add(hook, true);
     }
 
-    void announce() {
+    /** Queues the first callback and starts the timer. Called once, when the session has been registered. */
+    void start() {
+        timer.start();
         submit(() -> fire(new SessionOpened(this)));
     }
 
-    void tick(long now, Instant wallTime) {
+    /**
+     * Requests a call of {@link ProtocolHandler#tick} within a tenth of a second after the deadline, which is a time of
+     * {@link Timers#nanos()}. Safe under any lock, and nearly free if an earlier call is already scheduled.
+     */
+    public void tickAt(long deadline) {
+        timer.runAt(deadline);
+    }
+
+    /** Requests a call of {@link ProtocolHandler#tick} within a tenth of a second, as after a deadline has changed. */
+    public void tickSoon() {
+        timer.runSoon();
+    }
+
+    /** Applies all of the session's deadlines. Each part requests the next tick for those that are still ahead. */
+    private void tick(long now) {
         outbox.tick(now);
-        peer.tick(now);
-        if (state == State.CLOSING) {
-            endIfOverdue(now);
-        } else if (identity()
-                .expiry()
-                .filter(expiry -> !wallTime.isBefore(expiry))
-                .isPresent()) {
-            close(SessionEnd.TOKEN_EXPIRED);
-        } else if (login().filter(ContainerLogin::hasEnded).isPresent()) {
-            close(SessionEnd.LOGGED_OUT);
+        handler.tick(now);
+        if (!handler.requestsTicks()) {
+            tickSoon();
+        }
+        if (state == State.OPEN) {
+            Instant wallTime = context.timers().now();
+            credentials.check(wallTime).ifPresentOrElse(this::close, () -> {
+                statusEvents.tick(now);
+                tickAt(now + credentials.untilNextCheck(wallTime).toNanos());
+            });
+        } else if (now - closeDeadline >= 0) {
+            end();
         } else {
-            reports.tick(now);
+            tickAt(closeDeadline);
         }
     }
 
@@ -364,26 +333,18 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     public void close(SessionEnd why) {
         synchronized (this) {
             if (state == State.OPEN) {
-                state = State.CLOSING;
-                closure = why;
                 closeDeadline = context.timers().nanos()
                         + context.settings().closeTimeout().toNanos();
+                endedBy = why;
+                state = State.CLOSING;
             }
         }
         if (why.flushesFirst()) {
             outbox.seal();
+            tickSoon();
         } else {
             end();
         }
-    }
-
-    private void endIfOverdue(long now) {
-        synchronized (this) {
-            if (now - closeDeadline < 0) {
-                return;
-            }
-        }
-        end();
     }
 
     private void end() {
@@ -393,17 +354,18 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
                 return;
             }
             state = State.CLOSED;
-            why = closure;
+            why = endedBy;
             window.setPartial(0);
         }
+        timer.stop();
         outbox.close();
         context.registry().remove(this, why);
-        LOG.guard("Closing the connection of session " + id, () -> peer.onEnd(why));
-        inbox.submitLast(() -> runLastCallback(why));
+        LOG.guard("Closing the connection of session " + id, () -> handler.onEnd(why));
+        callbacks.submitLast(() -> runLastCallback(why));
     }
 
     public synchronized SessionClosed.Cause closeCause() {
-        return closure.publicCause();
+        return endedBy.publicCause();
     }
 
     private void runLastCallback(SessionEnd why) {
@@ -419,12 +381,12 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
 
     @Override
     public long heldBytes() {
-        return outbox.heldBytes() + window.partialBytes() + peer.heldBytes();
+        return outbox.heldBytes() + window.partialBytes() + handler.heldBytes();
     }
 
     @Override
     public void shed() {
-        Optional<BatchWriter> busy = outbox.busyWire();
+        Optional<BatchWriter> busy = outbox.busyWriter();
         close(SessionEnd.OVER_BUDGET);
         // The transport holds that write, and waiting for it to say goodbye would keep the memory.
         busy.ifPresent(BatchWriter::abort);
@@ -438,7 +400,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private final class OutboxListener implements Outbox.Listener {
         @Override
         public void onWritabilityChanged() {
-            reports.onWritabilityChanged();
+            statusEvents.onWritabilityChanged();
         }
 
         @Override
@@ -447,9 +409,14 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         }
 
         @Override
+        public void onDeadline(long deadline) {
+            tickAt(deadline);
+        }
+
+        @Override
         public void onTrouble(SessionEnd why) {
             if (why.equals(SessionEnd.WRITE_STALLED)) {
-                peer.onWriteStalled(Session.this);
+                handler.onWriteStalled(Session.this);
             } else {
                 close(why);
             }

@@ -23,6 +23,7 @@ record SessionContext(
         Host host,
         ExtensionChain extensions,
         Consumer<Object> events,
+        DeadlineQueue deadlines,
         SessionRegistry registry) {
 
     Timers timers() {

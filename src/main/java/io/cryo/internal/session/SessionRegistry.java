@@ -13,7 +13,6 @@ import io.cryo.internal.util.Host;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.Meters;
 import io.cryo.internal.util.ReasonLog;
-import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -54,6 +53,9 @@ public final class SessionRegistry {
     private int unfinished;
 
     private volatile boolean accepting = true;
+    private volatile List<String> reservedErrorPrefixes = List.of();
+    /** The wall clock minus the monotonic clock, as last seen to change. Only the timer uses this. */
+    private Instant clockOffset;
 
     public SessionRegistry(
             SessionSettings settings,
@@ -63,7 +65,10 @@ public final class SessionRegistry {
             Host host,
             ExtensionChain extensions,
             Meters meters) {
-        context = new SessionContext(settings, outbox, callbacks, completions, host, extensions, this::fire, this);
+        long now = outbox.timers().nanos();
+        clockOffset = outbox.timers().now().minusNanos(now);
+        context = new SessionContext(
+                settings, outbox, callbacks, completions, host, extensions, this::fire, new DeadlineQueue(now), this);
         reasons = new ReasonLog(LOG, outbox.timers());
         opened = meters.counter("cryo.sessions.opened", "Sessions opened");
         for (SessionEnd.Cause cause : SessionEnd.Cause.values()) {
@@ -89,6 +94,18 @@ public final class SessionRegistry {
 
     public TrafficMeters traffic() {
         return context.meters();
+    }
+
+    /** Forbids {@code sendError} texts with these starts, which a protocol uses for notices of its own. */
+    public void reserveErrorPrefixes(List<String> prefixes) {
+        reservedErrorPrefixes = prefixes;
+    }
+
+    void requireUnreservedError(String text) {
+        if (reservedErrorPrefixes.stream().anyMatch(text::startsWith)) {
+            throw new IllegalArgumentException(
+                    "Clients would take this error for a notice: " + reservedErrorPrefixes + " are reserved");
+        }
     }
 
     /** The closes and rejected subscriptions of this node. */
@@ -156,9 +173,9 @@ public final class SessionRegistry {
             Protocol protocol,
             Request request,
             AuthResult.Admitted admission,
-            Function<Session, ProtocolHandler> peerFactory,
+            Function<Session, ProtocolHandler> handlerFactory,
             Consumer<RefusalReason> refused) {
-        Session session = new Session(context, id, protocol, request, admission, peerFactory);
+        Session session = new Session(context, id, protocol, request, admission, handlerFactory);
         Optional<RefusalReason> refusal = register(session);
         refusal.ifPresent(refused);
         return refusal.isPresent() ? Optional.empty() : Optional.of(session);
@@ -176,7 +193,7 @@ public final class SessionRegistry {
             unfinished++;
             opened.accept(1);
             // Under the lock that an ending session takes, so that its last callback cannot come before its first.
-            session.announce();
+            session.start();
         }
         return refusal;
     }
@@ -252,12 +269,19 @@ public final class SessionRegistry {
         return byId.values().stream().mapToLong(figure).sum();
     }
 
+    /** How many times the timer has visited a session. */
+    long timerVisits() {
+        return context.deadlines().runs();
+    }
+
     private void tick() {
-        Timers timers = context.timers();
-        long now = timers.nanos();
-        Instant wallTime = timers.now();
-        for (Session session : byId.values()) {
-            LOG.guard("A session's timer", () -> session.tick(now, wallTime));
+        long now = context.timers().nanos();
+        Instant offset = context.timers().now().minusNanos(now);
+        // Tokens expire by the wall clock, so every session must work out its deadline again when that clock is set.
+        if (Duration.between(clockOffset, offset).abs().compareTo(TICK) >= 0) {
+            clockOffset = offset;
+            byId.values().forEach(Session::tickSoon);
         }
+        context.deadlines().runDue(now);
     }
 }

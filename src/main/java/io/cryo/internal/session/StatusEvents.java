@@ -34,6 +34,7 @@ final class StatusEvents {
             statsPending = true;
             session.submit(this::reportStats);
         }
+        session.tickAt(nextStatsAt);
     }
 
     private void reportStats() {

@@ -33,7 +33,7 @@ public final class CloseCode {
     public static final int SERVER_FAULT = 4002;
     /** One side uses Cryo's encryption (CALE) and the other does not. */
     public static final int CALE_MISMATCH = 4010;
-    /** The CALE handshake failed, or a frame could not be decrypted. */
+    /** The CALE handshake failed or stalled, or a handshake frame came after it. */
     public static final int CALE_FAILURE = 4011;
 
     /** The longest reason, in UTF-8 bytes, that fits in a close frame beside the code. */

@@ -61,12 +61,16 @@ class DialerTest {
 
     @Test
     void aRefusalIsFinalOnlyForATokenThatWasJustFetched() {
-        ClientException refused = new ClientException("refused", 401);
+        Dialer.Failure refused = refusal(401);
         dialer.retriesAfter(SessionEnd.TOKEN_EXPIRED, SECOND);
 
-        assertThat(dialer.retriesAfter(new ClientException("away", 503))).isTrue();
+        assertThat(dialer.retriesAfter(refusal(503))).isTrue();
         assertThat(dialer.retriesAfter(refused)).isTrue();
         assertThat(dialer.retriesAfter(refused)).isFalse();
+    }
+
+    private static Dialer.Failure refusal(int status) {
+        return new Dialer.Failure("HTTP " + status, false, new ClientException("refused", status));
     }
 
     @ParameterizedTest

@@ -19,7 +19,7 @@ class DeliveryStageTest {
 
     @Test
     void aSendThatNobodyWatchesEndsWithoutATask() {
-        stage.receipt().ended(Delivery.ACKNOWLEDGED);
+        stage.ended(Delivery.ACKNOWLEDGED);
 
         assertThat(tasks).isEmpty();
         assertThat(stage.thenApply(Delivery::name)).isCompletedWithValue("ACKNOWLEDGED");
@@ -43,7 +43,7 @@ class DeliveryStageTest {
     void anActionNeverRunsOnTheThreadThatEndsTheSend(UnaryOperator<CompletionStage<?>> action) {
         CompletableFuture<?> dependent = action.apply(stage).toCompletableFuture();
 
-        stage.receipt().ended(Delivery.ACKNOWLEDGED);
+        stage.ended(Delivery.ACKNOWLEDGED);
         assertThat(dependent).isNotDone();
 
         tasks.forEach(Runnable::run);

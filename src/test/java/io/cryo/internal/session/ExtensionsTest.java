@@ -125,6 +125,29 @@ class ExtensionsTest {
     }
 
     @Test
+    void anExtensionIsCalledOnlyForTheHooksThatItImplements() {
+        node.node().unregisterExtension("late");
+        node.node().registerExtension(new ReceivesText() {});
+        ExtensionChain chain = node.node().context().extensions();
+
+        assertThat(chain.calls("receives", "afterReceiveText")).isTrue();
+        assertThat(chain.calls("receives", "afterReceiveBinary")).isFalse();
+        assertThat(chain.hooksSending()).isFalse();
+    }
+
+    interface ReceivesText extends CryoExtension {
+        @Override
+        default String name() {
+            return "receives";
+        }
+
+        @Override
+        default boolean afterReceiveText(CryoSession session, Box<String> message) {
+            return true;
+        }
+    }
+
+    @Test
     void namesAreUniqueUntilUnregistered() {
         assertThatThrownBy(() -> node.node().registerExtension(new Tagging("late")))
                 .hasMessageContaining("\"late\"");

@@ -47,6 +47,20 @@ class SessionTest {
         assertThat(client.link().writes()).isEqualTo(writesBefore + 1);
     }
 
+    @Test
+    void anAcknowledgementThatNobodyWaitsForNeedsNoWorker() {
+        CompletionStage<Delivery> unwatched = session.sendText("a");
+        CompletionStage<Delivery> watched = session.sendText("b").thenApply(delivery -> delivery);
+        node.time().run();
+
+        // The test runs no worker task between these frames and the assertions.
+        client.link().listener().onBinary(ByteBuffer.wrap(client.bytesOf(new Frame.Ack(0))));
+        client.link().listener().onBinary(ByteBuffer.wrap(client.bytesOf(new Frame.Ack(1))));
+
+        assertThat(unwatched).isCompletedWithValue(Delivery.ACKNOWLEDGED);
+        assertThat(watched).isNotDone();
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"session:x", "stream_aborted:0", "topic_gap:a", "cryo.later"})
     void anErrorCannotPassForANotice(String text) {

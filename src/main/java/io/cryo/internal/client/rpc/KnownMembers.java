@@ -14,17 +14,17 @@ import org.jspecify.annotations.Nullable;
 final class KnownMembers {
     /** Calls the listener in its turn. */
     @FunctionalInterface
-    interface Teller {
-        void tell(int size, Consumer<SubscriptionListener> call);
+    interface Notifier {
+        void notifyListener(int size, Consumer<SubscriptionListener> call);
     }
 
-    private final Teller teller;
+    private final Notifier notifier;
 
     /** Null until the application has listed them. */
     private @Nullable Set<String> known;
 
-    KnownMembers(Teller teller) {
-        this.teller = teller;
+    KnownMembers(Notifier notifier) {
+        this.notifier = notifier;
     }
 
     static List<Member> members(JsonValue list) {
@@ -33,7 +33,7 @@ final class KnownMembers {
                 .toList();
     }
 
-    boolean isKept() {
+    boolean isTracking() {
         return known != null;
     }
 
@@ -60,13 +60,13 @@ final class KnownMembers {
 
     private void joined(String topic, Member member) {
         if (known == null || known.add(member.id())) {
-            teller.tell(member.info().length(), listener -> listener.onJoin(topic, member));
+            notifier.notifyListener(member.info().length(), listener -> listener.onJoin(topic, member));
         }
     }
 
     private void left(String topic, String id) {
         if (known == null || known.remove(id)) {
-            teller.tell(id.length(), listener -> listener.onLeave(topic, id));
+            notifier.notifyListener(id.length(), listener -> listener.onLeave(topic, id));
         }
     }
 }

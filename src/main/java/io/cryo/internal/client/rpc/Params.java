@@ -1,6 +1,6 @@
 package io.cryo.internal.client.rpc;
 
-import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.topic.Member;
 import io.cryo.topic.Message;
 import io.cryo.topic.Position;
@@ -8,43 +8,31 @@ import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
 import jakarta.json.JsonValue;
 import java.util.Base64;
-import java.util.StringJoiner;
 
 /** Writes and reads the objects of the {@code cryo.*} methods. A reader throws if a member is missing. */
 final class Params {
-    private final StringJoiner members = new StringJoiner(",", "{", "}");
+    private Params() {}
 
-    static Params topic(String name) {
-        return new Params().text("topic", name);
+    static JsonObjectWriter topic(String name) {
+        return new JsonObjectWriter().add("topic", name);
     }
 
-    Params json(String name, String json) {
-        members.add(Json.quote(name) + ":" + json);
-        return this;
-    }
-
-    Params text(String name, String text) {
-        return json(name, Json.quote(text));
-    }
-
-    Params data(Message message) {
+    static JsonObjectWriter publication(String topic, Message message) {
         return switch (message.kind()) {
-            case TEXT -> text("data", message.asText());
-            case JSON -> json("data", message.asText());
+            case TEXT -> topic(topic).add("data", message.asText());
+            case JSON -> topic(topic).addRaw("data", message.asText());
             case BYTES ->
-                text("data", Base64.getEncoder().encodeToString(message.asBytes()))
-                        .text("encoding", "base64");
+                topic(topic)
+                        .add("data", Base64.getEncoder().encodeToString(message.asBytes()))
+                        .add("encoding", "base64");
         };
     }
 
-    Params since(Position position) {
-        Params since = new Params().text("epoch", position.epoch()).json("offset", Long.toString(position.offset()));
-        return json("since", since.toString());
-    }
-
-    @Override
-    public String toString() {
-        return members.toString();
+    static JsonObjectWriter since(String topic, Position position) {
+        return topic(topic)
+                .add(
+                        "since",
+                        new JsonObjectWriter().add("epoch", position.epoch()).add("offset", position.offset()));
     }
 
     static Position position(JsonObject object) {

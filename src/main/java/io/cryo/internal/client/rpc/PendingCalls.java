@@ -3,6 +3,7 @@ package io.cryo.internal.client.rpc;
 import io.cryo.Delivery;
 import io.cryo.client.CallException;
 import io.cryo.client.ClientException;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
 import io.cryo.rpc.RpcException;
@@ -28,7 +29,7 @@ final class PendingCalls {
         void onResult(JsonValue result);
 
         /** The call is worth repeating if it failed in passing: on its way, or because the server was unable. */
-        void onFailure(ClientException failure, boolean passing);
+        void onFailure(ClientException failure, boolean retryable);
     }
 
     /** An answer for the application, which learns of it on a worker thread. */
@@ -49,7 +50,7 @@ final class PendingCalls {
         }
 
         @Override
-        public void onFailure(ClientException failure, boolean passing) {
+        public void onFailure(ClientException failure, boolean retryable) {
             completions.execute(() -> result.completeExceptionally(failure));
         }
 
@@ -65,14 +66,14 @@ final class PendingCalls {
     private static final class Call {
         final String method;
         final OutgoingMessage request;
-        final boolean patient;
+        final boolean pausesWhileDisconnected;
         final Answer answer;
         long deadline;
 
-        Call(String method, OutgoingMessage request, boolean patient, Answer answer) {
+        Call(String method, OutgoingMessage request, boolean pausesWhileDisconnected, Answer answer) {
             this.method = method;
             this.request = request;
-            this.patient = patient;
+            this.pausesWhileDisconnected = pausesWhileDisconnected;
             this.answer = answer;
         }
     }
@@ -105,17 +106,19 @@ final class PendingCalls {
      *
      * @param patient whether its time runs only while the link is up
      */
-    synchronized void send(String method, @Nullable String params, boolean patient, Answer answer) {
+    synchronized void send(String method, @Nullable String params, boolean pausesWhileDisconnected, Answer answer) {
         if (closed) {
             answer.onFailure(closedFailure(), false);
             return;
         }
         String id = idPrefix + ++count;
-        Params request = new Params().text("jsonrpc", "2.0").text("id", id).text("method", method);
-        if (params != null) {
-            request.json("params", params);
-        }
-        Call call = new Call(method, context.framing().apply(Payload.text(request.toString())), patient, answer);
+        JsonObjectWriter request = new JsonObjectWriter()
+                .add("jsonrpc", "2.0")
+                .add("id", id)
+                .add("method", method)
+                .addRaw("params", params);
+        Call call = new Call(
+                method, context.framing().apply(Payload.text(request.toString())), pausesWhileDisconnected, answer);
         call.deadline = context.timers().nanos() + context.callTimeout().toNanos();
         waiting.put(id, call);
         context.outbox().send(call.request.reportingTo(delivery -> {
@@ -155,7 +158,9 @@ final class PendingCalls {
         }
         if (!connected) {
             long later = now + context.callTimeout().toNanos();
-            waiting.values().stream().filter(call -> call.patient).forEach(call -> call.deadline = later);
+            waiting.values().stream()
+                    .filter(call -> call.pausesWhileDisconnected)
+                    .forEach(call -> call.deadline = later);
         }
         Set<OutgoingMessage> overdue = waiting.values().stream()
                 .filter(call -> now - call.deadline >= 0)
@@ -178,18 +183,18 @@ final class PendingCalls {
         failIf(call -> true, "got no answer before the client closed", false);
     }
 
-    private void failIf(Predicate<Call> matches, String problem, boolean passing) {
+    private void failIf(Predicate<Call> matches, String problem, boolean retryable) {
         List<String> ids = waiting.entrySet().stream()
                 .filter(entry -> matches.test(entry.getValue()))
                 .map(Map.Entry::getKey)
                 .toList();
-        ids.forEach(id -> fail(id, problem, passing));
+        ids.forEach(id -> fail(id, problem, retryable));
     }
 
-    private synchronized void fail(String id, String problem, boolean passing) {
+    private synchronized void fail(String id, String problem, boolean retryable) {
         Call call = waiting.remove(id);
         if (call != null) {
-            call.answer.onFailure(new ClientException("The call of " + call.method + " " + problem, null), passing);
+            call.answer.onFailure(new ClientException("The call of " + call.method + " " + problem, null), retryable);
         }
     }
 }

@@ -2,6 +2,7 @@ package io.cryo.internal.client.rpc;
 
 import io.cryo.client.CallException;
 import io.cryo.client.ClientException;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.topic.Message;
 import io.cryo.topic.Position;
 import io.cryo.topic.TopicMessage;
@@ -27,9 +28,9 @@ final class RemoteSubscription {
     private static final int RETRY_MILLIS = 500;
 
     private enum State {
-        ASKING,
+        SUBSCRIBING,
         /** Waiting to ask again. */
-        RESTING,
+        AWAITING_RETRY,
         LIVE,
         ENDED
     }
@@ -44,7 +45,7 @@ final class RemoteSubscription {
     private final List<SubscriptionHandle> handles = new ArrayList<>();
     private final List<Deferred> deferred = new ArrayList<>();
 
-    private State state = State.RESTING;
+    private State state = State.AWAITING_RETRY;
 
     /** Counts the requests, of which only the last one's answer matters. */
     private long requests;
@@ -73,16 +74,16 @@ final class RemoteSubscription {
         handles.add(handle);
         if (handles.size() > 1 && (handle.position() == null || Objects.equals(handle.position(), position))) {
             if (state == State.LIVE) {
-                handle.admit(position);
+                handle.goLive(position);
             }
             return;
         }
         try {
-            ask();
+            subscribe();
         } catch (IllegalArgumentException tooLong) {
             drop(List.of(handle), endedFailure());
             if (state != State.ENDED) {
-                ask();
+                subscribe();
             }
             throw tooLong;
         }
@@ -123,38 +124,37 @@ final class RemoteSubscription {
     }
 
     /** One that is still asking has a request that was never written, or that the resumed session will answer. */
-    void onLinkBack(boolean resumed) {
+    void onReconnected(boolean resumed) {
         linkLost = false;
         isOnServer &= resumed;
         if (state == State.LIVE && resumed) {
             sendDeferred();
-        } else if (state == State.LIVE || state == State.RESTING) {
-            ask();
+        } else if (state == State.LIVE || state == State.AWAITING_RETRY) {
+            subscribe();
         }
     }
 
     /** Subscribes from the position of the handle that is furthest behind. */
-    private void ask() {
-        state = State.ASKING;
+    private void subscribe() {
+        state = State.SUBSCRIBING;
         long request = ++requests;
         position = handles.stream()
                 .flatMap(handle -> Stream.ofNullable(handle.position()))
                 .min(Comparator.comparingLong(Position::offset))
                 .orElse(null);
-        Params params =
-                position == null ? Params.topic(name) : Params.topic(name).since(position);
+        JsonObjectWriter params = position == null ? Params.topic(name) : Params.since(name, position);
         calls.send("cryo.subscribe", params.toString(), true, new PendingCalls.Answer() {
             @Override
             public void onResult(JsonValue result) {
-                if (state == State.ASKING && request == requests) {
+                if (state == State.SUBSCRIBING && request == requests) {
                     onConfirmed(result instanceof JsonObject object ? object : JsonValue.EMPTY_JSON_OBJECT);
                 }
             }
 
             @Override
-            public void onFailure(ClientException failure, boolean passing) {
-                if (state == State.ASKING && request == requests) {
-                    onAskFailed(failure, passing);
+            public void onFailure(ClientException failure, boolean retryable) {
+                if (state == State.SUBSCRIBING && request == requests) {
+                    onSubscribeFailed(failure, retryable);
                 }
             }
         });
@@ -169,7 +169,7 @@ final class RemoteSubscription {
             complete &= handle.confirm(position, newest, recovered);
         }
         if (!complete) {
-            ask();
+            subscribe();
             return;
         }
         state = State.LIVE;
@@ -179,15 +179,15 @@ final class RemoteSubscription {
         rejoin();
         catchUpOnMembers();
         sendDeferred();
-        handles.forEach(handle -> handle.admit(position));
+        handles.forEach(handle -> handle.goLive(position));
     }
 
-    private void onAskFailed(ClientException failure, boolean passing) {
+    private void onSubscribeFailed(ClientException failure, boolean retryable) {
         boolean answered = failure instanceof CallException;
         // Silence at the first attempt most likely comes from a server without JSON-RPC.
-        if (passing || (!answered && live().findAny().isPresent())) {
-            state = State.RESTING;
-            soon(State.RESTING, this::ask);
+        if (retryable || (!answered && live().findAny().isPresent())) {
+            state = State.AWAITING_RETRY;
+            retryLater(State.AWAITING_RETRY, this::subscribe);
             return;
         }
         // A newcomer's position may be what was refused, which is no reason to end the others.
@@ -197,18 +197,18 @@ final class RemoteSubscription {
         List<SubscriptionHandle> refused = answered && !newcomers.isEmpty() ? newcomers : List.copyOf(handles);
         drop(refused, failure);
         if (state != State.ENDED) {
-            ask();
+            subscribe();
         } else if (!answered || isOnServer) {
             unsubscribe();
         }
-        refused.forEach(handle -> handle.tell(0, heard -> heard.onRefused(name, failure)));
+        refused.forEach(handle -> handle.notifyListener(0, target -> target.onRefused(name, failure)));
     }
 
     private Stream<SubscriptionHandle> live() {
         return handles.stream().filter(SubscriptionHandle::everLive);
     }
 
-    private void soon(State ifStill, Runnable retry) {
+    private void retryLater(State ifStill, Runnable retry) {
         Duration pause = Duration.ofMillis(ThreadLocalRandom.current().nextInt(RETRY_MILLIS, 2 * RETRY_MILLIS));
         context.timers().after(pause, () -> {
             synchronized (calls) {
@@ -227,31 +227,32 @@ final class RemoteSubscription {
     }
 
     private void rejoin() {
-        membership().ifPresent(params -> insist("cryo.presence.join", params, result -> {}, this::rejoin));
+        membership().ifPresent(params -> callWithRetries("cryo.presence.join", params, result -> {}, this::rejoin));
     }
 
     void leaveUnlessWanted() {
         if (state != State.ENDED && membership().isEmpty()) {
-            insist("cryo.presence.leave", Params.topic(name).toString(), result -> {}, this::leaveUnlessWanted);
+            callWithRetries(
+                    "cryo.presence.leave", Params.topic(name).toString(), result -> {}, this::leaveUnlessWanted);
         }
     }
 
-    private Stream<KnownMembers> keptRosters() {
-        return handles.stream().map(SubscriptionHandle::roster).filter(KnownMembers::isKept);
+    private Stream<KnownMembers> trackedMembers() {
+        return handles.stream().map(SubscriptionHandle::knownMembers).filter(KnownMembers::isTracking);
     }
 
     private void catchUpOnMembers() {
-        if (keptRosters().findAny().isPresent()) {
-            insist(
+        if (trackedMembers().findAny().isPresent()) {
+            callWithRetries(
                     "cryo.presence.list",
                     Params.topic(name).toString(),
-                    result -> keptRosters().forEach(roster -> roster.catchUp(name, result)),
+                    result -> trackedMembers().forEach(knownMembers -> knownMembers.catchUp(name, result)),
                     this::catchUpOnMembers);
         }
     }
 
     /** A call that the application did not make, and so cannot repeat. */
-    private void insist(String method, String params, Consumer<JsonValue> onResult, Runnable retry) {
+    private void callWithRetries(String method, String params, Consumer<JsonValue> onResult, Runnable retry) {
         calls.send(method, params, true, new PendingCalls.Answer() {
             @Override
             public void onResult(JsonValue result) {
@@ -259,9 +260,9 @@ final class RemoteSubscription {
             }
 
             @Override
-            public void onFailure(ClientException failure, boolean passing) {
-                if (passing || !(failure instanceof CallException)) {
-                    soon(State.LIVE, retry);
+            public void onFailure(ClientException failure, boolean retryable) {
+                if (retryable || !(failure instanceof CallException)) {
+                    retryLater(State.LIVE, retry);
                 } else {
                     Rpc.LOG.warn("Could not repeat " + method + " for " + name + ": " + failure.getMessage());
                 }
@@ -271,9 +272,9 @@ final class RemoteSubscription {
 
     void onNotification(String method, JsonObject params, int size) {
         String topic = params.getString("topic", name);
-        if (method.equals("cryo.gap") && state != State.RESTING) {
+        if (method.equals("cryo.gap") && state != State.AWAITING_RETRY) {
             // A gap notice jumps the server's queue, so it may come before the confirmation.
-            handles.forEach(handle -> handle.tell(size, heard -> heard.onGap(topic)));
+            handles.forEach(handle -> handle.notifyListener(size, target -> target.onGap(topic)));
             if (state == State.LIVE) {
                 catchUpOnMembers();
             }
@@ -288,9 +289,9 @@ final class RemoteSubscription {
             }
         } else if (method.equals("cryo.whisper") && isOnServer) {
             Message whisper = Params.message(params);
-            live().forEach(handle -> handle.tell(size, heard -> heard.onWhisper(topic, whisper)));
+            live().forEach(handle -> handle.notifyListener(size, target -> target.onWhisper(topic, whisper)));
         } else if (method.equals("cryo.presence") && isOnServer) {
-            live().forEach(handle -> handle.roster().onChange(topic, params));
+            live().forEach(handle -> handle.knownMembers().onChange(topic, params));
         }
     }
 

@@ -4,6 +4,7 @@ import io.cryo.client.ClientSubscription;
 import io.cryo.client.SubscriptionListener;
 import io.cryo.internal.client.ClientJson;
 import io.cryo.internal.json.Json;
+import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.outbox.Outbox;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.transport.Payload;
@@ -38,7 +39,7 @@ public final class Rpc {
     public record Context(
             Outbox outbox,
             Function<Payload, OutgoingMessage> framing,
-            Turns turns,
+            Callbacks callbacks,
             Executor completions,
             Timers timers,
             Duration callTimeout,
@@ -46,7 +47,7 @@ public final class Rpc {
 
     /** Runs the application's code in its turn, counting so many bytes as unread until then. */
     @FunctionalInterface
-    public interface Turns {
+    public interface Callbacks {
         void deliver(int bytes, Runnable callback);
     }
 
@@ -77,8 +78,8 @@ public final class Rpc {
         if (message.excludedSessionId().isPresent()) {
             throw new IllegalArgumentException("Only the server can exclude a session from a message");
         }
-        Params params = Params.topic(topic).data(message);
-        message.key().ifPresent(key -> params.text("key", key));
+        JsonObjectWriter params = Params.publication(topic, message);
+        message.key().ifPresent(key -> params.add("key", key));
         return calls.call("cryo.publish", params.toString())
                 .thenApply(result -> Params.position(result.asJsonObject()));
     }
@@ -86,7 +87,7 @@ public final class Rpc {
     /** The hook runs before any later frame is read, so that a reconnect cannot miss it. */
     public CompletionStage<Void> refresh(String token, Runnable onAccepted) {
         PendingCalls.Stage answer = new PendingCalls.Stage(context.completions(), result -> onAccepted.run());
-        calls.send("cryo.refresh", new Params().text("token", token).toString(), false, answer);
+        calls.send("cryo.refresh", new JsonObjectWriter().add("token", token).toString(), false, answer);
         return answer.done();
     }
 
@@ -138,12 +139,12 @@ public final class Rpc {
         }
     }
 
-    public void onLinkBack(boolean resumed) {
+    public void onReconnected(boolean resumed) {
         synchronized (calls) {
             if (!resumed) {
                 calls.failWritten();
             }
-            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.onLinkBack(resumed));
+            List.copyOf(subscriptions.values()).forEach(subscription -> subscription.onReconnected(resumed));
         }
     }
 

@@ -23,7 +23,7 @@ final class SubscriptionHandle implements ClientSubscription {
     private final RemoteSubscription shared;
     private final String name;
     private final SubscriptionListener listener;
-    private final KnownMembers roster = new KnownMembers(this::tell);
+    private final KnownMembers knownMembers = new KnownMembers(this::notifyListener);
     private final CompletableFuture<Void> ready = new CompletableFuture<>();
 
     private boolean everLive;
@@ -37,7 +37,7 @@ final class SubscriptionHandle implements ClientSubscription {
     /** The parameters of the join that the server accepted, to repeat on a new session. */
     private @Nullable String membership;
 
-    private volatile boolean muted;
+    private volatile boolean closed;
 
     SubscriptionHandle(
             Rpc.Context context,
@@ -63,8 +63,8 @@ final class SubscriptionHandle implements ClientSubscription {
         return membership;
     }
 
-    KnownMembers roster() {
-        return roster;
+    KnownMembers knownMembers() {
+        return knownMembers;
     }
 
     boolean everLive() {
@@ -72,7 +72,7 @@ final class SubscriptionHandle implements ClientSubscription {
     }
 
     /** Starts to hear messages, from that position unless it has its own. */
-    void admit(@Nullable Position current) {
+    void goLive(@Nullable Position current) {
         if (position == null) {
             position = current;
         }
@@ -99,7 +99,7 @@ final class SubscriptionHandle implements ClientSubscription {
             gap = false;
         }
         if (gap) {
-            tell(0, heard -> heard.onGap(name));
+            notifyListener(0, target -> target.onGap(name));
         }
         if (own == null || gap) {
             position = newest;
@@ -115,13 +115,13 @@ final class SubscriptionHandle implements ClientSubscription {
         isAhead = next.offset() < had;
         if (next.offset() > had) {
             position = own == null ? null : next;
-            tell(size, heard -> heard.onMessage(message));
+            notifyListener(size, target -> target.onMessage(message));
         }
     }
 
-    void tell(int size, Consumer<SubscriptionListener> call) {
-        context.turns().deliver(size, () -> {
-            if (!muted) {
+    void notifyListener(int size, Consumer<SubscriptionListener> call) {
+        context.callbacks().deliver(size, () -> {
+            if (!closed) {
                 call.accept(listener);
             }
         });
@@ -140,9 +140,9 @@ final class SubscriptionHandle implements ClientSubscription {
 
     @Override
     public CompletionStage<Void> join(@Nullable Object info) {
-        Params params = Params.topic(name);
-        String json =
-                (info == null ? params : params.json("info", context.json().write(info))).toString();
+        String json = Params.topic(name)
+                .addRaw("info", info == null ? null : context.json().write(info))
+                .toString();
         return whenLive("cryo.presence.join", json, result -> {
                     membership = json;
                     // It may have been closed meanwhile.
@@ -166,14 +166,17 @@ final class SubscriptionHandle implements ClientSubscription {
 
     @Override
     public CompletionStage<List<Member>> members() {
-        return whenLive("cryo.presence.list", Params.topic(name).toString(), result -> roster.catchUp(name, result))
+        return whenLive(
+                        "cryo.presence.list",
+                        Params.topic(name).toString(),
+                        result -> knownMembers.catchUp(name, result))
                 .result()
                 .thenApply(KnownMembers::members);
     }
 
     @Override
     public CompletionStage<Void> whisper(Object data) {
-        String params = Params.topic(name).data(context.json().message(data)).toString();
+        String params = Params.publication(name, context.json().message(data)).toString();
         return whenLive("cryo.whisper", params, result -> {}).done();
     }
 
@@ -187,7 +190,7 @@ final class SubscriptionHandle implements ClientSubscription {
 
     @Override
     public void close() {
-        muted = true;
+        closed = true;
         synchronized (calls) {
             shared.remove(this);
         }

@@ -1,5 +1,6 @@
 package io.cryo.internal.cryo.frame;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -11,6 +12,11 @@ public final class Notices {
 
     private static final String SESSION = "session:";
     private static final String STREAM_ABORTED = "stream_aborted:";
+    private static final String TOPIC_GAP = "topic_gap:";
+
+    /** The starts that an application's error may not have. The last is kept free for future notices. */
+    public static final List<String> PREFIXES = List.of(SESSION, STREAM_ABORTED, TOPIC_GAP, "cryo.");
+
     private static final Pattern STREAM_ID = Pattern.compile("[0-9]{1,10}");
 
     private Notices() {}
@@ -33,6 +39,11 @@ public final class Notices {
         return after(STREAM_ABORTED, text).filter(STREAM_ID.asMatchPredicate()).stream()
                 .mapToInt(digits -> (int) Long.parseLong(digits))
                 .findFirst();
+    }
+
+    /** Tells a client that the application subscribed to a topic that it has missed messages of that topic. */
+    public static String topicGap(String topic) {
+        return TOPIC_GAP + topic;
     }
 
     private static Optional<String> after(String prefix, String text) {

@@ -9,19 +9,24 @@ import java.util.function.IntFunction;
 public final class OutgoingFrame extends OutgoingMessage {
     private final IntFunction<Frame> build;
 
-    private OutgoingFrame(QueuePolicy lane, Payload payload, IntFunction<Frame> build) {
-        super(lane, payload);
+    private OutgoingFrame(QueuePolicy policy, Payload payload, IntFunction<Frame> build) {
+        super(policy, payload);
         this.build = build;
     }
 
     /** An application's message, which outlives a link. */
-    public static OutgoingMessage data(QueuePolicy lane, Payload payload) {
-        return new OutgoingMessage(lane, payload).expectingAck();
+    public static OutgoingMessage data(QueuePolicy policy, Payload payload) {
+        return new OutgoingMessage(policy, payload).expectingAck();
     }
 
     /** An error frame, which no peer acknowledges. */
-    public static OutgoingMessage error(QueuePolicy lane, String text) {
-        return new OutgoingFrame(lane, Payload.text(text), number -> new Frame.ErrorText(AckNumbers.NONE, text));
+    public static OutgoingMessage error(QueuePolicy policy, String text) {
+        return new OutgoingFrame(policy, Payload.text(text), number -> new Frame.ErrorText(AckNumbers.NONE, text));
+    }
+
+    /** The acknowledgement of the peer's frame with that number. */
+    public static OutgoingMessage ack(int number) {
+        return answer(new Frame.Ack(number));
     }
 
     /** An acknowledgement or a pong. */
@@ -30,8 +35,8 @@ public final class OutgoingFrame extends OutgoingMessage {
     }
 
     /** A frame of the protocol that the peer answers. */
-    public static OutgoingMessage numbered(QueuePolicy lane, IntFunction<Frame> build) {
-        return new OutgoingFrame(lane, Payload.EMPTY, build).expectingAck().boundToLink();
+    public static OutgoingMessage numbered(QueuePolicy policy, IntFunction<Frame> build) {
+        return new OutgoingFrame(policy, Payload.EMPTY, build).expectingAck().boundToLink();
     }
 
     public static OutgoingMessage chunk(Frame.StreamChunk chunk) {

@@ -14,7 +14,7 @@ final class IncomingStreams {
     private final StreamContext context;
     private final Outbox outbox;
     private final ReadWindow window;
-    private final Consumer<StreamReader> announce;
+    private final Consumer<StreamReader> onStream;
     /** Those whose sender has not finished. */
     private final Map<Integer, StreamReader> open = new ConcurrentHashMap<>();
     /** Those too that are complete but not yet read. The read window bounds them. */
@@ -22,11 +22,11 @@ final class IncomingStreams {
 
     private volatile boolean closed;
 
-    IncomingStreams(StreamContext context, Outbox outbox, ReadWindow window, Consumer<StreamReader> announce) {
+    IncomingStreams(StreamContext context, Outbox outbox, ReadWindow window, Consumer<StreamReader> onStream) {
         this.context = context;
         this.outbox = outbox;
         this.window = window;
-        this.announce = announce;
+        this.onStream = onStream;
     }
 
     void onStart(Frame.StreamStart start) throws BadFrameException {
@@ -44,7 +44,7 @@ final class IncomingStreams {
         if (closed) {
             close();
         }
-        announce.accept(reader);
+        onStream.accept(reader);
     }
 
     /** Chunks of an unknown stream are discarded: existing senders ignore a cancel. */
@@ -68,6 +68,10 @@ final class IncomingStreams {
         if (reader != null) {
             reader.onBroken("The sender gave the stream up");
         }
+    }
+
+    boolean hasUnread() {
+        return !unread.isEmpty();
     }
 
     void tick(long now) {

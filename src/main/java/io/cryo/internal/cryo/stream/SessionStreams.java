@@ -24,6 +24,7 @@ import java.util.concurrent.Flow;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 
 /** One session's streams in both directions. Frames come one at a time; the rest is safe from any thread. */
 public final class SessionStreams implements StreamSender {
@@ -35,10 +36,11 @@ public final class SessionStreams implements StreamSender {
     private final StreamContext context;
     private final boolean camp;
     private final Outbox outbox;
+    private final LongConsumer tickAt;
     private final IncomingStreams incoming;
     private final Map<Integer, StreamWriter> writers = new ConcurrentHashMap<>();
-    private final StartGate authenticator = new StartGate();
-    private final Semaphore room;
+    private final StartGate startGate = new StartGate();
+    private final Semaphore permits;
     private final AtomicInteger nextId = new AtomicInteger();
 
     /** Assumed, because some clients never say. */
@@ -49,15 +51,22 @@ public final class SessionStreams implements StreamSender {
     /**
      * Sets the streams of a session up.
      *
-     * @param announce hands a new incoming stream to the application, without blocking
+     * @param onStream hands a new incoming stream to the application, without blocking
+     * @param tickAt requests a call of {@link #tick} at a time
      */
     public SessionStreams(
-            StreamContext context, boolean camp, Outbox outbox, ReadWindow window, Consumer<StreamReader> announce) {
+            StreamContext context,
+            boolean camp,
+            Outbox outbox,
+            ReadWindow window,
+            Consumer<StreamReader> onStream,
+            LongConsumer tickAt) {
+        this.tickAt = tickAt;
         this.context = context;
         this.camp = camp;
         this.outbox = outbox;
-        incoming = new IncomingStreams(context, outbox, window, announce);
-        room = new Semaphore(context.maxOpen());
+        incoming = new IncomingStreams(context, outbox, window, onStream);
+        permits = new Semaphore(context.maxOpen());
     }
 
     @Override
@@ -102,20 +111,21 @@ public final class SessionStreams implements StreamSender {
             return CompletableFuture.failedFuture(
                     new UnsupportedOperationException("The peer said that it has no streams"));
         }
-        if (!room.tryAcquire()) {
+        if (!permits.tryAcquire()) {
             return CompletableFuture.failedFuture(new IllegalStateException(
                     "The session is sending " + context.maxOpen() + " streams already, which is its limit"));
         }
         CompletableFuture<Delivery> result = new CompletableFuture<>();
         int id = nextId.getAndIncrement();
-        authenticator.whenOpen(() -> context.callbacks().execute(() -> {
+        startGate.whenOpen(() -> context.callbacks().execute(() -> {
             try {
                 start(id, name, opener.open(), offered, result);
             } catch (IOException | RuntimeException failure) {
-                room.release();
+                permits.release();
                 result.completeExceptionally(failure);
             }
         }));
+        tickSoon();
         return result;
     }
 
@@ -124,31 +134,33 @@ public final class SessionStreams implements StreamSender {
         boolean pulled = camp ? offered : peerPulls && source.size() >= 0 && source.size() <= Integer.MAX_VALUE;
         StreamWriter.Setup setup = new StreamWriter.Setup(context, outbox, camp, id, () -> {
             writers.remove(id);
-            room.release();
+            permits.release();
         });
         StreamWriter writer = new StreamWriter(setup, name, source, pulled, result);
         writers.put(id, writer);
+        tickSoon();
         writer.start();
     }
 
     /** Our ENDPOINT_INFO is on its way over a new link. */
     public void linkOpened() {
-        authenticator.linkOpened(context.timers().nanos());
+        startGate.linkOpened(context.timers().nanos());
+        tickSoon();
     }
 
     /** Any acknowledgement from the peer. */
     public void onAck() {
-        authenticator.onAck();
+        startGate.onAck();
     }
 
     /** Keeps new streams from starting, or lets them again. */
     public void setHeld(boolean held) {
-        authenticator.setHeld(held);
+        startGate.setHeld(held);
     }
 
     /** Whether a stream is waiting to start. */
     public boolean hasWaiting() {
-        return authenticator.hasWaiting();
+        return startGate.hasWaiting();
     }
 
     public void setPeerHasStreams(boolean hasStreams) {
@@ -166,6 +178,7 @@ public final class SessionStreams implements StreamSender {
         } else if (frame instanceof Frame.StreamStart start) {
             acknowledge(start.ack());
             incoming.onStart(start);
+            tickSoon();
         } else if (frame instanceof Frame.StreamFinish finish) {
             // In this order, so that the sender of a stream that came up short hears the cancel first.
             incoming.onFinish(finish.stream());
@@ -189,7 +202,7 @@ public final class SessionStreams implements StreamSender {
     }
 
     private void acknowledge(int ack) {
-        outbox.send(OutgoingFrame.answer(new Frame.Ack(ack)));
+        outbox.send(OutgoingFrame.ack(ack));
     }
 
     /** Acts on an error frame's text, and says whether it was a notice about a stream. */
@@ -204,15 +217,23 @@ public final class SessionStreams implements StreamSender {
         writers.values().forEach(writer -> writer.onLateAck(ack));
     }
 
+    private void tickSoon() {
+        tickAt.accept(context.timers().nanos());
+    }
+
+    /** Applies the streams' deadlines. They move with every chunk, so this asks for every tick while a stream is open. */
     public void tick(long now) {
-        authenticator.tick(now);
+        startGate.tick(now).ifPresent(tickAt);
         writers.values().forEach(writer -> writer.tick(now));
         incoming.tick(now);
+        if (!writers.isEmpty() || incoming.hasUnread() || startGate.hasWaiting()) {
+            tickAt.accept(now);
+        }
     }
 
     /** No stream survives its link: chunks are not acknowledged, so nobody knows which arrived. */
     public void linkLost() {
-        authenticator.linkLost();
+        startGate.linkLost();
         peerPulls = false;
         writers.values().forEach(writer -> writer.end(Delivery.CLOSED));
         incoming.linkLost();
@@ -221,7 +242,7 @@ public final class SessionStreams implements StreamSender {
     /** After the outbox has closed. A stream that arrived whole can still be read. */
     public void close() {
         linkLost();
-        authenticator.close();
+        startGate.close();
         incoming.close();
     }
 

@@ -3,6 +3,7 @@ package io.cryo.internal.cryo.stream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 
 /**
  * Holds outgoing streams back until the peer has acknowledged a link's ENDPOINT_INFO. The original peers drop a stream
@@ -56,9 +57,13 @@ final class StartGate {
         change(() -> held = isHeld);
     }
 
-    void tick(long now) {
+    /** Stops waiting for an acknowledgement that is overdue, or else returns the time when it will be. */
+    OptionalLong tick(long now) {
         if (!acknowledged) {
             change(() -> acknowledged |= linked && now - deadline >= 0);
+        }
+        synchronized (this) {
+            return linked && !acknowledged ? OptionalLong.of(deadline) : OptionalLong.empty();
         }
     }
 

@@ -30,7 +30,7 @@ final class StreamWriter {
      * Existing senders wait for the start to be acknowledged. Waiting longer would stall a stream that relays an
      * upload, because the acknowledgement comes in behind that upload's unread chunks.
      */
-    private static final Duration START_PATIENCE = Duration.ofMillis(200);
+    private static final Duration START_ACK_WAIT = Duration.ofMillis(200);
 
     private enum State {
         STARTING,
@@ -54,7 +54,7 @@ final class StreamWriter {
 
     // Guarded by this.
     private State state = State.STARTING;
-    private final Queue<Range> wanted = new ArrayDeque<>();
+    private final Queue<Range> requestedRanges = new ArrayDeque<>();
     private @Nullable Range range;
     private long offset;
     private long pushedChunks;
@@ -83,7 +83,7 @@ final class StreamWriter {
                 .reportingTo(this::finishEnded);
         progressAt = context.timers().nanos();
         if (!pulled) {
-            wanted.add(new Range(0, source.size() < 0 ? Long.MAX_VALUE : source.size()));
+            requestedRanges.add(new Range(0, source.size() < 0 ? Long.MAX_VALUE : source.size()));
         }
     }
 
@@ -124,28 +124,28 @@ final class StreamWriter {
         long unit = camp ? 1 : CHUNK_BYTES;
         long end = Math.min(fetch.end() * unit, source.size());
         synchronized (this) {
-            if (wanted.size() == MAX_WAITING_FETCHES) {
+            if (requestedRanges.size() == MAX_WAITING_FETCHES) {
                 throw new BadFrameException("too many fetches are waiting on one stream");
             }
-            wanted.add(new Range(Math.min(fetch.start() * unit, end), end));
+            requestedRanges.add(new Range(Math.min(fetch.start() * unit, end), end));
             progressAt = context.timers().nanos();
         }
         startEnded(Delivery.ACKNOWLEDGED);
     }
 
     void tick(long now) {
-        boolean impatient;
+        boolean startAckOverdue;
         boolean idle;
         synchronized (this) {
             long waited = now - progressAt;
-            impatient = state == State.STARTING && start.number() >= 0 && waited >= START_PATIENCE.toNanos();
+            startAckOverdue = state == State.STARTING && start.number() >= 0 && waited >= START_ACK_WAIT.toNanos();
             // A slow source is the application's business, and a stalled write the outbox's.
             idle = !reading && unwritten == 0 && waited >= context.idleTimeout().toNanos();
         }
         if (idle) {
             abort();
             end(Delivery.TIMED_OUT);
-        } else if (impatient) {
+        } else if (startAckOverdue) {
             startEnded(Delivery.TIMED_OUT);
         }
     }
@@ -159,7 +159,7 @@ final class StreamWriter {
                 return;
             }
             while (range == null || (offset >= range.end() && range.end() < source.size())) {
-                range = wanted.poll();
+                range = requestedRanges.poll();
                 if (range == null) {
                     return;
                 }

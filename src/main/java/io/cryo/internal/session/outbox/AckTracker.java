@@ -37,7 +37,7 @@ final class AckTracker {
         advance();
     }
 
-    void add(OutgoingMessage entry) {
+    void add(OutgoingMessage message) {
         if (next - oldest >= ring.length) {
             @Nullable OutgoingMessage[] larger = new OutgoingMessage[ring.length * 2];
             for (long number = oldest; number < next; number++) {
@@ -45,50 +45,55 @@ final class AckTracker {
             }
             ring = larger;
         }
-        entry.number = next;
-        ring[slot(next++)] = entry;
+        message.number = next;
+        ring[slot(next++)] = message;
         resendFrom = next;
     }
 
     /** Takes the message of that number out, if it is awaited, and learns the round trip from it. */
     @Nullable
     OutgoingMessage acknowledge(long number, long now) {
-        OutgoingMessage entry = number >= oldest && number < next ? ring[slot(number)] : null;
-        if (entry != null) {
+        OutgoingMessage message = number >= oldest && number < next ? ring[slot(number)] : null;
+        if (message != null) {
             ring[slot(number)] = null;
             advance();
             // A message that still waits to be resent was written to another link, long ago.
             if (number < resendFrom) {
-                long sample = now - entry.takenAt;
+                long sample = now - message.takenAt;
                 roundTripNanos =
                         roundTripNanos < 0 ? sample : roundTripNanos + SAMPLE_WEIGHT * (sample - roundTripNanos);
             }
         }
-        return entry;
+        return message;
     }
 
     /** Takes out the oldest message, if the acknowledgement of this later one is all the confirmation that it gets. */
     @Nullable
     OutgoingMessage pollImplied(OutgoingMessage acknowledged) {
-        OutgoingMessage entry = oldest < acknowledged.number ? ring[slot(oldest)] : null;
-        if (entry == null || !entry.impliedByLaterAck) {
+        OutgoingMessage message = oldest < acknowledged.number ? ring[slot(oldest)] : null;
+        if (message == null || !message.impliedByLaterAck) {
             return null;
         }
         ring[slot(oldest)] = null;
         advance();
-        return entry;
+        return message;
+    }
+
+    /** The oldest message, which is the next to time out, if it has been written to the current link. */
+    @Nullable
+    OutgoingMessage oldestWritten() {
+        OutgoingMessage message = oldest < Math.min(next, resendFrom) ? ring[slot(oldest)] : null;
+        return message == null || message.writing ? null : message;
     }
 
     /** Takes out the messages that were written to the current link before that time. */
     void expire(long writtenBefore, Consumer<OutgoingMessage> expired) {
-        while (oldest < Math.min(next, resendFrom)) {
-            OutgoingMessage entry = ring[slot(oldest)];
-            if (entry == null || entry.writing || entry.writtenAt - writtenBefore > 0) {
-                break;
-            }
+        for (OutgoingMessage message = oldestWritten();
+                message != null && message.writtenAt - writtenBefore <= 0;
+                message = oldestWritten()) {
             ring[slot(oldest)] = null;
             advance();
-            expired.accept(entry);
+            expired.accept(message);
         }
         if (isEmpty() && ring.length > SMALL_RING) {
             ring = new OutgoingMessage[SMALL_RING];
@@ -97,10 +102,10 @@ final class AckTracker {
 
     void removeIf(Predicate<OutgoingMessage> matches, Consumer<OutgoingMessage> removed) {
         for (long number = oldest; number < next; number++) {
-            OutgoingMessage entry = ring[slot(number)];
-            if (entry != null && matches.test(entry)) {
+            OutgoingMessage message = ring[slot(number)];
+            if (message != null && matches.test(message)) {
                 ring[slot(number)] = null;
-                removed.accept(entry);
+                removed.accept(message);
             }
         }
         advance();

@@ -41,7 +41,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     protected abstract WireMessage encode(OutgoingMessage message);
 
     /** The link ended other than by {@link #hangUp}. Called at most once. */
-    protected abstract void onLinkEnded(SessionEnd closure);
+    protected abstract void onLinkEnded(SessionEnd end);
 
     public final Link link() {
         return link;
@@ -51,10 +51,10 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     public long write(List<OutgoingMessage> batch, WriteCallback callback) {
         List<WireMessage> messages = new ArrayList<>(batch.size());
         long bytes = 0;
-        for (OutgoingMessage entry : batch) {
-            WireMessage message = encode(entry);
-            bytes += message.size();
-            messages.add(message);
+        for (OutgoingMessage message : batch) {
+            WireMessage encoded = encode(message);
+            bytes += encoded.size();
+            messages.add(encoded);
         }
         submit(sending(messages), callback);
         return bytes;

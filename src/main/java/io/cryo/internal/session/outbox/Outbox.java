@@ -8,9 +8,9 @@ import io.cryo.internal.util.Log;
 import io.cryo.internal.util.MemoryBudget;
 import io.cryo.internal.util.Timers;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
@@ -18,8 +18,9 @@ import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Everything that one session has yet to deliver. Any thread adds; one write is in flight; and every message ends
- * exactly once. Decisions are made under the lock, and {@link #settle()} acts on them outside it.
+ * Everything that one session has yet to deliver. Any thread adds messages, one write is in flight at a time, and every
+ * message ends exactly once. Each method changes the state under the lock, and runs the {@link #followUp()} after
+ * releasing the lock, so that no callback is called under it.
  *
  * <p>Writing is a task on the workers, never the sender's job. So a send cannot block, and whatever gathers before
  * that task runs, such as an acknowledgement and its reply, shares one write without having waited for it.
@@ -27,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Outbox {
     private static final Log LOG = Log.of(Outbox.class);
 
-    /** What the outboxes of a node share. */
+    /** The settings and services that the outboxes of a node share. */
     public record Context(
             Backpressure limits,
             Duration ackTimeout,
@@ -37,15 +38,19 @@ public final class Outbox {
             MemoryBudget budget,
             TrafficMeters meters) {}
 
-    /** Told outside the lock, on any thread. Never blocks. */
+    /** The owner of an outbox. Its methods are called outside the outbox's lock, on any thread, and never block. */
     public interface Listener {
+        /** Throttling has begun or ended. */
         void onWritabilityChanged();
 
         /** After {@link #seal()}: nothing is left to write or to await. May be repeated. */
         void onDrained();
 
-        /** The outbox cannot go on as it is: the peer is too slow, a write is stalled, or encoding failed. */
-        void onTrouble(SessionEnd closure);
+        /** The outbox cannot continue as it is: the peer is too slow, a write is stalled, or encoding failed. */
+        void onTrouble(SessionEnd end);
+
+        /** The outbox needs a call of {@link #tick} when this time has come. That call reports any later deadline. */
+        void onDeadline(long deadline);
     }
 
     private enum State {
@@ -54,109 +59,103 @@ public final class Outbox {
         CLOSED
     }
 
-    private record Outcome(SendCallback receipt, Delivery delivery) {}
-
     private final Context context;
     private final Listener listener;
 
     // All guarded by this.
     private final SendBuffer buffer;
+    private final EndedMessages ended;
     private State state = State.OPEN;
-    private @Nullable BatchWriter wire;
+    private @Nullable BatchWriter writer;
     private @Nullable List<OutgoingMessage> inFlight;
     private long writeDeadline;
-    private long ackPatienceNanos;
+    private long ackTimeoutNanos;
     private boolean writeScheduled;
     private boolean gaveUpOnMessage;
     private @Nullable Function<Payload, SendCallback> observer;
     private long bytesOut;
-    private long ackTimeouts;
-    private long dropped;
-
-    // Decided under the lock and not yet acted on.
-    private @Nullable List<Outcome> outcomes;
+    /** A problem that the next follow-up reports to the listener. */
     private @Nullable SessionEnd trouble;
-    /** Drops that their receipts have yet to announce. Until then nothing behind them may leave the queue. */
-    private int unreportedDrops;
-
-    private boolean throttlingBegan;
-    private boolean reportedThrottled;
+    /** Whether the outbox was throttled at the last follow-up. */
+    private boolean wasThrottled;
 
     public Outbox(Context context, Listener listener) {
         this.context = context;
         this.listener = listener;
-        buffer = new SendBuffer(context.limits(), context.budget(), this::ended);
-        ackPatienceNanos = context.ackTimeout().toNanos();
+        ended = new EndedMessages(context.meters());
+        buffer = new SendBuffer(context.limits(), context.budget(), ended);
+        ackTimeoutNanos = context.ackTimeout().toNanos();
     }
 
-    /** Keeps written messages until they are acknowledged, for at most that long, and resends them on the next wire. */
-    public synchronized void retainUntilAcknowledged(Duration patience) {
+    /** Keeps each written message until its acknowledgement or the timeout, so that a new writer can resend it. */
+    public synchronized void retainUntilAcknowledged(Duration timeout) {
         buffer.retainUntilAcknowledged();
-        ackPatienceNanos = patience.toNanos();
+        ackTimeoutNanos = timeout.toNanos();
     }
 
-    /** Leaves out a number that the protocol's opening has used. */
+    /** Leaves out one acknowledgement number, which the protocol has used for a frame of its handshake. */
     public synchronized void skipNumber() {
         buffer.acks().skipNumber();
     }
 
     /**
-     * Reports each further message that is not a topic's, until it is called with null. The observer runs under the
-     * outbox's lock, and returns the receipt to tell how that message ended.
+     * Shows the observer each further message that does not come from a topic, until this is called with null. The
+     * observer runs under the outbox's lock, and returns a callback that is told how the message ended.
      */
     public synchronized void observeDirectSends(@Nullable Function<Payload, SendCallback> newObserver) {
         observer = newObserver;
     }
 
     public void send(OutgoingMessage message) {
-        enqueue(message);
-        settle();
+        enqueue(message).run();
         context.budget().enforce();
     }
 
-    /** The first half of {@link #send}, safe under another lock. Call {@link #settle()} after releasing that. */
-    public synchronized void enqueue(OutgoingMessage message) {
-        SendCallback own = message.receipt;
-        // Only the receipt of a topic's message announces drops.
-        if (observer != null && message.lane != QueuePolicy.CONTROL && (own == null || !own.announcesDrops())) {
+    /**
+     * Adds a message, for a caller that fixes the order of messages under a lock of its own.
+     *
+     * @return the rest of the send, which the caller must run after releasing that lock
+     */
+    public synchronized Runnable enqueue(OutgoingMessage message) {
+        SendCallback own = message.callback;
+        boolean isFromTopic = own != null && own.announcesDrops();
+        if (observer != null && message.policy != QueuePolicy.CONTROL && !isFromTopic) {
             SendCallback observing = observer.apply(message.payload);
-            message.receipt = own == null ? observing : own.andThen(observing);
+            message.callback = own == null ? observing : own.andThen(observing);
         }
-        // Until the close, the peer's messages are still delivered, and so still acknowledged.
-        if (state == State.CLOSED || (state == State.SEALED && message.lane != QueuePolicy.CONTROL)) {
+        // A sealed outbox still takes control frames: the peer's messages are delivered, and so must be acknowledged,
+        // until the session has closed.
+        if (state == State.CLOSED || (state == State.SEALED && message.policy != QueuePolicy.CONTROL)) {
             buffer.end(message, Delivery.CLOSED);
         } else if (!buffer.add(message)) {
             trouble = SessionEnd.TOO_SLOW;
         }
-        // A sender may see a spell that is over again before anyone settles, and it then waits to hear of the end.
-        throttlingBegan |= buffer.isThrottled() && !reportedThrottled;
+        return followUp();
     }
 
-    /** Starts writing to the wire, in place of any other. */
-    public void attach(BatchWriter newWire) {
-        synchronized (this) {
-            loseWire();
+    /** Starts writing to that writer, in place of any other. */
+    public void attach(BatchWriter newWriter) {
+        update(() -> {
+            dropWriter();
             if (state != State.CLOSED) {
-                wire = newWire;
+                writer = newWriter;
             }
-        }
-        settle();
+        });
     }
 
-    /** Stops writing to that wire, if it is the current one. A write in flight counts as failed. */
-    public void detach(BatchWriter oldWire) {
-        synchronized (this) {
-            if (wire == oldWire) {
-                loseWire();
+    /** Stops writing to that writer, if it is the current one. A write in flight counts as failed. */
+    public void detach(BatchWriter oldWriter) {
+        update(() -> {
+            if (writer == oldWriter) {
+                dropWriter();
             }
-        }
-        settle();
+        });
     }
 
-    private void loseWire() {
-        if (wire != null) {
+    private void dropWriter() {
+        if (writer != null) {
             buffer.linkLost(inFlight == null ? List.of() : inFlight);
-            wire = null;
+            writer = null;
             inFlight = null;
         }
     }
@@ -164,106 +163,93 @@ public final class Outbox {
     /**
      * Confirms one message; an unknown number is ignored.
      *
-     * @param number given the oldest number still awaited, finds the full number from the part that the wire carries
+     * @param number returns the message's full number, given the oldest number that is still awaited. A protocol whose
+     *     numbers wrap around needs the oldest to tell which message is meant.
      * @return whether the message was awaited
      */
     public boolean acknowledge(LongUnaryOperator number) {
-        OutgoingMessage entry;
+        long now = context.timers().nanos();
+        boolean wasAwaited;
+        Runnable followUp;
         synchronized (this) {
-            AckTracker acks = buffer.acks();
-            entry = acks.acknowledge(
-                    number.applyAsLong(acks.oldestNumber()), context.timers().nanos());
-            if (entry != null) {
-                buffer.end(entry, Delivery.ACKNOWLEDGED);
-                for (OutgoingMessage earlier = acks.pollImplied(entry);
-                        earlier != null;
-                        earlier = acks.pollImplied(entry)) {
-                    buffer.end(earlier, Delivery.WRITTEN);
-                }
-            }
+            wasAwaited = buffer.acknowledge(number.applyAsLong(buffer.acks().oldestNumber()), now);
+            followUp = followUp();
         }
-        settle();
-        return entry != null;
+        followUp.run();
+        return wasAwaited;
     }
 
     /** Confirms every message up to and including that number. */
     public void acknowledgeThrough(long number) {
-        synchronized (this) {
+        update(() -> {
             AckTracker acks = buffer.acks();
             long now = context.timers().nanos();
             while (!acks.isEmpty() && acks.oldestNumber() <= number) {
-                OutgoingMessage entry = acks.acknowledge(acks.oldestNumber(), now);
-                if (entry != null) {
-                    buffer.end(entry, Delivery.ACKNOWLEDGED);
-                }
+                buffer.acknowledge(acks.oldestNumber(), now);
             }
-        }
-        settle();
+        });
     }
 
-    /** Ends what was meant for a peer that has lost its state: all that was written, and the answers to its frames. */
+    /** Ends the messages meant for a peer that has lost its state: all written ones, and the answers to its frames. */
     public void abandonWritten() {
-        synchronized (this) {
-            buffer.closeIf(entry -> entry.number >= 0 || entry.lane == QueuePolicy.CONTROL);
-        }
-        settle();
+        update(() -> buffer.closeIf(message -> message.number >= 0 || message.policy == QueuePolicy.CONTROL));
     }
 
     /** Ends those of the messages that have never been written, so that they never will be. */
     public void withdraw(Set<OutgoingMessage> messages) {
-        synchronized (this) {
-            buffer.closeIf(entry -> entry.number < 0 && messages.contains(entry));
-        }
-        settle();
+        update(() -> buffer.closeIf(message -> message.number < 0 && messages.contains(message)));
     }
 
-    /** Applies the deadlines. */
+    /** Ends the messages whose acknowledgement is overdue, and reports a write that has taken too long. */
     public void tick(long now) {
-        synchronized (this) {
-            buffer.acks().expire(now - ackPatienceNanos, entry -> {
-                gaveUpOnMessage |= !entry.boundToLink;
-                buffer.end(entry, Delivery.TIMED_OUT);
+        update(() -> {
+            buffer.acks().expire(now - ackTimeoutNanos, message -> {
+                gaveUpOnMessage |= !message.boundToLink;
+                buffer.end(message, Delivery.TIMED_OUT);
             });
             if (inFlight != null && now - writeDeadline >= 0) {
                 trouble = SessionEnd.WRITE_STALLED;
             }
+        });
+        nextDeadline().ifPresent(listener::onDeadline);
+    }
+
+    private synchronized OptionalLong nextDeadline() {
+        OutgoingMessage oldest = buffer.acks().oldestWritten();
+        if (oldest == null) {
+            return inFlight == null ? OptionalLong.empty() : OptionalLong.of(writeDeadline);
         }
-        settle();
+        long ackDeadline = oldest.writtenAt + ackTimeoutNanos;
+        return OptionalLong.of(inFlight != null && writeDeadline - ackDeadline < 0 ? writeDeadline : ackDeadline);
     }
 
     /** Refuses further messages, but goes on delivering those that it has. */
     public void seal() {
-        synchronized (this) {
-            if (state == State.OPEN) {
-                state = State.SEALED;
-            }
-        }
-        settle();
+        update(() -> state = state == State.OPEN ? State.SEALED : state);
     }
 
     /** Ends every message as closed, now and from now on. */
     public void close() {
-        synchronized (this) {
+        update(() -> {
             state = State.CLOSED;
-            loseWire();
-            buffer.closeIf(entry -> true);
-        }
-        settle();
+            dropWriter();
+            buffer.closeIf(message -> true);
+        });
     }
 
-    /** The wire that has a write in flight, if any. */
-    public synchronized Optional<BatchWriter> busyWire() {
-        return Optional.ofNullable(inFlight == null ? null : wire);
+    /** The writer, if it has a write in flight. */
+    public synchronized Optional<BatchWriter> busyWriter() {
+        return Optional.ofNullable(inFlight == null ? null : writer);
     }
 
-    /** Whether a message timed out. It cannot be resent, so going on over another link could leave a silent hole. */
+    /** Whether a message has timed out. It cannot be resent, so resuming on another link could lose it unnoticed. */
     public synchronized boolean hasGivenUpOnMessage() {
         return gaveUpOnMessage;
     }
 
     /** Whether the message has neither ended nor been taken for a write. */
     public synchronized boolean isUntouched(OutgoingMessage message) {
-        return !message.ended && !message.writing && message.number < 0;
+        return message.outcome == null && !message.writing && message.number < 0;
     }
 
     public synchronized boolean isThrottled() {
@@ -283,112 +269,87 @@ public final class Outbox {
                 buffer.acks().roundTrip(),
                 bytesIn,
                 bytesOut,
-                ackTimeouts,
-                dropped,
+                ended.ackTimeouts(),
+                ended.dropped(),
                 buffer.bufferedBytes(),
                 buffer.queuedCount());
     }
 
-    private void ended(OutgoingMessage entry, Delivery delivery) {
-        if (delivery == Delivery.TIMED_OUT) {
-            ackTimeouts++;
-            context.meters().ackTimeouts().accept(1);
-        } else if (isDrop(delivery)) {
-            dropped++;
-            unreportedDrops += entry.receipt != null && entry.receipt.announcesDrops() ? 1 : 0;
-            context.meters().drops().accept(1);
-        }
-        if (entry.receipt != null) {
-            if (outcomes == null) {
-                outcomes = new ArrayList<>(2);
-            }
-            outcomes.add(new Outcome(entry.receipt, delivery));
-        }
-    }
-
-    private static boolean isDrop(Delivery delivery) {
-        return delivery == Delivery.DROPPED || delivery == Delivery.REPLACED;
-    }
-
-    /** Does what the last changes call for: tells receipts and the listener, and schedules a write. */
-    public void settle() {
-        List<Outcome> toReport;
-        SessionEnd toRaise;
-        boolean writabilityChanged;
-        boolean startWrite;
-        boolean drained;
+    /** Makes a change under the lock, and then runs the follow-up. */
+    private void update(Runnable change) {
+        Runnable followUp;
         synchronized (this) {
-            if (unreportedDrops == 0) {
-                buffer.refill();
-            }
-            toReport = outcomes;
-            outcomes = null;
-            toRaise = trouble;
-            trouble = null;
-            writabilityChanged = state == State.OPEN && (throttlingBegan || reportedThrottled != buffer.isThrottled());
-            throttlingBegan = false;
-            reportedThrottled = buffer.isThrottled();
-            boolean hasMore = buffer.hasSomethingToWrite();
-            startWrite = hasMore && wire != null && inFlight == null && !writeScheduled;
-            writeScheduled |= startWrite;
-            drained = state == State.SEALED
-                    && !hasMore
-                    && !buffer.isThrottled()
-                    && inFlight == null
-                    && buffer.acks().isEmpty();
+            change.run();
+            followUp = followUp();
         }
-        if (toReport != null) {
-            report(toReport);
-        }
-        if (startWrite) {
-            context.workers().execute(this::write);
-        }
-        if (writabilityChanged) {
-            listener.onWritabilityChanged();
-        }
-        if (toRaise != null) {
-            listener.onTrouble(toRaise);
-        }
-        if (drained) {
-            listener.onDrained();
-        }
+        followUp.run();
     }
 
-    private void report(List<Outcome> ended) {
-        int drops = 0;
-        for (Outcome outcome : ended) {
-            LOG.guard("A receipt", () -> outcome.receipt().ended(outcome.delivery()));
-            drops += isDrop(outcome.delivery()) && outcome.receipt().announcesDrops() ? 1 : 0;
+    /**
+     * Decides, under the lock, what the last change calls for. The returned task, to be run outside the lock, calls the
+     * callbacks of ended messages, schedules a write and tells the listener.
+     */
+    private Runnable followUp() {
+        // The notice of a drop must reach the peer before any message that was queued behind the dropped one.
+        if (!ended.hasUnannouncedDrops()) {
+            buffer.refill();
         }
-        if (drops > 0) {
-            synchronized (this) {
-                unreportedDrops -= drops;
+        buffer.updateBudget();
+        List<OutgoingMessage> toReport = ended.takeUnreported();
+        SessionEnd toRaise = trouble;
+        trouble = null;
+        boolean writabilityChanged = state == State.OPEN && wasThrottled != buffer.isThrottled();
+        wasThrottled = buffer.isThrottled();
+        boolean startWrite = writer != null && inFlight == null && !writeScheduled && buffer.hasSomethingToWrite();
+        writeScheduled |= startWrite;
+        boolean drained = state == State.SEALED && inFlight == null && buffer.isEmpty();
+        if (toReport == null && toRaise == null && !writabilityChanged && !startWrite && !drained) {
+            return () -> {};
+        }
+        return () -> {
+            int drops = toReport == null ? 0 : EndedMessages.report(toReport);
+            if (drops > 0) {
+                update(() -> ended.dropsAnnounced(drops));
             }
-            settle();
-        }
+            if (startWrite) {
+                context.workers().execute(this::write);
+            }
+            if (writabilityChanged) {
+                listener.onWritabilityChanged();
+            }
+            if (toRaise != null) {
+                listener.onTrouble(toRaise);
+            }
+            if (drained) {
+                listener.onDrained();
+            }
+        };
     }
 
     private void write() {
         BatchWriter target;
         List<OutgoingMessage> batch;
-        long payloadBytes = 0;
+        long deadline;
         int messages = 0;
         synchronized (this) {
             writeScheduled = false;
-            target = wire;
+            target = writer;
             if (target == null || !buffer.hasSomethingToWrite()) {
                 return;
             }
             long now = context.timers().nanos();
             batch = buffer.takeBatch(now);
-            for (OutgoingMessage entry : batch) {
-                payloadBytes += entry.size;
-                messages += entry.lane == QueuePolicy.CONTROL ? 0 : 1;
+            long payloadBytes = 0;
+            for (OutgoingMessage message : batch) {
+                payloadBytes += message.size;
+                messages += message.policy == QueuePolicy.CONTROL ? 0 : 1;
             }
             inFlight = batch;
-            // A large message on a slow link is progress that no transport reports, so each MiB earns more time.
-            writeDeadline = now + context.writeTimeout().toNanos() * (1 + Math.min(payloadBytes >> 20, 64));
+            // No transport reports the progress of a large write on a slow link, so each MiB extends the deadline.
+            deadline = now + context.writeTimeout().toNanos() * (1 + Math.min(payloadBytes >> 20, 64));
+            writeDeadline = deadline;
         }
+        listener.onDeadline(deadline);
         try {
             long bytes = target.write(batch, written -> writeEnded(batch, written));
             synchronized (this) {
@@ -402,17 +363,27 @@ public final class Outbox {
     }
 
     private void writeEnded(List<OutgoingMessage> batch, boolean written) {
+        long now = context.timers().nanos();
+        boolean awaitsAcks;
+        long ackDeadline;
+        Runnable followUp;
         synchronized (this) {
             if (inFlight != batch) {
                 return;
             }
             if (written) {
                 inFlight = null;
-                buffer.written(batch, context.timers().nanos());
+                buffer.written(batch, now);
             } else {
-                loseWire();
+                dropWriter();
             }
+            awaitsAcks = !buffer.acks().isEmpty();
+            ackDeadline = now + ackTimeoutNanos;
+            followUp = followUp();
         }
-        settle();
+        if (awaitsAcks) {
+            listener.onDeadline(ackDeadline);
+        }
+        followUp.run();
     }
 }

@@ -19,24 +19,24 @@ final class OutgoingList {
         return first;
     }
 
-    void addLast(OutgoingMessage entry) {
-        link(last, entry, null);
+    void addLast(OutgoingMessage message) {
+        link(last, message, null);
     }
 
-    void addFirst(OutgoingMessage entry) {
-        link(null, entry, first);
+    void addFirst(OutgoingMessage message) {
+        link(null, message, first);
     }
 
-    private void link(@Nullable OutgoingMessage before, OutgoingMessage entry, @Nullable OutgoingMessage after) {
-        join(before, entry);
-        join(entry, after);
+    private void link(@Nullable OutgoingMessage before, OutgoingMessage message, @Nullable OutgoingMessage after) {
+        join(before, message);
+        join(message, after);
         count++;
     }
 
-    void remove(OutgoingMessage entry) {
-        join(entry.previous, entry.next);
-        entry.previous = null;
-        entry.next = null;
+    void remove(OutgoingMessage message) {
+        join(message.previous, message.next);
+        message.previous = null;
+        message.next = null;
         count--;
     }
 
@@ -55,21 +55,21 @@ final class OutgoingList {
 
     @Nullable
     OutgoingMessage poll() {
-        OutgoingMessage entry = first;
-        if (entry != null) {
-            remove(entry);
+        OutgoingMessage message = first;
+        if (message != null) {
+            remove(message);
         }
-        return entry;
+        return message;
     }
 
     void removeIf(Predicate<OutgoingMessage> matches, Consumer<OutgoingMessage> removed) {
-        for (OutgoingMessage entry = first; entry != null; ) {
-            OutgoingMessage following = entry.next;
-            if (matches.test(entry)) {
-                remove(entry);
-                removed.accept(entry);
+        for (OutgoingMessage message = first; message != null; ) {
+            OutgoingMessage following = message.next;
+            if (matches.test(message)) {
+                remove(message);
+                removed.accept(message);
             }
-            entry = following;
+            message = following;
         }
     }
 }

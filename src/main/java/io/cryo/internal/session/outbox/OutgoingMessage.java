@@ -1,5 +1,6 @@
 package io.cryo.internal.session.outbox;
 
+import io.cryo.Delivery;
 import io.cryo.internal.transport.Payload;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +14,7 @@ public class OutgoingMessage {
 
     private static final long UNNUMBERED = -1;
 
-    final QueuePolicy lane;
+    final QueuePolicy policy;
     final int size;
     /** Let go of once it cannot be needed again. */
     Payload payload;
@@ -22,7 +23,7 @@ public class OutgoingMessage {
     Object dedupeKey;
 
     @Nullable
-    SendCallback receipt;
+    SendCallback callback;
 
     boolean expectsAck;
     boolean impliedByLaterAck;
@@ -40,10 +41,12 @@ public class OutgoingMessage {
     boolean writing;
     boolean countsAsBuffered;
     boolean charged;
-    boolean ended;
+    /** How the send ended; null until then. */
+    @Nullable
+    Delivery outcome;
 
-    public OutgoingMessage(QueuePolicy lane, Payload payload) {
-        this.lane = lane;
+    public OutgoingMessage(QueuePolicy policy, Payload payload) {
+        this.policy = policy;
         this.payload = payload;
         this.size = payload.size();
     }
@@ -55,7 +58,7 @@ public class OutgoingMessage {
     }
 
     public final OutgoingMessage reportingTo(@Nullable SendCallback listener) {
-        receipt = listener;
+        callback = listener;
         return this;
     }
 

@@ -5,7 +5,6 @@ import io.cryo.internal.transport.Payload;
 import io.cryo.internal.util.MemoryBudget;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +21,7 @@ final class SendBuffer {
 
     private final Backpressure limits;
     private final MemoryBudget budget;
-    private final BiConsumer<OutgoingMessage, Delivery> onEnd;
+    private final EndedMessages ended;
 
     private final OutgoingList control = new OutgoingList();
     private final OutgoingList ready = new OutgoingList();
@@ -35,11 +34,13 @@ final class SendBuffer {
     private long bufferedBytes;
 
     private long heldBytes;
+    /** What the memory budget has yet to be charged, or refunded if negative. */
+    private long budgetChange;
 
-    SendBuffer(Backpressure limits, MemoryBudget budget, BiConsumer<OutgoingMessage, Delivery> onEnd) {
+    SendBuffer(Backpressure limits, MemoryBudget budget, EndedMessages ended) {
         this.limits = limits;
         this.budget = budget;
-        this.onEnd = onEnd;
+        this.ended = ended;
     }
 
     AckTracker acks() {
@@ -70,32 +71,45 @@ final class SendBuffer {
         return control.count() > 0 || ready.count() > 0 || acks.hasResend();
     }
 
+    /** Whether no message is queued, ready to be written or awaiting its acknowledgement. */
+    boolean isEmpty() {
+        return !hasSomethingToWrite() && queue == null && acks.isEmpty();
+    }
+
+    /** Passes the last changes to the memory budget. All threads share its counter, so a batch updates it only once. */
+    void updateBudget() {
+        if (budgetChange != 0) {
+            budget.charge(budgetChange);
+            budgetChange = 0;
+        }
+    }
+
     /** Takes a message, and says whether those that cannot be dropped are still within their bound. */
-    boolean add(OutgoingMessage entry) {
-        entry.charged = true;
-        heldBytes += entry.weight();
-        budget.charge(entry.payload.retain() + (long) OutgoingMessage.OVERHEAD);
-        if (entry.lane == QueuePolicy.CONTROL) {
-            control.addLast(entry);
+    boolean add(OutgoingMessage message) {
+        message.charged = true;
+        heldBytes += message.weight();
+        budgetChange += message.payload.retain() + (long) OutgoingMessage.OVERHEAD;
+        if (message.policy == QueuePolicy.CONTROL) {
+            control.addLast(message);
             return control.count() <= MAX_CONTROL_FRAMES;
         }
         if (queue == null) {
-            buffer(entry);
+            buffer(message);
             if (bufferedBytes >= limits.highWaterMark()) {
                 queue = new SendQueue(limits, this::end);
             }
-        } else if (entry.lane == QueuePolicy.RELIABLE) {
-            return queue.addReliable(entry);
+        } else if (message.policy == QueuePolicy.RELIABLE) {
+            return queue.addReliable(message);
         } else {
-            queue.addData(entry);
+            queue.addData(message);
         }
         return true;
     }
 
-    private void buffer(OutgoingMessage entry) {
-        ready.addLast(entry);
-        entry.countsAsBuffered = true;
-        bufferedBytes += entry.weight();
+    private void buffer(OutgoingMessage message) {
+        ready.addLast(message);
+        message.countsAsBuffered = true;
+        bufferedBytes += message.weight();
     }
 
     /** Below the low water mark, moves the queue up, and ends the throttling if all of it fits. */
@@ -104,12 +118,12 @@ final class SendBuffer {
             return;
         }
         while (bufferedBytes < limits.highWaterMark()) {
-            OutgoingMessage entry = queue.poll();
-            if (entry == null) {
+            OutgoingMessage message = queue.poll();
+            if (message == null) {
                 queue = null;
                 return;
             }
-            buffer(entry);
+            buffer(message);
         }
     }
 
@@ -117,53 +131,68 @@ final class SendBuffer {
     List<OutgoingMessage> takeBatch(long now) {
         List<OutgoingMessage> batch = new ArrayList<>(4);
         for (long bytes = 0; bytes < MAX_BATCH_BYTES && batch.size() < MAX_BATCH_COUNT; ) {
-            OutgoingMessage entry = acks.pollResend();
-            if (entry == null) {
-                entry = control.count() > 0 ? control.poll() : ready.poll();
-                if (entry == null) {
+            OutgoingMessage message = acks.pollResend();
+            if (message == null) {
+                message = control.count() > 0 ? control.poll() : ready.poll();
+                if (message == null) {
                     break;
                 }
-                if (entry.expectsAck) {
-                    acks.add(entry);
+                if (message.expectsAck) {
+                    acks.add(message);
                 }
             }
-            entry.writing = true;
-            entry.takenAt = now;
-            bytes += entry.size;
-            batch.add(entry);
+            message.writing = true;
+            message.takenAt = now;
+            bytes += message.size;
+            batch.add(message);
         }
         return batch;
     }
 
     void written(List<OutgoingMessage> batch, long now) {
-        for (OutgoingMessage entry : batch) {
-            entry.writing = false;
-            entry.writtenAt = now;
-            if (!entry.expectsAck) {
-                end(entry, Delivery.WRITTEN);
+        for (OutgoingMessage message : batch) {
+            message.writing = false;
+            message.writtenAt = now;
+            if (!message.expectsAck) {
+                end(message, Delivery.WRITTEN);
             } else if (!retaining) {
-                release(entry);
-                entry.payload = Payload.EMPTY;
+                stopCounting(message);
+                message.payload = Payload.EMPTY;
             }
         }
+    }
+
+    /** Ends the message of that number and those that its acknowledgement implies. Says whether it was awaited. */
+    boolean acknowledge(long number, long now) {
+        OutgoingMessage message = acks.acknowledge(number, now);
+        if (message == null) {
+            return false;
+        }
+        end(message, Delivery.ACKNOWLEDGED);
+        for (OutgoingMessage earlier = acks.pollImplied(message);
+                earlier != null;
+                earlier = acks.pollImplied(message)) {
+            end(earlier, Delivery.WRITTEN);
+        }
+        return true;
     }
 
     /** Prepares for another link: what can go on it is put back in order, and the rest ends. */
     void linkLost(List<OutgoingMessage> unwritten) {
         for (int i = unwritten.size() - 1; i >= 0; i--) {
-            OutgoingMessage entry = unwritten.get(i);
-            entry.writing = false;
-            if (!entry.expectsAck) {
-                (entry.lane == QueuePolicy.CONTROL ? control : ready).addFirst(entry);
+            OutgoingMessage message = unwritten.get(i);
+            message.writing = false;
+            if (!message.expectsAck) {
+                (message.policy == QueuePolicy.CONTROL ? control : ready).addFirst(message);
             }
         }
-        closeIf(entry -> entry.boundToLink || (entry.number >= 0 && !retaining));
+        closeIf(message -> message.boundToLink || (message.number >= 0 && !retaining));
         acks.rewind();
     }
 
     /** Ends the matching messages, apart from those in a write that expect no acknowledgement. */
     void closeIf(Predicate<OutgoingMessage> matches) {
-        Consumer<OutgoingMessage> close = entry -> end(entry, Delivery.CLOSED);
+        Consumer<OutgoingMessage> close = message -> end(message, Delivery.CLOSED);
         acks.removeIf(matches, close);
         control.removeIf(matches, close);
         ready.removeIf(matches, close);
@@ -172,23 +201,23 @@ final class SendBuffer {
         }
     }
 
-    void end(OutgoingMessage entry, Delivery delivery) {
-        if (!entry.ended) {
-            entry.ended = true;
-            release(entry);
-            onEnd.accept(entry, delivery);
+    void end(OutgoingMessage message, Delivery delivery) {
+        if (message.outcome == null) {
+            message.outcome = delivery;
+            stopCounting(message);
+            ended.add(message);
         }
     }
 
-    private void release(OutgoingMessage entry) {
-        if (entry.countsAsBuffered) {
-            entry.countsAsBuffered = false;
-            bufferedBytes -= entry.weight();
+    private void stopCounting(OutgoingMessage message) {
+        if (message.countsAsBuffered) {
+            message.countsAsBuffered = false;
+            bufferedBytes -= message.weight();
         }
-        if (entry.charged) {
-            entry.charged = false;
-            heldBytes -= entry.weight();
-            budget.charge(-(entry.payload.release() + (long) OutgoingMessage.OVERHEAD));
+        if (message.charged) {
+            message.charged = false;
+            heldBytes -= message.weight();
+            budgetChange -= message.payload.release() + (long) OutgoingMessage.OVERHEAD;
         }
     }
 }

@@ -3,6 +3,7 @@ package io.cryo.internal.session.outbox;
 import io.cryo.Delivery;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hears, exactly once, how a send ended. It runs outside the outbox's lock on whichever thread ended the send, which
@@ -32,6 +33,11 @@ public interface SendCallback {
                 return first.announcesDrops();
             }
         };
+    }
+
+    /** Whether a send that ended like this was discarded by the drop policy. */
+    static boolean isDrop(@Nullable Delivery delivery) {
+        return delivery == Delivery.DROPPED || delivery == Delivery.REPLACED;
     }
 
     /** Completes a stage that the application holds, on a thread where its actions may block. */

@@ -16,7 +16,7 @@ final class SendQueue {
 
     private final Backpressure limits;
     private final BiConsumer<OutgoingMessage, Delivery> discard;
-    private final OutgoingList entries = new OutgoingList();
+    private final OutgoingList messages = new OutgoingList();
     private final Map<Object, OutgoingMessage> byKey = new HashMap<>();
     private long dataBytes;
     private int dataCount;
@@ -28,31 +28,31 @@ final class SendQueue {
     }
 
     int count() {
-        return entries.count();
+        return messages.count();
     }
 
     /** Queues a message that is never dropped, and says whether those are still within their bound. */
-    boolean addReliable(OutgoingMessage entry) {
+    boolean addReliable(OutgoingMessage message) {
         boolean withinBound = reliableBytes < Math.max(limits.maxQueuedBytes(), MIN_RELIABLE_BYTES)
-                && entries.count() - dataCount < Math.max(limits.maxQueueCount(), MIN_RELIABLE_COUNT);
-        entries.addLast(entry);
-        reliableBytes += entry.size;
+                && messages.count() - dataCount < Math.max(limits.maxQueueCount(), MIN_RELIABLE_COUNT);
+        messages.addLast(message);
+        reliableBytes += message.size;
         return withinBound;
     }
 
     /** Queues a data message, or discards it or others as the policy says. */
-    void addData(OutgoingMessage entry) {
+    void addData(OutgoingMessage message) {
         boolean fits = switch (limits.dropPolicy()) {
-            case DROP_OLDEST -> evictFor(entry);
-            case DROP_NEWEST -> hasRoom(dataCount + 1L, dataBytes + entry.size);
-            case DEDUPE_LATEST -> replaceWith(entry);
+            case DROP_OLDEST -> evictFor(message);
+            case DROP_NEWEST -> hasRoom(dataCount + 1L, dataBytes + message.size);
+            case DEDUPE_LATEST -> replaceWith(message);
         };
         if (fits) {
-            entries.addLast(entry);
+            messages.addLast(message);
             dataCount++;
-            dataBytes += entry.size;
+            dataBytes += message.size;
         } else {
-            discard.accept(entry, Delivery.DROPPED);
+            discard.accept(message, Delivery.DROPPED);
         }
     }
 
@@ -60,14 +60,14 @@ final class SendQueue {
         return count <= limits.maxQueueCount() && bytes <= limits.maxQueuedBytes();
     }
 
-    private boolean evictFor(OutgoingMessage entry) {
-        if (!hasRoom(1, entry.size)) {
+    private boolean evictFor(OutgoingMessage message) {
+        if (!hasRoom(1, message.size)) {
             return false;
         }
-        for (OutgoingMessage oldest = entries.first();
-                oldest != null && !hasRoom(dataCount + 1L, dataBytes + entry.size); ) {
+        for (OutgoingMessage oldest = messages.first();
+                oldest != null && !hasRoom(dataCount + 1L, dataBytes + message.size); ) {
             OutgoingMessage following = oldest.next;
-            if (oldest.lane == QueuePolicy.DATA) {
+            if (oldest.policy == QueuePolicy.DATA) {
                 remove(oldest);
                 discard.accept(oldest, Delivery.DROPPED);
             }
@@ -77,55 +77,55 @@ final class SendQueue {
     }
 
     /** The newcomer joins at the back, not in its twin's place, so that no sender's order is turned around. */
-    private boolean replaceWith(OutgoingMessage entry) {
-        OutgoingMessage twin = byKey.get(keyOf(entry));
+    private boolean replaceWith(OutgoingMessage message) {
+        OutgoingMessage twin = byKey.get(keyOf(message));
         boolean fits = twin == null
-                ? hasRoom(dataCount + 1L, dataBytes + entry.size)
-                : hasRoom(dataCount, dataBytes - twin.size + entry.size);
+                ? hasRoom(dataCount + 1L, dataBytes + message.size)
+                : hasRoom(dataCount, dataBytes - twin.size + message.size);
         if (fits) {
             if (twin != null) {
                 remove(twin);
                 discard.accept(twin, Delivery.REPLACED);
             }
-            byKey.put(keyOf(entry), entry);
+            byKey.put(keyOf(message), message);
         }
         return fits;
     }
 
-    private static Object keyOf(OutgoingMessage entry) {
-        return entry.dedupeKey != null ? entry.dedupeKey : entry.payload;
+    private static Object keyOf(OutgoingMessage message) {
+        return message.dedupeKey != null ? message.dedupeKey : message.payload;
     }
 
     @Nullable
     OutgoingMessage poll() {
-        OutgoingMessage entry = entries.first();
-        if (entry != null) {
-            remove(entry);
+        OutgoingMessage message = messages.first();
+        if (message != null) {
+            remove(message);
         }
-        return entry;
+        return message;
     }
 
     void removeIf(Predicate<OutgoingMessage> matches, Consumer<OutgoingMessage> removed) {
-        entries.removeIf(matches, entry -> {
-            forget(entry);
-            removed.accept(entry);
+        messages.removeIf(matches, message -> {
+            forget(message);
+            removed.accept(message);
         });
     }
 
-    private void remove(OutgoingMessage entry) {
-        entries.remove(entry);
-        forget(entry);
+    private void remove(OutgoingMessage message) {
+        messages.remove(message);
+        forget(message);
     }
 
-    private void forget(OutgoingMessage entry) {
-        if (entry.lane != QueuePolicy.DATA) {
-            reliableBytes -= entry.size;
+    private void forget(OutgoingMessage message) {
+        if (message.policy != QueuePolicy.DATA) {
+            reliableBytes -= message.size;
             return;
         }
         dataCount--;
-        dataBytes -= entry.size;
+        dataBytes -= message.size;
         if (!byKey.isEmpty()) {
-            byKey.remove(keyOf(entry));
+            byKey.remove(keyOf(message));
         }
     }
 }

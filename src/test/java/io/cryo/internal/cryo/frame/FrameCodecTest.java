@@ -81,7 +81,7 @@ class FrameCodecTest {
     }
 
     @Test
-    void randomBytesAreAFrameOrAClearRefusal() {
+    void randomBytesAreAFrameOrAClearRefusal() throws BadFrameException {
         Random random = new Random(2);
         for (int i = 0; i < 20_000; i++) {
             byte[] bytes = new byte[random.nextInt(40)];
@@ -95,7 +95,7 @@ class FrameCodecTest {
     }
 
     @FuzzTest(maxDuration = "20s")
-    void decodesStablyOrRefuses(byte[] bytes) {
+    void decodesStablyOrRefuses(byte[] bytes) throws BadFrameException {
         for (FrameCodec codec : CODECS) {
             Frame frame;
             try {
@@ -104,7 +104,16 @@ class FrameCodecTest {
                 assertThat(refused.getMessage()).hasSizeBetween(10, 123);
                 continue;
             }
-            assertThat(codec.encode(frame).size()).isPositive();
+            if (frame instanceof Frame.StreamStart start
+                    && start.name().getBytes(UTF_8).length > Frame.StreamStart.MAX_NAME_BYTES) {
+                // Replacement characters for invalid UTF-8 have made the name too long to be sent again.
+                continue;
+            }
+            Frame again = codec.decode(ByteBuffer.wrap(codec.encode(frame).joined()));
+            // Comparing by reflection is slow, and only the frames that hold an array need it.
+            if (!again.equals(frame)) {
+                assertThat(again).usingRecursiveComparison().isEqualTo(frame);
+            }
         }
     }
 
