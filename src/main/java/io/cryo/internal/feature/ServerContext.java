@@ -46,6 +46,7 @@ public final class ServerContext {
     private final Executor completions;
     private final Executor streaming;
     private final boolean demo;
+    private final boolean compressionOn;
     private final Optional<String> secret;
     private final String cryoPath;
     private final MemoryBudget budget;
@@ -71,6 +72,7 @@ public final class ServerContext {
         completions = new LimitedExecutor(workers, callbackThreads(settings));
         streaming = new LimitedExecutor(workers, callbackThreads(settings));
         cryoPath = settings.path("cryo.path", "/cryo");
+        compressionOn = settings.flag("cryo.compression", false);
         proxies = new TrustedProxies(settings);
         secret = settings.text("cryo.secret");
         if (secret.filter(text -> text.length() < SAFE_SECRET_LENGTH).isPresent()) {
@@ -174,6 +176,11 @@ public final class ServerContext {
     /** Whether everything is on and open by default. */
     public boolean isDemo() {
         return demo;
+    }
+
+    /** Whether WebSocket messages are to be compressed, if the transport can do that. */
+    public boolean isCompressionOn() {
+        return compressionOn;
     }
 
     public Optional<String> secret() {

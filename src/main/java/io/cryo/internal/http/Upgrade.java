@@ -16,7 +16,13 @@ public sealed interface Upgrade {
      * @param subprotocol to name in the response
      * @param maxMessageSize the largest WebSocket message to accept; a larger one closes with 1009
      * @param opener called once, when the link can be written to and before any message is read from it
+     * @param compressible false if compression must not be negotiated, as for messages that are encrypted
      */
-    record Accepted(@Nullable String subprotocol, int maxMessageSize, Function<Link, LinkListener> opener)
-            implements Upgrade {}
+    record Accepted(
+            @Nullable String subprotocol, int maxMessageSize, Function<Link, LinkListener> opener, boolean compressible)
+            implements Upgrade {
+        public Accepted(@Nullable String subprotocol, int maxMessageSize, Function<Link, LinkListener> opener) {
+            this(subprotocol, maxMessageSize, opener, true);
+        }
+    }
 }

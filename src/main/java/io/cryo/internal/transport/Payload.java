@@ -2,8 +2,10 @@ package io.cryo.internal.transport;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Text or bytes, encoded once and shared by every session that sends them. The content never changes. */
@@ -17,6 +19,8 @@ public final class Payload {
     private final boolean isText;
     /** Decoded on demand; a race merely decodes twice. */
     private @Nullable String decoded;
+    /** Guarded by this. No budget counts this copy, so the garbage collector may take it when the heap is short. */
+    private @Nullable SoftReference<Payload> compressed;
 
     @SuppressWarnings("UnusedVariable") // Read through HOLDERS.
     private volatile int holders;
@@ -60,6 +64,19 @@ public final class Payload {
             decoded = text;
         }
         return text;
+    }
+
+    /**
+     * The compressor's result for these bytes. It is kept, so that a payload which goes to many sessions is compressed
+     * once; threads that ask meanwhile wait for that result.
+     */
+    public synchronized Payload compressed(Function<byte[], Payload> compressor) {
+        Payload result = compressed == null ? null : compressed.get();
+        if (result == null) {
+            result = compressor.apply(bytes);
+            compressed = new SoftReference<>(result);
+        }
+        return result;
     }
 
     /** Counts one more holder, and returns the bytes that this adds to the heap: none if it is shared. */

@@ -224,8 +224,7 @@ final class HttpConnection implements RequestParser.Handler {
         if (ended || socket.isFinishing()) {
             return;
         }
-        socket.write(List.of(ResponseHead.of(Handshake.accept(current.request(), accepted))), written -> {});
-        RawSocket.Reader reader = webSockets.open(socket, current.request(), accepted);
+        RawSocket.Reader reader = webSockets.upgrade(socket, current.request(), accepted);
         upgraded = reader;
         exchange = null;
         if (ended) {

@@ -2,10 +2,6 @@ package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.feature.ServerContext;
-import io.cryo.internal.http.Upgrade;
-import io.cryo.internal.standalone.tyrus.EndpointHost;
-import io.cryo.internal.transport.rfc6455.DirectLink;
-import io.cryo.internal.transport.rfc6455.Transport;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.OwnedThreads;
 import io.cryo.internal.util.Workers;
@@ -30,6 +26,7 @@ import org.glassfish.grizzly.Closeable;
 import org.glassfish.grizzly.Connection;
 import org.glassfish.grizzly.Grizzly;
 import org.glassfish.grizzly.IOEvent;
+import org.glassfish.grizzly.Transport;
 import org.glassfish.grizzly.attributes.Attribute;
 import org.glassfish.grizzly.filterchain.BaseFilter;
 import org.glassfish.grizzly.filterchain.FilterChainBuilder;
@@ -69,15 +66,7 @@ public final class HttpListener {
     private HttpListener(ServerContext server, ListenerSettings settings) {
         this.server = server;
         this.settings = settings;
-        if (settings.transport() == Transport.DIRECT) {
-            webSockets = (socket, request, accepted) -> DirectLink.open(socket, accepted);
-        } else {
-            EndpointHost endpoint = new EndpointHost(server);
-            webSockets = (socket, request, accepted) -> DirectLink.open(
-                    socket,
-                    new Upgrade.Accepted(
-                            accepted.subprotocol(), accepted.maxMessageSize(), endpoint.openerFor(request, accepted)));
-        }
+        webSockets = new WebSocketUpgrader(server, settings.transport());
         lobby = new PendingConnections(server);
         threads = new OwnedThreads(keepingAlive(server.host().threads()), "cryo-network");
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
@@ -176,7 +165,7 @@ public final class HttpListener {
         }
 
         @Override
-        public @Nullable ThreadPoolConfig createDefaultWorkerPoolConfig(org.glassfish.grizzly.Transport transport) {
+        public @Nullable ThreadPoolConfig createDefaultWorkerPoolConfig(Transport transport) {
             return null;
         }
     }

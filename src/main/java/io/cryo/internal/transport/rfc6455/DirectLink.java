@@ -1,6 +1,8 @@
 package io.cryo.internal.transport.rfc6455;
 
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.CloseCode;
+import io.cryo.internal.transport.CloseStatus;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.WireMessage;
@@ -14,27 +16,36 @@ import org.jspecify.annotations.Nullable;
 public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Control {
     private static final Log LOG = Log.of(DirectLink.class);
 
-    private record Ending(int code, String reason) {}
-
     private final RawSocket socket;
     private final ControlWriter control;
+
+    // Both are null unless the connection has negotiated compression.
+    private final @Nullable PerMessageDeflate deflate;
+    private final @Nullable PausableInput compressedInput;
 
     // Changed under this object's lock.
     /** Null until the opener has returned, and again once the link has ended. */
     private volatile @Nullable FrameReader reader;
     /** The first cause of the end, once there is one. */
-    private volatile @Nullable Ending ending;
+    private volatile @Nullable CloseStatus ending;
 
     private @Nullable LinkListener listener;
 
-    private DirectLink(RawSocket socket) {
+    private DirectLink(RawSocket socket, @Nullable PerMessageDeflate deflate) {
         this.socket = socket;
+        this.deflate = deflate;
+        compressedInput = deflate == null ? null : deflate.newInput(socket, this::read);
         control = new ControlWriter(socket);
     }
 
-    /** Opens the route's link on a socket whose 101 is on its way, and returns what reads for it. */
-    public static RawSocket.Reader open(RawSocket socket, Upgrade.Accepted accepted) {
-        DirectLink link = new DirectLink(socket);
+    /**
+     * Opens the route's link on a socket whose 101 response has been written, and returns the reader for its bytes.
+     *
+     * @param deflate the result of {@link Compression#negotiate}, which the 101 response has announced
+     */
+    public static RawSocket.Reader open(
+            RawSocket socket, Upgrade.Accepted accepted, @Nullable PerMessageDeflate deflate) {
+        DirectLink link = new DirectLink(socket, deflate);
         if (!LOG.guard(
                 "Opening a connection", () -> link.attach(accepted.opener().apply(link), accepted.maxMessageSize()))) {
             link.abort();
@@ -43,12 +54,12 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
     }
 
     private void attach(LinkListener opened, int maxMessageSize) {
-        Ending early;
+        CloseStatus early;
         synchronized (this) {
             early = ending;
             if (early == null) {
                 listener = opened;
-                reader = new FrameReader(maxMessageSize, opened, this);
+                reader = new FrameReader(maxMessageSize, deflate, opened, this);
             }
         }
         if (early != null) {
@@ -61,7 +72,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
         if (control.isCloseSent()) {
             callback.done(false);
         } else {
-            socket.write(WebSocketFrames.of(messages), callback);
+            socket.write(deflate == null ? WebSocketFrames.of(messages) : deflate.frames(messages), callback);
         }
     }
 
@@ -72,12 +83,20 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
 
     @Override
     public void pauseReading() {
-        socket.setReading(false);
+        if (compressedInput == null) {
+            socket.setReading(false);
+        } else {
+            compressedInput.pause();
+        }
     }
 
     @Override
     public void resumeReading() {
-        socket.setReading(true);
+        if (compressedInput == null) {
+            socket.setReading(true);
+        } else {
+            compressedInput.resume();
+        }
     }
 
     @Override
@@ -91,15 +110,24 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
     @Override
     public void abort() {
         // After a close, the socket has its own deadline, and the close frame deserves its chance.
-        if (end(WebSocketFrames.LOST, "")) {
+        if (end(CloseCode.LOST, "")) {
             socket.release();
         }
     }
 
     @Override
     public void onBytes(ByteBuffer bytes) {
+        if (compressedInput == null) {
+            read(bytes);
+        } else {
+            compressedInput.onBytes(bytes);
+        }
+    }
+
+    private void read(ByteBuffer bytes) {
         FrameReader current = reader;
         if (current == null) {
+            bytes.position(bytes.limit());
             return;
         }
         try {
@@ -139,11 +167,14 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
             if (ending != null) {
                 return false;
             }
-            ending = new Ending(code, reason);
+            ending = new CloseStatus(code, reason);
             told = listener;
             listener = null;
             stopped = reader;
             reader = null;
+        }
+        if (compressedInput != null) {
+            compressedInput.close();
         }
         if (told != null && stopped != null) {
             stopped.stop();

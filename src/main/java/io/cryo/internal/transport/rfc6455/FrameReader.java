@@ -1,5 +1,7 @@
 package io.cryo.internal.transport.rfc6455;
 
+import io.cryo.internal.transport.CloseCode;
+import io.cryo.internal.transport.Fragments;
 import io.cryo.internal.transport.LinkListener;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.Utf8;
@@ -8,7 +10,10 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.zip.DataFormatException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a peer's frames from bytes that arrive in any pieces. A size is checked on the header, and memory is taken
@@ -33,6 +38,9 @@ public final class FrameReader {
     private final boolean masked;
     private final LinkListener listener;
     private final Control control;
+    /** Null unless the connection has negotiated compression. */
+    private final @Nullable Zlib zlib;
+
     private final ByteBuffer header = ByteBuffer.allocate(WebSocketFrames.MAX_HEADER);
 
     // The frame being read.
@@ -47,29 +55,50 @@ public final class FrameReader {
 
     // The unfinished message.
     private int messageType = NO_MESSAGE;
-    private byte[] held = NOTHING;
-    private int heldLength;
+    private boolean isCompressed;
+    private @Nullable ByteBuffer held;
 
     private volatile boolean stopped;
 
-    FrameReader(int maxMessageSize, LinkListener listener, Control control) {
-        this(maxMessageSize, true, listener, control);
+    /**
+     * Makes a server's reader.
+     *
+     * @param maxMessageSize counts a compressed message's bytes after inflating
+     * @param deflate the result of {@link Compression#negotiate}
+     */
+    FrameReader(int maxMessageSize, @Nullable PerMessageDeflate deflate, LinkListener listener, Control control) {
+        this(maxMessageSize, true, deflate == null ? null : deflate.zlib(), listener, control);
     }
 
-    /** Reads masked frames, as a client sends them, or else a server's. */
+    /**
+     * Makes a reader for a connection without compression.
+     *
+     * @param masked true to read a client's frames, and false to read a server's
+     */
     public FrameReader(int maxMessageSize, boolean masked, LinkListener listener, Control control) {
+        this(maxMessageSize, masked, null, listener, control);
+    }
+
+    private FrameReader(
+            int maxMessageSize, boolean masked, @Nullable Zlib zlib, LinkListener listener, Control control) {
+        this.zlib = zlib;
         this.maxMessageSize = maxMessageSize;
         this.masked = masked;
         this.listener = listener;
         this.control = control;
     }
 
-    /** Unmasks in place, in the buffer's array. */
+    /**
+     * Consumes the input, and unmasks it in place in the buffer's array. After a compressed message it returns with
+     * the rest of the input unread, so that a {@link PausableInput} can check for a pause.
+     */
     public void read(ByteBuffer input) {
-        while (!stopped && (inFrame ? input.hasRemaining() : readHeader(input))) {
-            readPayload(input);
+        boolean hasInflated = false;
+        while (!stopped && !hasInflated && (inFrame ? input.hasRemaining() : readHeader(input))) {
+            hasInflated = readPayload(input);
         }
         if (stopped) {
+            input.position(input.limit());
             dropHeld();
         }
     }
@@ -99,27 +128,32 @@ public final class FrameReader {
         opcode = first & WebSocketFrames.OPCODE;
         isFinal = (first & WebSocketFrames.FINAL) != 0;
         if (((bytes.get(start + 1) & WebSocketFrames.MASKED) != 0) != masked) {
-            return fault(WebSocketFrames.PROTOCOL_ERROR, masked ? "unmasked frame" : "masked frame");
+            return fault(CloseCode.PROTOCOL_ERROR, masked ? "unmasked frame" : "masked frame");
         }
-        if ((first & RESERVED_BITS) != 0
+        boolean startsMessage = opcode == WebSocketFrames.TEXT || opcode == WebSocketFrames.BINARY;
+        // Only a message's first frame may say that the message is compressed.
+        int allowedBits = zlib != null && startsMessage ? WebSocketFrames.COMPRESSED : 0;
+        if ((first & RESERVED_BITS & ~allowedBits) != 0
                 || (opcode > WebSocketFrames.BINARY && opcode < WebSocketFrames.CLOSE)
                 || opcode > WebSocketFrames.PONG) {
-            return fault(WebSocketFrames.PROTOCOL_ERROR, "reserved bit or opcode");
+            return fault(CloseCode.PROTOCOL_ERROR, "reserved bit or opcode");
         }
         if (size < 0) {
-            return fault(WebSocketFrames.PROTOCOL_ERROR, "bad frame length");
+            return fault(CloseCode.PROTOCOL_ERROR, "bad frame length");
         }
         if (opcode >= WebSocketFrames.CLOSE) {
             if (!isFinal || size > WebSocketFrames.MAX_CONTROL_PAYLOAD) {
-                return fault(WebSocketFrames.PROTOCOL_ERROR, "control frame fragmented or too long");
+                return fault(CloseCode.PROTOCOL_ERROR, "control frame fragmented or too long");
             }
             controlPayload = new byte[(int) size];
-        } else if ((opcode == WebSocketFrames.CONTINUATION) == (messageType == NO_MESSAGE)) {
-            return fault(WebSocketFrames.PROTOCOL_ERROR, "fragments out of order");
-        } else if (size > maxMessageSize - heldLength) {
-            return fault(WebSocketFrames.TOO_LARGE, "message too large");
-        } else if (opcode != WebSocketFrames.CONTINUATION) {
+        } else if (startsMessage != (messageType == NO_MESSAGE)) {
+            return fault(CloseCode.PROTOCOL_ERROR, "fragments out of order");
+        } else if (startsMessage) {
             messageType = opcode;
+            isCompressed = (first & WebSocketFrames.COMPRESSED) != 0;
+        }
+        if (opcode < WebSocketFrames.CLOSE && size > maxReceivedSize() - heldSize()) {
+            return fault(CloseCode.TOO_BIG, "message too large");
         }
         mask = !masked ? 0 : bytes.getInt(end - Integer.BYTES);
         unread = (int) size;
@@ -127,7 +161,8 @@ public final class FrameReader {
         return true;
     }
 
-    private void readPayload(ByteBuffer input) {
+    /** Says whether a compressed message has ended. */
+    private boolean readPayload(ByteBuffer input) {
         byte[] bytes = input.array();
         int start = input.arrayOffset() + input.position();
         int count = Math.min(unread, input.remaining());
@@ -140,17 +175,19 @@ public final class FrameReader {
             if (!inFrame) {
                 endControlFrame();
             }
-        } else if (inFrame || !isFinal) {
-            hold(bytes, start, count);
-        } else if (heldLength == 0) {
-            deliver(bytes, start, count);
-        } else {
-            hold(bytes, start, count);
-            byte[] message = held;
-            int length = heldLength;
-            dropHeld();
-            deliver(message, 0, length);
+            return false;
         }
+        ByteBuffer part = ByteBuffer.wrap(bytes, start, count);
+        if (inFrame || !isFinal) {
+            hold(part, isFinal ? heldSize() + count + unread : maxReceivedSize());
+            return false;
+        }
+        if (isCompressed) {
+            inflateAndDeliver(withHeld(part));
+            return true;
+        }
+        deliver(withHeld(part));
+        return false;
     }
 
     private void unmask(byte[] bytes, int start, int count) {
@@ -166,39 +203,80 @@ public final class FrameReader {
         }
     }
 
-    private void hold(byte[] bytes, int start, int count) {
-        int needed = heldLength + count;
-        if (needed > held.length) {
-            int ceiling = isFinal ? needed + unread : maxMessageSize;
-            held = Arrays.copyOf(held, (int) Math.min(2L * needed, ceiling));
-            listener.onPartial(held.length);
+    /** The limit on the bytes of the current message as they arrive. Deflate can make a message a little larger. */
+    private int maxReceivedSize() {
+        return isCompressed
+                ? (int) Math.min(Integer.MAX_VALUE - 8, 64L + maxMessageSize + maxMessageSize / 7)
+                : maxMessageSize;
+    }
+
+    private int heldSize() {
+        return held == null ? 0 : held.position();
+    }
+
+    private ByteBuffer hold(ByteBuffer part, int maxCapacity) {
+        held = Fragments.append(held, part, maxCapacity, listener::onPartial);
+        return held;
+    }
+
+    /** Returns the whole message that ends with this part, and holds nothing afterwards. */
+    private ByteBuffer withHeld(ByteBuffer lastPart) {
+        if (held == null) {
+            return lastPart;
         }
-        System.arraycopy(bytes, start, held, heldLength, count);
-        heldLength = needed;
+        ByteBuffer message = hold(lastPart, heldSize() + lastPart.remaining()).flip();
+        dropHeld();
+        return message;
     }
 
     private void dropHeld() {
-        if (held.length > 0) {
-            held = NOTHING;
-            heldLength = 0;
+        if (held != null) {
+            held = null;
             listener.onPartial(0);
         }
     }
 
-    private void deliver(byte[] bytes, int start, int length) {
+    /** Inflates only once the message is complete, so that a peer which stalls in mid-message holds no inflater. */
+    private void inflateAndDeliver(ByteBuffer compressed) {
+        ByteBuffer lastChunk;
+        try {
+            lastChunk = Objects.requireNonNull(zlib).inflate(compressed, this::holdInflated);
+        } catch (DataFormatException corrupt) {
+            fault(CloseCode.INVALID_PAYLOAD, "compressed data is corrupt");
+            return;
+        }
+        if (lastChunk != null && isWithinLimit(lastChunk)) {
+            deliver(withHeld(lastChunk));
+        }
+    }
+
+    /** Says whether to inflate more. The listener charges the memory budget, which may close this connection. */
+    private boolean holdInflated(ByteBuffer chunk) {
+        if (isWithinLimit(chunk)) {
+            hold(chunk, maxMessageSize);
+        }
+        return !stopped;
+    }
+
+    private boolean isWithinLimit(ByteBuffer inflated) {
+        return inflated.remaining() <= maxMessageSize - heldSize() || fault(CloseCode.TOO_BIG, "message too large");
+    }
+
+    @SuppressWarnings("ByteBufferBackingArray") // Every buffer here wraps a whole array.
+    private void deliver(ByteBuffer message) {
         boolean isText = messageType == WebSocketFrames.TEXT;
         messageType = NO_MESSAGE;
         if (isText) {
-            textOf(bytes, start, start + length).ifPresent(listener::onText);
+            textOf(message.array(), message.position(), message.limit()).ifPresent(listener::onText);
         } else {
-            listener.onBinary(ByteBuffer.wrap(bytes, start, length).slice());
+            listener.onBinary(message.slice());
         }
     }
 
     private Optional<String> textOf(byte[] bytes, int start, int end) {
         Optional<String> text = Utf8.decode(Payload.utf8(Arrays.copyOfRange(bytes, start, end)));
         if (text.isEmpty()) {
-            fault(WebSocketFrames.INVALID_TEXT, "text is not UTF-8");
+            fault(CloseCode.INVALID_PAYLOAD, "text is not UTF-8");
         }
         return text;
     }
@@ -211,21 +289,15 @@ public final class FrameReader {
         } else if (opcode == WebSocketFrames.PONG) {
             listener.onPong();
         } else if (payload.length == 0) {
-            closed(WebSocketFrames.NO_STATUS, "");
+            closed(CloseCode.NO_STATUS, "");
         } else {
             int code = payload.length == 1 ? 0 : ByteBuffer.wrap(payload).getChar();
-            if (mayBeSent(code)) {
+            if (CloseCode.isValidInFrame(code)) {
                 textOf(payload, 2, payload.length).ifPresent(reason -> closed(code, reason));
             } else {
-                fault(WebSocketFrames.PROTOCOL_ERROR, "bad close code");
+                fault(CloseCode.PROTOCOL_ERROR, "bad close code");
             }
         }
-    }
-
-    private static boolean mayBeSent(int closeCode) {
-        return (closeCode >= 1000 && closeCode <= 1003)
-                || (closeCode >= 1007 && closeCode <= 1014)
-                || (closeCode >= 3000 && closeCode <= 4999);
     }
 
     private void closed(int code, String reason) {

@@ -10,12 +10,15 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** The server's half of the opening handshake. It negotiates no extension. */
+/** The server's half of the WebSocket opening handshake. */
 public final class Handshake {
     public static final String KEY = "Sec-WebSocket-Key";
     public static final String VERSION = "Sec-WebSocket-Version";
     public static final String SPOKEN_VERSION = "13";
+
+    static final String EXTENSIONS = "Sec-WebSocket-Extensions";
 
     private static final String ACCEPT_SUFFIX = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
     private static final Pattern SIXTEEN_BYTES = Pattern.compile("[A-Za-z0-9+/]{22}==");
@@ -38,12 +41,19 @@ public final class Handshake {
         return Optional.empty();
     }
 
-    /** The 101 for a request without a {@link #fault}. */
-    public static Response accept(Request request, Upgrade.Accepted accepted) {
+    /**
+     * The 101 response for a request without a {@link #fault}.
+     *
+     * @param deflate the result of {@link Compression#negotiate}
+     */
+    public static Response accept(Request request, Upgrade.Accepted accepted, @Nullable PerMessageDeflate deflate) {
         Response response = Response.empty(101)
                 .withHeader("Upgrade", "websocket")
                 .withHeader("Connection", "Upgrade")
                 .withHeader("Sec-WebSocket-Accept", proofOf(keyOf(request)));
+        if (deflate != null) {
+            response = response.withHeader(EXTENSIONS, deflate.answer());
+        }
         String subprotocol = accepted.subprotocol();
         return subprotocol == null ? response : response.withHeader("Sec-WebSocket-Protocol", subprotocol);
     }

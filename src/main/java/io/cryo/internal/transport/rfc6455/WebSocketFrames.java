@@ -2,10 +2,13 @@ package io.cryo.internal.transport.rfc6455;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.WireMessage;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The layout of WebSocket frames, and the writing of a server's. */
 public final class WebSocketFrames {
@@ -31,6 +34,8 @@ public final class WebSocketFrames {
     public static final int TOO_LARGE = 1009;
 
     static final int MAX_CONTROL_PAYLOAD = 125;
+    /** The bit RSV1, in the first byte of a header, by which permessage-deflate marks a compressed message. */
+    static final int COMPRESSED = 0x40;
 
     private static final int TWO_BYTE_LENGTH = 126;
     private static final int EIGHT_BYTE_LENGTH = 127;
@@ -41,6 +46,11 @@ public final class WebSocketFrames {
 
     /** One frame for each message, in as few pieces as their sizes allow. */
     public static List<ByteBuffer> of(List<WireMessage> messages) {
+        return of(messages, null);
+    }
+
+    /** The same, where the messages at the given indexes have been compressed. */
+    static List<ByteBuffer> of(List<WireMessage> messages, @Nullable BitSet compressed) {
         int copiedBytes = 0;
         for (WireMessage message : messages) {
             int body = message.body().size();
@@ -49,8 +59,10 @@ public final class WebSocketFrames {
         ByteBuffer copied = ByteBuffer.allocate(copiedBytes);
         List<ByteBuffer> pieces = new ArrayList<>(1);
         int pieceStart = 0;
+        int index = 0;
         for (WireMessage message : messages) {
-            putHeader(copied, FINAL | (message.isText() ? TEXT : BINARY), 0, message.size());
+            int flags = compressed != null && compressed.get(index++) ? FINAL | COMPRESSED : FINAL;
+            putHeader(copied, flags | (message.isText() ? TEXT : BINARY), 0, message.size());
             copied.put(message.head());
             byte[] body = message.body().bytes();
             if (body.length > MAX_COPIED_BODY) {
@@ -74,7 +86,7 @@ public final class WebSocketFrames {
     }
 
     static ByteBuffer close(int code, String reason) {
-        if (code == NO_STATUS) {
+        if (code == CloseCode.NO_STATUS) {
             return control(CLOSE, new byte[0]);
         }
         byte[] text = reason.getBytes(UTF_8);

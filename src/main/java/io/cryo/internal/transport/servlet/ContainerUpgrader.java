@@ -59,6 +59,7 @@ final class ContainerUpgrader implements Upgrader {
                 found.addEndpoint(EndpointKind.ROUTES.config());
                 container.checkMessageLimit(
                         context, server.sessions().settings().maxMessageSize());
+                warnOfCompression(server);
                 return Optional.of(new ContainerUpgrader(found, server, container, closer, pauses));
             } catch (DeploymentException | IllegalStateException refused) {
                 problem = "the container did not take Cryo's endpoint (" + refused + ")";
@@ -66,6 +67,13 @@ final class ContainerUpgrader implements Upgrader {
         }
         LOG.warn("Cryo uses its own WebSocket framing, because " + problem + ". Set cryo.transport=direct to say so");
         return Optional.empty();
+    }
+
+    private static void warnOfCompression(ServerContext server) {
+        if (server.isCompressionOn()) {
+            LOG.warn("The setting cryo.compression has no effect, because Cryo cannot limit how far the container's"
+                    + " WebSocket inflates a message. Set cryo.transport=direct to compress");
+        }
     }
 
     @Override

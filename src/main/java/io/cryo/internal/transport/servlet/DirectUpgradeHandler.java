@@ -2,6 +2,7 @@ package io.cryo.internal.transport.servlet;
 
 import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.rfc6455.PerMessageDeflate;
 import jakarta.servlet.http.HttpUpgradeHandler;
 import jakarta.servlet.http.WebConnection;
 import java.io.IOException;
@@ -11,13 +12,21 @@ import org.jspecify.annotations.Nullable;
 
 /** What the container instantiates for an upgrade, and gives the connection to. */
 public class DirectUpgradeHandler implements HttpUpgradeHandler {
-    private record Preparation(Upgrade.Accepted accepted, SocketControl control, UpgradedSocket.Shared shared) {}
+    private record Preparation(
+            Upgrade.Accepted accepted,
+            @Nullable PerMessageDeflate deflate,
+            SocketControl control,
+            UpgradedSocket.Shared shared) {}
 
     private volatile @Nullable Preparation preparation;
     private volatile @Nullable UpgradedSocket socket;
 
-    void prepare(Upgrade.Accepted accepted, SocketControl control, UpgradedSocket.Shared shared) {
-        preparation = new Preparation(accepted, control, shared);
+    void prepare(
+            Upgrade.Accepted accepted,
+            @Nullable PerMessageDeflate deflate,
+            SocketControl control,
+            UpgradedSocket.Shared shared) {
+        preparation = new Preparation(accepted, deflate, control, shared);
     }
 
     @Override
@@ -29,7 +38,7 @@ public class DirectUpgradeHandler implements HttpUpgradeHandler {
             UpgradedSocket opened = new UpgradedSocket(
                     connection, control, prepared.shared(), prepared.accepted().maxMessageSize());
             socket = opened;
-            opened.open(prepared.accepted());
+            opened.open(prepared.accepted(), prepared.deflate());
         } catch (IOException lost) {
             throw new UncheckedIOException(lost);
         }

@@ -5,7 +5,9 @@ import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Upgrade;
+import io.cryo.internal.transport.rfc6455.Compression;
 import io.cryo.internal.transport.rfc6455.Handshake;
+import io.cryo.internal.transport.rfc6455.PerMessageDeflate;
 import io.cryo.internal.transport.websocket.ReadPause;
 import io.cryo.internal.transport.websocket.SessionCloser;
 import jakarta.servlet.ServletException;
@@ -18,9 +20,11 @@ import java.util.concurrent.ConcurrentHashMap;
 /** Upgrades on the servlet API, and leaves the framing to {@code transport.direct}. */
 final class DirectUpgrader implements Upgrader {
     private final UpgradedSocket.Shared shared;
+    private final Compression compression;
 
     DirectUpgrader(ServerContext server, Container container, SessionCloser closer, ReadPause.Limit pauses) {
         shared = new UpgradedSocket.Shared(container, closer, pauses, server.timers(), ConcurrentHashMap.newKeySet());
+        compression = Compression.start(server);
         // Their timers are about to stop, and an open socket would keep the application's classes loaded.
         server.onStop(() -> shared.lingering().forEach(UpgradedSocket::release));
     }
@@ -39,9 +43,10 @@ final class DirectUpgrader implements Upgrader {
             RequestRouter.send(response, fault.get());
             return;
         }
-        Requests.setHead(response, Handshake.accept(copy, accepted));
+        PerMessageDeflate deflate = compression.negotiate(copy, accepted);
+        Requests.setHead(response, Handshake.accept(copy, accepted, deflate));
         request.upgrade(DirectUpgradeHandler.class)
-                .prepare(accepted, shared.container().socketOf(request), shared);
+                .prepare(accepted, deflate, shared.container().socketOf(request), shared);
         // Without this, some containers never send the 101.
         response.flushBuffer();
     }

@@ -5,6 +5,7 @@ import io.cryo.internal.container.SocketControl;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.transport.WriteCallback;
 import io.cryo.internal.transport.rfc6455.DirectLink;
+import io.cryo.internal.transport.rfc6455.PerMessageDeflate;
 import io.cryo.internal.transport.rfc6455.RawSocket;
 import io.cryo.internal.transport.websocket.ReadPause;
 import io.cryo.internal.transport.websocket.SessionCloser;
@@ -64,10 +65,10 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         pause = new ReadPause(control, shared.pauses(), maxMessageSize);
     }
 
-    void open(Upgrade.Accepted accepted) throws IOException {
+    void open(Upgrade.Accepted accepted, @Nullable PerMessageDeflate deflate) throws IOException {
         control.opened();
         connection.getOutputStream().setWriteListener(output);
-        RawSocket.Reader opened = DirectLink.open(this, accepted);
+        RawSocket.Reader opened = DirectLink.open(this, accepted, deflate);
         reader = opened;
         if (closed) {
             opened.onEnd();

@@ -2,8 +2,15 @@ package io.cryo.internal.transport.rfc6455;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.zip.Deflater;
+import java.util.zip.Inflater;
+import java.util.zip.InflaterInputStream;
 
 /** Frames as a client sends them, built without the code under test. */
 public final class ClientFrames {
@@ -40,6 +47,22 @@ public final class ClientFrames {
 
     public static byte[] close(int code, String reason) {
         return frame(0x88, join(new byte[] {(byte) (code >> 8), (byte) code}, reason.getBytes(UTF_8)));
+    }
+
+    /** The payload of a message that permessage-deflate has compressed at that level, from 0 to 9. */
+    public static byte[] deflated(byte[] message, int level) {
+        Deflater deflater = new Deflater(level, true);
+        byte[] output = new byte[message.length + message.length / 8 + 64];
+        deflater.setInput(message);
+        int size = deflater.deflate(output, 0, output.length, Deflater.SYNC_FLUSH);
+        deflater.end();
+        return Arrays.copyOf(output, size - 4);
+    }
+
+    /** The message in a compressed payload. */
+    public static byte[] inflated(byte[] payload) throws IOException {
+        byte[] stream = join(payload, HexFormat.of().parseHex("0000ffff" + "010000ffff"));
+        return new InflaterInputStream(new ByteArrayInputStream(stream), new Inflater(true)).readAllBytes();
     }
 
     public static byte[] join(byte[]... parts) {

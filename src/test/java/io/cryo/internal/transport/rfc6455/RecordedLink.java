@@ -25,11 +25,19 @@ public final class RecordedLink implements RawSocket, LinkListener {
     int held;
     int mostHeld;
 
+    /** Runs after each message and each report of held bytes, as a session that reacts to them would. */
+    Runnable onInput = () -> {};
+
     public RecordedLink(int maxMessageSize) {
-        reader = DirectLink.open(this, new Upgrade.Accepted(null, maxMessageSize, opened -> {
+        this(maxMessageSize, null);
+    }
+
+    RecordedLink(int maxMessageSize, PerMessageDeflate deflate) {
+        Upgrade.Accepted accepted = new Upgrade.Accepted(null, maxMessageSize, opened -> {
             link = opened;
             return this;
-        }));
+        });
+        reader = DirectLink.open(this, accepted, deflate);
     }
 
     public RecordedLink receive(byte[] bytes) {
@@ -82,11 +90,13 @@ public final class RecordedLink implements RawSocket, LinkListener {
     @Override
     public void onText(String message) {
         events.add("text " + message);
+        onInput.run();
     }
 
     @Override
     public void onBinary(ByteBuffer message) {
         events.add(describe(bytesOf(message)));
+        onInput.run();
     }
 
     static String describe(byte[] binary) {
@@ -102,6 +112,7 @@ public final class RecordedLink implements RawSocket, LinkListener {
     public void onPartial(int heldBytes) {
         held = heldBytes;
         mostHeld = Math.max(mostHeld, heldBytes);
+        onInput.run();
     }
 
     @Override
