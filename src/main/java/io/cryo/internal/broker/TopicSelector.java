@@ -12,6 +12,8 @@ public record TopicSelector(String text, boolean isPattern) {
     public static final int MAX_LENGTH = 1024;
     /** Bounds the patterns that can match one name, which are tried for every message. */
     public static final int MAX_PATTERN_SEGMENTS = 32;
+    /** The server's own topic on which users are disconnected and revoked. A broker should favour it when it is full. */
+    public static final String USER_COMMANDS = "user-order";
     /** Starts the names of the server's own topics, which no user's name can and no pattern matches. */
     private static final char INTERNAL = '\u001f';
 

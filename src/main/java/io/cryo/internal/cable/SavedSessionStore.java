@@ -1,10 +1,10 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Identity;
+import io.cryo.internal.cluster.KeyValueStore;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.SessionEnd;
-import io.cryo.internal.topic.KeyValueStore;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.util.Log;
 import java.time.Duration;

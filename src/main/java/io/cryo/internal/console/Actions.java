@@ -21,10 +21,10 @@ final class Actions {
     private static final int MAX_DRAIN_SECONDS = 3600;
 
     private final ServerContext server;
-    private final Cluster cluster;
+    private final ClusterQueries cluster;
     private final boolean allowed;
 
-    Actions(ServerContext server, Cluster cluster, boolean allowed) {
+    Actions(ServerContext server, ClusterQueries cluster, boolean allowed) {
         this.server = server;
         this.cluster = cluster;
         this.allowed = allowed;

@@ -35,7 +35,7 @@ final class ConsoleApi implements HttpRoute {
     private final Semaphore room = new Semaphore(MAX_CONCURRENT);
 
     private ConsoleApi(
-            ServerContext server, Cluster cluster, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
+            ServerContext server, ClusterQueries cluster, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
         this.server = server;
         this.login = login;
         root = ConsoleFeature.path(server) + "/api";
@@ -45,7 +45,7 @@ final class ConsoleApi implements HttpRoute {
     }
 
     static void install(ServerContext server, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
-        Cluster cluster = new Cluster(server);
+        ClusterQueries cluster = new ClusterQueries(server);
         NodeReport.answerThrough(cluster, server);
         ConsoleApi api = new ConsoleApi(server, cluster, login, allowsActions, showsPayloads);
         cluster.start();

@@ -31,7 +31,7 @@ final class NodeReport {
     private final String node;
     private final Instant started;
 
-    private NodeReport(ServerContext server, Cluster cluster) {
+    private NodeReport(ServerContext server, ClusterQueries cluster) {
         this.server = server;
         hub = server.service(TopicHub.class);
         node = cluster.self();
@@ -39,7 +39,7 @@ final class NodeReport {
     }
 
     /** Makes this node answer the cluster's questions about it. */
-    static void answerThrough(Cluster cluster, ServerContext server) {
+    static void answerThrough(ClusterQueries cluster, ServerContext server) {
         NodeReport report = new NodeReport(server, cluster);
         cluster.answer("nodes", arguments -> Rows.of(Stream.of(report.figures().build())));
         cluster.answer("sessions", report::sessions);

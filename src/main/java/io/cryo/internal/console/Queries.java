@@ -23,10 +23,10 @@ final class Queries {
     private static final int DEFAULT_LIMIT = 50;
     private static final int MAX_LIMIT = 200;
 
-    private final Cluster cluster;
+    private final ClusterQueries cluster;
     private final TopicHub hub;
 
-    Queries(ServerContext server, Cluster cluster) {
+    Queries(ServerContext server, ClusterQueries cluster) {
         this.cluster = cluster;
         hub = server.service(TopicHub.class);
     }

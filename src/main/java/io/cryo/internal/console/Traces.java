@@ -30,7 +30,7 @@ final class Traces implements DeliveryListeners.Listener {
     private static final SendCallback NOBODY = delivery -> {};
 
     private final ServerContext server;
-    private final Cluster cluster;
+    private final ClusterQueries cluster;
     private final boolean showsPayloads;
 
     /** By id, oldest first. Guarded by this. */
@@ -39,7 +39,7 @@ final class Traces implements DeliveryListeners.Listener {
     /** Written under this lock. */
     private volatile List<Trace> running = List.of();
 
-    Traces(ServerContext server, Cluster cluster, boolean showsPayloads) {
+    Traces(ServerContext server, ClusterQueries cluster, boolean showsPayloads) {
         this.server = server;
         this.cluster = cluster;
         this.showsPayloads = showsPayloads;
@@ -93,7 +93,7 @@ final class Traces implements DeliveryListeners.Listener {
     }
 
     CompletableFuture<JsonObjectBuilder> stop(String id) {
-        return cluster.ask("trace-stop", Rows.object().add("id", id).build()).thenApply(Cluster.Answers::response);
+        return cluster.ask("trace-stop", Rows.object().add("id", id).build()).thenApply(ClusterQueries.Answers::response);
     }
 
     private synchronized Optional<Trace> find(JsonObject arguments) {

@@ -47,14 +47,14 @@ public final class DeliveryListeners {
     /** The receipt for one delivery: the given one, joined by those of the listeners. */
     SendCallback observe(Session session, Envelope event, SendCallback own) {
         List<Listener> current = listeners;
-        SendCallback receipt = own;
+        SendCallback callback = own;
         for (int at = 0; at < current.size(); at++) {
             SendCallback observer = current.get(at).onDelivery(session, event);
             if (observer != null) {
-                receipt = receipt.andThen(observer);
+                callback = callback.andThen(observer);
             }
         }
-        return receipt;
+        return callback;
     }
 
     /** How often a session of this node was told that it missed messages. */

@@ -1,6 +1,6 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.BrokerListener;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.broker.WatchedSelectors;
@@ -14,27 +14,27 @@ import java.util.concurrent.Executor;
  * Fans the broker's events out to a share of the node's recipients. Its tasks run one at a time, so feeds and
  * subscriptions need no locks, and a recipient sees one order across all of its topics. No task blocks.
  */
-final class FanOutDispatcher implements Broker.Listener, Backlog.Target, Executor {
+final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor {
     private final TopicContext context;
-    private final Mailbox mailbox;
+    private final BacklogExecutor queue;
     // Changed together, under this lock.
     private final WatchedSelectors watches = new WatchedSelectors();
     private final Map<TopicSelector, Feed> feeds = new ConcurrentHashMap<>();
 
     FanOutDispatcher(TopicContext context) {
         this.context = context;
-        mailbox = new Mailbox(context.newBacklog(Long.MAX_VALUE), context.server.workers());
+        queue = new BacklogExecutor(context.newBacklog(Long.MAX_VALUE), context.server.workers());
     }
 
     /**
      * The selector's feed, which must be given back. The watch starts on the caller's thread, so that what the caller
      * publishes next reaches the feed.
      */
-    synchronized Feed acquire(TopicSelector selector) {
+    synchronized Feed acquireFeed(TopicSelector selector) {
         Feed feed = feeds.computeIfAbsent(selector, unknown -> new Feed(context, this, selector));
         if (watches.add(selector)) {
             context.subscriptionMemory.add(Feed.weight(selector));
-            context.broker.watch(selector);
+            context.pubSub.watch(selector);
         }
         return feed;
     }
@@ -44,10 +44,10 @@ final class FanOutDispatcher implements Broker.Listener, Backlog.Target, Executo
     }
 
     /** On the dispatcher. */
-    synchronized void giveBack(Feed feed) {
+    synchronized void releaseFeed(Feed feed) {
         if (watches.remove(feed.selector)) {
             feeds.remove(feed.selector);
-            context.broker.unwatch(feed.selector);
+            context.pubSub.unwatch(feed.selector);
             context.subscriptionMemory.add(-Feed.weight(feed.selector));
             feed.close();
         }
@@ -55,22 +55,22 @@ final class FanOutDispatcher implements Broker.Listener, Backlog.Target, Executo
 
     @Override
     public void execute(Runnable task) {
-        mailbox.execute(task);
+        queue.execute(task);
     }
 
     /** Runs a brief task, here or on the dispatcher, once what has arrived so far is fanned out. */
     void whenCaughtUp(Runnable task) {
-        if (mailbox.isIdle()) {
+        if (queue.isIdle()) {
             task.run();
         } else {
-            mailbox.execute(task);
+            queue.execute(task);
         }
     }
 
     @Override
     public void received(Envelope event) {
         if (watches.matches(event.topic())) {
-            mailbox.add(this, event);
+            queue.add(this, event);
         }
     }
 

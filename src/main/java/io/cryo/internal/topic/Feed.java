@@ -1,6 +1,5 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.History;
 import io.cryo.internal.broker.TopicSelector;
@@ -35,8 +34,8 @@ final class Feed {
     final TopicSelector selector;
     private final TopicContext context;
     private final FanOutDispatcher dispatcher;
-    private final FeedSubscribers audience = new FeedSubscribers();
-    private final PresenceSnapshot roster = new PresenceSnapshot();
+    private final FeedSubscribers subscribers = new FeedSubscribers();
+    private final PresenceSnapshot knownMembers = new PresenceSnapshot();
 
     private State state = State.STALE;
     /** Changes whenever a read under way becomes worthless. */
@@ -69,17 +68,17 @@ final class Feed {
                 : OVERHEAD + (long) selector.text().length() * Character.BYTES;
     }
 
-    void attach(FeedSubscription tap) {
-        audience.enqueue(tap);
+    void attach(FeedSubscription subscription) {
+        subscribers.enqueue(subscription);
         if (state == State.LIVE) {
-            audience.admit(position);
+            subscribers.activateWaiting(position);
         } else if (state == State.STALE) {
             resynchronize();
         }
     }
 
-    void detach(FeedSubscription tap) {
-        audience.remove(tap);
+    void detach(FeedSubscription subscription) {
+        subscribers.remove(subscription);
     }
 
     void receive(Envelope event) {
@@ -120,7 +119,7 @@ final class Feed {
         state = State.STALE;
         round++;
         reading = null;
-        audience.dismissImpatient();
+        subscribers.endThoseThatCannotWait();
     }
 
     void resynchronize() {
@@ -141,15 +140,14 @@ final class Feed {
     }
 
     private CompletionStage<Snapshot> read() {
-        Broker broker = context.broker;
-        CompletionStage<Void> watched = broker.awaitWatch(selector);
+        CompletionStage<Void> watched = context.pubSub.awaitWatch(selector);
         if (selector.isPattern()) {
             return watched.thenApply(live -> new Snapshot(History.at(Envelope.NOWHERE), List.of()));
         }
         CompletionStage<History> history = position.equals(Envelope.NOWHERE)
-                ? broker.historySince(selector.text(), Long.MAX_VALUE)
-                : broker.history(selector.text(), position);
-        return history.thenCombine(broker.members(selector.text()), Snapshot::new)
+                ? context.history.since(selector.text(), Long.MAX_VALUE)
+                : context.history.after(selector.text(), position);
+        return history.thenCombine(context.presenceStore.members(selector.text()), Snapshot::new)
                 .thenCombine(watched, (snapshot, live) -> snapshot);
     }
 
@@ -172,7 +170,7 @@ final class Feed {
         }
         interrupt();
         // A broker that is away announces its return; one that merely refused does not.
-        if (context.broker.isAvailable()) {
+        if (context.isBrokerAvailable()) {
             int failedRound = round;
             context.server.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedRound)));
         }
@@ -222,10 +220,10 @@ final class Feed {
 
     /** Follows a store that gives out offsets a second time, and ends that epoch so that nobody resumes within it. */
     private void rewind(Position to, long timeMillis) {
-        audience.rewind();
+        subscribers.rewind();
         moveTo(to, timeMillis);
         lastLive = Envelope.NOWHERE;
-        context.broker.endEpoch(selector.text(), to.epoch());
+        context.history.endEpoch(selector.text(), to.epoch());
     }
 
     private void moveTo(Position reached, long timeMillis) {
@@ -240,15 +238,15 @@ final class Feed {
                 return;
             }
             if (!isNext(event)) {
-                audience.gap();
+                subscribers.gap();
             }
             // The greater time, so that a clock which steps back makes no repeat look new.
             moveTo(event.position(), Math.max(positionMillis, event.timeMillis()));
-        } else if (event.isPresence() && !selector.isPattern() && !roster.apply(event)) {
+        } else if (event.isPresence() && !selector.isPattern() && !knownMembers.apply(event)) {
             return;
         }
-        context.telemetry.beginFanOut(event, audience.size());
-        audience.deliver(event);
+        context.telemetry.beginFanOut(event, subscribers.size());
+        subscribers.deliver(event);
     }
 
     /** The events that arrived during a read, and their interleaving with its result. */
@@ -270,17 +268,17 @@ final class Feed {
             readMillis = snapshot.history().timeMillis();
             isFirst = !wasLive;
             wasLive = true;
-            List<Envelope> changes = roster.replace(selector.text(), snapshot.members());
+            List<Envelope> changes = knownMembers.replace(selector.text(), snapshot.members());
             if (isFirst) {
                 if (position.equals(Envelope.NOWHERE) || isAhead(position)) {
                     moveTo(newest, readMillis);
                 }
-                audience.admit(position);
+                subscribers.activateWaiting(position);
             } else if (selector.isPattern()) {
-                audience.gap();
+                subscribers.gap();
                 catchUp();
             } else {
-                changes.forEach(audience::deliver);
+                changes.forEach(subscribers::deliver);
             }
             arrived.drain();
             catchUp();
@@ -290,8 +288,8 @@ final class Feed {
         public void accept(Envelope event) {
             if (isFirst && event.isPresence() && !selector.isPattern()) {
                 // The members that were read may include this change, but the first subscribers have yet to hear it.
-                roster.apply(event);
-                audience.deliver(event);
+                knownMembers.apply(event);
+                subscribers.deliver(event);
             } else if (caughtUp || selector.isPattern() || isAhead(event.position())) {
                 catchUp();
                 receive(event);
@@ -330,12 +328,12 @@ final class Feed {
             caughtUp = true;
             replayThrough(Long.MAX_VALUE);
             if (!isPast(newest)) {
-                audience.gap();
+                subscribers.gap();
                 moveTo(newest, readMillis);
             } else if (isAhead(position)) {
                 rewind(newest, readMillis);
             }
-            audience.admit(position);
+            subscribers.activateWaiting(position);
         }
     }
 }

@@ -13,41 +13,41 @@ final class FeedSubscribers {
     private final List<FeedSubscription> live = new ArrayList<>(1);
     private @Nullable Set<FeedSubscription> waiting;
 
-    void enqueue(FeedSubscription tap) {
+    void enqueue(FeedSubscription subscription) {
         if (waiting == null) {
             waiting = new LinkedHashSet<>();
         }
-        waiting.add(tap);
+        waiting.add(subscription);
     }
 
     /** Makes the waiting ones live from that position on. */
-    void admit(Position position) {
-        Set<FeedSubscription> admitted = waiting;
+    void activateWaiting(Position position) {
+        Set<FeedSubscription> activated = waiting;
         waiting = null;
-        if (admitted != null) {
-            for (FeedSubscription tap : admitted) {
-                tap.index = live.size();
-                live.add(tap);
-                tap.admitted(position);
+        if (activated != null) {
+            for (FeedSubscription subscription : activated) {
+                subscription.index = live.size();
+                live.add(subscription);
+                subscription.becameLive(position);
             }
         }
     }
 
     /** Ends the waiting ones whose client would rather hear that the broker is away. */
-    void dismissImpatient() {
+    void endThoseThatCannotWait() {
         if (waiting != null) {
-            waiting.stream().filter(FeedSubscription::isImpatient).forEach(FeedSubscription::close);
+            waiting.stream().filter(FeedSubscription::endsIfBrokerIsUnavailable).forEach(FeedSubscription::close);
         }
     }
 
-    void remove(FeedSubscription tap) {
-        if (waiting != null && waiting.remove(tap)) {
+    void remove(FeedSubscription subscription) {
+        if (waiting != null && waiting.remove(subscription)) {
             return;
         }
         FeedSubscription last = live.remove(live.size() - 1);
-        if (tap.index < live.size()) {
-            last.index = tap.index;
-            live.set(tap.index, last);
+        if (subscription.index < live.size()) {
+            last.index = subscription.index;
+            live.set(subscription.index, last);
         }
     }
 
@@ -63,7 +63,7 @@ final class FeedSubscribers {
 
     /** A gap, after which offsets that were passed on already stand for other messages. */
     void rewind() {
-        live.forEach(tap -> tap.skipThrough(Envelope.NOWHERE));
+        live.forEach(subscription -> subscription.skipThrough(Envelope.NOWHERE));
         gap();
     }
 

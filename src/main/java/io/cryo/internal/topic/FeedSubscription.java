@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 abstract class FeedSubscription implements Subscription {
     private static final Log LOG = Log.of(FeedSubscription.class);
 
-    final Recipient recipient;
+    final Subscriber subscriber;
     /** Completes on the dispatcher, with the feed's position at the time. */
-    final CompletableFuture<Position> admission = new CompletableFuture<>();
+    final CompletableFuture<Position> live = new CompletableFuture<>();
 
     private final Feed feed;
     /** Written under this lock. */
@@ -40,8 +40,8 @@ abstract class FeedSubscription implements Subscription {
     /** Null unless deliveries are held. */
     private @Nullable Held held;
 
-    FeedSubscription(Recipient recipient, Feed feed) {
-        this.recipient = recipient;
+    FeedSubscription(Subscriber subscriber, Feed feed) {
+        this.subscriber = subscriber;
         this.feed = feed;
     }
 
@@ -52,7 +52,7 @@ abstract class FeedSubscription implements Subscription {
     abstract void forwardGap();
 
     /** Whether the subscription ends rather than wait for the broker's return. */
-    boolean isImpatient() {
+    boolean endsIfBrokerIsUnavailable() {
         return false;
     }
 
@@ -71,12 +71,12 @@ abstract class FeedSubscription implements Subscription {
      * The topic's position when the subscription became ready; {@link Envelope#NOWHERE} before that and for a pattern.
      */
     public final Position position() {
-        return admission.isCompletedExceptionally() ? Envelope.NOWHERE : admission.getNow(Envelope.NOWHERE);
+        return live.isCompletedExceptionally() ? Envelope.NOWHERE : live.getNow(Envelope.NOWHERE);
     }
 
     @Override
     public final CompletionStage<Void> ready() {
-        return recipient.context.onWorker(admission.thenRun(() -> {}));
+        return subscriber.context.onWorker(live.thenRun(() -> {}));
     }
 
     /**
@@ -86,15 +86,15 @@ abstract class FeedSubscription implements Subscription {
      */
     public final CompletionStage<Void> release() {
         CompletableFuture<Void> done = new CompletableFuture<>();
-        recipient.dispatcher.execute(() -> {
+        subscriber.dispatcher.execute(() -> {
             Held before = held;
             held = null;
             if (before != null) {
                 before.events.drain();
             }
-            recipient.inOrder().execute(() -> done.complete(null));
+            subscriber.inOrder().execute(() -> done.complete(null));
         });
-        return recipient.context.onWorker(done);
+        return subscriber.context.onWorker(done);
     }
 
     @Override
@@ -106,15 +106,15 @@ abstract class FeedSubscription implements Subscription {
             closed = true;
         }
         onClose();
-        recipient.dispatcher.execute(() -> {
+        subscriber.dispatcher.execute(() -> {
             feed.detach(this);
-            recipient.dispatcher.giveBack(feed);
+            subscriber.dispatcher.releaseFeed(feed);
             if (held != null) {
                 held.events.shed();
                 held = null;
             }
-            if (!admission.isDone()) {
-                admission.completeExceptionally(new TopicException(
+            if (!live.isDone()) {
+                live.completeExceptionally(new TopicException(
                         TopicException.Reason.UNAVAILABLE, "The broker is unavailable, or the subscription has ended"));
             }
         });
@@ -122,15 +122,15 @@ abstract class FeedSubscription implements Subscription {
 
     /** Joins the feed, held. Call it once, before anyone else can close this. */
     final void open() {
-        recipient.dispatcher.execute(() -> {
+        subscriber.dispatcher.execute(() -> {
             hold();
             feed.attach(this);
         });
     }
 
-    final void admitted(Position position) {
+    final void becameLive(Position position) {
         start = position;
-        admission.complete(position);
+        live.complete(position);
     }
 
     final void hold() {
@@ -174,7 +174,7 @@ abstract class FeedSubscription implements Subscription {
     }
 
     /** Puts a gap in front of the held events. */
-    final void gapFirst() {
+    final void sendGapFirst() {
         if (!closed) {
             forwardGap();
         }
@@ -205,7 +205,7 @@ abstract class FeedSubscription implements Subscription {
     }
 
     private final class Held implements Backlog.Target {
-        final Backlog events = recipient.context.newBacklog(recipient.context.maxBacklog);
+        final Backlog events = subscriber.context.newBacklog(subscriber.context.maxBacklog);
 
         @Override
         public void accept(Envelope event) {

@@ -7,43 +7,43 @@ import io.cryo.internal.broker.TopicSelector;
 final class ListenerSubscription extends FeedSubscription implements Backlog.Target {
     private final Backlog.Target target;
 
-    private ListenerSubscription(Recipient recipient, Feed feed, Backlog.Target target) {
-        super(recipient, feed);
+    private ListenerSubscription(Subscriber subscriber, Feed feed, Backlog.Target target) {
+        super(subscriber, feed);
         this.target = target;
     }
 
     /** The subscription is held until it is released. */
-    static ListenerSubscription open(Recipient recipient, TopicSelector selector, Backlog.Target target) {
+    static ListenerSubscription open(Subscriber subscriber, TopicSelector selector, Backlog.Target target) {
         ListenerSubscription subscription =
-                new ListenerSubscription(recipient, recipient.dispatcher.acquire(selector), target);
+                new ListenerSubscription(subscriber, subscriber.dispatcher.acquireFeed(selector), target);
         subscription.open();
         return subscription;
     }
 
     @Override
     void forward(Envelope event) {
-        recipient.slowLane().add(this, event);
+        subscriber.callbackQueue().add(this, event);
     }
 
     @Override
     void forwardGap() {
-        recipient.slowLane().mark(this);
+        subscriber.callbackQueue().mark(this);
     }
 
     @Override
     public void accept(Envelope event) {
-        call(() -> recipient.context.telemetry.inListener(event, () -> target.accept(event)));
+        call(() -> subscriber.context.telemetry.inListener(event, () -> target.accept(event)));
     }
 
     @Override
     public void missed() {
-        recipient.context.gaps.accept(1);
+        subscriber.context.gaps.accept(1);
         call(target::missed);
     }
 
     private void call(Runnable task) {
         if (!isClosed()) {
-            recipient.context.server.host().inRequestScope(task);
+            subscriber.context.server.host().inRequestScope(task);
         }
     }
 }

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * The last quarter of it is kept for sessions that hold little, so that a few greedy ones cannot lock the others out.
  * Thread-safe; callers that check at the same moment may pass the limit by one item each.
  */
-final class MemoryShare {
+public final class MemoryShare {
     /** What a session may hold and still use the reserve. */
     static final int MODEST_BYTES = 16 << 10;
 
@@ -17,17 +17,17 @@ final class MemoryShare {
     private final AtomicLong used = new AtomicLong();
 
     /** A share of the budget divided by that number. */
-    MemoryShare(MemoryBudget budget, int divisor) {
+    public MemoryShare(MemoryBudget budget, int divisor) {
         this.budget = budget;
         limit = budget.limit() / divisor;
     }
 
-    boolean hasRoom(long growth, long heldBySession) {
+    public boolean hasRoom(long growth, long heldBySession) {
         return used.get() + growth <= (heldBySession <= MODEST_BYTES ? limit : limit / 4 * 3);
     }
 
     /** Counts bytes, or with a negative number frees them. Closing other sessions would not free them, so none is. */
-    void add(long bytes) {
+    public void add(long bytes) {
         used.addAndGet(bytes);
         budget.chargePromised(bytes);
     }

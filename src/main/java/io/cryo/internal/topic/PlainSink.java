@@ -18,10 +18,10 @@ final class PlainSink implements SubscriptionSink {
     }
 
     @Override
-    public void deliver(Envelope event, SendCallback receipt) {
+    public void deliver(Envelope event, SendCallback callback) {
         // A whisper would look like the server's own word here.
         if (event.isStored() || event.type() == Envelope.Type.TRANSIENT) {
-            session.send(QueuePolicy.DATA, event.payload(), null, receipt);
+            session.send(QueuePolicy.DATA, event.payload(), null, callback);
         }
     }
 

@@ -4,7 +4,9 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.cryo.internal.broker.ConcurrencyLimit;
+import io.cryo.internal.broker.Digest;
 import io.cryo.internal.broker.PresenceEntry;
+import io.cryo.internal.broker.PresenceStore;
 import io.cryo.internal.broker.RandomIds;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.config.Settings;
@@ -34,32 +36,33 @@ import java.util.concurrent.Executor;
 public final class Presence {
     private static final int MAX_INFO_LENGTH = 8192;
     private static final int DIGEST_ID_LENGTH = 16;
-    private static final int SEAT_OVERHEAD = 512;
+    private static final int ENTRY_OVERHEAD = 512;
     /** The part of the node's budget that seats may take. */
     private static final int SHARE = 4;
 
     private static final int LISTS_AT_ONCE = 4;
     // What one step of a renewal takes.
-    private static final int RENEWAL_SEATS = 200;
+    private static final int RENEWAL_ENTRIES = 200;
     private static final int RENEWAL_BYTES = 512 << 10;
     private static final Duration RETRY = Duration.ofSeconds(1);
     /** The characters above which a member list is handed on only while no other such list is. */
     private static final int LARGE_LIST = 256 << 10;
 
-    private record Place(Session session, String topic) {}
+    private record SessionAndTopic(Session session, String topic) {}
 
-    private record Lingering(long bytes, long untilNanos) {}
+    private record InGracePeriod(long bytes, long untilNanos) {}
 
     /** Keeps the member ids of unnamed sessions apart from their session ids, which can be credentials. */
     private final String salt = RandomIds.next();
 
     private final TopicContext context;
+    private final PresenceStore store;
     private final Duration lease;
     private final Duration grace;
     /** By topic. The broker is called under this lock, or a renewal could bring back a seat that was just left. */
-    private final Map<Session, Map<String, PresenceEntry>> seats = new HashMap<>();
+    private final Map<Session, Map<String, PresenceEntry>> entries = new HashMap<>();
     /** What the seats of ended sessions weigh, and until when, oldest first. */
-    private final Queue<Lingering> lingering = new ArrayDeque<>();
+    private final Queue<InGracePeriod> inGracePeriod = new ArrayDeque<>();
 
     private final MemoryShare memory;
     private final ConcurrencyLimit lists;
@@ -71,6 +74,7 @@ public final class Presence {
 
     Presence(TopicContext context) {
         this.context = context;
+        store = context.presenceStore;
         Settings settings = context.server.settings();
         lease = settings.duration("cryo.presence.lease", Duration.ofSeconds(15));
         grace = settings.durationOrZero("cryo.presence.grace", Duration.ofSeconds(15));
@@ -109,20 +113,20 @@ public final class Presence {
             if (!session.isOpen()) {
                 return refusal(Reason.UNAVAILABLE, "The session has ended");
             }
-            first = !seats.containsKey(session);
-            joined = take(
-                    seats.computeIfAbsent(session, none -> new HashMap<>(2)),
+            first = !entries.containsKey(session);
+            joined = putEntry(
+                    entries.computeIfAbsent(session, none -> new HashMap<>(2)),
                     topic,
                     memberId,
                     Json.escapeLoneSurrogates(info));
         }
         if (first) {
-            session.onEnd(() -> linger(session));
+            session.onEnd(() -> startGracePeriod(session));
         }
-        return context.onWorker(context.pacer.charge(session, info.length(), joined));
+        return context.onWorker(context.floodControl.charge(session, info.length(), joined));
     }
 
-    private CompletionStage<Void> take(Map<String, PresenceEntry> own, String topic, String memberId, String info) {
+    private CompletionStage<Void> putEntry(Map<String, PresenceEntry> own, String topic, String memberId, String info) {
         PresenceEntry before = own.get(topic);
         if (before == null && own.size() >= context.maxSubscriptions) {
             return refusal(Reason.LIMIT, "A session may join at most " + context.maxSubscriptions + " topics");
@@ -130,30 +134,30 @@ public final class Presence {
         if (before != null && !before.memberId().equals(memberId)) {
             return refusal(Reason.DENIED, "The session has joined under another id");
         }
-        PresenceEntry seat = new PresenceEntry(before == null ? RandomIds.next() : before.id(), topic, memberId, info);
-        long growth = weight(seat) - (before == null ? 0 : weight(before));
+        PresenceEntry entry = new PresenceEntry(before == null ? RandomIds.next() : before.id(), topic, memberId, info);
+        long growth = weight(entry) - (before == null ? 0 : weight(before));
         long held = own.values().stream().mapToLong(Presence::weight).sum();
         if (growth > 0 && !memory.hasRoom(growth, held)) {
             return refusal(Reason.LIMIT, "The server has no room for more members");
         }
         memory.add(growth);
-        own.put(topic, seat);
-        return context.broker.join(seat, lease);
+        own.put(topic, entry);
+        return store.join(entry, lease);
     }
 
     /** Leaves at once; harmless if the session has not joined. If the broker is away, the lease ends the seat. */
     public CompletionStage<Void> leave(Session session, String topic) {
         CompletionStage<Void> left;
         synchronized (this) {
-            Map<String, PresenceEntry> own = seats.get(session);
-            PresenceEntry seat = own == null ? null : own.remove(topic);
-            if (seat == null) {
+            Map<String, PresenceEntry> own = entries.get(session);
+            PresenceEntry entry = own == null ? null : own.remove(topic);
+            if (entry == null) {
                 return completedFuture(null);
             }
-            memory.add(-weight(seat));
-            left = context.broker.leave(seat);
+            memory.add(-weight(entry));
+            left = store.leave(entry);
         }
-        return context.onWorker(context.pacer.charge(session, 0, left));
+        return context.onWorker(context.floodControl.charge(session, 0, left));
     }
 
     /**
@@ -163,7 +167,7 @@ public final class Presence {
     public CompletionStage<List<Member>> members(String topic) {
         TopicSelector.requireName(topic);
         CompletableFuture<List<Member>> result = new CompletableFuture<>();
-        CompletableFuture<?> answered = lists.run(() -> context.broker
+        CompletableFuture<?> answered = lists.run(() -> store
                         .members(topic)
                         .thenCompose(members -> CompletableFuture.runAsync(
                                 () -> result.complete(members),
@@ -175,13 +179,13 @@ public final class Presence {
                                 .execute(() -> result.completeExceptionally(TopicHub.failureOf(failure)));
                     }
                 });
-        context.pacer.chargeCaller(0, answered);
+        context.floodControl.chargeCaller(0, answered);
         return result;
     }
 
     /** The same for application code, which may block in what follows. */
     CompletionStage<List<Member>> membersForApplication(String topic) {
-        return context.onWorker(context.pacer.chargeCaller(0, context.broker.members(topic)));
+        return context.onWorker(context.floodControl.chargeCaller(0, store.members(topic)));
     }
 
     private static boolean isLarge(List<Member> members) {
@@ -194,43 +198,43 @@ public final class Presence {
 
     /** Renews every seat ahead of any later call to the broker. */
     synchronized void renew() {
-        context.broker.renew(
-                seats.values().stream().flatMap(own -> own.values().stream()).toList(), lease);
+        store.renew(
+                entries.values().stream().flatMap(own -> own.values().stream()).toList(), lease);
     }
 
     /** Renews one batch after another, so that no publish waits behind all of them. */
     private synchronized void renewInSteps() {
         long now = context.server.timers().nanos();
-        while (!lingering.isEmpty() && now - lingering.element().untilNanos() >= 0) {
-            memory.add(-lingering.remove().bytes());
+        while (!inGracePeriod.isEmpty() && now - inGracePeriod.element().untilNanos() >= 0) {
+            memory.add(-inGracePeriod.remove().bytes());
         }
         if (!renewing) {
-            List<Place> places = new ArrayList<>();
-            seats.forEach((session, own) -> own.keySet().forEach(topic -> places.add(new Place(session, topic))));
-            renewNext(places.iterator());
+            List<SessionAndTopic> keys = new ArrayList<>();
+            entries.forEach((session, own) -> own.keySet().forEach(topic -> keys.add(new SessionAndTopic(session, topic))));
+            renewNext(keys.iterator());
         }
     }
 
-    private synchronized void renewNext(Iterator<Place> rest) {
+    private synchronized void renewNext(Iterator<SessionAndTopic> rest) {
         List<PresenceEntry> batch = new ArrayList<>();
         long bytes = 0;
-        while (rest.hasNext() && batch.size() < RENEWAL_SEATS && bytes < RENEWAL_BYTES) {
-            Place place = rest.next();
-            PresenceEntry seat = seats.getOrDefault(place.session(), Map.of()).get(place.topic());
-            if (seat != null) {
-                batch.add(seat);
-                bytes += weight(seat);
+        while (rest.hasNext() && batch.size() < RENEWAL_ENTRIES && bytes < RENEWAL_BYTES) {
+            SessionAndTopic key = rest.next();
+            PresenceEntry entry = entries.getOrDefault(key.session(), Map.of()).get(key.topic());
+            if (entry != null) {
+                batch.add(entry);
+                bytes += weight(entry);
             }
         }
         renewing = !batch.isEmpty();
         if (renewing) {
-            context.broker
+            store
                     .renew(batch, lease)
                     .whenCompleteAsync((done, failure) -> renewed(rest, failure == null), context.server.workers());
         }
     }
 
-    private synchronized void renewed(Iterator<Place> rest, boolean succeeded) {
+    private synchronized void renewed(Iterator<SessionAndTopic> rest, boolean succeeded) {
         if (succeeded) {
             renewNext(rest);
             return;
@@ -238,7 +242,7 @@ public final class Presence {
         renewing = false;
         // A broker that is away announces its return. One that refuses writes for a while does not, and the leases
         // must be renewed soon after that ends, before any node removes them.
-        if (context.broker.isAvailable() && !retryDue) {
+        if (context.isBrokerAvailable() && !retryDue) {
             retryDue = true;
             context.server.timers().after(RETRY, this::retry);
         }
@@ -249,26 +253,26 @@ public final class Presence {
         renewInSteps();
     }
 
-    private synchronized void linger(Session session) {
-        Map<String, PresenceEntry> own = seats.remove(session);
+    private synchronized void startGracePeriod(Session session) {
+        Map<String, PresenceEntry> own = entries.remove(session);
         if (own == null) {
             return;
         }
         long weight = own.values().stream().mapToLong(Presence::weight).sum();
         if (grace.isZero() || own.isEmpty()) {
             memory.add(-weight);
-            own.values().forEach(context.broker::leave);
+            own.values().forEach(store::leave);
         } else {
-            lingering.add(new Lingering(weight, context.server.timers().nanos() + grace.toNanos()));
-            context.broker.renew(List.copyOf(own.values()), grace);
+            inGracePeriod.add(new InGracePeriod(weight, context.server.timers().nanos() + grace.toNanos()));
+            store.renew(List.copyOf(own.values()), grace);
         }
     }
 
-    private static long weight(PresenceEntry seat) {
-        long characters = (long) seat.topic().length()
-                + seat.memberId().length()
-                + seat.info().length();
-        return SEAT_OVERHEAD + characters * Character.BYTES;
+    private static long weight(PresenceEntry entry) {
+        long characters = (long) entry.topic().length()
+                + entry.memberId().length()
+                + entry.info().length();
+        return ENTRY_OVERHEAD + characters * Character.BYTES;
     }
 
     private static CompletionStage<Void> refusal(Reason reason, String why) {

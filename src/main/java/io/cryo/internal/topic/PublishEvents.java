@@ -21,7 +21,7 @@ final class PublishEvents {
     private final Host host;
     private final Timers timers;
     private final TopicTelemetry telemetry;
-    private final Mailbox lane;
+    private final BacklogExecutor queue;
     /** Confined to the lane. */
     private long nextWarningNanos;
 
@@ -29,12 +29,12 @@ final class PublishEvents {
         host = context.server.host();
         timers = context.server.timers();
         telemetry = context.telemetry;
-        lane = context.newSlowLane();
+        queue = context.newCallbackQueue();
         nextWarningNanos = timers.nanos();
     }
 
     void add(Publication publication, Position position, @Nullable Session sender) {
-        lane.add(
+        queue.add(
                 new From(this, sender),
                 new Envelope(publication.type(), publication.topic(), publication.content(), position, 0));
     }

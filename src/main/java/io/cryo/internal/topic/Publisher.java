@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Digest;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
@@ -83,7 +84,7 @@ final class Publisher {
         }
         budget.charge(extra + content.payload().retain());
         CompletableFuture<PublishResult> result = new CompletableFuture<>();
-        context.broker.publish(withScopedKey(publication, sender)).whenComplete((outcome, failure) -> {
+        context.pubSub.publish(withScopedKey(publication, sender)).whenComplete((outcome, failure) -> {
             if (failure == null) {
                 TopicTelemetry.identify(span, publication.type(), outcome.position());
             } else {
@@ -106,7 +107,7 @@ final class Publisher {
         });
         budget.enforce();
         return context.onWorker(
-                sender == null ? context.pacer.chargeCaller(size, result) : context.pacer.charge(sender, size, result));
+                sender == null ? context.floodControl.chargeCaller(size, result) : context.floodControl.charge(sender, size, result));
     }
 
     private CompletionStage<PublishResult> refuse(String why, Tracing.Span span) {

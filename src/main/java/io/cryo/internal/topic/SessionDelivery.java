@@ -8,6 +8,7 @@ import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
+import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.util.Log;
 import io.cryo.topic.Access;
 import io.cryo.topic.TopicAction;
@@ -21,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class SessionDelivery implements Backlog.Target, SendCallback {
     private static final Log LOG = Log.of(SessionDelivery.class);
     private static final SessionEnd MISSED_MESSAGES =
-            new SessionEnd(SessionEnd.Cause.TOO_SLOW, SessionEnd.CLIENT_FAULT_CODE, "too slow: messages were missed");
-    private static final SendCallback UNHEEDED = delivery -> {};
+            new SessionEnd(SessionEnd.Cause.TOO_SLOW, CloseCode.CLIENT_FAULT, "too slow: messages were missed");
+    private static final SendCallback NO_CALLBACK = delivery -> {};
     private static final Function<Envelope, Set<SessionSubscriptions>> SERVED = SessionDelivery::nobodyYet;
 
     final SubscriptionSink sink;
@@ -58,10 +59,10 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
             return;
         }
         if (checksAccess
-                || !subscriber.isSlowLaneIdle()
+                || !subscriber.isCallbackQueueIdle()
                 || sink.runsApplicationCode()
-                || subscriber.context.filters.screens(event)) {
-            subscriber.slowLane().add(this, event);
+                || subscriber.context.filters.hasOutboundFilter(event)) {
+            subscriber.callbackQueue().add(this, event);
         } else {
             deliver(event, event);
         }
@@ -69,10 +70,10 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
 
     /** On the dispatcher. */
     void forwardGap() {
-        if (subscriber.isSlowLaneIdle()) {
+        if (subscriber.isCallbackQueueIdle()) {
             missed();
         } else {
-            subscriber.slowLane().mark(this);
+            subscriber.callbackQueue().mark(this);
         }
     }
 
@@ -96,7 +97,7 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
     }
 
     private void notSent(Envelope event, Delivery delivery) {
-        subscriber.listeners.observe(subscriber.session, event, UNHEEDED).ended(delivery);
+        subscriber.listeners.observe(subscriber.session, event, NO_CALLBACK).ended(delivery);
     }
 
     private boolean mayReceive(String topic) {
@@ -110,7 +111,7 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
                 && !original.encoded(SERVED).add(subscriber)) {
             return;
         }
-        SendCallback own = event.type() == Envelope.Type.WHISPER ? UNHEEDED : this;
+        SendCallback own = event.type() == Envelope.Type.WHISPER ? NO_CALLBACK : this;
         sink.deliver(event, subscriber.listeners.observe(subscriber.session, original, own));
     }
 

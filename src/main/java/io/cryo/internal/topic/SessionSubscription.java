@@ -8,37 +8,37 @@ import io.cryo.internal.broker.Envelope;
  * one, so that presence and the session's events see no change.
  */
 public final class SessionSubscription extends FeedSubscription {
-    private final SessionSubscriptions subscriber;
-    private final SessionDelivery outlet;
+    private final SessionSubscriptions owner;
+    private final SessionDelivery delivery;
 
-    SessionSubscription(SessionSubscriptions subscriber, Feed feed, SessionDelivery outlet) {
-        super(subscriber, feed);
-        this.subscriber = subscriber;
-        this.outlet = outlet;
+    SessionSubscription(SessionSubscriptions owner, Feed feed, SessionDelivery delivery) {
+        super(owner, feed);
+        this.owner = owner;
+        this.delivery = delivery;
     }
 
     public SubscriptionSink sink() {
-        return outlet.sink;
+        return delivery.sink;
     }
 
     @Override
     void forward(Envelope event) {
-        outlet.forward(event);
+        delivery.forward(event);
     }
 
     @Override
     void forwardGap() {
-        outlet.forwardGap();
+        delivery.forwardGap();
     }
 
     @Override
-    boolean isImpatient() {
-        return outlet.byClient;
+    boolean endsIfBrokerIsUnavailable() {
+        return delivery.byClient;
     }
 
     @Override
     void onClose() {
-        outlet.close();
-        subscriber.remove(this);
+        delivery.close();
+        owner.remove(this);
     }
 }

@@ -12,7 +12,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A session's subscriptions: their number, their events, and their end with the session. Safe from any thread. */
-final class SessionSubscriptions extends Recipient {
+final class SessionSubscriptions extends Subscriber {
     private static final int SUBSCRIPTION_OVERHEAD = 320;
 
     final Session session;
@@ -36,7 +36,7 @@ final class SessionSubscriptions extends Recipient {
     private volatile boolean mayOverlap;
 
     /** Confined to the dispatcher. */
-    private @Nullable SessionDelivery userOutlet;
+    private @Nullable SessionDelivery directDelivery;
 
     SessionSubscriptions(TopicContext context, Session session, Presence presence) {
         super(context);
@@ -70,7 +70,7 @@ final class SessionSubscriptions extends Recipient {
             count(selector, 1);
             hadPattern |= selector.isPattern();
             mayOverlap |= hadPattern && !subscriptions.isEmpty();
-            Feed feed = dispatcher.acquire(selector);
+            Feed feed = dispatcher.acquireFeed(selector);
             subscription =
                     new SessionSubscription(this, feed, new SessionDelivery(this, feed.selector, sink, byClient));
             subscription.open();
@@ -81,7 +81,7 @@ final class SessionSubscriptions extends Recipient {
             late = ended;
         }
         context.subscriptions.increment();
-        context.pacer.charge(session, 0, attached);
+        context.floodControl.charge(session, 0, attached);
         if (late) {
             subscription.close();
         } else if (needsHook) {
@@ -106,7 +106,7 @@ final class SessionSubscriptions extends Recipient {
 
     private TopicException refusal(TopicSelector selector, String why, String hint) {
         context.server.sessions().rejected(session, why, selector.text(), why + hint);
-        context.pacer.chargeRefusal(session);
+        context.floodControl.chargeRefusal(session);
         return new TopicException(TopicException.Reason.LIMIT, why);
     }
 
@@ -153,12 +153,12 @@ final class SessionSubscriptions extends Recipient {
     }
 
     /** On the dispatcher: the way for messages to the session's user, whose gap notice names no topic. */
-    SessionDelivery userOutlet() {
-        if (userOutlet == null) {
-            userOutlet =
+    SessionDelivery directDelivery() {
+        if (directDelivery == null) {
+            directDelivery =
                     new SessionDelivery(this, new TopicSelector("", false), new PlainSink(context, session), false);
         }
-        return userOutlet;
+        return directDelivery;
     }
 
     private void note(Object event) {

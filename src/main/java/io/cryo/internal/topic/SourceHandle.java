@@ -84,13 +84,13 @@ class SourceHandle implements TopicSource {
     }
 
     final FeedSubscription listenHeld(TopicListener listener) {
-        return ListenerSubscription.open(new Recipient(hub.context()), selector, new Backlog.Target() {
+        return ListenerSubscription.open(new Subscriber(hub.context()), selector, new Backlog.Target() {
             @Override
             public void accept(Envelope event) {
                 switch (event.type()) {
                     case STORED, TRANSIENT ->
                         listener.onMessage(
-                                new TopicMessage(event.topic(), event.encoded(Filters.MESSAGE), event.position()));
+                                new TopicMessage(event.topic(), event.encoded(TopicFilters.MESSAGE), event.position()));
                     case JOIN ->
                         listener.onJoin(
                                 event.topic(),

@@ -16,7 +16,7 @@ public interface SubscriptionSink {
      *
      * @param receipt give it to the {@link QueuePolicy#DATA} send; that is what turns a drop into a gap notice
      */
-    void deliver(Envelope event, SendCallback receipt);
+    void deliver(Envelope event, SendCallback callback);
 
     /**
      * The frame, in that lane, that tells the client that it missed something. Called from any thread; it only encodes.

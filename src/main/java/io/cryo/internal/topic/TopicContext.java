@@ -1,6 +1,10 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.HistoryStore;
+import io.cryo.internal.broker.PresenceStore;
+import io.cryo.internal.broker.PubSub;
+import java.util.function.BooleanSupplier;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.util.MemoryBudget;
@@ -18,38 +22,41 @@ import java.util.stream.Stream;
 final class TopicContext {
     final ServerContext server;
     final UnreachableSessions unreachable = new UnreachableSessions();
-    final Broker broker;
-    final Policies policies;
-    final Filters filters;
+    final PubSub pubSub;
+    final HistoryStore history;
+    final PresenceStore presenceStore;
+    final TopicPolicies policies;
+    final TopicFilters filters;
     final List<FanOutDispatcher> dispatchers;
     final int maxSubscriptions;
     final long maxMessageSize;
     final long maxBacklog;
     final LongConsumer gaps;
     final LongAdder subscriptions = new LongAdder();
-    final Pacer pacer;
+    final FloodControl floodControl;
     final TopicTelemetry telemetry;
     /** Subscriptions of sessions, and feeds. */
     final MemoryShare subscriptionMemory;
-    /** Values on their way to the store. */
-    final MemoryShare storeMemory;
 
+    private final BooleanSupplier brokerAvailable;
     private final Set<MemoryBudget.Holder> backlogs = ConcurrentHashMap.newKeySet();
     private final AtomicInteger nextDispatcher = new AtomicInteger();
 
     TopicContext(ServerContext server, Broker broker) {
         this.server = server;
-        this.broker = broker;
+        pubSub = broker.pubSub();
+        history = broker.history();
+        presenceStore = broker.presence();
+        brokerAvailable = broker::isAvailable;
         Settings settings = server.settings();
         maxSubscriptions = settings.count("cryo.topics.max-subscriptions", 1000);
         maxMessageSize = settings.bytes("cryo.topics.max-message-size", 1 << 20, 1, 16 << 20);
         maxBacklog = settings.bytes("cryo.topics.max-backlog", 16 << 20);
-        pacer = new Pacer(server.workers(), server.timers(), settings.number("cryo.topics.flood-share", 33, 1, 100));
+        floodControl = new FloodControl(server.workers(), server.timers(), settings.number("cryo.topics.flood-share", 33, 1, 100));
         subscriptionMemory = new MemoryShare(server.budget(), 2);
-        storeMemory = new MemoryShare(server.budget(), 4);
         telemetry = new TopicTelemetry(server);
-        policies = new Policies(server.host(), server.isDemo());
-        filters = new Filters(server.host());
+        policies = new TopicPolicies(server.host(), server.isDemo());
+        filters = new TopicFilters(server.host());
         int halfTheCores = Math.max(1, Math.min(8, Runtime.getRuntime().availableProcessors() / 2));
         dispatchers = Stream.generate(() -> new FanOutDispatcher(this))
                 .limit(settings.number("cryo.topics.fan-out-threads", halfTheCores, 1, 16))
@@ -57,6 +64,10 @@ final class TopicContext {
         server.budget().addHolders(() -> backlogs);
         gaps = server.meters().counter("cryo.topics.gaps", "Times that a subscriber was told of missed messages");
         server.meters().gauge("cryo.topics.subscriptions", "Subscriptions of sessions", subscriptions::sum);
+    }
+
+    boolean isBrokerAvailable() {
+        return brokerAvailable.getAsBoolean();
     }
 
     /** The dispatcher for a new recipient. */
@@ -69,8 +80,8 @@ final class TopicContext {
     }
 
     /** A queue for application code, which may be slow. */
-    Mailbox newSlowLane() {
-        return new Mailbox(newBacklog(maxBacklog), server.callbacks());
+    BacklogExecutor newCallbackQueue() {
+        return new BacklogExecutor(newBacklog(maxBacklog), server.callbacks());
     }
 
     /** The same outcome, told on a thread that may run application code. */

@@ -1,6 +1,8 @@
 package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.BrokerListener;
+import io.cryo.internal.broker.ValueStore;
 import io.cryo.internal.broker.Brokers;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.feature.Feature;
@@ -48,6 +50,10 @@ public final class TopicFeature implements Feature {
                         () -> broker.problem().isEmpty() ? 1 : 0);
         server.provide(TopicHub.class, hub);
         server.provide(Topics.class, new TopicService(hub));
+        server.provide(InternalTopics.class, new InternalTopics(hub));
+        server.provide(DirectDeliveries.class, new DirectDeliveries(hub));
+        server.provide(ValueStore.class, broker.values());
+        io.cryo.internal.cluster.ClusterFeature.provideServices(server);
     }
 
     /** Gives the last publishes and presence changes a moment to reach the broker. */
@@ -61,7 +67,7 @@ public final class TopicFeature implements Feature {
         }
     }
 
-    private record Relay(List<FanOutDispatcher> dispatchers, Presence presence) implements Broker.Listener {
+    private record Relay(List<FanOutDispatcher> dispatchers, Presence presence) implements BrokerListener {
         @Override
         public void received(Envelope event) {
             for (FanOutDispatcher dispatcher : dispatchers) {

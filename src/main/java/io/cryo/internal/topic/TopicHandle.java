@@ -1,7 +1,6 @@
 package io.cryo.internal.topic;
 
 import io.cryo.CryoSession;
-import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
@@ -25,19 +24,10 @@ final class TopicHandle extends SourceHandle implements Topic {
         super(hub, TopicSelector.exact(name));
     }
 
-    static Content requireLegalSize(TopicHub hub, Content content) {
-        long limit = hub.context().maxMessageSize;
-        if (content.payload().size() > limit) {
-            throw new IllegalArgumentException("The message has "
-                    + content.payload().size() + " bytes, and cryo.topics.max-message-size is " + limit);
-        }
-        return content;
-    }
-
     @Override
     public CompletionStage<Position> publish(Message message) {
         Publication publication = Publication.of(name(), message);
-        requireLegalSize(hub, publication.content());
+        hub.requireLegalSize(publication.content());
         return hub.publish(publication).thenApply(PublishResult::position);
     }
 

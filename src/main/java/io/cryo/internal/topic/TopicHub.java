@@ -2,10 +2,13 @@ package io.cryo.internal.topic;
 
 import io.cryo.Identity;
 import io.cryo.internal.broker.Broker;
+import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cluster.ClusterSignals;
+import io.cryo.internal.cluster.KeyValueStore;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.topic.Access;
@@ -26,7 +29,7 @@ import java.util.concurrent.CompletionStage;
  * #authorize}) run policies or filters on the caller, so call them from a session's callback. No other method blocks.
  * Stages complete on workers, where application code may run, and fail with a {@link TopicException}. A bad name
  * throws {@link IllegalArgumentException} from {@link TopicSelector} or {@link Publication}. A session that has many calls
- * under way has its later callbacks delayed: see {@link Pacer}.
+ * under way has its later callbacks delayed: see {@link FloodControl}.
  *
  * <pre>{@code
  * SessionSubscription subscription = hub.subscribeAsClient(session, TopicSelector.parse(topic), sink);
@@ -39,16 +42,14 @@ import java.util.concurrent.CompletionStage;
 public final class TopicHub {
     private final TopicContext context;
     private final Publisher publisher;
-    private final Recovery recovery;
+    private final HistoryRecovery recovery;
     private final Presence presence;
-    private final ClusterSignals signals;
 
     TopicHub(ServerContext server, Broker broker) {
         context = new TopicContext(server, broker);
         publisher = new Publisher(context);
-        recovery = new Recovery(context);
+        recovery = new HistoryRecovery(context);
         presence = new Presence(context);
-        signals = new ClusterSignals(context, publisher);
     }
 
     /** The failure behind a stage's exception. Anything unexpected becomes {@code UNAVAILABLE}. */
@@ -63,7 +64,7 @@ public final class TopicHub {
     }
 
     public boolean isAvailable() {
-        return context.broker.isAvailable();
+        return context.isBrokerAvailable();
     }
 
     /** The most bytes that a message's payload may have. */
@@ -173,13 +174,13 @@ public final class TopicHub {
      * idempotency keys are not affected.
      */
     public CompletionStage<Void> declareGap() {
-        return context.onWorker(context.broker.endEpochs());
+        return context.onWorker(context.history.endEpochs());
     }
 
     /** A topic's newest position. */
     public CompletionStage<Position> position(String topic) {
         return context.onWorker(
-                context.pacer.chargeCaller(0, context.broker.position(TopicSelector.requireName(topic))));
+                context.floodControl.chargeCaller(0, context.history.position(TopicSelector.requireName(topic))));
     }
 
     public Presence presence() {
@@ -198,12 +199,25 @@ public final class TopicHub {
     }
 
     public ClusterSignals signals() {
-        return signals;
+        return context.server.service(ClusterSignals.class);
     }
 
     /** Expiring values that all nodes share. The space is a word of the caller's own, with its own bound. */
     public KeyValueStore store(String space) {
-        return new KeyValueStore(context, space);
+        return context.server.service(io.cryo.internal.cluster.KeyValueStores.class).open(space);
+    }
+
+    /** Returns a stage with the same outcome that completes as this class's stages do: on a worker. */
+    public <T> CompletionStage<T> onWorker(CompletionStage<T> stage) {
+        return context.onWorker(stage);
+    }
+
+    /** Throws {@link IllegalArgumentException} if the content is larger than {@link #maxMessageSize()}. */
+    public void requireLegalSize(Content content) {
+        if (content.payload().size() > maxMessageSize()) {
+            throw new IllegalArgumentException("The message has "
+                    + content.payload().size() + " bytes, and cryo.topics.max-message-size is " + maxMessageSize());
+        }
     }
 
     private void requireSubscription(Session session, String topic) {
@@ -213,7 +227,7 @@ public final class TopicHub {
     }
 
     private TopicException denial(Session session, String why) {
-        context.pacer.chargeRefusal(session);
+        context.floodControl.chargeRefusal(session);
         return new TopicException(Reason.DENIED, why);
     }
 
@@ -226,7 +240,7 @@ public final class TopicHub {
         return context;
     }
 
-    Recovery recovery() {
+    HistoryRecovery recovery() {
         return recovery;
     }
 }

@@ -1,5 +1,6 @@
 package io.cryo.internal.topic;
 
+import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.topic.Position;
@@ -14,11 +15,9 @@ import java.util.concurrent.CompletionStage;
 /** The {@link Topics} bean. */
 final class TopicService implements Topics {
     private final TopicHub hub;
-    private final ClusterUsers users;
 
     TopicService(TopicHub hub) {
         this.hub = hub;
-        users = new ClusterUsers(hub);
     }
 
     @Override
@@ -38,7 +37,7 @@ final class TopicService implements Topics {
 
     @Override
     public User user(String name) {
-        return users.named(name);
+        return hub.context().server.service(UserDirectory.class).named(name);
     }
 
     @Override
@@ -47,7 +46,7 @@ final class TopicService implements Topics {
         var checked = batch.stream()
                 .map(entry -> io.cryo.internal.broker.Publication.of(entry.topic(), entry.message()))
                 .toList();
-        checked.forEach(publication -> TopicHandle.requireLegalSize(hub, publication.content()));
+        checked.forEach(publication -> hub.requireLegalSize(publication.content()));
         List<CompletableFuture<PublishResult>> results = checked.stream()
                 .map(publication -> hub.publish(publication).toCompletableFuture())
                 .toList();

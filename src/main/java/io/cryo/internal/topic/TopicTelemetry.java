@@ -37,10 +37,10 @@ final class TopicTelemetry {
     private static final Duration LINGER = Duration.ofSeconds(1);
 
     /** How long it waits for deliveries that are due to begin. Some never do, as when their session has ended. */
-    private static final Duration LINGER_FOR_UNBEGUN = Duration.ofSeconds(10);
+    private static final Duration LINGER_FOR_NOT_STARTED = Duration.ofSeconds(10);
 
     /** How long it waits for the end of deliveries, such as those to a client that is away. */
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final Duration MAX_WAIT = Duration.ofSeconds(30);
 
     private static final int MAX_OPEN = 10_000;
 
@@ -121,7 +121,7 @@ final class TopicTelemetry {
             return span.isRecording() ? new FanOut(span, event.content().excludedSession() != null) : null;
         });
         if (fanOut != null) {
-            fanOut.addUnbegun(subscriptions);
+            fanOut.addNotStarted(subscriptions);
         }
     }
 
@@ -137,7 +137,7 @@ final class TopicTelemetry {
     void inListener(Envelope event, Runnable listener) {
         FanOut fanOut = fanOutOf(event);
         if (fanOut != null) {
-            fanOut.addUnbegun(-1);
+            fanOut.addNotStarted(-1);
         }
         if (!tracing.isOn() || TopicSelector.isInternal(event.topic()) || event.type() == Envelope.Type.WHISPER) {
             listener.run();
@@ -185,19 +185,19 @@ final class TopicTelemetry {
         private long lastNanos = startNanos;
 
         /** Subscriptions that were offered the message and have not begun on it, as behind a slow filter. */
-        private int unbegun;
+        private int notStarted;
 
         FanOut(Span span, boolean excludesSession) {
             this.span = span;
-            unbegun = excludesSession ? -1 : 0;
+            notStarted = excludesSession ? -1 : 0;
         }
 
-        synchronized void addUnbegun(int subscriptions) {
-            unbegun += subscriptions;
+        synchronized void addNotStarted(int subscriptions) {
+            notStarted += subscriptions;
         }
 
         synchronized SendCallback expect() {
-            unbegun--;
+            notStarted--;
             pending++;
             return this;
         }
@@ -211,8 +211,8 @@ final class TopicTelemetry {
         }
 
         synchronized boolean isOver(long now) {
-            Duration linger = unbegun > 0 ? LINGER_FOR_UNBEGUN : LINGER;
-            return (pending == 0 && now - lastNanos >= linger.toNanos()) || now - startNanos >= PATIENCE.toNanos();
+            Duration linger = notStarted > 0 ? LINGER_FOR_NOT_STARTED : LINGER;
+            return (pending == 0 && now - lastNanos >= linger.toNanos()) || now - startNanos >= MAX_WAIT.toNanos();
         }
 
         /** The span ends when its last delivery did, however much later the sweep comes. */

@@ -63,10 +63,10 @@ abstract class BrokerContract {
 
     @Test
     void offsetsCountFromOneWithinAnEpoch() {
-        Position empty = get(broker.position(topic));
+        Position empty = get(broker.history().position(topic));
 
         assertThat(empty.offset()).isZero();
-        assertThat(get(broker.publish(Publication.stored(topic, Content.text("a")))))
+        assertThat(get(broker.pubSub().publish(Publication.stored(topic, Content.text("a")))))
                 .isEqualTo(new PublishResult(Outcome.SENT, new Position(empty.epoch(), 1)));
         assertThat(node.publish(topic, "b")).isEqualTo(new Position(empty.epoch(), 2));
     }
@@ -74,8 +74,8 @@ abstract class BrokerContract {
     @Test
     void aWatchIsLiveForTheVeryNextCall() {
         for (int i = 0; i < 200; i++) {
-            broker.watch(TopicSelector.exact(topic + i));
-            broker.publish(Publication.stored(topic + i, Content.text("" + i)));
+            broker.pubSub().watch(TopicSelector.exact(topic + i));
+            broker.pubSub().publish(Publication.stored(topic + i, Content.text("" + i)));
         }
 
         assertThat(node.events())
@@ -84,9 +84,9 @@ abstract class BrokerContract {
 
     @Test
     void concurrentPublishersGetOneOrder() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
 
-        IntStream.range(0, 1000).parallel().forEach(i -> broker.publish(Publication.stored(topic, Content.text("x"))));
+        IntStream.range(0, 1000).parallel().forEach(i -> broker.pubSub().publish(Publication.stored(topic, Content.text("x"))));
 
         assertThat(LongStream.generate(() -> node.next().position().offset()).limit(1000))
                 .isEqualTo(LongStream.rangeClosed(1, 1000).boxed().toList());
@@ -94,19 +94,19 @@ abstract class BrokerContract {
 
     @Test
     void everythingThatAMessageCarriesComesBackLiveAndFromTheHistory() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         List<Content> contents = List.of(
                 Content.text("two\nlines é\ud83d\ude00").except("a b&c=\n"),
                 Content.json("{\"a\":[1]}").withMetadata(Map.of("ext", "{\"x\":\"a b&\n\"}", "except", "", "", "=")),
                 Content.bytes(new byte[] {0, '\n', -1, ' '}));
         long before = System.currentTimeMillis();
 
-        contents.forEach(content -> broker.publish(Publication.stored(topic, content)));
+        contents.forEach(content -> broker.pubSub().publish(Publication.stored(topic, content)));
 
         assertThat(List.of(node.next(), node.next(), node.next()))
                 .extracting(Envelope::content)
                 .isEqualTo(contents);
-        assertThat(get(broker.history(topic, Envelope.NOWHERE)).messages())
+        assertThat(get(broker.history().after(topic, Envelope.NOWHERE)).messages())
                 .allMatch(
                         message -> message.timeMillis() >= before && message.timeMillis() <= System.currentTimeMillis())
                 .extracting(Envelope::content)
@@ -116,14 +116,14 @@ abstract class BrokerContract {
     @Test
     void onlyWatchedTopicsArriveAndEachEventOnce() {
         for (String selector : List.of("/a/1", "/a/*", "/a/**", "/b/*")) {
-            broker.watch(TopicSelector.parse(topic + selector));
+            broker.pubSub().watch(TopicSelector.parse(topic + selector));
         }
 
         for (String name : List.of("/a/1", "/a/2", "/a/2/x", "/a", "/a/", "/b/1", "/b/1/x", "/c")) {
             node.publish(topic + name, name);
         }
         for (int i = 0; i < 2; i++) {
-            broker.publish(Publication.whisper(topic + "/a/2", Content.text("same")));
+            broker.pubSub().publish(Publication.whisper(topic + "/a/2", Content.text("same")));
         }
 
         assertThat(node.events()).containsExactly("/a/1", "/a/2", "/a/2/x", "/b/1", "same", "same");
@@ -131,8 +131,8 @@ abstract class BrokerContract {
 
     @Test
     void globCharactersInANameAreJustText() {
-        broker.watch(TopicSelector.parse(topic + "[a-z]?\\*/*"));
-        broker.watch(TopicSelector.exact(topic + "/*"));
+        broker.pubSub().watch(TopicSelector.parse(topic + "[a-z]?\\*/*"));
+        broker.pubSub().watch(TopicSelector.exact(topic + "/*"));
 
         for (String name : List.of("ab*/1", "[a-z]?\\*/1", "/1", "/*")) {
             node.publish(topic + name, name);
@@ -144,13 +144,13 @@ abstract class BrokerContract {
     @Test
     void watchesAreCounted() {
         TopicSelector selector = TopicSelector.exact(topic);
-        broker.watch(selector);
-        broker.watch(selector);
-        broker.unwatch(selector);
+        broker.pubSub().watch(selector);
+        broker.pubSub().watch(selector);
+        broker.pubSub().unwatch(selector);
         node.publish(topic, "heard");
         assertThat(node.events()).containsExactly("heard");
 
-        broker.unwatch(selector);
+        broker.pubSub().unwatch(selector);
         node.publish(topic, "unheard");
 
         assertThat(node.events()).isEmpty();
@@ -163,8 +163,8 @@ abstract class BrokerContract {
         Position newest = node.publish(topic, "3", "4", "5");
 
         assertThat(node.history(topic, first)).containsExactly("3", "4", "5");
-        assertThat(get(broker.history(topic, first)).covers(first)).isFalse();
-        assertThat(get(broker.history(topic, second)).covers(second)).isTrue();
+        assertThat(get(broker.history().after(topic, first)).covers(first)).isFalse();
+        assertThat(get(broker.history().after(topic, second)).covers(second)).isTrue();
         assertThat(node.history(topic, new Position(newest.epoch(), 4))).containsExactly("5");
         assertThat(node.history(topic, new Position("other", 4))).containsExactly("3", "4", "5");
         assertThat(node.history(topic, newest)).isEmpty();
@@ -174,7 +174,7 @@ abstract class BrokerContract {
 
     @Test
     void historyIsBoundedByMemory() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         String large = "x".repeat(400 << 10);
 
         node.publish(topic, large + 1, large + 2, large + 3);
@@ -188,7 +188,7 @@ abstract class BrokerContract {
 
     @Test
     void theMemoryBoundIsOnAllTopicsTogether() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         String large = "x".repeat(400 << 10);
         node.publish(topic, large + 1, large + 2);
         long publishedFirst = node.next().timeMillis();
@@ -197,10 +197,10 @@ abstract class BrokerContract {
         node.publish(topic + "/other", large + 3);
 
         eventually(() -> node.history(topic, Envelope.NOWHERE).size() < 2);
-        History left = get(broker.history(topic, Envelope.NOWHERE));
+        History left = get(broker.history().after(topic, Envelope.NOWHERE));
         assertThat(left.start().offset()).isEqualTo(1);
         assertThat(left.lostUntilMillis()).isEqualTo(publishedFirst);
-        assertThat(get(broker.history(topic + "/other", Envelope.NOWHERE)).lostUntilMillis())
+        assertThat(get(broker.history().after(topic + "/other", Envelope.NOWHERE)).lostUntilMillis())
                 .isZero();
     }
 
@@ -208,31 +208,31 @@ abstract class BrokerContract {
     void messagesAndKeysExpireAndThenThePositionOfAnUnwatchedTopic() {
         try (BrokerNode brief = start("cryo.history.max-age=100ms cryo.history.keep-position=8s")) {
             Publication keyed = Publication.stored("watched", Content.text("1")).withKey("k");
-            brief.broker.watch(TopicSelector.exact("watched"));
-            Position watched = get(brief.broker.publish(keyed)).position();
+            brief.broker.pubSub().watch(TopicSelector.exact("watched"));
+            Position watched = get(brief.broker.pubSub().publish(keyed)).position();
             eventually(() -> brief.history("watched", Envelope.NOWHERE).isEmpty());
             List<Position> unwatched = new ArrayList<>();
             for (int i = 0; i < 1500; i++) {
-                unwatched.add(get(brief.broker.position("unwatched" + i)));
+                unwatched.add(get(brief.broker.history().position("unwatched" + i)));
             }
 
             // Asking for a position keeps it, so each look takes another topic.
-            eventually(() -> !get(brief.broker.position("unwatched" + (unwatched.size() - 1)))
+            eventually(() -> !get(brief.broker.history().position("unwatched" + (unwatched.size() - 1)))
                     .equals(unwatched.remove(unwatched.size() - 1)));
 
-            assertThat(get(brief.broker.publish(keyed)).position()).isEqualTo(new Position(watched.epoch(), 2));
+            assertThat(get(brief.broker.pubSub().publish(keyed)).position()).isEqualTo(new Position(watched.epoch(), 2));
         }
     }
 
     @Test
     void aKeyPublishesOncePerTopicEvenAfterItsMessageHasLeftTheHistory() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         Publication keyed = Publication.stored(topic, Content.text("once")).withKey("k");
-        Position first = get(broker.publish(keyed)).position();
+        Position first = get(broker.pubSub().publish(keyed)).position();
         node.publish(topic, "2", "3", "4");
 
-        assertThat(get(broker.publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, first));
-        assertThat(get(broker.publish(
+        assertThat(get(broker.pubSub().publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, first));
+        assertThat(get(broker.pubSub().publish(
                                 Publication.stored(topic + 2, keyed.content()).withKey("k")))
                         .outcome())
                 .isEqualTo(Outcome.SENT);
@@ -241,10 +241,10 @@ abstract class BrokerContract {
 
     @Test
     void unstoredMessagesAndWhispersSkipTheHistory() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         Position stored = node.publish(topic, "stored");
-        broker.publish(Publication.unstored(topic, Content.text("unstored")));
-        broker.publish(Publication.whisper(topic, Content.text("whisper")));
+        broker.pubSub().publish(Publication.unstored(topic, Content.text("unstored")));
+        broker.pubSub().publish(Publication.whisper(topic, Content.text("whisper")));
 
         assertThat(List.of(node.next(), node.next(), node.next()))
                 .extracting(event -> Map.entry(event.type(), event.position()))
@@ -257,46 +257,46 @@ abstract class BrokerContract {
 
     @Test
     void aMemberJoinsWithItsFirstSeatAndLeavesWithItsLast() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         PresenceEntry first = seat("user 1&é", "1");
         PresenceEntry second = seat("user 1&é", "2");
 
-        List.of(first, second, second, seat("a", "null")).forEach(seat -> broker.join(seat, LONG));
-        broker.renew(List.of(first), LONG);
-        assertThat(get(broker.members(topic))).containsExactly(new Member("a", "null"), new Member("user 1&é", "2"));
-        broker.leave(first);
-        broker.leave(first);
+        List.of(first, second, second, seat("a", "null")).forEach(seat -> broker.presence().join(seat, LONG));
+        broker.presence().renew(List.of(first), LONG);
+        assertThat(get(broker.presence().members(topic))).containsExactly(new Member("a", "null"), new Member("user 1&é", "2"));
+        broker.presence().leave(first);
+        broker.presence().leave(first);
         assertThat(node.events()).containsExactly("+user 1&é", "+a");
-        broker.leave(second);
+        broker.presence().leave(second);
 
         assertThat(node.events()).containsExactly("-user 1&é");
-        assertThat(get(broker.members(topic))).extracting(Member::id).containsExactly("a");
+        assertThat(get(broker.presence().members(topic))).extracting(Member::id).containsExactly("a");
     }
 
     @Test
     void aLapsedSeatLeavesOnceAndARenewalTakesItAgain() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         PresenceEntry lapsing = seat("a", "{}");
-        broker.join(seat("b", "{}"), LONG);
-        broker.join(lapsing, LONG);
-        broker.renew(List.of(lapsing), BRIEF);
+        broker.presence().join(seat("b", "{}"), LONG);
+        broker.presence().join(lapsing, LONG);
+        broker.presence().renew(List.of(lapsing), BRIEF);
 
-        eventually(() -> get(broker.members(topic)).size() == 1);
-        broker.leave(lapsing);
-        broker.renew(List.of(lapsing), LONG);
+        eventually(() -> get(broker.presence().members(topic)).size() == 1);
+        broker.presence().leave(lapsing);
+        broker.presence().renew(List.of(lapsing), LONG);
 
         assertThat(node.events()).containsExactly("+b", "+a", "-a", "+a");
     }
 
     @Test
     void aValueIsTakenOnce() {
-        get(broker.put(topic, "k", "é\n", LONG));
-        assertThat(get(broker.get(topic, "k"))).contains("é\n");
-        assertThat(get(broker.get(topic + "other", "k"))).isEmpty();
+        get(broker.values().put(topic, "k", "é\n", LONG));
+        assertThat(get(broker.values().get(topic, "k"))).contains("é\n");
+        assertThat(get(broker.values().get(topic + "other", "k"))).isEmpty();
 
         List<CompletionStage<Optional<String>>> takes = IntStream.range(0, 20)
                 .parallel()
-                .mapToObj(i -> broker.take(topic, "k"))
+                .mapToObj(i -> broker.values().take(topic, "k"))
                 .toList();
 
         assertThat(takes.stream().flatMap(take -> get(take).stream())).containsExactly("é\n");
@@ -314,75 +314,75 @@ abstract class BrokerContract {
                     .mapToObj(i -> new Member("" + i, "" + i))
                     .toList();
             members.forEach(member ->
-                    roomy.broker.join(new PresenceEntry(RandomIds.next(), "long", member.id(), member.info()), LONG));
+                    roomy.broker.presence().join(new PresenceEntry(RandomIds.next(), "long", member.id(), member.info()), LONG));
 
-            assertThat(get(roomy.broker.members("long"))).isEqualTo(members);
-            assertThat(get(roomy.broker.wholeHistory("long", start)).messages())
+            assertThat(get(roomy.broker.presence().members("long"))).isEqualTo(members);
+            assertThat(get(roomy.broker.history().allOrNoneAfter("long", start)).messages())
                     .extracting(message -> message.payload().asText())
                     .containsExactly(texts);
             roomy.publish("long", "one too many");
-            assertThat(get(roomy.broker.wholeHistory("long", start)).messages()).isEmpty();
+            assertThat(get(roomy.broker.history().allOrNoneAfter("long", start)).messages()).isEmpty();
             assertThat(roomy.history("long", start)).hasSize(350);
         }
     }
 
     @Test
     void historyByTimeLeavesOlderMessagesOut() {
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
         node.publish(topic, "old");
         long after = node.next().timeMillis() + 1;
         eventually(() -> System.currentTimeMillis() > after);
         Position newest = node.publish(topic, "new");
 
-        History recent = get(broker.historySince(topic, after));
+        History recent = get(broker.history().since(topic, after));
 
         assertThat(recent.messages()).extracting(Envelope::position).containsExactly(newest);
         assertThat(recent.lostUntilMillis()).isZero();
-        assertThat(get(broker.historySince(topic, Long.MAX_VALUE)).start()).isEqualTo(newest);
+        assertThat(get(broker.history().since(topic, Long.MAX_VALUE)).start()).isEqualTo(newest);
     }
 
     @Test
     void endingTheEpochsSparesKeysAndTheServersOwnTopics() {
         String own = TopicSelector.internal(topic).text();
-        Position ownBefore = get(broker.position(own));
+        Position ownBefore = get(broker.history().position(own));
         Publication keyed = Publication.stored(topic, Content.text("x")).withKey("k");
-        Position before = get(broker.publish(keyed)).position();
+        Position before = get(broker.pubSub().publish(keyed)).position();
 
-        get(broker.endEpochs());
+        get(broker.history().endEpochs());
 
         eventually(() -> node.epochEnds.get() == 1);
-        assertThat(get(broker.history(topic, before)).covers(before)).isFalse();
-        assertThat(get(broker.publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, before));
-        assertThat(get(broker.position(own))).isEqualTo(ownBefore);
+        assertThat(get(broker.history().after(topic, before)).covers(before)).isFalse();
+        assertThat(get(broker.pubSub().publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, before));
+        assertThat(get(broker.history().position(own))).isEqualTo(ownBefore);
     }
 
     @Test
     void aLoneSurrogateSurvivesInDataMetadataAndValues() {
         String cut = "a\ud83d-\ude00\ud83d\ude00\ufffd";
         Content content = Content.string(cut).withMetadata(Map.of("name", cut));
-        broker.watch(TopicSelector.exact(topic));
+        broker.pubSub().watch(TopicSelector.exact(topic));
 
-        broker.publish(Publication.stored(topic, content));
-        broker.put(topic, "k", cut, LONG);
+        broker.pubSub().publish(Publication.stored(topic, content));
+        broker.values().put(topic, "k", cut, LONG);
 
         Content heard = node.next().content();
         assertThat(heard.asJson()).isEqualTo("\"a\\ud83d-\\ude00\ud83d\ude00\ufffd\"");
         assertThat(heard.metadata()).containsEntry("name", cut);
-        assertThat(get(broker.get(topic, "k"))).contains(cut);
+        assertThat(get(broker.values().get(topic, "k"))).contains(cut);
     }
 
     @Test
     void noEventIsLostOrRepeatedWhilePatternsComeAndWiden() {
         try (BrokerNode fresh = start("")) {
-            fresh.broker.watch(TopicSelector.exact("user/0/x"));
+            fresh.broker.pubSub().watch(TopicSelector.exact("user/0/x"));
             List<String> expected = new ArrayList<>();
             for (int i = 0; i < 120; i++) {
-                fresh.broker.watch(TopicSelector.parse(i < 60 ? "user/" + i + "/*" : i + "/**"));
+                fresh.broker.pubSub().watch(TopicSelector.parse(i < 60 ? "user/" + i + "/*" : i + "/**"));
                 for (String name : List.of("user/0/x", i < 60 ? "user/" + i + "/y" : i + "/y/z")) {
                     expected.add(i + " " + name);
-                    fresh.broker.publish(Publication.stored(name, Content.text(i + " " + name)));
+                    fresh.broker.pubSub().publish(Publication.stored(name, Content.text(i + " " + name)));
                 }
-                fresh.broker.publish(Publication.stored("user/unwatched", Content.text("unwatched")));
+                fresh.broker.pubSub().publish(Publication.stored("user/unwatched", Content.text("unwatched")));
                 if (i % 7 == 0) {
                     get(fresh.broker.sync());
                 }
@@ -394,33 +394,33 @@ abstract class BrokerContract {
 
     @Test
     void aLeaseHasOneHolderUntilItIsGivenUpOrLapses() {
-        assertThat(get(broker.claim(topic, "k", "a", LONG))).isTrue();
-        assertThat(get(broker.claim(topic, "k", "b", LONG))).isFalse();
-        assertThat(get(broker.claim(topic, "k", "b", Duration.ZERO))).isFalse();
-        assertThat(get(broker.claim(topic, "k", "a", LONG))).isTrue();
+        assertThat(get(broker.values().claim(topic, "k", "a", LONG))).isTrue();
+        assertThat(get(broker.values().claim(topic, "k", "b", LONG))).isFalse();
+        assertThat(get(broker.values().claim(topic, "k", "b", Duration.ZERO))).isFalse();
+        assertThat(get(broker.values().claim(topic, "k", "a", LONG))).isTrue();
 
-        get(broker.claim(topic, "k", "a", Duration.ZERO));
+        get(broker.values().claim(topic, "k", "a", Duration.ZERO));
 
-        assertThat(get(broker.claim(topic, "k", "b", BRIEF))).isTrue();
-        eventually(() -> get(broker.claim(topic, "k", "a", LONG)));
+        assertThat(get(broker.values().claim(topic, "k", "b", BRIEF))).isTrue();
+        eventually(() -> get(broker.values().claim(topic, "k", "a", LONG)));
     }
 
     @Test
     void aFullSpaceRefusesNewValuesUntilOneExpires() {
-        get(broker.put(topic, "a", "1", LONG));
-        get(broker.put(topic, "b", "1", LONG));
-        IntStream.range(2, MAX_VALUES).forEach(i -> get(broker.put(topic, "filler" + i, "1", LONG)));
+        get(broker.values().put(topic, "a", "1", LONG));
+        get(broker.values().put(topic, "b", "1", LONG));
+        IntStream.range(2, MAX_VALUES).forEach(i -> get(broker.values().put(topic, "filler" + i, "1", LONG)));
 
-        assertThatThrownBy(() -> get(broker.put(topic, "c", "1", LONG)))
+        assertThatThrownBy(() -> get(broker.values().put(topic, "c", "1", LONG)))
                 .cause()
                 .isInstanceOfSatisfying(
                         TopicException.class,
                         failure -> assertThat(failure.reason()).isEqualTo(TopicException.Reason.LIMIT));
-        get(broker.put(topic + "other", "c", "1", LONG));
-        get(broker.put(topic, "b", "2", BRIEF));
-        eventually(() -> get(broker.get(topic, "b")).isEmpty());
-        get(broker.put(topic, "c", "1", LONG));
+        get(broker.values().put(topic + "other", "c", "1", LONG));
+        get(broker.values().put(topic, "b", "2", BRIEF));
+        eventually(() -> get(broker.values().get(topic, "b")).isEmpty());
+        get(broker.values().put(topic, "c", "1", LONG));
 
-        assertThat(get(broker.get(topic, "a"))).contains("1");
+        assertThat(get(broker.values().get(topic, "a"))).contains("1");
     }
 }

@@ -27,7 +27,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** A started broker on real time, and what it has heard. */
-final class BrokerNode implements Broker.Listener, AutoCloseable {
+final class BrokerNode implements BrokerListener, AutoCloseable {
     private static final int PATIENCE_SECONDS = 90;
 
     final Broker broker;
@@ -92,13 +92,13 @@ final class BrokerNode implements Broker.Listener, AutoCloseable {
     /** Publishes each text, and returns the last position. */
     Position publish(String topic, String... texts) {
         for (String text : texts) {
-            broker.publish(Publication.stored(topic, Content.text(text)));
+            broker.pubSub().publish(Publication.stored(topic, Content.text(text)));
         }
-        return get(broker.position(topic));
+        return get(broker.history().position(topic));
     }
 
     List<String> history(String topic, Position after) {
-        return get(broker.history(topic, after)).messages().stream()
+        return get(broker.history().after(topic, after)).messages().stream()
                 .map(message -> message.payload().asText())
                 .toList();
     }
@@ -118,8 +118,8 @@ final class BrokerNode implements Broker.Listener, AutoCloseable {
     /** Everything sent so far: a message's text, {@code +id} or {@code -id}. A marker behind it shows that it is all. */
     List<String> events() {
         TopicSelector marker = TopicSelector.internal("marker-" + RandomIds.next());
-        broker.watch(marker);
-        broker.publish(new Publication(Envelope.Type.WHISPER, marker.text(), Content.text(""), null));
+        broker.pubSub().watch(marker);
+        broker.pubSub().publish(new Publication(Envelope.Type.WHISPER, marker.text(), Content.text(""), null));
         List<String> events = new ArrayList<>();
         for (Envelope event = next(); !event.topic().equals(marker.text()); event = next()) {
             String sign = event.type() == Envelope.Type.JOIN ? "+" : "-";
@@ -128,7 +128,7 @@ final class BrokerNode implements Broker.Listener, AutoCloseable {
                             ? sign + event.memberId()
                             : event.payload().asText());
         }
-        broker.unwatch(marker);
+        broker.pubSub().unwatch(marker);
         return events;
     }
 

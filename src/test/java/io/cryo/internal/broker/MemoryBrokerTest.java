@@ -25,14 +25,14 @@ class MemoryBrokerTest extends BrokerContract {
                         budget,
                         new RecordingHost())) {
             broker.start(listener);
-            broker.watch(TopicSelector.exact("watched"));
-            Position watched = BrokerNode.get(broker.publish(Publication.stored("watched", Content.text("x"))))
+            broker.pubSub().watch(TopicSelector.exact("watched"));
+            Position watched = BrokerNode.get(broker.pubSub().publish(Publication.stored("watched", Content.text("x"))))
                     .position();
 
             for (int i = 0; i < 5000; i++) {
-                broker.publish(
+                broker.pubSub().publish(
                         Publication.stored("filled" + i, Content.text("x")).withKey("k"));
-                broker.position("bare" + i);
+                broker.history().position("bare" + i);
             }
             assertThat(budget.used()).isBetween(140_000L, 150_000L);
             budget.charge(200_000);
@@ -41,7 +41,7 @@ class MemoryBrokerTest extends BrokerContract {
             assertThat(budget.used())
                     .as("the history gives way, down to its share")
                     .isBetween(245_000L, 250_000L);
-            assertThat(BrokerNode.get(broker.position("watched"))).isEqualTo(watched);
+            assertThat(BrokerNode.get(broker.history().position("watched"))).isEqualTo(watched);
         }
     }
 }

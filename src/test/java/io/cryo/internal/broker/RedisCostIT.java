@@ -41,7 +41,7 @@ class RedisCostIT {
     }
 
     private void watch(List<String> selectors) {
-        selectors.forEach(selector -> broker.watch(TopicSelector.parse(selector)));
+        selectors.forEach(selector -> broker.pubSub().watch(TopicSelector.parse(selector)));
         get(broker.sync());
     }
 
@@ -73,7 +73,7 @@ class RedisCostIT {
         awaitGlobs(1);
         assertThat(copiesOf("other")).isEqualTo(1);
 
-        broker.unwatch(TopicSelector.parse("**"));
+        broker.pubSub().unwatch(TopicSelector.parse("**"));
         eventually(() -> redis.call(commands -> commands.publish("cryo:v1:events:0:other", "")) == 0);
 
         List.of("a/name", "b/c", "a/other").forEach(topic -> node.publish(topic, topic));
@@ -87,14 +87,14 @@ class RedisCostIT {
         node.publish("a", Collections.nCopies(10, "x".repeat(MESSAGE)).toArray(String[]::new));
 
         assertThat(messagesSentDuring(() -> {
-                    assertThat(get(broker.wholeHistory("a", tooOld)).covers(tooOld))
+                    assertThat(get(broker.history().allOrNoneAfter("a", tooOld)).covers(tooOld))
                             .isFalse();
-                    get(broker.historySince("a", System.currentTimeMillis() + 1));
+                    get(broker.history().since("a", System.currentTimeMillis() + 1));
                 }))
                 .isZero();
 
         redis.run("CONFIG RESETSTAT");
-        assertThat(get(broker.wholeHistory("a", oldest)).messages()).hasSize(10);
+        assertThat(get(broker.history().allOrNoneAfter("a", oldest)).messages()).hasSize(10);
         String calls = redis.info("cmdstat_evalsha").replaceAll("calls=(\\d+),.*", "$1");
         assertThat(Integer.parseInt(calls)).isGreaterThanOrEqualTo(10);
     }

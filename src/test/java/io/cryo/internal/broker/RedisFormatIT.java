@@ -49,11 +49,11 @@ class RedisFormatIT {
     @Test
     void versionOneIsAsDocumented() {
         Content content = Content.json("{\"a\":1}").except("s 1").withMetadata(Map.of("ext", "x&y"));
-        Position position = get(broker.publish(
+        Position position = get(broker.pubSub().publish(
                         Publication.stored("chat/1", content).withKey("k")))
                 .position();
-        get(broker.join(new PresenceEntry("seat", "chat/1", "user 42", "{}"), LONG));
-        get(broker.put("revoked", "key", "value", LONG));
+        get(broker.presence().join(new PresenceEntry("seat", "chat/1", "user 42", "{}"), LONG));
+        get(broker.values().put("revoked", "key", "value", LONG));
 
         assertThat(keys())
                 .containsExactlyInAnyOrder(
@@ -88,7 +88,7 @@ class RedisFormatIT {
 
     @Test
     void aReaderPassesOverWhatItDoesNotKnow() {
-        broker.watch(TopicSelector.exact("a"));
+        broker.pubSub().watch(TopicSelector.exact("a"));
         get(broker.sync());
 
         for (String event : List.of(
@@ -111,7 +111,7 @@ class RedisFormatIT {
         redis.call(commands -> commands.lset("cryo:v1:log:b", 1, "damaged"));
         assertThat(node.history("b", start)).containsExactly("3");
         redis.call(commands -> commands.del("cryo:v1:log:b"));
-        assertThat(get(broker.history("b", start)).covers(start)).isFalse();
+        assertThat(get(broker.history().after("b", start)).covers(start)).isFalse();
         redis.call(commands -> commands.del("cryo:v1:topic:b"));
         assertThat(node.publish("b").epoch()).isNotEqualTo(start.epoch());
     }
@@ -139,9 +139,9 @@ class RedisFormatIT {
             for (String key : List.of("k", "k:k")) {
                 Publication publication =
                         Publication.stored(name, Content.text(name)).withKey(key);
-                assertThat(get(broker.publish(publication)).outcome()).isEqualTo(PublishResult.Outcome.SENT);
+                assertThat(get(broker.pubSub().publish(publication)).outcome()).isEqualTo(PublishResult.Outcome.SENT);
             }
-            get(broker.join(new PresenceEntry(RandomIds.next(), name, "m " + name, "null"), LONG));
+            get(broker.presence().join(new PresenceEntry(RandomIds.next(), name, "m " + name, "null"), LONG));
             for (String kind : List.of("topic:", "log:", "key:k:", "key:k%3Ak:", "members:", "counts:")) {
                 expected.add("cryo:v1:" + kind + name);
             }
@@ -150,21 +150,21 @@ class RedisFormatIT {
         assertThat(keys()).containsExactlyInAnyOrderElementsOf(expected);
         for (String name : names) {
             assertThat(node.history(name, Envelope.NOWHERE)).containsExactly(name, name);
-            assertThat(get(broker.members(name))).singleElement().returns("m " + name, member -> member.id());
+            assertThat(get(broker.presence().members(name))).singleElement().returns("m " + name, member -> member.id());
         }
     }
 
     @Test
     void subscribingToEverNewNamesCannotFillRedis() {
         try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.max-values=5")) {
-            small.broker.position("used");
+            small.broker.history().position("used");
             Position used = small.publish("used", "1");
 
             for (int i = 0; i < 100; i++) {
-                small.broker.position("unused" + i);
+                small.broker.history().position("unused" + i);
             }
 
-            assertThat(get(small.broker.position("used"))).isEqualTo(used);
+            assertThat(get(small.broker.history().position("used"))).isEqualTo(used);
             assertThat(keys()).filteredOn(key -> key.contains("unused")).hasSize(5);
         }
     }
@@ -174,9 +174,9 @@ class RedisFormatIT {
         String limits = " cryo.broker.max-values=2 cryo.history.max-memory=10000";
         try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + limits)) {
             String orders = TopicSelector.internal("user-order").text();
-            get(small.broker.publish(new Publication(Envelope.Type.STORED, orders, Content.text(""), null)));
+            get(small.broker.pubSub().publish(new Publication(Envelope.Type.STORED, orders, Content.text(""), null)));
             for (int i = 0; i < 100; i++) {
-                get(small.broker.publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
+                get(small.broker.pubSub().publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
                         .withKey("k")));
             }
 
@@ -191,15 +191,15 @@ class RedisFormatIT {
     void largeValuesAreBoundedInTotalAndLeaveRoomForSmallOnes() {
         try (BrokerNode small = new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.max-value-memory=5000")) {
             String large = "x".repeat(2000);
-            List.of("a", "b", "b").forEach(key -> get(small.broker.put("space", key, large, LONG)));
+            List.of("a", "b", "b").forEach(key -> get(small.broker.values().put("space", key, large, LONG)));
 
-            assertThatThrownBy(() -> get(small.broker.put("space", "c", large, LONG)))
+            assertThatThrownBy(() -> get(small.broker.values().put("space", "c", large, LONG)))
                     .hasMessageContaining("no room");
-            get(small.broker.put("space", "small", "x", LONG));
-            get(small.broker.take("space", "a"));
-            get(small.broker.put("space", "c", large, Duration.ofMillis(1)));
-            eventually(() -> get(small.broker.get("space", "c")).isEmpty());
-            get(small.broker.put("space", "d", large, LONG));
+            get(small.broker.values().put("space", "small", "x", LONG));
+            get(small.broker.values().take("space", "a"));
+            get(small.broker.values().put("space", "c", large, Duration.ofMillis(1)));
+            eventually(() -> get(small.broker.values().get("space", "c")).isEmpty());
+            get(small.broker.values().put("space", "d", large, LONG));
 
             assertThat(redis.<Map<String, String>>call(commands -> commands.hgetall("cryo:v1:value-sizes:space")))
                     .isEqualTo(Map.of("b", "2000", "d", "2000", "", "4000"));
@@ -209,12 +209,12 @@ class RedisFormatIT {
     @Test
     void aNodeSubscribesOnlyToWhatItWatches() {
         TopicSelector selector = TopicSelector.exact("c");
-        broker.watch(selector);
+        broker.pubSub().watch(selector);
         get(broker.sync());
         assertThat(subscribersOf("c")).isEqualTo(1);
         assertThat(subscribersOf("d")).isZero();
 
-        broker.unwatch(selector);
+        broker.pubSub().unwatch(selector);
 
         eventually(() -> subscribersOf("c") == 0);
     }
@@ -225,16 +225,16 @@ class RedisFormatIT {
 
     @Test
     void otherDatabasesAndPrefixesAreApartAndEverythingUnusedExpires() {
-        broker.watch(TopicSelector.exact("e"));
+        broker.pubSub().watch(TopicSelector.exact("e"));
         String brief = " cryo.history.max-age=50ms cryo.history.keep-position=50ms";
         try (BrokerNode database = new BrokerNode("cryo.broker=" + redis.url() + "/1");
                 BrokerNode prefix =
                         new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=other" + brief)) {
             database.publish("e", "elsewhere");
-            prefix.broker.publish(
+            prefix.broker.pubSub().publish(
                     Publication.stored("e", Content.text("elsewhere")).withKey("k"));
-            prefix.broker.put("space", "key", "value", Duration.ofMillis(50));
-            get(prefix.broker.join(new PresenceEntry("seat", "e", "member", "null"), Duration.ofMillis(50)));
+            prefix.broker.values().put("space", "key", "value", Duration.ofMillis(50));
+            get(prefix.broker.presence().join(new PresenceEntry("seat", "e", "member", "null"), Duration.ofMillis(50)));
 
             assertThat(node.events()).isEmpty();
             eventually(() -> keys().isEmpty());

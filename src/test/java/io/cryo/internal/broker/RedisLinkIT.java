@@ -70,23 +70,23 @@ class RedisLinkIT {
                 LoopbackProxy proxy = new LoopbackProxy(redis.port());
                 BrokerNode node =
                         new BrokerNode("cryo.broker=redis://127.0.0.1:" + proxy.port() + " cryo.broker.timeout=2s")) {
-            node.broker.watch(TopicSelector.exact("a"));
+            node.broker.pubSub().watch(TopicSelector.exact("a"));
             Position before = node.publish("a");
 
             proxy.refuse();
             proxy.cut();
             eventually(() -> !node.broker.isAvailable());
-            assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("refused"))));
-            node.broker.watch(TopicSelector.parse("b/*"));
+            assertUnavailable(node.broker.pubSub().publish(Publication.stored("a", Content.text("refused"))));
+            node.broker.pubSub().watch(TopicSelector.parse("b/*"));
             proxy.restore();
             awaitNewLink(node, 1);
 
             proxy.swallow();
-            node.broker.watch(TopicSelector.exact("pending"));
-            assertUnavailable(node.broker.awaitWatch(TopicSelector.exact("pending")));
+            node.broker.pubSub().watch(TopicSelector.exact("pending"));
+            assertUnavailable(node.broker.pubSub().awaitWatch(TopicSelector.exact("pending")));
             awaitNewLink(node, 2);
             proxy.swallow();
-            assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("swallowed"))));
+            assertUnavailable(node.broker.pubSub().publish(Publication.stored("a", Content.text("swallowed"))));
             awaitNewLink(node, 3);
 
             assertThat(node.publish("a", "1")).isEqualTo(new Position(before.epoch(), 1));
@@ -109,7 +109,7 @@ class RedisLinkIT {
             awaitNewLink(node, 1);
             node.publish("a", "would be 2", "would be 3");
 
-            assertThat(get(node.broker.history("a", lost)).covers(lost)).isFalse();
+            assertThat(get(node.broker.history().after("a", lost)).covers(lost)).isFalse();
             assertThat(node.history("a", lost)).containsExactly("would be 2", "would be 3");
         }
     }
@@ -126,7 +126,7 @@ class RedisLinkIT {
                 redis.call(commands -> commands.scriptFlush());
                 node.publish("a", "1");
                 redis.call(commands -> commands.configSet("maxmemory", "1"));
-                assertUnavailable(node.broker.publish(Publication.stored("a", Content.text("no room"))));
+                assertUnavailable(node.broker.pubSub().publish(Publication.stored("a", Content.text("no room"))));
                 redis.call(commands -> commands.configSet("maxmemory", "0"));
 
                 assertThat(node.publish("a", "2").offset()).isEqualTo(2);
@@ -188,19 +188,19 @@ class RedisLinkIT {
             try (BrokerNode node = new BrokerNode(settings)) {
                 redis.run("ACL SETUSER app -subscribe -psubscribe");
                 List<TopicSelector> refused = List.of(TopicSelector.exact("a"), TopicSelector.parse("b/*"));
-                refused.forEach(node.broker::watch);
+                refused.forEach(node.broker.pubSub()::watch);
 
-                refused.forEach(selector -> assertUnavailable(node.broker.awaitWatch(selector)));
+                refused.forEach(selector -> assertUnavailable(node.broker.pubSub().awaitWatch(selector)));
                 assertThat(node.publish("c", "x").offset()).isEqualTo(1);
 
                 redis.run("ACL SETUSER app +subscribe");
-                refused.forEach(selector -> get(node.broker.awaitWatch(selector)));
+                refused.forEach(selector -> get(node.broker.pubSub().awaitWatch(selector)));
                 node.publish("a", "1");
                 node.publish("b/c", "2");
                 assertThat(node.events()).containsExactly("1", "2");
 
                 redis.run("ACL SETUSER app -rpush");
-                assertUnavailable(node.broker.publish(Publication.stored("c", Content.text("x"))));
+                assertUnavailable(node.broker.pubSub().publish(Publication.stored("c", Content.text("x"))));
                 eventually(() -> node.broker.problem().orElse("").contains("refuses publishes"));
                 redis.run("ACL SETUSER app +rpush");
                 eventually(() -> node.broker.problem().isEmpty());
@@ -272,7 +272,7 @@ class RedisLinkIT {
                 BrokerNode node = new BrokerNode("cryo.broker=redis-sentinel://:" + IN_URL + "@" + sentinels
                         + "#main cryo.broker.sentinel-password=s3cret-of-sentinel");
                 try (node) {
-                    node.broker.watch(TopicSelector.exact("a"));
+                    node.broker.pubSub().watch(TopicSelector.exact("a"));
                     Position first = node.publish("a", "before");
                     assertThat(node.events()).containsExactly("before");
 

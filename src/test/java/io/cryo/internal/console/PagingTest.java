@@ -20,7 +20,7 @@ class PagingTest {
             FakeCryoClient.connect(node, Protocol.CRYO_2);
         }
         ServerContext server = node.node().context();
-        Cluster cluster = new Cluster(server);
+        ClusterQueries cluster = new ClusterQueries(server);
         NodeReport.answerThrough(cluster, server);
         Queries queries = new Queries(server, cluster);
 

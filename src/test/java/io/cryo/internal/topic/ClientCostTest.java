@@ -1,11 +1,13 @@
 package io.cryo.internal.topic;
 
+import io.cryo.internal.cluster.KeyValueStores;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.cryo.TextReceived;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
+import io.cryo.internal.cluster.KeyValueStore;
 import io.cryo.internal.session.Session;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.topic.Position;
@@ -149,7 +151,7 @@ class ClientCostTest {
     @Test
     void valuesOnTheirWayToASlowBrokerAreBounded() {
         Rig rig = new Rig(SMALL);
-        KeyValueStore store = rig.hub.store("test");
+        KeyValueStore store = rig.server.service(KeyValueStores.class).open("test");
         rig.broker.delayAnswers();
 
         List<CompletionStage<Void>> puts = Stream.generate(

@@ -1,7 +1,12 @@
 package io.cryo.internal.topic;
 
+import io.cryo.internal.broker.HistoryStore;
+import io.cryo.internal.broker.PresenceStore;
+import io.cryo.internal.broker.PubSub;
+import io.cryo.internal.broker.ValueStore;
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.BrokerErrors;
+import io.cryo.internal.broker.BrokerListener;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import java.lang.reflect.Method;
@@ -14,13 +19,13 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 
 /** Puts the mishaps of a network between a node and a real broker, at the moments that a test chooses. */
-final class FaultyBroker implements Broker.Listener {
+final class FaultyBroker implements BrokerListener {
     private final Supplier<Broker> stores;
     private final List<TopicSelector> watched = new ArrayList<>();
     private final List<Runnable> lateAnswers = new ArrayList<>();
     private final List<Envelope> lateEvents = new ArrayList<>();
     private Broker store;
-    private Broker.Listener listener;
+    private BrokerListener listener;
     private boolean cut;
     private boolean deaf;
     private boolean lagging;
@@ -33,10 +38,13 @@ final class FaultyBroker implements Broker.Listener {
     }
 
     Broker proxy() {
-        return (Broker) Proxy.newProxyInstance(
-                Broker.class.getClassLoader(),
-                new Class<?>[] {Broker.class},
-                (self, method, args) -> call(method, args));
+        return proxy(Broker.class, () -> store);
+    }
+
+    /** The target is looked up for each call, because {@link #loseEverything()} replaces the store. */
+    private <T> T proxy(Class<T> type, Supplier<?> target) {
+        return type.cast(Proxy.newProxyInstance(
+                type.getClassLoader(), new Class<?>[] {type}, (self, method, args) -> call(target.get(), method, args)));
     }
 
     /** The broker as another node reaches it. */
@@ -50,14 +58,26 @@ final class FaultyBroker implements Broker.Listener {
                 .toList();
     }
 
-    private Object call(Method method, Object[] args) throws ReflectiveOperationException {
+    private Object call(Object target, Method method, Object[] args) throws ReflectiveOperationException {
         switch (method.getName()) {
             case "start" -> {
-                listener = (Broker.Listener) args[0];
+                listener = (BrokerListener) args[0];
                 args[0] = this;
             }
             case "watch" -> watched.add((TopicSelector) args[0]);
             case "unwatch" -> watched.remove((TopicSelector) args[0]);
+            case "pubSub" -> {
+                return proxy(PubSub.class, () -> store.pubSub());
+            }
+            case "history" -> {
+                return proxy(HistoryStore.class, () -> store.history());
+            }
+            case "presence" -> {
+                return proxy(PresenceStore.class, () -> store.presence());
+            }
+            case "values" -> {
+                return proxy(ValueStore.class, () -> store.values());
+            }
             default -> {}
         }
         if (method.getName().equals("isAvailable")) {
@@ -67,12 +87,12 @@ final class FaultyBroker implements Broker.Listener {
             return cut ? Optional.of("cut") : Optional.empty();
         }
         if (method.getReturnType() != CompletionStage.class) {
-            return method.invoke(store, args);
+            return method.invoke(target, args);
         }
         if (cut || refusing) {
             return CompletableFuture.failedFuture(BrokerErrors.unavailable());
         }
-        CompletionStage<?> answer = (CompletionStage<?>) method.invoke(store, args);
+        CompletionStage<?> answer = (CompletionStage<?>) method.invoke(target, args);
         if (!delaying) {
             return answer;
         }
@@ -125,7 +145,7 @@ final class FaultyBroker implements Broker.Listener {
         store.close();
         store = stores.get();
         store.start(this);
-        watched.forEach(store::watch);
+        watched.forEach(store.pubSub()::watch);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.cryo.internal.topic;
 
+import io.cryo.internal.cluster.ClusterSignals;
 import static io.cryo.internal.topic.Seen.GAP;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -39,7 +40,7 @@ class OutageTest {
 
     private void publishElsewhere(String... texts) {
         for (String text : texts) {
-            broker.behind().publish(Publication.stored("a/b", Content.text(text)));
+            broker.behind().pubSub().publish(Publication.stored("a/b", Content.text(text)));
         }
         rig.run();
     }
@@ -174,7 +175,7 @@ class OutageTest {
         publishElsewhere("1");
         broker.delayAnswers();
         mend();
-        broker.behind().publish(Publication.unstored("a/b", Content.text("transient")));
+        broker.behind().pubSub().publish(Publication.unstored("a/b", Content.text("transient")));
         broker.answer();
         rig.run();
 
@@ -262,13 +263,13 @@ class OutageTest {
     void presenceChangesDuringAnOutageAreAnnouncedOnceEach() {
         Duration lease = Duration.ofMinutes(1);
         PresenceEntry leaver = new PresenceEntry("1", "a/b", "leaver", "null");
-        broker.behind().join(leaver, lease);
+        broker.behind().presence().join(leaver, lease);
         rig.await(rig.hub.presence().join(session, "a/b", "stayer", "null"));
         assertThat(seen.take()).containsExactly("+leaver", "+stayer");
 
         broker.cut();
-        broker.behind().leave(leaver);
-        broker.behind().join(new PresenceEntry("2", "a/b", "newcomer", "null"), lease);
+        broker.behind().presence().leave(leaver);
+        broker.behind().presence().join(new PresenceEntry("2", "a/b", "newcomer", "null"), lease);
         rig.advance(Duration.ofSeconds(20));
         mend();
 
@@ -278,10 +279,10 @@ class OutageTest {
     @Test
     void aSignalSentDuringAnOutageArrivesAfterIt() {
         List<String> heard = new ArrayList<>();
-        rig.hub.signals().on("test", heard::add);
+        rig.server.service(ClusterSignals.class).on("test", heard::add);
         rig.run();
         broker.deaf(true);
-        rig.await(rig.hub.signals().send("test", "missed"));
+        rig.await(rig.server.service(ClusterSignals.class).send("test", "missed"));
         broker.cut();
         broker.deaf(false);
         mend();
@@ -303,7 +304,7 @@ class OutageTest {
                 case 6, 7, 8 -> broker.answer();
                 case 9 -> restartSometimes(random);
                 case 10, 11, 12, 13, 14 -> rig.run();
-                default -> broker.behind().publish(Publication.stored("a/b", Content.text("" + ++published)));
+                default -> broker.behind().pubSub().publish(Publication.stored("a/b", Content.text("" + ++published)));
             }
         }
         broker.deaf(false);

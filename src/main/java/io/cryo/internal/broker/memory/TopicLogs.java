@@ -21,7 +21,6 @@ final class TopicLogs {
     private final Retention retention;
     private final Timers timers;
     private final MemoryBudget budget;
-    private final Consumer<Envelope> announce;
 
     private final Map<String, TopicLog> logs = new HashMap<>();
     /** The logs with messages or keys, least recently used first. */
@@ -32,11 +31,10 @@ final class TopicLogs {
     private long bytes;
     private long idleBytes;
 
-    TopicLogs(Retention retention, Timers timers, MemoryBudget budget, Consumer<Envelope> announce) {
+    TopicLogs(Retention retention, Timers timers, MemoryBudget budget) {
         this.retention = retention;
         this.timers = timers;
         this.budget = budget;
-        this.announce = announce;
     }
 
     long bytes() {
@@ -62,7 +60,7 @@ final class TopicLogs {
         return history;
     }
 
-    History wholeHistory(String topic, Position after) {
+    History allOrNoneAfter(String topic, Position after) {
         TopicLog log = open(topic);
         History history = log.after(after, log.hasLost(after) ? Long.MAX_VALUE : Long.MIN_VALUE, nowMillis());
         putBack(log);
@@ -79,12 +77,18 @@ final class TopicLogs {
         }
     }
 
-    PublishResult publish(Publication publication) {
-        return switch (publication.type()) {
+    /** Stores the message if its type asks for that, and gives its event to the consumer unless it is a duplicate. */
+    PublishResult publish(Publication publication, Consumer<Envelope> announce) {
+        PublishResult result = switch (publication.type()) {
             case STORED -> store(publication);
-            case TRANSIENT -> send(publication, position(publication.topic()));
-            default -> send(publication, Envelope.NOWHERE);
+            case TRANSIENT -> new PublishResult(Outcome.SENT, position(publication.topic()));
+            default -> new PublishResult(Outcome.SENT, Envelope.NOWHERE);
         };
+        if (result.outcome() == Outcome.SENT) {
+            announce.accept(new Envelope(
+                    publication.type(), publication.topic(), publication.content(), result.position(), nowMillis()));
+        }
+        return result;
     }
 
     private PublishResult store(Publication publication) {
@@ -100,12 +104,6 @@ final class TopicLogs {
                 publication.key());
         trim(log);
         putBack(log);
-        return send(publication, position);
-    }
-
-    private PublishResult send(Publication publication, Position position) {
-        announce.accept(
-                new Envelope(publication.type(), publication.topic(), publication.content(), position, nowMillis()));
         return new PublishResult(Outcome.SENT, position);
     }
 

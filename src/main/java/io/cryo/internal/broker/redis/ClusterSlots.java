@@ -9,16 +9,16 @@ import java.util.Set;
 
 /** The answer to {@code CLUSTER SLOTS}. */
 final class ClusterSlots {
-    private record Range(long first, long last, Address master) {}
+    private record Range(long first, long last, RedisAddress master) {}
 
     private final List<Range> ranges = new ArrayList<>();
-    private final Set<Address> nodes = new LinkedHashSet<>();
+    private final Set<RedisAddress> nodes = new LinkedHashSet<>();
 
     /** Each entry of the reply is the first slot, the last slot, the master, and then its replicas. */
-    ClusterSlots(List<Object> reply, Address asked) {
+    ClusterSlots(List<Object> reply, RedisAddress asked) {
         for (Object entry : reply) {
             List<?> parts = (List<?>) entry;
-            List<Address> servers = parts.subList(2, parts.size()).stream()
+            List<RedisAddress> servers = parts.subList(2, parts.size()).stream()
                     .map(node -> addressOf((List<?>) node, asked))
                     .toList();
             ranges.add(new Range((Long) parts.get(0), (Long) parts.get(1), servers.get(0)));
@@ -27,20 +27,20 @@ final class ClusterSlots {
     }
 
     /** A node that does not know its own host is reached at the host that was asked. */
-    private static Address addressOf(List<?> node, Address asked) {
-        String host = node.get(0) instanceof byte[] given ? Format.text(given) : "";
-        return new Address(host.isEmpty() || host.equals("?") ? asked.host() : host, ((Long) node.get(1)).intValue());
+    private static RedisAddress addressOf(List<?> node, RedisAddress asked) {
+        String host = node.get(0) instanceof byte[] given ? RedisFormat.text(given) : "";
+        return new RedisAddress(host.isEmpty() || host.equals("?") ? asked.host() : host, ((Long) node.get(1)).intValue());
     }
 
-    Optional<Address> masterOf(String key) {
-        int slot = SlotHash.getSlot(Format.bytes(key));
+    Optional<RedisAddress> masterOf(String key) {
+        int slot = SlotHash.getSlot(RedisFormat.bytes(key));
         return ranges.stream()
                 .filter(range -> range.first() <= slot && slot <= range.last())
                 .map(Range::master)
                 .findFirst();
     }
 
-    List<Address> nodes() {
+    List<RedisAddress> nodes() {
         return List.copyOf(nodes);
     }
 }

@@ -13,21 +13,22 @@ import java.util.concurrent.atomic.AtomicReference;
  */
 record ConnectionContext(
         RedisConnector connector,
-        Format format,
+        RedisFormat format,
         Retention retention,
-        Timeline timeline,
+        RollbackDetector rollbacks,
+        FreshEpochs freshEpochs,
         WatchedSelectors watches,
         Duration timeout,
         AtomicReference<String> evictionPolicy) {
-    private static final int FEWEST_BEATS = 5;
-    private static final long LONGEST_BEAT_MILLIS = 1000;
+    private static final int MIN_HEARTBEATS = 5;
+    private static final long MAX_INTERVAL_MILLIS = 1000;
 
     /** The time between heartbeats. */
-    Duration beat() {
-        return Duration.ofMillis(Math.max(1, Math.min(LONGEST_BEAT_MILLIS, timeout.toMillis() / FEWEST_BEATS)));
+    Duration heartbeatInterval() {
+        return Duration.ofMillis(Math.max(1, Math.min(MAX_INTERVAL_MILLIS, timeout.toMillis() / MIN_HEARTBEATS)));
     }
 
-    long beatsPerTimeout() {
-        return Math.max(FEWEST_BEATS, timeout.dividedBy(beat()));
+    long heartbeatsPerTimeout() {
+        return Math.max(MIN_HEARTBEATS, timeout.dividedBy(heartbeatInterval()));
     }
 }

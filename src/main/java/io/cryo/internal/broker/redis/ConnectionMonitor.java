@@ -19,61 +19,61 @@ final class ConnectionMonitor implements AutoCloseable {
     private static final long LONGEST_PAUSE_MILLIS = 1000;
 
     /** Told of each link, one call at a time. */
-    interface User {
-        void linked(MasterConnection link);
+    interface Listener {
+        void connected(MasterConnection connection);
 
-        void unlinked();
+        void disconnected();
     }
 
     private final ConnectionContext context;
     private final RedisConnector connector;
-    private final OwnedThreads keeperThread;
+    private final OwnedThreads threads;
 
     private volatile boolean closed;
     private volatile @Nullable Thread thread;
     /** What was logged last, so that a lasting fault is logged once. */
     private volatile String lastProblem = "";
 
-    private volatile Obstacle whyUnlinked = Obstacle.UNREACHABLE;
+    private volatile RedisProblem whyDisconnected = RedisProblem.UNREACHABLE;
 
     /** Takes over the context's connector. */
-    ConnectionMonitor(ConnectionContext context, ThreadFactory threads) {
+    ConnectionMonitor(ConnectionContext context, ThreadFactory factory) {
         this.context = context;
         connector = context.connector();
-        keeperThread = new OwnedThreads(threads, "cryo-redis-link");
+        threads = new OwnedThreads(factory, "cryo-redis-link");
     }
 
     /** Why there is no link, while there is none. */
-    Obstacle whyUnlinked() {
-        return whyUnlinked;
+    RedisProblem whyDisconnected() {
+        return whyDisconnected;
     }
 
     /** Makes the first attempt on this thread. Only a wrong setting stops the start. */
-    void start(User user) {
+    void start(Listener listener) {
         MasterConnection first = connect(true);
         if (first != null) {
-            user.linked(first);
+            listener.connected(first);
         }
-        Thread keeper = keeperThread.newThread(() -> keep(first, user));
-        thread = keeper;
-        keeper.start();
+        Thread monitor = threads.newThread(() -> reconnectUntilClosed(first, listener));
+        thread = monitor;
+        monitor.start();
         RedisConnector.forgetCallingThread();
     }
 
-    private void keep(@Nullable MasterConnection first, User user) {
-        MasterConnection link = first;
+    private void reconnectUntilClosed(@Nullable MasterConnection first, Listener listener) {
+        MasterConnection connection = first;
         long pause = FIRST_PAUSE_MILLIS;
         try {
-            while (link != null || !closed) {
-                if (link != null) {
-                    long beats = superviseUntilBroken(link, user);
-                    pause = beats > 1 ? FIRST_PAUSE_MILLIS : pause;
+            while (connection != null || !closed) {
+                if (connection != null) {
+                    long heartbeats = superviseUntilBroken(connection, listener);
+                    pause = heartbeats > 1 ? FIRST_PAUSE_MILLIS : pause;
                 }
                 Thread.sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
                 pause = Math.min(pause * 2, LONGEST_PAUSE_MILLIS);
-                link = closed ? null : connect(false);
-                if (link != null) {
-                    user.linked(link);
+                connection = closed ? null : connect(false);
+                if (connection != null) {
+                    listener.connected(connection);
                 }
             }
         } catch (InterruptedException stopping) {
@@ -82,30 +82,30 @@ final class ConnectionMonitor implements AutoCloseable {
     }
 
     /** Returns the number of heartbeats that the link lasted. */
-    private long superviseUntilBroken(MasterConnection link, User user) throws InterruptedException {
+    private long superviseUntilBroken(MasterConnection connection, Listener listener) throws InterruptedException {
         CountDownLatch broken = new CountDownLatch(1);
-        link.broken.thenRun(broken::countDown);
-        long beats = 0;
-        try (link) {
+        connection.broken.thenRun(broken::countDown);
+        long heartbeats = 0;
+        try (connection) {
             try {
-                for (; !closed && !broken.await(context.beat().toMillis(), MILLISECONDS); beats++) {
-                    link.heartbeat();
+                for (; !closed && !broken.await(context.heartbeatInterval().toMillis(), MILLISECONDS); heartbeats++) {
+                    connection.heartbeat();
                 }
-                link.broken.thenAccept(cause -> complain("Lost Redis", cause));
+                connection.broken.thenAccept(cause -> warnOnce("Lost Redis", cause));
             } finally {
-                user.unlinked();
+                listener.disconnected();
             }
         }
-        return beats;
+        return heartbeats;
     }
 
     private @Nullable MasterConnection connect(boolean atStart) {
         try {
-            MasterConnection link = MasterConnection.open(context);
-            LOG.info("Connected to Redis at " + link.address());
+            MasterConnection connection = MasterConnection.open(context);
+            LOG.info("Connected to Redis at " + connection.address());
             lastProblem = "";
-            whyUnlinked = Obstacle.UNREACHABLE;
-            return link;
+            whyDisconnected = RedisProblem.UNREACHABLE;
+            return connection;
         } catch (RuntimeException failure) {
             String cause = connector.describe(failure);
             boolean wrongSetting = RedisConnector.isWrongSetting(failure);
@@ -113,13 +113,13 @@ final class ConnectionMonitor implements AutoCloseable {
                 throw new SettingException(
                         "Wrong setting cryo.broker: cannot use Redis at " + connector.address() + ": " + cause);
             }
-            whyUnlinked = Obstacle.namedIn(cause).orElse(wrongSetting ? Obstacle.DENIED : Obstacle.UNREACHABLE);
-            complain("Still trying to reach Redis", cause);
+            whyDisconnected = RedisProblem.of(failure).orElse(wrongSetting ? RedisProblem.DENIED : RedisProblem.UNREACHABLE);
+            warnOnce("Still trying to reach Redis", cause);
             return null;
         }
     }
 
-    private void complain(String what, String cause) {
+    private void warnOnce(String what, String cause) {
         String problem = what + " at " + connector.address() + ": " + cause;
         if (!closed && !problem.equals(lastProblem)) {
             lastProblem = problem;
@@ -133,14 +133,14 @@ final class ConnectionMonitor implements AutoCloseable {
             return;
         }
         closed = true;
-        Thread keeper = thread;
-        if (keeper != null) {
-            keeper.interrupt();
+        Thread monitor = thread;
+        if (monitor != null) {
+            monitor.interrupt();
             // It closes its link first; the client would warn of closing that again.
-            keeperThread.awaitEnd(STOP_TIMEOUT);
+            threads.awaitEnd(STOP_TIMEOUT);
         }
         connector.close();
-        if (!keeperThread.awaitEnd(Duration.ZERO)) {
+        if (!threads.awaitEnd(Duration.ZERO)) {
             LOG.warn("A thread of the Redis client outlives the server");
         }
     }

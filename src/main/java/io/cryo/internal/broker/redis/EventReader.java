@@ -3,8 +3,8 @@ package io.cryo.internal.broker.redis;
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.HashSet;
-import java.util.Set;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.BiConsumer;
 
 /**
@@ -13,16 +13,16 @@ import java.util.function.BiConsumer;
  * brought them already. Runs on one I/O thread.
  */
 final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
-    private final Format format;
+    private final RedisFormat format;
     private final BiConsumer<String, byte[]> events;
     /** The channels and globs through which the last event has come. */
-    private final Set<ByteBuffer> sourcesOfLast = new HashSet<>();
+    private final List<ByteBuffer> sourcesOfLast = new ArrayList<>();
 
     private String lastTopic = "";
     private byte[] lastEvent = {};
 
     /** The consumer is given the topic and the event. */
-    EventReader(Format format, BiConsumer<String, byte[]> events) {
+    EventReader(RedisFormat format, BiConsumer<String, byte[]> events) {
         this.format = format;
         this.events = events;
     }
@@ -30,7 +30,7 @@ final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
     @Override
     public void message(byte[] channel, byte[] event) {
         format.topicOf(channel).ifPresent(topic -> {
-            if (topic.equals(Format.COPIES)) {
+            if (topic.equals(RedisFormat.COPIES)) {
                 unpack(channel, event);
             } else {
                 pass(channel, topic, event);
@@ -41,15 +41,15 @@ final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
     @Override
     public void message(byte[] glob, byte[] channel, byte[] event) {
         format.topicOf(channel)
-                .filter(topic -> !topic.equals(Format.COPIES))
+                .filter(topic -> !topic.equals(RedisFormat.COPIES))
                 .ifPresent(topic -> pass(glob, topic, event));
     }
 
     /** A copy is the topic, a line feed, and the event. */
     private void unpack(byte[] channel, byte[] copy) {
-        int end = Format.endOfLine(copy);
+        int end = RedisFormat.endOfLine(copy);
         if (end > 0 && end < copy.length) {
-            pass(channel, Format.text(Arrays.copyOf(copy, end)), Arrays.copyOfRange(copy, end + 1, copy.length));
+            pass(channel, RedisFormat.text(Arrays.copyOf(copy, end)), Arrays.copyOfRange(copy, end + 1, copy.length));
         }
     }
 

@@ -4,7 +4,9 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.cryo.internal.broker.Content;
-import io.cryo.internal.broker.RandomIds;
+import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.Retention;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.util.Log;
@@ -52,11 +54,11 @@ final class MasterConnection implements AutoCloseable {
 
     private final ConnectionContext context;
     private final Executor executor;
-    private final Address address;
+    private final RedisAddress address;
     private final StatefulRedisConnection<byte[], byte[]> commands;
     private final StatefulRedisPubSubConnection<byte[], byte[]> events;
     private final ScriptCalls calls;
-    private final RedisSubscriptions channels;
+    private final RedisSubscriptions subscriptions;
     /** The topic on whose channel each heartbeat comes back, which shows that the subscriptions are in force. */
     private final String echo;
 
@@ -64,16 +66,16 @@ final class MasterConnection implements AutoCloseable {
     private final AtomicLong commandSilence = new AtomicLong();
     private final AtomicLong eventSilence = new AtomicLong();
     private final AtomicLong missingEchoes = new AtomicLong();
-    private final AtomicLong beatsUntilWarning = new AtomicLong();
+    private final AtomicLong heartbeatsUntilWarning = new AtomicLong();
 
-    private final AtomicReference<@Nullable Obstacle> obstacle = new AtomicReference<>();
+    private final AtomicReference<@Nullable RedisProblem> problem = new AtomicReference<>();
     /** Whether a publish must be tried, because none has been or a call was refused for an unknown reason. */
     private final AtomicBoolean needsProbe = new AtomicBoolean(true);
 
     private volatile ServerInfo info;
     private volatile @Nullable Listener listener;
     /** The latest heartbeat's examination. Confined to the keeper. */
-    private CompletableFuture<?> examination = completedFuture(null);
+    private CompletableFuture<?> check = completedFuture(null);
 
     private MasterConnection(ConnectionContext context, RedisConnector.Master master) {
         this.context = context;
@@ -81,40 +83,40 @@ final class MasterConnection implements AutoCloseable {
         address = master.address();
         commands = master.connection();
         info = master.info();
-        echo = TopicSelector.internal("echo-" + context.timeline().nodeId).text();
+        echo = TopicSelector.internal("echo-" + context.rollbacks().nodeId).text();
         calls = new ScriptCalls(context, master, new CallListener());
         events = context.connector().connectPubSub(address);
-        channels = new RedisSubscriptions(
-                context, events.async(), () -> pulse(false), failure -> answered(eventSilence, failure));
+        subscriptions = new RedisSubscriptions(
+                context, events.async(), () -> callHeartbeat(false), failure -> answered(eventSilence, failure));
         events.addListener(new EventReader(context.format(), this::received));
-        RedisConnectionStateListener watcher = new RedisConnectionStateListener() {
+        RedisConnectionStateListener onDisconnect = new RedisConnectionStateListener() {
             @Override
             public void onRedisDisconnected(RedisChannelHandler<?, ?> connection) {
                 broken.complete("the connection was closed");
             }
         };
-        commands.addListener(watcher);
-        events.addListener(watcher);
+        commands.addListener(onDisconnect);
+        events.addListener(onDisconnect);
     }
 
     /** Connects, blocking. It fails unless Redis takes writes or is merely full. */
     static MasterConnection open(ConnectionContext context) {
         RedisConnector.Master master =
                 context.connector().connectToMaster(context.format().keyPrefix(true));
-        MasterConnection link;
+        MasterConnection connection;
         try {
-            link = new MasterConnection(context, master);
+            connection = new MasterConnection(context, master);
         } catch (RuntimeException failure) {
             master.connection().closeAsync();
             throw failure;
         }
         try {
-            link.subscribeToNotices()
-                    .thenComposeAsync(done -> link.examine(master.info(), true), link.executor)
+            connection.subscribeToNotices()
+                    .thenComposeAsync(done -> connection.checkServer(master.info(), true), connection.executor)
                     .get(context.timeout().toMillis(), MILLISECONDS);
-            return link;
+            return connection;
         } catch (ExecutionException | TimeoutException | InterruptedException failure) {
-            link.close();
+            connection.close();
             if (failure instanceof InterruptedException) {
                 Thread.currentThread().interrupt();
             }
@@ -126,28 +128,28 @@ final class MasterConnection implements AutoCloseable {
         listener = newListener;
     }
 
-    Address address() {
+    RedisAddress address() {
         return address;
     }
 
     /** What keeps publishes from working on this link. */
-    Optional<Obstacle> obstacle() {
-        return Optional.ofNullable(obstacle.get());
+    Optional<RedisProblem> problem() {
+        return Optional.ofNullable(problem.get());
     }
 
     /** Subscribes if that is needed. Later calls wait for the outcome. */
     CompletableFuture<Void> subscribe(TopicSelector selector) {
-        CompletableFuture<Void> subscribed = channels.add(selector);
+        CompletableFuture<Void> subscribed = subscriptions.add(selector);
         calls.holdUntil(subscribed);
         return subscribed;
     }
 
     void unsubscribe(TopicSelector selector) {
-        channels.remove(selector);
+        subscriptions.remove(selector);
     }
 
     void tidySubscriptions() {
-        executor.execute(channels::tidy);
+        executor.execute(subscriptions::tidy);
     }
 
     /** Runs an operation of the script, after every earlier call and subscribe. */
@@ -155,35 +157,51 @@ final class MasterConnection implements AutoCloseable {
         return calls.call(operation, arguments);
     }
 
-    /** Notes that a publish has worked, which need not wait for the next heartbeat. */
-    void publishWorked() {
-        if (obstacle.get() != null && obstacle.getAndSet(null) != null) {
+    /** Publishes after every earlier call and subscribe. */
+    CompletableFuture<PublishResult> publish(Publication publication) {
+        CompletableFuture<PublishResult> result = calls.publish(publication);
+        if (problem.get() == null
+                || publication.type() != Envelope.Type.STORED
+                || TopicSelector.isInternal(publication.topic())) {
+            return result;
+        }
+        // A stored message shows that the problem is over, so the node need not wait for the next heartbeat.
+        return result.thenApply(published -> {
+            if (published.outcome() == PublishResult.Outcome.SENT) {
+                publishWorked();
+            }
+            return published;
+        });
+    }
+
+    private void publishWorked() {
+        if (problem.get() != null && problem.getAndSet(null) != null) {
             LOG.info("Redis at " + address + " takes publishes again");
         }
     }
 
     void heartbeat() {
-        long limit = context.beatsPerTimeout();
-        beatsUntilWarning.decrementAndGet();
+        long limit = context.heartbeatsPerTimeout();
+        heartbeatsUntilWarning.decrementAndGet();
         if (commandSilence.incrementAndGet() > limit || eventSilence.incrementAndGet() > limit) {
             broken.complete("it has not answered within cryo.broker.timeout");
         } else if (missingEchoes.get() > limit) {
             broken.complete("its events have not arrived within cryo.broker.timeout");
         } else {
             events.async().ping().whenComplete((pong, failure) -> answered(eventSilence, failure));
-            if (examination.isDone()) {
-                examination = commands.async()
+            if (check.isDone()) {
+                check = commands.async()
                         .info()
                         .handle((text, failure) -> failure == null ? new ServerInfo(text) : info)
-                        .thenComposeAsync(current -> examine(current, false), executor)
-                        .whenComplete((done, failure) -> examined(failure))
+                        .thenComposeAsync(current -> checkServer(current, false), executor)
+                        .whenComplete((done, failure) -> checked(failure))
                         .toCompletableFuture();
             }
         }
     }
 
     /** Tells the store which server this is, and finds out whether publishes work. */
-    private CompletableFuture<Void> examine(ServerInfo current, boolean isFirst) {
+    private CompletableFuture<Void> checkServer(ServerInfo current, boolean isFirst) {
         if (current.isReplica()) {
             broken.complete("it has become a replica");
             return completedFuture(null);
@@ -191,20 +209,20 @@ final class MasterConnection implements AutoCloseable {
         info = current;
         calls.setRunId(current.runId());
         warnOfEviction(current.evictionPolicy());
-        return pulse(isFirst).thenComposeAsync(this::afterPulse, executor);
+        return callHeartbeat(isFirst).thenComposeAsync(this::afterHeartbeat, executor);
     }
 
-    private CompletableFuture<List<byte[]>> pulse(boolean isFirst) {
+    private CompletableFuture<List<byte[]>> callHeartbeat(boolean isFirst) {
         ServerInfo current = info;
         return calls.callAtOnce(
-                "pulse",
-                List.of(echo, current.replicationId(), current.wasPromoted(), channels.wantsCopies(), isFirst));
+                "heartbeat",
+                List.of(echo, current.replicationId(), current.wasPromoted(), subscriptions.wantsCopies(), isFirst));
     }
 
-    private CompletableFuture<Void> afterPulse(List<byte[]> full) {
+    private CompletableFuture<Void> afterHeartbeat(List<byte[]> full) {
         missingEchoes.incrementAndGet();
         if (!full.isEmpty()) {
-            obstructed(Obstacle.FULL, "OOM");
+            reportProblem(RedisProblem.FULL, "OOM");
             return completedFuture(null);
         }
         return (needsProbe.getAndSet(false) ? probe() : completedFuture(full)).thenRun(this::publishWorked);
@@ -213,16 +231,16 @@ final class MasterConnection implements AutoCloseable {
     /** A real publish that keeps no message. It also finds a command that the ACL lacks. */
     private CompletableFuture<List<byte[]>> probe() {
         Retention retention = context.retention();
-        byte[] body = Format.body(Content.text(""));
+        byte[] body = RedisFormat.body(Content.text(""));
+        long maxAge = retention.maxAge().toMillis();
         return calls.callAtOnce(
-                "probe",
-                List.of(PROBE, RandomIds.next(), body, "", 0, retention.maxAge().toMillis(), retention.maxBytes()));
+                "store", List.of(context.freshEpochs().next(), 0, maxAge, retention.maxBytes(), PROBE, "", body));
     }
 
-    private void examined(@Nullable Throwable failure) {
+    private void checked(@Nullable Throwable failure) {
         if (failure != null && !broken.isDone()) {
             String cause = context.connector().describe(failure);
-            obstructed(Obstacle.namedIn(cause).orElse(Obstacle.REFUSING), cause);
+            reportProblem(RedisProblem.of(failure).orElse(RedisProblem.REFUSING), cause);
         }
     }
 
@@ -239,31 +257,31 @@ final class MasterConnection implements AutoCloseable {
             return;
         }
         String cause = context.connector().describe(failure);
-        Optional<Obstacle> named = Obstacle.namedIn(cause);
+        Optional<RedisProblem> known = RedisProblem.of(failure);
         if (!(failure instanceof RedisCommandExecutionException)
-                || named.filter(Obstacle::needsNewLink).isPresent()) {
+                || known.filter(RedisProblem::needsNewConnection).isPresent()) {
             broken.complete(cause);
-        } else if (named.isPresent()) {
-            obstructed(named.get(), cause);
+        } else if (known.isPresent()) {
+            reportProblem(known.get(), cause);
         } else {
             needsProbe.set(true);
-            if (listener != null && beatsUntilWarning.get() <= 0) {
-                beatsUntilWarning.set(BETWEEN_WARNINGS.dividedBy(context.beat()));
+            if (listener != null && heartbeatsUntilWarning.get() <= 0) {
+                heartbeatsUntilWarning.set(BETWEEN_WARNINGS.dividedBy(context.heartbeatInterval()));
                 LOG.warn("A call was refused by Redis at " + address + ": " + cause);
             }
         }
     }
 
-    private void obstructed(Obstacle found, String cause) {
-        boolean isNews = obstacle.getAndSet(found) != found;
+    private void reportProblem(RedisProblem found, String cause) {
+        boolean hasChanged = problem.getAndSet(found) != found;
         // The keeper reports a link that fails to open, and a full Redis does not make it fail.
-        if (isNews && (listener != null || found == Obstacle.FULL)) {
+        if (hasChanged && (listener != null || found == RedisProblem.FULL)) {
             LOG.warn("Publishes fail at " + address + ". " + found.description + ": " + cause);
         }
     }
 
     private CompletableFuture<Void> subscribeToNotices() {
-        return CompletableFuture.allOf(channels.subscribe(echo), channels.subscribe(Format.CUT));
+        return CompletableFuture.allOf(subscriptions.subscribe(echo), subscriptions.subscribe(RedisFormat.EPOCHS_ENDED));
     }
 
     private void received(String topic, byte[] event) {
@@ -271,7 +289,7 @@ final class MasterConnection implements AutoCloseable {
         Listener current = listener;
         if (topic.equals(echo)) {
             missingEchoes.set(0);
-        } else if (current != null && topic.equals(Format.CUT)) {
+        } else if (current != null && topic.equals(RedisFormat.EPOCHS_ENDED)) {
             current.epochsEnded();
         } else if (current != null) {
             current.received(topic, event);
@@ -279,7 +297,7 @@ final class MasterConnection implements AutoCloseable {
     }
 
     private void resubscribe(Listener current) {
-        CompletableFuture<Void> subscribed = CompletableFuture.allOf(subscribeToNotices(), channels.resubscribe());
+        CompletableFuture<Void> subscribed = CompletableFuture.allOf(subscribeToNotices(), subscriptions.resubscribe());
         subscribed.whenCompleteAsync(
                 (done, failure) -> {
                     if (failure == null) {

@@ -57,7 +57,15 @@ public final class RedisConnector implements AutoCloseable {
             "^(WRONGPASS|NOAUTH|NOPERM|ERR (AUTH|DB|SELECT|invalid password))|ERR ACL failure|The user executing");
 
     /** An open connection to a master, and what it said of itself. */
-    record Master(Address address, StatefulRedisConnection<byte[], byte[]> connection, ServerInfo info) {}
+    record Master(RedisAddress address, StatefulRedisConnection<byte[], byte[]> connection, ServerInfo info) {}
+
+    /** The server that was reached is a replica. */
+    @SuppressWarnings("serial")
+    static final class NotMasterException extends RedisConnectionException {
+        NotMasterException(RedisAddress server) {
+            super(server + " is a replica, not a master");
+        }
+    }
 
     private final RedisSettings settings;
     private final RedisUrl url;
@@ -67,7 +75,7 @@ public final class RedisConnector implements AutoCloseable {
     private final RedisClient client;
     private final AtomicInteger attempts = new AtomicInteger();
     /** The nodes that a cluster named last, through which it can be found when those in the URL are down. */
-    private volatile List<Address> clusterNodes = List.of();
+    private volatile List<RedisAddress> clusterNodes = List.of();
 
     /** Connects to nothing yet. It must be closed. */
     public RedisConnector(RedisSettings settings, Host host) {
@@ -94,7 +102,7 @@ public final class RedisConnector implements AutoCloseable {
                     settings.caFile.map(PemFile::certificates).orElse(List.of()),
                     url.sentinelMaster.isPresent()
                             ? List.of()
-                            : url.hosts.stream().map(Address::host).toList());
+                            : url.hosts.stream().map(RedisAddress::host).toList());
             ssl.sslContext(context -> context.trustManager(trust));
         }
         // Lettuce's own reconnecting would resend commands and hide the outage, and both lose messages silently.
@@ -119,7 +127,7 @@ public final class RedisConnector implements AutoCloseable {
         return url.sentinelMaster.isPresent() ? connectPubSub(askSentinels()) : tryEach(this::connectPubSub);
     }
 
-    StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(Address server) {
+    StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(RedisAddress server) {
         return client.connectPubSub(ByteArrayCodec.INSTANCE, uriOf(server));
     }
 
@@ -127,12 +135,12 @@ public final class RedisConnector implements AutoCloseable {
         Master master = url.sentinelMaster.isPresent() ? open(askSentinels()) : tryEach(seed -> locate(seed, key));
         if (master.info().isReplica()) {
             master.connection().close();
-            throw new RedisConnectionException(master.address() + " is a replica, not a master");
+            throw new NotMasterException(master.address());
         }
         return master;
     }
 
-    private Master locate(Address seed, String key) {
+    private Master locate(RedisAddress seed, String key) {
         Master asked = open(seed);
         if (!asked.info().isCluster() && url.hosts.size() == 1 && seed.equals(url.hosts.get(0))) {
             clusterNodes = List.of();
@@ -146,13 +154,13 @@ public final class RedisConnector implements AutoCloseable {
             }
             slots = new ClusterSlots(connection.sync().clusterSlots(), seed);
         }
-        Address master = slots.masterOf(key)
+        RedisAddress master = slots.masterOf(key)
                 .orElseThrow(() -> new RedisConnectionException("No node of the cluster serves the slot of " + key));
         clusterNodes = slots.nodes();
         return open(master);
     }
 
-    private Master open(Address server) {
+    private Master open(RedisAddress server) {
         StatefulRedisConnection<byte[], byte[]> connection = client.connect(ByteArrayCodec.INSTANCE, uriOf(server));
         try {
             return new Master(
@@ -164,7 +172,7 @@ public final class RedisConnector implements AutoCloseable {
     }
 
     /** Asks the sentinels itself, because Lettuce's lookup logs their URLs and starts threads that never end. */
-    private Address askSentinels() {
+    private RedisAddress askSentinels() {
         String name = url.sentinelMaster.orElseThrow();
         return tryEach(sentinel -> {
             CommandArgs<String, String> question = new CommandArgs<>(StringCodec.UTF8)
@@ -178,19 +186,19 @@ public final class RedisConnector implements AutoCloseable {
                 if (address.size() != 2) {
                     throw new RedisConnectionException("No sentinel knows " + name);
                 }
-                return new Address(address.get(0), Integer.parseInt(address.get(1)));
+                return new RedisAddress(address.get(0), Integer.parseInt(address.get(1)));
             }
         });
     }
 
     /** Each attempt starts with another host, so that one with an outdated view cannot mislead every time. */
-    private <T> T tryEach(Function<Address, T> attempt) {
-        List<Address> hosts = new ArrayList<>(Stream.concat(url.hosts.stream(), clusterNodes.stream())
+    private <T> T tryEach(Function<RedisAddress, T> attempt) {
+        List<RedisAddress> hosts = new ArrayList<>(Stream.concat(url.hosts.stream(), clusterNodes.stream())
                 .distinct()
                 .toList());
         Collections.rotate(hosts, -attempts.getAndIncrement());
         RedisException failure = null;
-        for (Address host : hosts) {
+        for (RedisAddress host : hosts) {
             try {
                 return attempt.apply(host);
             } catch (RedisException failed) {
@@ -200,7 +208,7 @@ public final class RedisConnector implements AutoCloseable {
         throw Objects.requireNonNull(failure);
     }
 
-    private RedisURI uriOf(Address server) {
+    private RedisURI uriOf(RedisAddress server) {
         RedisURI uri = uriOf(server, login.user(), login.password());
         uri.setDatabase(url.database);
         url.parameter("clientName").ifPresent(uri::setClientName);
@@ -209,7 +217,7 @@ public final class RedisConnector implements AutoCloseable {
         return uri;
     }
 
-    private RedisURI uriOf(Address server, Optional<String> user, Optional<String> password) {
+    private RedisURI uriOf(RedisAddress server, Optional<String> user, Optional<String> password) {
         RedisURI uri = RedisURI.create(server.host(), server.port());
         uri.setSsl(url.tls);
         uri.setVerifyPeer(SslVerifyMode.valueOf(url.verification.name()));
@@ -225,7 +233,7 @@ public final class RedisConnector implements AutoCloseable {
 
     /** The hosts and ports of the URL, for a log. */
     public String address() {
-        return url.hosts.stream().map(Address::toString).collect(Collectors.joining(","));
+        return url.hosts.stream().map(RedisAddress::toString).collect(Collectors.joining(","));
     }
 
     /** A failure's root cause without any password, which Redis quotes in some of its errors. */

@@ -51,7 +51,7 @@ final class RedisSubscriptions {
     }
 
     private final ConnectionContext context;
-    private final Format format;
+    private final RedisFormat format;
     private final Executor executor;
     private final RedisPubSubAsyncCommands<byte[], byte[]> redis;
     private final Supplier<CompletableFuture<?>> askForCopies;
@@ -169,7 +169,7 @@ final class RedisSubscriptions {
         ranges.remove(range.start(), range);
         Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
         boolean forbidden = cause instanceof RedisCommandExecutionException
-                && Obstacle.namedIn(String.valueOf(cause.getMessage())).isEmpty();
+                && RedisProblem.of(cause).isEmpty();
         if (!forbidden || range.method() == Method.COPIES) {
             return false;
         }
@@ -251,7 +251,7 @@ final class RedisSubscriptions {
 
     private CompletableFuture<Void> subscribe(Range range) {
         if (range.method() == Method.COPIES) {
-            return askForCopies.get().thenComposeAsync(asked -> subscribe(Format.COPIES), executor);
+            return askForCopies.get().thenComposeAsync(asked -> subscribe(RedisFormat.COPIES), executor);
         }
         // A refusal is expected here, and handled by the next method.
         return redis.psubscribe(globOf(range)).toCompletableFuture().thenRun(() -> answers.accept(null));
@@ -260,7 +260,7 @@ final class RedisSubscriptions {
     private void unsubscribe(Range range) {
         reported(
                         range.method() == Method.COPIES
-                                ? redis.unsubscribe(format.channel(Format.COPIES))
+                                ? redis.unsubscribe(format.channel(RedisFormat.COPIES))
                                 : redis.punsubscribe(globOf(range)))
                 .whenCompleteAsync(
                         (done, failure) -> {

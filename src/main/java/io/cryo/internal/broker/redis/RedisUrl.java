@@ -1,5 +1,6 @@
 package io.cryo.internal.broker.redis;
 
+import java.net.URL;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URLDecoder;
@@ -42,7 +43,7 @@ final class RedisUrl {
 
     final boolean tls;
     /** The sentinels if there is a {@link #sentinelMaster}; else the server, or some nodes of a cluster. */
-    final List<Address> hosts;
+    final List<RedisAddress> hosts;
     /** Nothing, one word, or a user and a password; each may be empty. */
     final List<String> login;
 
@@ -89,15 +90,15 @@ final class RedisUrl {
                 .toList();
     }
 
-    private static List<Address> hostsIn(String list, int defaultPort) {
-        List<Address> hosts = new ArrayList<>();
+    private static List<RedisAddress> hostsIn(String list, int defaultPort) {
+        List<RedisAddress> hosts = new ArrayList<>();
         for (String entry : list.split(",", -1)) {
             Matcher host = HOST.matcher(entry.strip());
             require(host.matches());
             int port = host.group("port") == null ? defaultPort : Integer.parseInt(host.group("port"));
             require(port > 0 && port <= HIGHEST_PORT);
             // In a URL, the percent sign before an IPv6 zone is itself escaped.
-            hosts.add(new Address(group(host, "name") + group(host, "ipv6").replace("%25", "%"), port));
+            hosts.add(new RedisAddress(group(host, "name") + group(host, "ipv6").replace("%25", "%"), port));
         }
         return List.copyOf(hosts);
     }

@@ -1,51 +1,58 @@
 package io.cryo.internal.broker.redis;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import io.lettuce.core.RedisCommandExecutionException;
+import io.cryo.internal.broker.Publication;
+import io.cryo.internal.broker.PublishResult;
 import io.lettuce.core.RedisConnectionException;
+import io.lettuce.core.RedisNoScriptException;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.api.StatefulRedisConnection;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the operations of broker.lua on one connection, in the order of the calls, and loads the script again if Redis
- * has forgotten it. Stages complete on an I/O thread, and fail with Lettuce's exceptions. Safe from any thread.
+ * Runs the operations of the {@link BrokerScript} on one connection, in the order of the calls, and loads the script
+ * again if Redis has forgotten it. Stages complete on an I/O thread, and fail with Lettuce's exceptions. Safe from any
+ * thread.
+ *
+ * <p>Publishes are sent in batches, because a script call costs Redis several times what one more message in it does. A
+ * publish is sent at once if no batch is in flight. Otherwise it waits in a {@link PublishBatch} until the batches in
+ * flight are answered, its own is full, or another call has to follow it. No timer is involved.
  */
 final class ScriptCalls {
-    private static final byte[] SCRIPT = readScript();
-
-    /** Hears of every answer before its caller does. */
+    /** Is told of every answer before the caller is. */
     interface Listener {
+        /** Redis has answered a call, or the call has failed. */
         void answered(@Nullable Throwable failure);
 
+        /** A reply has shown that the store is in a new era. */
         void eraChanged();
     }
 
-    /** Not a record, since two equal calls are still two. */
+    /** One call of the script. It is not a record, because two calls with equal contents are still two calls. */
     private static final class Call {
         final String operation;
         final List<?> arguments;
+        /** Completes when the subscribes that came before this call have ended. */
         final CompletableFuture<?> notBefore;
+        /** The publishes that this call carries, if it does. */
+        final @Nullable PublishBatch batch;
+
         final CompletableFuture<List<byte[]>> reply = new CompletableFuture<>();
         boolean resent;
 
-        Call(String operation, List<?> arguments, CompletableFuture<?> notBefore) {
+        Call(String operation, List<?> arguments, CompletableFuture<?> notBefore, @Nullable PublishBatch batch) {
             this.operation = operation;
             this.arguments = arguments;
             this.notBefore = notBefore;
+            this.batch = batch;
         }
     }
 
@@ -60,25 +67,30 @@ final class ScriptCalls {
     // Guarded by this.
     private final Deque<Call> waiting = new ArrayDeque<>();
     private final Set<Call> sent = new HashSet<>();
-    /** The calls that found no script, oldest first. Nothing is sent until they have been sent again. */
+    /** The calls for which Redis had no script, oldest first. Nothing else is sent until they have been sent again. */
     private final Deque<Call> unloaded = new ArrayDeque<>();
+    /** The batch that later publishes may still join. If there is one, its call is the last that waits. */
+    private @Nullable PublishBatch openBatch;
 
+    private int batchesInFlight;
+    /** Completes when all subscribes so far have ended. */
     private CompletableFuture<?> barrier = completedFuture(null);
+
     private boolean closed;
 
-    /** Loads the script, blocking. */
+    /** Loads the script, and blocks until Redis has it. */
     ScriptCalls(ConnectionContext context, RedisConnector.Master master, Listener listener) {
         this.context = context;
         this.listener = listener;
         connection = master.connection();
         executor = context.connector().executor();
         String prefix = context.format().keyPrefix(master.info().isCluster());
-        keys = new byte[][] {Format.bytes(prefix + "state"), Format.bytes(prefix + "absent")};
+        keys = new byte[][] {RedisFormat.bytes(prefix + "state"), RedisFormat.bytes(prefix + "absent")};
         runId = master.info().runId();
-        scriptSha = connection.sync().scriptLoad(SCRIPT);
+        scriptSha = connection.sync().scriptLoad(BrokerScript.SOURCE);
     }
 
-    /** Behind a proxy, another server can take the place of the first. */
+    /** Updates the server's run id, which can change on an open connection if a proxy turns to another server. */
     void setRunId(String current) {
         runId = current;
     }
@@ -86,23 +98,60 @@ final class ScriptCalls {
     /** Makes later calls wait for the end of a subscribe, which travels on the other connection. */
     synchronized void holdUntil(CompletableFuture<?> subscribed) {
         if (!subscribed.isDone()) {
+            closeBatch();
             barrier = CompletableFuture.allOf(barrier, subscribed.handle((done, failure) -> true));
-            // Not on the I/O thread: Netty lets a write from there overtake those from other threads.
+            // This must not run on the I/O thread: Netty lets a write from there overtake those from other threads.
             barrier.thenRunAsync(this::sendWaiting, executor);
         }
     }
 
-    /** Runs an operation after every earlier call and subscribe. Arguments are byte arrays, or stand for their text. */
+    /**
+     * Runs an operation after every earlier call and subscribe. An argument is a byte array, or an object that stands for
+     * its text.
+     */
     synchronized CompletableFuture<List<byte[]>> call(String operation, List<?> arguments) {
-        return add(new Call(operation, arguments, barrier), false);
+        openBatch = null;
+        return enqueue(new Call(operation, arguments, barrier, null), false);
     }
 
     /** Runs an operation ahead of the calls that wait. */
     synchronized CompletableFuture<List<byte[]>> callAtOnce(String operation, List<?> arguments) {
-        return add(new Call(operation, arguments, completedFuture(null)), true);
+        return enqueue(new Call(operation, arguments, completedFuture(null), null), true);
     }
 
-    private CompletableFuture<List<byte[]>> add(Call call, boolean first) {
+    /** Publishes after every earlier call and subscribe. */
+    CompletableFuture<PublishResult> publish(Publication publication) {
+        PublishBatch.Item item = new PublishBatch.Item(publication);
+        synchronized (this) {
+            if (openBatch == null || !openBatch.offer(item)) {
+                startBatch(item);
+            } else if (openBatch.isFull()) {
+                closeBatch();
+            }
+        }
+        return item.result;
+    }
+
+    private void startBatch(PublishBatch.Item first) {
+        PublishBatch batch = new PublishBatch(first, context.freshEpochs().next(), context.retention());
+        openBatch = closed || batch.isFull() ? null : batch;
+        enqueue(new Call(batch.operation, batch.arguments, barrier, batch), false)
+                .thenAccept(reply -> batch.complete(reply, listener::answered))
+                .whenComplete((done, failure) -> {
+                    if (failure != null) {
+                        batch.fail(failure);
+                    }
+                });
+    }
+
+    private void closeBatch() {
+        if (openBatch != null) {
+            openBatch = null;
+            sendWaiting();
+        }
+    }
+
+    private CompletableFuture<List<byte[]>> enqueue(Call call, boolean first) {
         if (closed) {
             return CompletableFuture.failedFuture(closedFailure());
         }
@@ -119,8 +168,15 @@ final class ScriptCalls {
         while (unloaded.isEmpty()
                 && !waiting.isEmpty()
                 && waiting.element().notBefore.isDone()) {
+            if (openBatch != null && waiting.size() == 1) {
+                if (batchesInFlight > 0) {
+                    return;
+                }
+                openBatch = null;
+            }
             Call call = waiting.remove();
             sent.add(call);
+            batchesInFlight += call.batch == null ? 0 : 1;
             connection
                     .async()
                     .<List<byte[]>>evalsha(scriptSha, ScriptOutputType.MULTI, keys, argumentsOf(call))
@@ -128,32 +184,46 @@ final class ScriptCalls {
         }
     }
 
+    /** Sends the batch that has gathered, once the last batch in flight has been answered. */
+    private synchronized void sendOpenBatch() {
+        if (openBatch == null || batchesInFlight > 0) {
+            return;
+        }
+        // This is the I/O thread, whose writes would overtake a call that another thread has only just sent.
+        if (sent.isEmpty()) {
+            sendWaiting();
+        } else {
+            executor.execute(this::sendWaiting);
+        }
+    }
+
+    /** The arguments that broker.lua describes, followed by the operation's own. */
     private byte[][] argumentsOf(Call call) {
-        Timeline timeline = context.timeline();
+        RollbackDetector rollbacks = context.rollbacks();
         List<Object> all = new ArrayList<>(List.of(
                 call.operation,
                 context.format().channelPrefix,
                 runId,
                 context.retention().keepPosition().toMillis(),
-                timeline.stateLife.toMillis(),
+                rollbacks.stateLife.toMillis(),
                 context.retention().maxValues(),
-                timeline.nodeId));
-        all.addAll(timeline.arguments());
+                rollbacks.nodeId));
+        all.addAll(rollbacks.arguments());
         all.addAll(call.arguments);
         return all.stream()
-                .map(value -> value instanceof byte[] raw ? raw : Format.bytes(value.toString()))
+                .map(value -> value instanceof byte[] raw ? raw : RedisFormat.bytes(value.toString()))
                 .toArray(byte[][]::new);
     }
 
     private void answered(Call call, List<byte[]> reply, @Nullable Throwable failure) {
-        boolean noScript = failure instanceof RedisCommandExecutionException
-                && String.valueOf(failure.getMessage()).startsWith("NOSCRIPT");
+        boolean noScript = failure instanceof RedisNoScriptException;
         List<Call> overtaken = List.of();
         boolean resend;
         synchronized (this) {
             if (!sent.remove(call)) {
                 return;
             }
+            batchesInFlight -= call.batch == null ? 0 : 1;
             boolean recovering = noScript || !unloaded.isEmpty();
             resend = noScript && !call.resent;
             if (resend) {
@@ -168,8 +238,7 @@ final class ScriptCalls {
                 executor.execute(this::reloadOnceAllAreAnswered);
             }
         }
-        overtaken.forEach(
-                earlier -> earlier.reply.completeExceptionally(new RedisCommandExecutionException("NOSCRIPT")));
+        overtaken.forEach(earlier -> earlier.reply.completeExceptionally(new RedisNoScriptException("NOSCRIPT")));
         if (!resend) {
             finish(call, reply, failure);
         }
@@ -178,19 +247,22 @@ final class ScriptCalls {
     private void finish(Call call, List<byte[]> reply, @Nullable Throwable failure) {
         listener.answered(failure);
         if (failure != null) {
+            sendOpenBatch();
             call.reply.completeExceptionally(failure);
             return;
         }
-        int end = reply.size() - Timeline.REPLY_FIELDS;
-        if (context.timeline().record(reply.subList(end, reply.size()), call.operation.equals("store"))) {
+        int end = reply.size() - RollbackDetector.REPLY_FIELDS;
+        if (context.rollbacks().record(reply.subList(end, reply.size()), call.batch != null)) {
             listener.eraChanged();
         }
+        // The next batch goes first, so that Redis works on it while the callers of this one are being told.
+        sendOpenBatch();
         call.reply.complete(reply.subList(0, end));
     }
 
     private synchronized void reloadOnceAllAreAnswered() {
         if (sent.isEmpty() && !unloaded.isEmpty()) {
-            connection.async().scriptLoad(SCRIPT);
+            connection.async().scriptLoad(BrokerScript.SOURCE);
             while (!unloaded.isEmpty()) {
                 waiting.addFirst(unloaded.removeLast());
             }
@@ -203,6 +275,7 @@ final class ScriptCalls {
         List<Call> open = new ArrayList<>();
         synchronized (this) {
             closed = true;
+            openBatch = null;
             List.of(sent, unloaded, waiting).forEach(calls -> {
                 open.addAll(calls);
                 calls.clear();
@@ -214,13 +287,5 @@ final class ScriptCalls {
 
     private static Throwable closedFailure() {
         return new RedisConnectionException("The connection was closed");
-    }
-
-    private static byte[] readScript() {
-        try (InputStream in = ScriptCalls.class.getResourceAsStream("broker.lua")) {
-            return Objects.requireNonNull(in, "broker.lua").readAllBytes();
-        } catch (IOException failure) {
-            throw new UncheckedIOException(failure);
-        }
     }
 }

@@ -7,17 +7,17 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class FormatFuzzTest {
-    private static final byte[] EVENT = Format.bytes("stored e 17 1700000000000 json except=42&m.ext=%7B%7D\n{}");
+    private static final byte[] EVENT = RedisFormat.bytes("stored e 17 1700000000000 json except=42&m.ext=%7B%7D\n{}");
 
     @FuzzTest(maxDuration = "20s")
     void anyBytesAreAnEventOfThatTopicOrAreSkipped(byte[] event) {
-        assertThat(Format.decode("a", event == null ? new byte[0] : event).stream())
+        assertThat(RedisFormat.decode("a", event == null ? new byte[0] : event).stream())
                 .allMatch(decoded -> decoded.topic().equals("a"));
     }
 
     @Test
     void seededRun() {
-        assertThat(Format.decode("a", EVENT)).isPresent();
+        assertThat(RedisFormat.decode("a", EVENT)).isPresent();
         Random random = new Random(10);
         for (int run = 0; run < 5000; run++) {
             byte[] damaged = EVENT.clone();

@@ -23,14 +23,14 @@ class HostNamesTest {
         "redis-sentinel://stack_sentinel#main, stack_sentinel, 26379"
     })
     void aHostIsTakenAsContainerPlatformsWriteIt(String url, String host, int port) {
-        assertThat(new RedisUrl(url).hosts).containsExactly(new Address(host, port));
+        assertThat(new RedisUrl(url).hosts).containsExactly(new RedisAddress(host, port));
     }
 
     @Test
     void sentinelsOfEveryFormCanBeMixed() {
         RedisUrl url = new RedisUrl("rediss-sentinel://s_1:1,[::1],s.svc.:3?db=4&sentinelMasterId=my%20master");
 
-        assertThat(url.hosts).map(Address::toString).containsExactly("s_1:1", "[::1]:26379", "s.svc.:3");
+        assertThat(url.hosts).map(RedisAddress::toString).containsExactly("s_1:1", "[::1]:26379", "s.svc.:3");
         assertThat(url.sentinelMaster).contains("my master");
         assertThat(url.database).isEqualTo(4);
     }

@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.StringJoiner;
 
 /** Version 1 of the names and events in Redis, as docs/redis-format.md has them. Nodes of other releases read these. */
-final class Format {
+final class RedisFormat {
     private static final String VERSION = "v1";
     private static final String METADATA = "m.";
     private static final int HEADER_FIELDS = 6;
@@ -32,12 +32,12 @@ final class Format {
     /** The topic whose channel carries a copy of every event, for nodes that cannot use {@code PSUBSCRIBE}. */
     static final String COPIES = TopicSelector.internal("all").text();
     /** The topic whose channel says that the epochs of the application's topics have ended. */
-    static final String CUT = TopicSelector.internal("cut").text();
+    static final String EPOCHS_ENDED = TopicSelector.internal("cut").text();
 
     final String channelPrefix;
     private final String prefix;
 
-    Format(String prefix, int database) {
+    RedisFormat(String prefix, int database) {
         this.prefix = prefix;
         // Unlike keys, channels are shared by all of a server's databases.
         channelPrefix = prefix + ":" + VERSION + ":events:" + database + ":";
@@ -70,8 +70,8 @@ final class Format {
                 : Optional.empty();
     }
 
-    static String seat(PresenceEntry seat) {
-        return seat.id() + " " + escape(seat.memberId()) + " " + seat.topic();
+    static String presenceEntry(PresenceEntry entry) {
+        return entry.id() + " " + escape(entry.memberId()) + " " + entry.topic();
     }
 
     /** An event from its kind on; the script puts the type, position and time in front. */

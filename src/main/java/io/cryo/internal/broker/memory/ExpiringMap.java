@@ -9,7 +9,7 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** A map whose entries each have a deadline, and which finds the lapsed ones without a scan. Not thread-safe. */
-final class Expiring<V> {
+final class ExpiringMap<V> {
     private record Entry<V>(String key, V value, long deadline) {}
 
     private final Timers timers;
@@ -20,7 +20,7 @@ final class Expiring<V> {
     private final TreeSet<Entry<V>> byDeadline =
             new TreeSet<>(Comparator.<Entry<V>>comparingLong(Entry::deadline).thenComparing(Entry::key));
 
-    Expiring(Timers timers) {
+    ExpiringMap(Timers timers) {
         this.timers = timers;
         origin = timers.nanos();
     }
@@ -55,7 +55,7 @@ final class Expiring<V> {
 
     /** The key of an entry whose time is up, if there is one. */
     @Nullable
-    String lapsedKey() {
+    String expiredKey() {
         return byDeadline.isEmpty() || byDeadline.first().deadline() > timers.nanos() - origin
                 ? null
                 : byDeadline.first().key();

@@ -7,30 +7,30 @@ import org.jspecify.annotations.Nullable;
  * A session or a listener, as its dispatcher sees it. Events that need application code take its slow lane, so that
  * they delay nobody else, and while any wait there all others follow them, so that the order holds.
  */
-class Recipient {
+class Subscriber {
     final TopicContext context;
     final FanOutDispatcher dispatcher;
     /** Confined to the dispatcher, and made on first use. */
-    private @Nullable Mailbox slowLane;
+    private @Nullable BacklogExecutor callbackQueue;
 
-    Recipient(TopicContext context) {
+    Subscriber(TopicContext context) {
         this.context = context;
         dispatcher = context.assignDispatcher();
     }
 
-    final boolean isSlowLaneIdle() {
-        return slowLane == null || slowLane.isIdle();
+    final boolean isCallbackQueueIdle() {
+        return callbackQueue == null || callbackQueue.isIdle();
     }
 
-    final Mailbox slowLane() {
-        if (slowLane == null) {
-            slowLane = context.newSlowLane();
+    final BacklogExecutor callbackQueue() {
+        if (callbackQueue == null) {
+            callbackQueue = context.newCallbackQueue();
         }
-        return slowLane;
+        return callbackQueue;
     }
 
     /** Runs a brief task behind everything that was delivered so far. */
     final Executor inOrder() {
-        return isSlowLaneIdle() ? Runnable::run : slowLane();
+        return isCallbackQueueIdle() ? Runnable::run : callbackQueue();
     }
 }

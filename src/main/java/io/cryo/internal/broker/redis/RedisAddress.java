@@ -5,7 +5,7 @@ package io.cryo.internal.broker.redis;
  *
  * @param host a name or an IP address, without brackets
  */
-record Address(String host, int port) {
+record RedisAddress(String host, int port) {
     @Override
     public String toString() {
         return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;

@@ -13,63 +13,63 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /** Answers requests for history: see {@link TopicHub#recover}. */
-final class Recovery {
+final class HistoryRecovery {
     /** A recovery may bring all history onto the heap before the budget counts it, so a crowd of returning clients takes turns. */
     private static final int READS_AT_ONCE = 4;
 
     private final TopicContext context;
     private final ConcurrencyLimit readers;
 
-    Recovery(TopicContext context) {
+    HistoryRecovery(TopicContext context) {
         this.context = context;
         readers = new ConcurrencyLimit(context.server.workers(), READS_AT_ONCE);
     }
 
     CompletionStage<Boolean> recover(Map<? extends FeedSubscription, ReplayStart> requests) {
         List<Request> all = new ArrayList<>();
-        requests.forEach((tap, since) -> all.add(new Request(tap, since)));
+        requests.forEach((subscription, since) -> all.add(new Request(subscription, since)));
         if (all.isEmpty()) {
             return CompletableFuture.completedFuture(true);
         }
-        if (all.stream().anyMatch(request -> request.tap.selector().isPattern())) {
+        if (all.stream().anyMatch(request -> request.subscription.selector().isPattern())) {
             throw new IllegalArgumentException("A pattern has no history");
         }
-        FanOutDispatcher dispatcher = all.get(0).tap.recipient.dispatcher;
+        FanOutDispatcher dispatcher = all.get(0).subscription.subscriber.dispatcher;
         CompletableFuture<Boolean> recovered = CompletableFuture.runAsync(() -> begin(all), dispatcher)
-                .thenCompose(begun -> admitted(all)
-                        .thenComposeAsync(admitted -> readAndApply(all, dispatcher), dispatcher)
+                .thenCompose(begun -> allLive(all)
+                        .thenComposeAsync(live -> readAndApply(all, dispatcher), dispatcher)
                         .whenCompleteAsync((done, failure) -> all.forEach(Request::end), dispatcher));
         return context.onWorker(recovered);
     }
 
     /** Starts a new subscription after a position, or with a gap if that cannot be done. */
-    void resume(FeedSubscription tap, Position after) {
-        recover(Map.of(tap, new ReplayStart.After(after))).whenComplete((recovered, failure) -> {
+    void resume(FeedSubscription subscription, Position after) {
+        recover(Map.of(subscription, new ReplayStart.After(after))).whenComplete((recovered, failure) -> {
             if (!Boolean.TRUE.equals(recovered)) {
-                tap.recipient.dispatcher.execute(tap::gapFirst);
+                subscription.subscriber.dispatcher.execute(subscription::sendGapFirst);
             }
-            tap.release();
+            subscription.release();
         });
     }
 
     private static void begin(List<Request> all) {
-        if (all.stream().anyMatch(request -> request.tap.recovering)) {
+        if (all.stream().anyMatch(request -> request.subscription.recovering)) {
             throw new TopicException(TopicException.Reason.LIMIT, "An earlier request for history is under way");
         }
         for (Request request : all) {
-            request.tap.recovering = true;
-            request.tap.hold();
+            request.subscription.recovering = true;
+            request.subscription.hold();
         }
     }
 
-    private static CompletableFuture<Void> admitted(List<Request> all) {
+    private static CompletableFuture<Void> allLive(List<Request> all) {
         return CompletableFuture.allOf(
-                all.stream().map(request -> request.tap.admission).toArray(CompletableFuture[]::new));
+                all.stream().map(request -> request.subscription.live).toArray(CompletableFuture[]::new));
     }
 
     /** On the dispatcher. */
     private CompletionStage<Boolean> readAndApply(List<Request> all, FanOutDispatcher dispatcher) {
-        all.forEach(request -> request.history = History.at(request.tap.start()));
+        all.forEach(request -> request.history = History.at(request.subscription.start()));
         List<Request> unread = all.stream().filter(Request::needsRead).toList();
         if (unread.isEmpty()) {
             return CompletableFuture.completedFuture(apply(all));
@@ -81,8 +81,8 @@ final class Recovery {
             }
             return read.thenApplyAsync(done -> apply(all), dispatcher);
         });
-        return all.get(0).tap.recipient instanceof SessionSubscriptions subscriber
-                ? context.pacer.charge(subscriber.session, 0, applied)
+        return all.get(0).subscription.subscriber instanceof SessionSubscriptions ofSession
+                ? context.floodControl.charge(ofSession.session, 0, applied)
                 : applied;
     }
 
@@ -98,39 +98,39 @@ final class Recovery {
     }
 
     private final class Request {
-        final FeedSubscription tap;
+        final FeedSubscription subscription;
         private final ReplayStart since;
         private History history = History.at(Envelope.NOWHERE);
 
-        Request(FeedSubscription tap, ReplayStart since) {
-            this.tap = tap;
+        Request(FeedSubscription subscription, ReplayStart since) {
+            this.subscription = subscription;
             this.since = since;
         }
 
         /** On the dispatcher. A position of another epoch is hopeless, and the start needs no message. */
         boolean needsRead() {
-            Position start = tap.start();
+            Position start = subscription.start();
             return !(since instanceof ReplayStart.After after)
                     || (after.position().epoch().equals(start.epoch())
                             && !after.position().equals(start));
         }
 
         CompletionStage<Void> read() {
-            if (tap.isClosed()) {
+            if (subscription.isClosed()) {
                 history = History.at(Envelope.NOWHERE);
                 return CompletableFuture.completedFuture(null);
             }
-            String topic = tap.selector().text();
+            String topic = subscription.selector().text();
             CompletionStage<History> read = since instanceof ReplayStart.After after
-                    ? context.broker.wholeHistory(topic, after.position())
-                    : context.broker.historySince(
+                    ? context.history.allOrNoneAfter(topic, after.position())
+                    : context.history.since(
                             topic, ((ReplayStart.Time) since).time().toEpochMilli());
             return read.thenAccept(found -> history = found);
         }
 
         /** What to do to the subscription, or empty if the request cannot be met. */
         Optional<Runnable> plan() {
-            Position start = tap.start();
+            Position start = subscription.start();
             if (!history.newest().epoch().equals(start.epoch())) {
                 return Optional.empty();
             }
@@ -146,7 +146,7 @@ final class Recovery {
             Position after = ((ReplayStart.After) since).position();
             if (after.epoch().equals(start.epoch()) && after.offset() >= start.offset()) {
                 return after.offset() <= history.newest().offset()
-                        ? Optional.of(() -> tap.skipThrough(after))
+                        ? Optional.of(() -> subscription.skipThrough(after))
                         : Optional.empty();
             }
             return history.covers(after) ? replaying(missing) : Optional.empty();
@@ -159,13 +159,13 @@ final class Recovery {
         }
 
         private Optional<Runnable> replaying(List<Envelope> messages) {
-            return tap.hasSentStored() && !messages.isEmpty()
+            return subscription.hasSentStored() && !messages.isEmpty()
                     ? Optional.empty()
-                    : Optional.of(() -> tap.replay(messages));
+                    : Optional.of(() -> subscription.replay(messages));
         }
 
         void end() {
-            tap.recovering = false;
+            subscription.recovering = false;
         }
     }
 }

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * each turn of a flooding session, so that they all together leave the node and the broker idle most of the time.
  * Thread-safe.
  */
-final class Pacer {
+final class FloodControl {
     private static final int WINDOW = 16;
     /** The bytes that cost about as much as one more call. */
     private static final int BYTES_PER_CALL = 16 << 10;
@@ -75,7 +75,7 @@ final class Pacer {
     private FloodPhase phase = FloodPhase.READY;
     private long turnStartNanos;
 
-    Pacer(Executor workers, Timers timers, int floodShare) {
+    FloodControl(Executor workers, Timers timers, int floodShare) {
         this.floodShare = floodShare;
         this.workers = workers;
         this.timers = timers;

@@ -10,7 +10,7 @@ import java.util.List;
  * back in time finds that out, whatever the cause and whether or not a connection broke. The script then starts a new
  * era, in which every topic has a new epoch. It outlives links, and is thread-safe.
  */
-final class Timeline {
+final class RollbackDetector {
     /** The fields at the end of every reply: the era, this node's count, and the time if the call was counted. */
     static final int REPLY_FIELDS = 3;
 
@@ -32,7 +32,7 @@ final class Timeline {
 
     private long countedAtNanos;
 
-    Timeline(Duration keepPosition, Timers timers) {
+    RollbackDetector(Duration keepPosition, Timers timers) {
         this.timers = timers;
         stateLife = keepPosition.compareTo(SHORTEST_LIFE) > 0 ? keepPosition : SHORTEST_LIFE;
         countedAtNanos = timers.nanos();
@@ -45,9 +45,9 @@ final class Timeline {
 
     /** Takes in the end of a reply, in the order of the replies, and says whether it shows another era. */
     synchronized boolean record(List<byte[]> fields, boolean isPublish) {
-        long replyEra = Long.parseLong(Format.text(fields.get(0)));
-        long replyCount = Long.parseLong(Format.text(fields.get(1)));
-        long countedAtMillis = Long.parseLong(Format.text(fields.get(2)));
+        long replyEra = Long.parseLong(RedisFormat.text(fields.get(0)));
+        long replyCount = Long.parseLong(RedisFormat.text(fields.get(1)));
+        long countedAtMillis = Long.parseLong(RedisFormat.text(fields.get(2)));
         if (replyEra == 0) {
             return false;
         }

@@ -1,5 +1,9 @@
-package io.cryo.internal.topic;
+package io.cryo.internal.cluster;
 
+import io.cryo.internal.broker.Digest;
+import io.cryo.internal.broker.ValueStore;
+import io.cryo.internal.topic.MemoryShare;
+import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.TopicException;
 import java.time.Duration;
 import java.util.Optional;
@@ -15,12 +19,16 @@ public final class KeyValueStore {
     /** The heap that a call under way takes beside its value. */
     private static final int OVERHEAD = 512;
 
-    private final TopicContext context;
+    private final ValueStore values;
     private final String space;
+    private final MemoryShare memory;
+    private final TopicHub hub;
 
-    KeyValueStore(TopicContext context, String space) {
-        this.context = context;
+    KeyValueStore(ValueStore values, String space, MemoryShare memory, TopicHub hub) {
+        this.values = values;
         this.space = space;
+        this.memory = memory;
+        this.hub = hub;
     }
 
     /** Fails with {@code LIMIT} if the value is longer than 256 Ki characters, the space is full or too much is under way. */
@@ -30,23 +38,23 @@ public final class KeyValueStore {
                     new TopicException(TopicException.Reason.LIMIT, "The value is too large to store"));
         }
         long bytes = OVERHEAD + (long) value.length() * Character.BYTES;
-        if (!context.storeMemory.hasRoom(bytes, bytes)) {
+        if (!memory.hasRoom(bytes, bytes)) {
             return CompletableFuture.failedFuture(
                     new TopicException(TopicException.Reason.LIMIT, "Too many values are being stored at once"));
         }
-        context.storeMemory.add(bytes);
-        return context.onWorker(context.broker
+        memory.add(bytes);
+        return hub.onWorker(values
                 .put(space, Digest.of(key), value, ttl)
-                .whenComplete((stored, failure) -> context.storeMemory.add(-bytes)));
+                .whenComplete((stored, failure) -> memory.add(-bytes)));
     }
 
     public CompletionStage<Optional<String>> get(String key) {
-        return context.onWorker(context.broker.get(space, Digest.of(key)));
+        return hub.onWorker(values.get(space, Digest.of(key)));
     }
 
     /** Reads and removes a value; of several callers on any nodes, one gets it. */
     public CompletionStage<Optional<String>> take(String key) {
-        return context.onWorker(context.broker.take(space, Digest.of(key)));
+        return hub.onWorker(values.take(space, Digest.of(key)));
     }
 
     /**
@@ -55,16 +63,11 @@ public final class KeyValueStore {
      * then overlap until the first one's next claim.
      */
     public CompletionStage<Boolean> claim(String key, String holder, Duration ttl) {
-        return context.onWorker(context.broker.claim(space, Digest.of(key), holder, ttl));
-    }
-
-    /** Gives a lease up early; harmless if another holder has it. */
-    public CompletionStage<Void> release(String key, String holder) {
-        return claim(key, holder, Duration.ZERO).thenRun(() -> {});
+        return hub.onWorker(values.claim(space, Digest.of(key), holder, ttl));
     }
 
     /** Blocks, and throws a failure. With the broker in memory it costs no change of thread. */
     Optional<String> getNow(String key) {
-        return context.broker.get(space, Digest.of(key)).toCompletableFuture().join();
+        return values.get(space, Digest.of(key)).toCompletableFuture().join();
     }
 }

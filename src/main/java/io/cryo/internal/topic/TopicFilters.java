@@ -19,11 +19,11 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /** The application's filters, chained. They run on the caller's thread. */
-final class Filters {
+final class TopicFilters {
     /** An event's content as the application sees it, made once for all filters and listeners. */
     static final Function<Envelope, Message> MESSAGE = event -> event.content().toMessage();
 
-    private static final Log LOG = Log.of(Filters.class);
+    private static final Log LOG = Log.of(TopicFilters.class);
 
     private record Entry<F>(TopicSelector topics, F filter) {}
 
@@ -31,7 +31,7 @@ final class Filters {
     private final List<Entry<OutboundFilter>> outbound;
     private final Function<Envelope, List<OutboundFilter>> outboundOf;
 
-    Filters(Host host) {
+    TopicFilters(Host host) {
         inbound = entries(host.components(InboundFilter.class));
         outbound = entries(host.components(OutboundFilter.class));
         outboundOf = event -> event.isPresence() ? List.of() : matching(outbound, event.topic());
@@ -89,13 +89,13 @@ final class Filters {
     }
 
     /** Whether any outbound filter sees the event. */
-    boolean screens(Envelope event) {
+    boolean hasOutboundFilter(Envelope event) {
         return !outbound.isEmpty() && !event.encoded(outboundOf).isEmpty();
     }
 
     /** What is left of one recipient's copy. The caller is in the session's scopes, and handles an exception. */
     Optional<Envelope> outbound(Session recipient, Envelope event) {
-        if (!screens(event)) {
+        if (!hasOutboundFilter(event)) {
             return Optional.of(event);
         }
         Verdict verdict = chain(

@@ -1,4 +1,4 @@
-package io.cryo.internal.topic;
+package io.cryo.internal.broker;
 
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
@@ -6,11 +6,11 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 
 /** Turns any texts into a short key that no other texts share. */
-final class Digest {
+public final class Digest {
     private Digest() {}
 
     /** SHA-256 over each part's length and UTF-16 units, which unlike UTF-8 keep a lone surrogate distinct. */
-    static String of(String... parts) {
+    public static String of(String... parts) {
         MessageDigest sha;
         try {
             sha = MessageDigest.getInstance("SHA-256");

@@ -13,14 +13,14 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** The application's policies, combined. They run on the caller's thread. */
-final class Policies {
-    private static final Log LOG = Log.of(Policies.class);
+final class TopicPolicies {
+    private static final Log LOG = Log.of(TopicPolicies.class);
 
     private final Host host;
     private final List<TopicPolicy> policies;
     private final boolean grantByDefault;
 
-    Policies(Host host, boolean grantByDefault) {
+    TopicPolicies(Host host, boolean grantByDefault) {
         this.host = host;
         this.grantByDefault = grantByDefault;
         policies = host.components(TopicPolicy.class);

@@ -1,9 +1,8 @@
 package io.cryo.internal.console;
 
+import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.json.Json;
-import io.cryo.internal.topic.ClusterSignals;
-import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.util.Log;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonObjectBuilder;
@@ -29,8 +28,8 @@ import java.util.stream.Stream;
  * Puts a question to every node, through the broker, and gathers the answers. Nodes send no heartbeat: they know each
  * other from their questions and answers, and each asks one question when it starts. Thread-safe.
  */
-final class Cluster {
-    private static final Log LOG = Log.of(Cluster.class);
+final class ClusterQueries {
+    private static final Log LOG = Log.of(ClusterQueries.class);
     private static final String QUESTIONS = "console-question";
     private static final String ANSWERS = "console-answer-";
     private static final String HELLO = "hello";
@@ -91,9 +90,9 @@ final class Cluster {
     private final Map<String, Long> silentSince = new TreeMap<>();
     private long lastAsked;
 
-    Cluster(ServerContext server) {
+    ClusterQueries(ServerContext server) {
         this.server = server;
-        signals = server.service(TopicHub.class).signals();
+        signals = server.service(ClusterSignals.class);
         hasOtherNodes = server.settings()
                 .text("cryo.broker")
                 .filter(broker -> !broker.equalsIgnoreCase("memory"))

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -21,16 +22,17 @@ import java.util.function.Consumer;
  * A node's recurring work in Redis: it removes lapsed seats and excess history, keeps the positions of watched topics,
  * and compares those with the node's own. Each job has one call under way at most, so none delays a publish for long.
  */
-final class Upkeep {
-    private static final Duration TICK = Duration.ofMillis(500);
+final class RedisMaintenance {
+    private static final Duration SWEEP_PERIOD = Duration.ofMillis(500);
     /** After an outage every lease may have lapsed; the other nodes get this long to come back and renew theirs. */
-    private static final Duration SWEEP_RESPITE = Duration.ofSeconds(3);
+    private static final Duration SWEEP_DELAY_AFTER_OUTAGE = Duration.ofSeconds(3);
 
     private static final Duration BETWEEN_COMPARISONS = Duration.ofSeconds(4);
     private static final Duration BETWEEN_BATCHES = Duration.ofMillis(50);
+    private static final Duration TIDY_PERIOD = Duration.ofSeconds(30);
     private static final int BATCH = 100;
 
-    private final Script script;
+    private final CurrentConnection redis;
     private final Timers timers;
     private final Retention retention;
     private final Set<TopicSelector> watched;
@@ -44,8 +46,8 @@ final class Upkeep {
     private final AtomicBoolean comparing = new AtomicBoolean();
     private volatile long sweepFromNanos;
 
-    Upkeep(Script script, ConnectionContext context, Timers timers, BooleanSupplier renewalsWork) {
-        this.script = script;
+    RedisMaintenance(CurrentConnection redis, ConnectionContext context, Timers timers, BooleanSupplier renewalsWork) {
+        this.redis = redis;
         this.timers = timers;
         this.renewalsWork = renewalsWork;
         retention = context.retention();
@@ -55,7 +57,9 @@ final class Upkeep {
 
     /** The consumer is given the stored positions of the watched topics, batch after batch. */
     void start(Consumer<Map<String, Position>> observed) {
-        schedule.add(timers.every(TICK, this::sweep));
+        schedule.add(timers.every(SWEEP_PERIOD, this::sweep));
+        schedule.add(timers.every(
+                TIDY_PERIOD, () -> Optional.ofNullable(redis.get()).ifPresent(MasterConnection::tidySubscriptions)));
         schedule.add(timers.every(retention.keepPosition().dividedBy(3), () -> {
             watchedNames().forEachRemaining(toTouch::add);
             touchNext();
@@ -78,14 +82,14 @@ final class Upkeep {
     }
 
     void postponeSweep() {
-        sweepFromNanos = timers.nanos() + SWEEP_RESPITE.toNanos();
+        sweepFromNanos = timers.nanos() + SWEEP_DELAY_AFTER_OUTAGE.toNanos();
     }
 
     private void sweep() {
         if (!renewalsWork.getAsBoolean()) {
             postponeSweep();
         } else if (timers.nanos() - sweepFromNanos >= 0 && !sweeping.getAndSet(true)) {
-            script.call("sweep", List.of(retention.maxBytes())).whenComplete((more, failure) -> {
+            redis.call("sweep", List.of(retention.maxBytes())).whenComplete((more, failure) -> {
                 sweeping.set(false);
                 if (failure == null && !more.isEmpty()) {
                     timers.after(Duration.ZERO, this::sweep);
@@ -100,7 +104,7 @@ final class Upkeep {
         }
         List<String> batch = nextBatch(toTouch.iterator());
         batch.forEach(toTouch::remove);
-        script.call("touch", batch).whenComplete((done, failure) -> {
+        redis.call("touch", batch).whenComplete((done, failure) -> {
             touching.set(false);
             if (!toTouch.isEmpty()) {
                 timers.after(Duration.ZERO, this::touchNext);
@@ -110,7 +114,7 @@ final class Upkeep {
 
     private void compare(Iterator<String> topics, Consumer<Map<String, Position>> observed) {
         List<String> batch = nextBatch(topics);
-        script.call("peek", batch).whenComplete((reply, failure) -> {
+        redis.call("peek", batch).whenComplete((reply, failure) -> {
             if (failure == null && topics.hasNext()) {
                 timers.after(BETWEEN_BATCHES, () -> compare(topics, observed));
             } else {
@@ -119,7 +123,7 @@ final class Upkeep {
             if (failure == null) {
                 Map<String, Position> positions = new HashMap<>();
                 for (int at = 0; at < batch.size(); at++) {
-                    positions.put(batch.get(at), Format.position(reply.subList(2 * at, 2 * at + 2)));
+                    positions.put(batch.get(at), RedisFormat.position(reply.subList(2 * at, 2 * at + 2)));
                 }
                 observed.accept(positions);
             }

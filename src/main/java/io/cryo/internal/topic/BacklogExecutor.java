@@ -6,8 +6,8 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** A backlog that works itself off on a shared pool, one step at a time. Thread-safe. */
-final class Mailbox implements Executor {
-    private static final Log LOG = Log.of(Mailbox.class);
+final class BacklogExecutor implements Executor {
+    private static final Log LOG = Log.of(BacklogExecutor.class);
     /** Steps that one thread runs before it lets the pool's other work have a turn. */
     private static final int TURN = 256;
 
@@ -16,7 +16,7 @@ final class Mailbox implements Executor {
     /** Written under this lock. */
     private volatile boolean busy;
 
-    Mailbox(Backlog backlog, Executor pool) {
+    BacklogExecutor(Backlog backlog, Executor pool) {
         this.backlog = backlog;
         this.pool = pool;
     }

@@ -1,12 +1,19 @@
-package io.cryo.internal.topic;
+package io.cryo.internal.cluster;
 
 import io.cryo.Identity;
 import io.cryo.SessionOpened;
 import io.cryo.internal.broker.Content;
+import io.cryo.internal.broker.Digest;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
+import io.cryo.internal.topic.DirectDeliveries;
+import io.cryo.internal.topic.InternalTopics;
+import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.topic.UserDirectory;
+import io.cryo.internal.transport.CloseCode;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.topic.Message;
 import io.cryo.topic.User;
 import java.time.Duration;
@@ -17,82 +24,91 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reaches a user's sessions on every node, and keeps revoked tokens out. */
-final class ClusterUsers {
+final class ClusterUsers implements UserDirectory {
     private static final SessionEnd DISCONNECTED =
-            new SessionEnd(SessionEnd.Cause.APPLICATION, SessionEnd.NORMAL_CODE, "disconnected");
-    private static final Duration PATIENCE = Duration.ofSeconds(1);
+            new SessionEnd(SessionEnd.Cause.APPLICATION, CloseCode.GOODBYE, "disconnected");
+    /** How long a disconnect waits for messages that application code is holding up. */
+    private static final Duration MAX_CLOSE_DELAY = Duration.ofSeconds(1);
+
+    private static final Duration RECHECK_DELAY = Duration.ofSeconds(1);
     // Two kinds, so that a stream of messages cannot push a disconnect out of the history.
     private static final String MESSAGES = "user-message";
-    private static final String ORDERS = "user-order";
+    private static final String COMMANDS = TopicSelector.USER_COMMANDS;
     private static final String NAME = "name";
     private static final String ACTION = "action";
 
     private final TopicHub hub;
+    private final InternalTopics topics;
+    private final DirectDeliveries deliveries;
     private final ServerContext server;
     private final KeyValueStore store;
     private final Duration revocationTtl;
     /** The revocations that this node has heard of: for a handshake that was under way, and a Redis that lost them. */
-    private final Map<String, Instant> heard = new ConcurrentHashMap<>();
+    private final Map<String, Instant> knownRevocations = new ConcurrentHashMap<>();
 
     private final AtomicBoolean recheckScheduled = new AtomicBoolean();
 
     // Confined to the signals' lane. Sessions hear of a gap only once the application is known to send to users.
     private boolean messagesInUse;
-    private boolean gapUntold;
+    private boolean hasUnreportedGap;
 
-    ClusterUsers(TopicHub hub) {
-        this.hub = hub;
-        server = hub.context().server;
-        store = hub.store("revoked");
+    ClusterUsers(ServerContext server) {
+        this.server = server;
+        hub = server.service(TopicHub.class);
+        topics = server.service(InternalTopics.class);
+        deliveries = server.service(DirectDeliveries.class);
+        store = server.service(KeyValueStores.class).open("revoked");
         revocationTtl = server.settings().duration("cryo.auth.revocation-ttl", Duration.ofHours(24));
         server.authenticator().addRevocationCheck(this::isRevoked);
         server.sessions().addListener(event -> {
             if (event instanceof SessionOpened opened && opened.session() instanceof Session session) {
-                closeIfRevoked(session, heard.get(session.identity().name()));
+                closeIfRevoked(session, knownRevocations.get(session.identity().name()));
             }
         });
         server.onStop(server.timers()
-                .every(Duration.ofMinutes(1), () -> heard.values().removeIf(this::hasLapsed))::cancel);
-        Recipient inOneOrder = new Recipient(hub.context());
-        hub.signals().on(inOneOrder, MESSAGES, this::deliver, this::missedMessages);
-        hub.signals().on(inOneOrder, ORDERS, this::obey, this::scheduleRecheck);
+                .every(Duration.ofMinutes(1), () -> knownRevocations.values().removeIf(this::hasExpired))::cancel);
+        // One group, so that a disconnect cannot overtake a message that was sent before it.
+        InternalTopics.ListenerGroup listeners = topics.newListenerGroup();
+        listeners.listen(MESSAGES, this::deliver, ClusterSignals.loggingGap(MESSAGES, this::missedMessages));
+        listeners.listen(COMMANDS, this::onCommand, ClusterSignals.loggingGap(COMMANDS, this::scheduleRecheck));
     }
 
-    User named(String name) {
+    @Override
+    public User named(String name) {
         if (name.isEmpty()) {
             throw new IllegalArgumentException("A user's name must not be empty");
         }
         return new User() {
             @Override
             public CompletionStage<Void> send(Message message) {
-                Content content = TopicHandle.requireLegalSize(hub, Content.of(message));
+                Content content = Content.of(message);
+                hub.requireLegalSize(content);
                 String key = message.key().map(given -> Digest.of(name, given)).orElse(null);
-                return hub.signals().send(MESSAGES, content.withMetadata(Map.of(NAME, name)), key);
+                return topics.publish(MESSAGES, content.withMetadata(Map.of(NAME, name)), key);
             }
 
             @Override
             public CompletionStage<Void> disconnect() {
-                return order(name, "disconnect", Content.text(""));
+                return sendCommand(name, "disconnect", Content.text(""));
             }
 
             @Override
             public CompletionStage<Void> revokeTokens() {
                 String now = server.timers().now().toString();
                 return store.put(name, now, revocationTtl)
-                        .thenCompose(stored -> order(name, "revoke", Content.text(now)));
+                        .thenCompose(stored -> sendCommand(name, "revoke", Content.text(now)));
             }
         };
     }
 
-    private CompletionStage<Void> order(String name, String action, Content content) {
-        return hub.signals().send(ORDERS, content.withMetadata(Map.of(NAME, name, ACTION, action)), null);
+    private CompletionStage<Void> sendCommand(String name, String action, Content content) {
+        return topics.publish(COMMANDS, content.withMetadata(Map.of(NAME, name, ACTION, action)), null);
     }
 
-    private void obey(Envelope signal) {
+    private void onCommand(Envelope signal) {
         String name = signal.content().metadata().getOrDefault(NAME, "");
         switch (signal.content().metadata().getOrDefault(ACTION, "")) {
             case "disconnect" -> server.sessions().ofUser(name).forEach(this::disconnect);
@@ -103,49 +119,35 @@ final class ClusterUsers {
 
     private void deliver(Envelope message) {
         messagesInUse = true;
-        if (gapUntold) {
+        if (hasUnreportedGap) {
             missedMessages();
         }
         String name = message.content().metadata().getOrDefault(NAME, "");
-        server.sessions().ofUser(name).forEach(session -> reach(session, outlet -> outlet.forward(message)));
+        server.sessions().ofUser(name).forEach(session -> deliveries.send(session, message));
     }
 
     private void missedMessages() {
-        gapUntold = !messagesInUse;
+        hasUnreportedGap = !messagesInUse;
         if (messagesInUse) {
             server.sessions().all().stream()
                     .filter(session -> !session.identity().name().isEmpty())
-                    .forEach(session -> reach(session, SessionDelivery::forwardGap));
-        }
-    }
-
-    private void reach(Session session, Consumer<SessionDelivery> action) {
-        if (TopicHandle.takesPlainMessages(session)) {
-            SessionSubscriptions subscriber = hub.subscriberOf(session);
-            subscriber.dispatcher.execute(() -> action.accept(subscriber.userOutlet()));
+                    .forEach(deliveries::sendGap);
         }
     }
 
     /** Closes behind a farewell that was sent just before, but does not wait long for slow application code. */
     private void disconnect(Session session) {
-        SessionSubscriptions subscriber = hub.subscriberOf(session);
-        Runnable close = () -> session.close(DISCONNECTED);
-        subscriber.dispatcher.execute(() -> {
-            if (!subscriber.isSlowLaneIdle()) {
-                server.timers().after(PATIENCE, close);
-            }
-            subscriber.inOrder().execute(close);
-        });
+        deliveries.afterDeliveries(session, MAX_CLOSE_DELAY, () -> session.close(DISCONNECTED));
     }
 
     private void revoke(String name, Instant time) {
-        heard.merge(name, time, (one, other) -> one.isAfter(other) ? one : other);
+        knownRevocations.merge(name, time, (one, other) -> one.isAfter(other) ? one : other);
         server.sessions().ofUser(name).forEach(session -> closeIfRevoked(session, time));
     }
 
     private void scheduleRecheck() {
         if (!recheckScheduled.getAndSet(true)) {
-            server.timers().after(PATIENCE, () -> server.callbacks().execute(this::recheckSessions));
+            server.timers().after(RECHECK_DELAY, () -> server.callbacks().execute(this::recheckSessions));
         }
     }
 
@@ -158,7 +160,7 @@ final class ClusterUsers {
                     .filter(name -> !name.isEmpty())
                     .distinct()
                     .forEach(name -> store.getNow(name).ifPresent(time -> revoke(name, Instant.parse(time))));
-        } catch (CompletionException brokerIsAway) {
+        } catch (CompletionException brokerUnavailable) {
             scheduleRecheck();
         }
     }
@@ -173,18 +175,18 @@ final class ClusterUsers {
     private boolean isRevoked(Identity identity) {
         String name = identity.name();
         return !name.isEmpty()
-                && (covers(heard.get(name), identity)
+                && (covers(knownRevocations.get(name), identity)
                         || covers(store.getNow(name).map(Instant::parse).orElse(null), identity));
     }
 
     private boolean covers(@Nullable Instant revoked, Identity identity) {
         Optional<Instant> issued = identity.earliestIssue();
         return revoked != null
-                && !hasLapsed(revoked)
+                && !hasExpired(revoked)
                 && (issued.isEmpty() || !issued.get().isAfter(revoked));
     }
 
-    private boolean hasLapsed(Instant revoked) {
+    private boolean hasExpired(Instant revoked) {
         return server.timers().now().isAfter(revoked.plus(revocationTtl));
     }
 }
