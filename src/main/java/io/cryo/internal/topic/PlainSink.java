@@ -27,7 +27,7 @@ final class PlainSink implements SubscriptionSink {
 
     @Override
     public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
-        return session.peer().error(lane, "topic_gap:" + topic);
+        return session.plainMessaging().map(plain -> plain.gapNotice(lane, topic));
     }
 
     @Override

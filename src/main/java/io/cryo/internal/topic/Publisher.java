@@ -9,6 +9,7 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.session.PlainMessaging;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.util.MemoryBudget;
 import io.cryo.internal.util.Meters;
@@ -131,7 +132,7 @@ final class Publisher {
         // A retry often comes on a new session. The mark keeps a client's chosen name apart from any session's id.
         String client = sender == null || !user.isEmpty()
                 ? ""
-                : sender.peer().clientId().map(id -> "client:" + id).orElse(sender.id());
+                : sender.plainMessaging().flatMap(PlainMessaging::clientId).map(id -> "client:" + id).orElse(sender.id());
         return publication.withKey(Digest.of(user, client, publication.key()));
     }
 

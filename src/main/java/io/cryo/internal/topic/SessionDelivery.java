@@ -129,7 +129,7 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
 
     @Override
     public void ended(Delivery delivery) {
-        if (delivery != Delivery.DROPPED && delivery != Delivery.REPLACED) {
+        if (!SendCallback.isDrop(delivery)) {
             return;
         }
         // One notice covers the drops before its write, or notices would pile up as the messages did.

@@ -5,8 +5,6 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionScope;
-import io.cryo.internal.session.outbox.QueuePolicy;
-import io.cryo.internal.transport.Payload;
 import io.cryo.topic.Member;
 import io.cryo.topic.Subscription;
 import io.cryo.topic.TopicListener;
@@ -26,7 +24,7 @@ class SourceHandle implements TopicSource {
     }
 
     static boolean takesPlainMessages(Session session) {
-        return session.peer().message(QueuePolicy.DATA, Payload.EMPTY).isPresent();
+        return session.plainMessaging().isPresent();
     }
 
     @Override
