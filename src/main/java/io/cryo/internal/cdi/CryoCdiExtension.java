@@ -35,8 +35,9 @@ import javax.naming.NamingException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives an application its one server. It declares every bean itself, so it needs no discovery. It is a bean too, for
- * the runtime and for the bindings to Metrics and Health; a bean of type {@link Meters} gets the server's figures.
+ * The CDI extension that creates, starts and stops an application's one Cryo server. It declares all of Cryo's beans
+ * itself, so the library needs no bean discovery. The servlet layer and the bindings to Metrics and Health use this
+ * extension to reach the server. If there is a bean of type {@link Meters}, the server reports its metrics to it.
  */
 public class CryoCdiExtension implements Extension {
     private final @Nullable Settings given;
@@ -44,7 +45,7 @@ public class CryoCdiExtension implements Extension {
     private final UnusedBeans unused = new UnusedBeans(known);
     private final LazyNode node = new LazyNode(this::createNode);
     private volatile @Nullable BeanManager beanManager;
-    /** The application's, as CDI's start had it. */
+    /** The application's class loader, taken from the thread on which CDI started. */
     private volatile @Nullable ClassLoader loader;
 
     private volatile @Nullable CdiHost host;
@@ -53,17 +54,23 @@ public class CryoCdiExtension implements Extension {
     private volatile Optional<String> notServing = Optional.empty();
     private volatile Runnable afterStop = () -> {};
 
-    /** As a container finds it: settings come from MicroProfile Config, and threads from Jakarta Concurrency. */
+    /**
+     * The constructor that a container calls. Settings then come from MicroProfile Config, and threads from Jakarta
+     * Concurrency.
+     */
     public CryoCdiExtension() {
         given = null;
     }
 
-    /** For a runtime that starts CDI itself, and has read its own keys from the settings. */
+    /**
+     * The constructor for the standalone server and the test kit, which start CDI themselves and have already read
+     * their own keys from the settings.
+     */
     public CryoCdiExtension(Settings settings) {
         given = settings;
     }
 
-    /** That of the calling thread's application. */
+    /** Returns the extension of the application to which the calling thread belongs. */
     @SuppressWarnings("BanJNDI") // The name is a constant.
     public static CryoCdiExtension current() {
         BeanManager manager;
@@ -76,25 +83,28 @@ public class CryoCdiExtension implements Extension {
         return manager.getExtension(CryoCdiExtension.class);
     }
 
-    /** The node, started by this call if nothing has needed it yet. Throws whatever stopped the start. */
+    /** Returns the node, and starts it first if nothing has needed it yet. Throws whatever made the start fail. */
     public Node startedNode() {
         return node.started();
     }
 
     /**
-     * The same, and it names the application's classes that the server will not use.
+     * Like {@link #startedNode()}, and also warns about the application's classes that the server will not use.
      *
      * @param classes those that may be meant for Cryo, whether they are beans or not
      */
     public Node start(Collection<Class<?>> classes) {
-        // First, since the lack of such a bean may be what stops the start.
+        // This report comes first, because a class that is not a bean may be the very reason why the start fails.
         unused.reportClasses(classes);
         Node started = startedNode();
         unused.reportBeans(Objects.requireNonNull(host), started.context());
         return started;
     }
 
-    /** The same on the thread that starts a web application. The task runs once the node has stopped. */
+    /**
+     * Like {@link #start}, for the thread that starts a web application. {@code whenStopped} runs once the node has
+     * stopped.
+     */
     public Node startInWebModule(Collection<Class<?>> classes, Runnable whenStopped) {
         afterStop = whenStopped;
         notServing = Optional.empty();
@@ -104,7 +114,10 @@ public class CryoCdiExtension implements Extension {
         return start(classes);
     }
 
-    /** Called on that thread when nothing of ours can fail the deployment any more. */
+    /**
+     * Switches to the container's managed threads. The thread that starts the web application calls this once Cryo can
+     * no longer fail the deployment.
+     */
     public void deploymentSucceeded() {
         Objects.requireNonNull(threads).useManagedThreads();
     }
@@ -114,7 +127,7 @@ public class CryoCdiExtension implements Extension {
         return applicationName;
     }
 
-    /** What is wrong, if the web application has started without Cryo's routes. */
+    /** Describes the problem if the web application has started without Cryo's routes, and is otherwise empty. */
     public Optional<String> notServing() {
         return notServing;
     }
@@ -129,9 +142,9 @@ public class CryoCdiExtension implements Extension {
         node.ifCreated().ifPresent(Node::drainAndEndSessions);
     }
 
-    /** The same, and then stops the broker and the threads. Harmless to call twice. */
+    /** Like {@link #endSessions()}, and then stops the broker and the threads. Calling it twice is harmless. */
     public void stop() {
-        node.seal().ifPresent(Node::drainAndShutdown);
+        node.preventCreation().ifPresent(Node::drainAndShutdown);
         afterStop.run();
     }
 
@@ -162,7 +175,10 @@ public class CryoCdiExtension implements Extension {
         Features.services().forEach(type -> addService(beans, type));
     }
 
-    /** Behind a client proxy, so that a validator can inject a service while the node is still being put together. */
+    /**
+     * Declares a bean for one of the node's services. The bean is application-scoped, so CDI injects a proxy, and a
+     * validator can inject the service while the node is still being created.
+     */
     private void addService(AfterBeanDiscovery beans, Class<?> type) {
         beans.addBean()
                 .beanClass(type)
@@ -178,13 +194,19 @@ public class CryoCdiExtension implements Extension {
         }
     }
 
-    /** First, so that the application's beans still live during the sessions' last callbacks. */
+    /**
+     * Ends the sessions before any other observer of the shutdown runs, so that the application's beans are still alive
+     * during the sessions' last callbacks.
+     */
     void endSessionsWithApplication(@Observes @Priority(0) Shutdown shutdown) {
         endSessions();
         Optional.ofNullable(host).ifPresent(CdiHost::destroyComponents);
     }
 
-    /** Last, so that a bean can still publish while it is being destroyed. A failed deployment gets this event too. */
+    /**
+     * Stops the node at CDI's last event, so that a bean can still publish while it is being destroyed. CDI also fires
+     * this event after a failed deployment.
+     */
     void stopWithContainer(@Observes BeforeShutdown shutdown) {
         stop();
     }

@@ -6,49 +6,78 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A node that starts on first need: an application's own start-up code may use it before the runtime asks. */
+/**
+ * Creates and starts the {@link Node} when it is first needed, since an application's own start-up code may use the
+ * server before the container asks for it. The first caller does the work, and other threads wait until the node exists.
+ * The factory and the start run the application's beans, so neither runs under this object's monitor.
+ */
 final class LazyNode {
     private final Supplier<Node> factory;
-    /** Holds what stopped the start, if anything did. */
+    /** Completes when the start has ended: with null if it succeeded, and otherwise with its failure. */
     private final CompletableFuture<@Nullable Throwable> start = new CompletableFuture<>();
 
     // Guarded by this.
     private @Nullable Node node;
+    /** The thread that is creating or starting the node, if any. */
     private @Nullable Thread starter;
+
     private boolean stopped;
 
     LazyNode(Supplier<Node> factory) {
         this.factory = factory;
     }
 
-    /** The node, whose {@code ServerStarted} observers may still be running: they and their threads use it too. */
+    /**
+     * Returns the node, after creating and starting it if this is the first call. Later calls do not wait for the start
+     * to end, because observers of {@code ServerStarted}, and threads that they wait for, use the node too.
+     */
     Node get() {
-        Node created;
         synchronized (this) {
+            awaitCreation();
             if (node != null) {
                 return node;
             }
             requireStartable();
             starter = Thread.currentThread();
-            try {
-                created = factory.get();
-            } finally {
-                starter = null;
-            }
-            node = created;
-            starter = Thread.currentThread();
         }
         try {
-            created.start();
-            start.complete(null);
+            Node created = factory.get();
+            synchronized (this) {
+                node = created;
+                notifyAll();
+            }
+            start(created);
             return created;
-        } catch (RuntimeException | Error failure) {
-            start.complete(failure);
-            throw failure;
         } finally {
             synchronized (this) {
                 starter = null;
+                notifyAll();
             }
+        }
+    }
+
+    private void start(Node created) {
+        try {
+            created.start();
+            start.complete(null);
+        } catch (RuntimeException | Error failure) {
+            start.complete(failure);
+            throw failure;
+        }
+    }
+
+    /** Waits while another thread is creating the node. An interrupt does not end the wait, and is kept. */
+    private synchronized void awaitCreation() {
+        boolean interrupted = false;
+        while (node == null && starter != null && !Thread.currentThread().equals(starter)) {
+            try {
+                wait();
+            } catch (InterruptedException kept) {
+                interrupted = true;
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
         }
     }
 
@@ -62,7 +91,7 @@ final class LazyNode {
         }
     }
 
-    /** The node, once its start has succeeded; or at once, for the thread that is starting it. */
+    /** Returns the node once its start has succeeded. The thread that is starting the node gets it at once. */
     Node started() {
         Node current = get();
         synchronized (this) {
@@ -77,14 +106,16 @@ final class LazyNode {
         return current;
     }
 
-    /** The node, if anything has needed it. */
+    /** Returns the node if anything has needed it, without creating it. */
     synchronized Optional<Node> ifCreated() {
+        awaitCreation();
         return Optional.ofNullable(node);
     }
 
-    /** The same, and no node is created afterwards. */
-    synchronized Optional<Node> seal() {
+    /** Like {@link #ifCreated()}, and also makes sure that no node is created afterwards. */
+    synchronized Optional<Node> preventCreation() {
+        Optional<Node> created = ifCreated();
         stopped = true;
-        return ifCreated();
+        return created;
     }
 }
