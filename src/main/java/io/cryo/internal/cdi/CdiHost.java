@@ -1,6 +1,7 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.internal.beans.BeanMethod;
+import io.cryo.internal.container.WeldRequestScope;
 import io.cryo.internal.util.Host;
 import io.cryo.internal.util.Meters;
 import jakarta.annotation.Priority;
@@ -24,24 +25,38 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** A CDI application, as the server sees it. */
+/**
+ * The {@link Host} of a server that runs in CDI: it finds the application's beans, fires the server's events as CDI
+ * events, and activates the request scope.
+ */
 final class CdiHost implements Host {
     private final BeanManager manager;
     private final KnownBeans known;
     private final ThreadFactory threads;
 
-    /** By CDI bean, so that one that is both a validator and an extension is made once. */
+    /**
+     * The instances of the {@code @Cryo} beans, keyed by CDI bean, so that a bean that is both a validator and an
+     * extension is created only once.
+     */
     private final Map<Object, Instance> components = new ConcurrentHashMap<>();
 
     private final Map<Object, Integer> componentPriorities = Collections.synchronizedMap(new IdentityHashMap<>());
     private final Set<Class<?>> askedFor = ConcurrentHashMap.newKeySet();
     private final Map<Class<?>, Consumer<Object>> observers = new ConcurrentHashMap<>();
-    /** A controller serves one thread at a time and is slow to make. Thread locals would pin the application. */
+    /**
+     * Request context controllers that no thread is using. They are pooled because each is slow to create and serves
+     * one thread at a time. A thread local would keep the application in memory after its undeployment.
+     */
     private final Deque<RequestContextController> idleControllers = new ConcurrentLinkedDeque<>();
+
+    /** Runs a task in the request scope. It is chosen at the first use, when CDI knows all observers of that scope. */
+    private volatile @Nullable Executor requestScope;
 
     CdiHost(BeanManager manager, KnownBeans known, ThreadFactory threads) {
         this.manager = manager;
@@ -84,7 +99,7 @@ final class CdiHost implements Host {
         for (jakarta.enterprise.inject.spi.Bean<?> bean :
                 known.matching(any -> known.isClass(any) && matching.test(any.getBeanClass()))) {
             jakarta.enterprise.inject.spi.Bean<?> effective = known.effective(bean);
-            // An alternative that matches by itself has its own turn in this loop.
+            // If the alternative matches too, the loop adds it in its own iteration, so it is skipped here.
             if (effective.equals(bean) || !matching.test(effective.getBeanClass())) {
                 found.add(describe(bean.getBeanClass(), effective));
             }
@@ -148,7 +163,7 @@ final class CdiHost implements Host {
         return new BeanInstance(dependent, () -> bean.destroy(dependent, context));
     }
 
-    /** The binding to MicroProfile Metrics, where there is one. */
+    /** Returns the meters that report to MicroProfile Metrics, or {@link Meters#NONE} if the server lacks that API. */
     Meters meters() {
         return known.matching(bean -> bean.getTypes().contains(Meters.class)).stream()
                 .findFirst()
@@ -158,7 +173,7 @@ final class CdiHost implements Host {
                 .orElse(Meters.NONE);
     }
 
-    /** Harmless to call twice. */
+    /** Destroys the {@code @Dependent} instances among the components. Calling it twice is harmless. */
     void destroyComponents() {
         for (Object bean : List.copyOf(components.keySet())) {
             Optional.ofNullable(components.remove(bean)).ifPresent(Instance::close);
@@ -175,13 +190,26 @@ final class CdiHost implements Host {
         resolved.accept(event);
     }
 
-    /** Each type keeps an {@code Event} of its own, because that remembers the observers of the last type it fired. */
+    /**
+     * Returns what fires events of this event's class. Each class gets an {@code Event} object of its own, because such
+     * an object caches only the observers of the last class that it fired.
+     */
     private Consumer<Object> resolveObservers(Object event) {
         return manager.resolveObserverMethods(event).isEmpty() ? unobserved -> {} : manager.getEvent()::fire;
     }
 
     @Override
     public void inRequestScope(Runnable task) {
+        Executor scope = requestScope;
+        if (scope == null) {
+            scope = WeldRequestScope.find(manager).orElse(this::runWithController);
+            requestScope = scope;
+        }
+        scope.execute(task);
+    }
+
+    /** Activates the request scope through the standard API, which works on every server. */
+    private void runWithController(Runnable task) {
         RequestContextController controller = idleControllers.pollFirst();
         if (controller == null) {
             controller = manager.createInstance()
