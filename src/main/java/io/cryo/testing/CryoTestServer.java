@@ -3,7 +3,7 @@ package io.cryo.testing;
 import io.cryo.CryoServer;
 import io.cryo.client.ClientBuilder;
 import io.cryo.internal.testing.Deployment;
-import io.cryo.internal.testing.Patience;
+import io.cryo.internal.testing.Waiter;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -44,7 +44,7 @@ public final class CryoTestServer
     private final List<Class<?>> packages = new ArrayList<>();
     private final Map<String, String> settings = new HashMap<>();
     private final List<TestClient> clients = new ArrayList<>();
-    private Patience patience = new Patience(Duration.ofSeconds(10));
+    private Waiter waiter = new Waiter(Duration.ofSeconds(10));
     private @Nullable Deployment deployment;
 
     /** The class or test whose end stops the server. */
@@ -84,7 +84,7 @@ public final class CryoTestServer
         if (limit.isNegative() || limit.isZero()) {
             throw new IllegalArgumentException("The timeout must be above zero");
         }
-        patience = new Patience(limit);
+        waiter = new Waiter(limit);
         return this;
     }
 
@@ -99,7 +99,7 @@ public final class CryoTestServer
 
     /** Connects a client with other options, such as a dialect or CALE. */
     public TestClient connect(String token, Consumer<ClientBuilder> options) {
-        TestClient client = new TestClient(server(), uri(), patience, builder -> options.accept(builder.token(token)));
+        TestClient client = new TestClient(server(), uri(), waiter, builder -> options.accept(builder.token(token)));
         clients.add(client);
         return client;
     }

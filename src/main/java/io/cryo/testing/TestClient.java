@@ -9,8 +9,8 @@ import io.cryo.client.ClientBuilder;
 import io.cryo.client.ClientSubscription;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.testing.LoopbackProxy;
-import io.cryo.internal.testing.Patience;
 import io.cryo.internal.testing.Recorder;
+import io.cryo.internal.testing.Waiter;
 import io.cryo.topic.TopicMessage;
 import java.io.InputStream;
 import java.net.URI;
@@ -35,7 +35,7 @@ public final class TestClient implements AutoCloseable {
     public record Download(String name, InputStream content) {}
 
     private final CryoServer server;
-    private final Patience patience;
+    private final Waiter waiter;
     private final Recorder recorder = new Recorder();
     private final LoopbackProxy proxy;
     private final CryoClient client;
@@ -43,14 +43,14 @@ public final class TestClient implements AutoCloseable {
     /** How many times the link had come up when the test broke it. */
     private int connectionsAtFault;
 
-    TestClient(CryoServer server, URI address, Patience patience, Consumer<ClientBuilder> options) {
+    TestClient(CryoServer server, URI address, Waiter waiter, Consumer<ClientBuilder> options) {
         this.server = server;
-        this.patience = patience;
+        this.waiter = waiter;
         proxy = new LoopbackProxy(address.getPort());
         try {
             ClientBuilder builder = CryoClient.to(
                             "ws://" + LoopbackProxy.HOST + ":" + proxy.port() + address.getRawPath())
-                    .connectTimeout(patience.limit())
+                    .connectTimeout(waiter.limit())
                     .reconnect(Duration.ofMillis(10), Duration.ofMillis(100));
             options.accept(builder);
             client = builder.listener(recorder).connect();
@@ -67,7 +67,7 @@ public final class TestClient implements AutoCloseable {
 
     /** The server's side of this client. */
     public CryoSession session() {
-        return patience.poll("the client's session", () -> server.session(client.sessionId()));
+        return waiter.poll("the client's session", () -> server.session(client.sessionId()));
     }
 
     /** Sends a text, and waits until the server has acknowledged it. Its observers may run later. */
@@ -81,18 +81,18 @@ public final class TestClient implements AutoCloseable {
     }
 
     private void acknowledged(CompletionStage<Delivery> send) {
-        assertEquals(Delivery.ACKNOWLEDGED, patience.await("an acknowledgement", send), "The end of the send");
+        assertEquals(Delivery.ACKNOWLEDGED, waiter.await("an acknowledgement", send), "The end of the send");
     }
 
     /** Calls a JSON-RPC method as {@link CryoClient#call} does, and returns its result or throws its exception. */
     public <T> T call(String method, @Nullable Object params, Class<T> resultType) {
-        return patience.await("the result of " + method, client.call(method, params, resultType));
+        return waiter.await("the result of " + method, client.call(method, params, resultType));
     }
 
     /** Subscribes, and waits until that is live or throws the refusal. Messages and gaps are kept from then on. */
     public ClientSubscription subscribe(String topic) {
         ClientSubscription subscription = client.subscribe(topic, recorder);
-        patience.await("the subscription to " + topic, subscription.ready());
+        waiter.await("the subscription to " + topic, subscription.ready());
         return subscription;
     }
 
@@ -134,19 +134,19 @@ public final class TestClient implements AutoCloseable {
     }
 
     private <T> T next(Class<T> type, String what) {
-        return patience.poll(what, () -> recorder.take(type, what));
+        return waiter.poll(what, () -> recorder.take(type, what));
     }
 
     /** Fails if anything is left to take, or arrives in that time. Awaiting a later message is faster, and surer. */
     public void expectNothing(Duration time) {
-        new Patience(time).pollQuietly(recorder::peek).ifPresent(unexpected -> {
+        new Waiter(time).pollQuietly(recorder::peek).ifPresent(unexpected -> {
             throw new AssertionError("Expected nothing, but got " + unexpected);
         });
     }
 
     /** Waits until the client has ended for good. After a close that allows it, the client reconnects instead. */
     public Closed awaitClosed() {
-        return patience.poll("the client's end", recorder::closed);
+        return waiter.poll("the client's end", recorder::closed);
     }
 
     /** Stops taking bytes from the server, as a stalled client does, so that the server's buffers fill up. */
@@ -169,7 +169,7 @@ public final class TestClient implements AutoCloseable {
     public void cutLink() {
         keepAway();
         proxy.cut();
-        patience.poll("the client to notice", () -> Optional.of(client).filter(cut -> !cut.isConnected()));
+        waiter.poll("the client to notice", () -> Optional.of(client).filter(cut -> !cut.isConnected()));
     }
 
     private void keepAway() {
@@ -195,7 +195,7 @@ public final class TestClient implements AutoCloseable {
     }
 
     private Recorder.Connections awaitConnectionAfter(int earlier) {
-        return patience.poll("the client to connect", () -> {
+        return waiter.poll("the client to connect", () -> {
             Optional<Recorder.Connections> later =
                     Optional.of(recorder.connections()).filter(seen -> seen.count() > earlier);
             if (later.isEmpty() && recorder.closed().isPresent()) {
@@ -218,7 +218,7 @@ public final class TestClient implements AutoCloseable {
         if (connectionsAtFault != 0) {
             server.closeSession(client.sessionId());
         }
-        patience.pollQuietly(() ->
+        waiter.pollQuietly(() ->
                 Optional.of(server).filter(it -> it.session(client.sessionId()).isEmpty()));
         proxy.close();
     }

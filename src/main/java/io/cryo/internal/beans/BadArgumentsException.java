@@ -2,7 +2,10 @@ package io.cryo.internal.beans;
 
 import java.util.List;
 
-/** A client's arguments do not fit the method. The message and the violations are fit to show to that client. */
+/**
+ * Thrown when a client's arguments do not fit the method. The message and the violations are safe to show to that
+ * client.
+ */
 public final class BadArgumentsException extends Exception {
     private static final long serialVersionUID = 1L;
 

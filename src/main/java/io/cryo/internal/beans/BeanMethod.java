@@ -37,7 +37,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** An annotated method of the application, checked at the start. Immutable. */
+/**
+ * One of the application's methods that clients can call, such as an {@code @RpcMethod} or a channel's {@code @Action}.
+ * It checks the signature at the start, and later checks roles, converts JSON to arguments and makes the call. It is
+ * immutable.
+ */
 public final class BeanMethod {
     private static final Log LOG = Log.of(BeanMethod.class);
 
@@ -68,7 +72,7 @@ public final class BeanMethod {
                 .toList();
     }
 
-    /** Whether the class has such a method, without checking it. */
+    /** Whether the class has a method with that annotation. The method's signature is not checked. */
     public static boolean existsIn(Class<?> bean, Class<? extends Annotation> marker) {
         try {
             return !marked(bean, marker, true).isEmpty();
@@ -78,8 +82,8 @@ public final class BeanMethod {
     }
 
     /**
-     * The methods of the bean, its superclasses and its interfaces that carry the annotation. One that cannot be reached
-     * is left out with a warning.
+     * Returns the methods of the bean, its superclasses and its interfaces that carry the annotation. A method that
+     * cannot be called through the bean's proxy is left out with a warning.
      *
      * @param supplied the types of parameters that the server fills in, besides the session and the identity
      * @throws IllegalArgumentException naming a method that cannot be called
@@ -109,7 +113,10 @@ public final class BeanMethod {
         return found;
     }
 
-    /** A method that overrides a class's loses its annotation, unless it is to inherit; an interface's always holds. */
+    /**
+     * Returns the methods with the annotation. An override hides the annotation of a superclass's method unless
+     * {@code inherit} is true. An annotation on an interface's method always counts.
+     */
     private static List<Method> marked(Class<?> bean, Class<? extends Annotation> marker, boolean inherit) {
         Map<List<Object>, Method> found = new HashMap<>();
         Set<List<Object>> seen = new HashSet<>();
@@ -158,7 +165,7 @@ public final class BeanMethod {
         }
     }
 
-    /** Applies the annotations of the class alone. */
+    /** Returns the access rule that the security annotations of the class itself state. */
     public static Predicate<Identity> accessTo(Class<?> bean) {
         return accessRule(bean).orElse(identity -> true);
     }
@@ -177,7 +184,7 @@ public final class BeanMethod {
         return element.isAnnotationPresent(PermitAll.class) ? Optional.of(identity -> true) : Optional.empty();
     }
 
-    /** The exception with which a mistake in this method stops the start. */
+    /** Returns the exception that stops the start because of a mistake in this method. */
     public IllegalArgumentException fault(String problem) {
         return new IllegalArgumentException("The method " + this + " " + problem);
     }
@@ -196,7 +203,7 @@ public final class BeanMethod {
         return access.test(identity);
     }
 
-    /** Arguments by position. */
+    /** Converts a client's JSON array to arguments, by position. */
     public Object[] bind(JsonArray values) throws BadArgumentsException {
         if (values.size() > parameters.size()) {
             throw new BadArgumentsException("The method takes at most " + parameters.size() + " parameters");
@@ -208,7 +215,10 @@ public final class BeanMethod {
         return arguments;
     }
 
-    /** Arguments by name. Members that name no parameter are ignored, as JSON-B ignores them. */
+    /**
+     * Converts a client's JSON object to arguments, by name. Members that name no parameter are ignored, as JSON-B
+     * ignores them.
+     */
     public Object[] bind(JsonObject values) throws BadArgumentsException {
         Object[] arguments = new Object[method.getParameterCount()];
         for (JsonParameter parameter : parameters) {
@@ -221,7 +231,7 @@ public final class BeanMethod {
         return arguments;
     }
 
-    /** The whole value as the one argument that the method takes, if it takes any. */
+    /** Converts the whole JSON value to the method's one argument. If the method takes none, the value is ignored. */
     public Object[] bindWhole(JsonValue value) throws BadArgumentsException {
         return bind(
                 parameters.isEmpty()
@@ -248,7 +258,8 @@ public final class BeanMethod {
                         .orElseThrow();
             }
         }
-        // The proxy of an EJB with a business interface is no instance of the bean's class.
+        // The proxy of an EJB with a business interface is not an instance of the bean's class, so the call goes
+        // through the interface's method.
         Method reachable = method.getDeclaringClass().isInstance(bean)
                 ? method
                 : hierarchyOf(bean.getClass())

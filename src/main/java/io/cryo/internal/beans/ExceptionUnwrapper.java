@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 
-/** Finds out what the application's code meant by an exception, beneath whatever a container has wrapped it in. */
+/** Finds the exception that the application's code threw, inside the exceptions in which a container has wrapped it. */
 public final class ExceptionUnwrapper {
     private static final Set<String> EJB_DENIALS =
             Set.of("jakarta.ejb.EJBAccessException", "jakarta.ejb.AccessLocalException");
@@ -15,7 +15,10 @@ public final class ExceptionUnwrapper {
 
     private ExceptionUnwrapper() {}
 
-    /** The exception itself, or the first of its causes that is no wrapper of reflection, a stage, EJB or a transaction. */
+    /**
+     * Strips the wrappers that reflection, completion stages, EJB and transactions add, and returns the first exception
+     * that is none of those.
+     */
     public static Throwable unwrap(Throwable thrown) {
         Throwable failure = thrown;
         for (int depth = 0; depth < MAX_DEPTH && failure.getCause() != null && isWrapper(failure); depth++) {
@@ -35,12 +38,14 @@ public final class ExceptionUnwrapper {
         return standard.getName().matches("jakarta\\.(ejb|transaction)\\..*") && !isEjbDenial(failure);
     }
 
-    /** Whether an EJB container has refused the call. By name, since a server need not have EJB. */
+    /**
+     * Whether an EJB container has refused the call. Classes are compared by name, since a server may lack the EJB API.
+     */
     public static boolean isEjbDenial(Throwable failure) {
         return EJB_DENIALS.contains(failure.getClass().getName());
     }
 
-    /** Why an EJB container has refused a session's call, for the log. */
+    /** Returns a line for the log that explains why an EJB container has refused a session's call. */
     public static String explainDenial(Session session, Object method) {
         return "The EJB container refused " + session.identity() + " during " + method
                 + (session.login().isPresent()
@@ -49,7 +54,10 @@ public final class ExceptionUnwrapper {
                                 + " cryo.auth.container=true, one that the container has logged in runs as its user");
     }
 
-    /** The client's mistake, if the exception is a violation of Bean Validation's constraints. */
+    /**
+     * Converts a violation of Bean Validation's constraints to the error for the client. Returns empty for any other
+     * exception.
+     */
     public static Optional<BadArgumentsException> asViolations(Throwable failure) {
         return OptionalApi.VALIDATION.isPresent() ? ParameterValidator.translate(failure) : Optional.empty();
     }

@@ -23,11 +23,15 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
 /**
- * Bean Validation of a method's arguments. A container would validate inside the call, but an EJB container then logs a
- * system exception, and elsewhere nothing validates at all. Only this class needs that API, which a server may lack.
+ * Checks a method's arguments with Bean Validation before the call. Leaving that to the container would not do: an EJB
+ * container logs a violation as a system exception, and other runtimes do not validate at all. Only this class refers
+ * to the validation API, which a server may lack.
  */
 final class ParameterValidator {
-    /** A client chooses how many elements are wrong, so the answer names only so many. */
+    /**
+     * The most violations that an answer lists. The limit is needed because the client decides how many elements are
+     * wrong.
+     */
     private static final int MAX_VIOLATIONS = 20;
 
     private final Validator validator;
@@ -36,7 +40,10 @@ final class ParameterValidator {
         this.validator = validator;
     }
 
-    /** Empty if none of the declarations of one method has a constraint on its parameters. */
+    /**
+     * Returns a validator for one method, or empty if none of the method's declarations has a constraint on its
+     * parameters.
+     */
     static Optional<ParameterValidator> of(Host host, List<Method> declarations) {
         boolean constrained = declarations.stream()
                 .anyMatch(method -> hasConstraint(Stream.of(method.getAnnotations()))
@@ -59,7 +66,7 @@ final class ParameterValidator {
     private static boolean hasConstraint(Stream<Annotation> annotations) {
         return annotations
                 .map(Annotation::annotationType)
-                // A constraint that is repeated comes inside its annotation List.
+                // A repeated constraint is wrapped in its nested List annotation, so enclosing types count too.
                 .flatMap(type -> Stream.<Class<?>>concat(Stream.of(type), Stream.ofNullable(type.getEnclosingClass())))
                 .anyMatch(type -> type == Valid.class || type.isAnnotationPresent(Constraint.class));
     }
@@ -78,7 +85,10 @@ final class ParameterValidator {
         }
     }
 
-    /** The same for what the application's code threw, unless it is a result, and so not the client's fault. */
+    /**
+     * Converts a {@link ConstraintViolationException} that the application's code threw to the error for the client.
+     * Returns empty if a return value is invalid, because that is not the client's fault.
+     */
     static Optional<BadArgumentsException> translate(Throwable failure) {
         return failure instanceof ConstraintViolationException thrown
                         && thrown.getConstraintViolations() != null
@@ -106,14 +116,17 @@ final class ParameterValidator {
                 violations);
     }
 
-    /** Without the method's name in Java, which is no business of the client's. */
+    /** Returns the violation's path without the name of the Java method, which clients should not see. */
     private static String pathOf(ConstraintViolation<?> violation) {
         String path = violation.getPropertyPath().toString();
         boolean ofMethod = nodesOf(violation).anyMatch(node -> node.getKind() == ElementKind.METHOD);
         return (ofMethod ? path.substring(path.indexOf('.') + 1) : path).replaceAll("\\.?<[a-z -]+>", "");
     }
 
-    /** For a runtime whose CDI has no validator. It is slow to make, so it is made once, and only when needed. */
+    /**
+     * Holds the validator for a runtime whose CDI offers none. Creating a validator is slow, so it is created once, at
+     * its first use.
+     */
     private static final class Standard {
         static final Validator VALIDATOR =
                 Validation.buildDefaultValidatorFactory().getValidator();

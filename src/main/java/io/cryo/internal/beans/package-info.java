@@ -1,4 +1,4 @@
-/** Calling the application's annotated methods with a client's JSON. */
+/** Calls the application's annotated methods with a client's JSON. {@link BeanMethod} is the entry point. */
 @NullMarked
 package io.cryo.internal.beans;
 

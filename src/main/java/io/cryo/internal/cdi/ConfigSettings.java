@@ -11,7 +11,7 @@ import java.util.stream.StreamSupport;
 import org.eclipse.microprofile.config.Config;
 import org.eclipse.microprofile.config.ConfigValue;
 
-/** The settings as MicroProfile Config gives them. */
+/** Builds the {@link Settings} from a MicroProfile {@link Config}. */
 public final class ConfigSettings {
     private ConfigSettings() {}
 
@@ -33,7 +33,7 @@ public final class ConfigSettings {
         try {
             found = config.getConfigValue(name);
         } catch (IllegalArgumentException | NoSuchElementException cannotExpand) {
-            // A generated password may well look like a broken expression.
+            // A generated password may look like a broken expression, so the raw text is passed on.
             return unexpanded(config, name);
         }
         String typed = found.getRawValue() == null ? found.getValue() : found.getRawValue();
@@ -41,13 +41,16 @@ public final class ConfigSettings {
             return Optional.empty();
         }
         SourceValue value = new SourceValue(typed, found.getValue());
-        // An injected CRYO_PORT must not hide the cryo.port of a source below the environment.
+        // A CRYO_PORT that Kubernetes has injected must not hide the cryo.port of a lower-ranked source.
         return ServiceLinks.isInjected(name, typed)
                 ? unexpanded(config, name).or(() -> Optional.of(value))
                 : Optional.of(value);
     }
 
-    /** The value in the highest source that has one, other than the address of a neighbouring service. */
+    /**
+     * Returns the raw value from the highest-ranked source that has one, and skips the variables that
+     * {@link ServiceLinks} recognises.
+     */
     private static Optional<SourceValue> unexpanded(Config config, String name) {
         return StreamSupport.stream(config.getConfigSources().spliterator(), false)
                 .flatMap(source -> Optional.ofNullable(source.getValue(name)).stream())

@@ -9,17 +9,20 @@ import java.util.ServiceConfigurationError;
 import org.eclipse.microprofile.config.ConfigProvider;
 import org.eclipse.microprofile.config.spi.ConfigProviderResolver;
 
-/** The settings of a server inside a container. */
+/** Reads the settings of a server that runs inside an application server or a servlet container. */
 final class ContainerSettings {
     private static final Log LOG = Log.of(ContainerSettings.class);
 
-    /** The servlet edge reads these, perhaps after the node has warned about unknown keys. */
+    /**
+     * The keys that the servlet layer reads. It may read them only after the node has warned about unknown keys, so
+     * they are marked as known here.
+     */
     static final List<String> SERVLET_KEYS =
             List.of("cryo.transport", "cryo.container", "cryo.servlet.filters", "cryo.limits.paused-readers");
 
     private ContainerSettings() {}
 
-    /** Reads what the calling thread's class loader sees. */
+    /** Reads the settings that are visible to the calling thread's context class loader. */
     static Settings read() {
         Settings settings = fromMicroProfile()
                 .orElseGet(() -> DefaultSources.read(Thread.currentThread().getContextClassLoader()));
@@ -38,7 +41,10 @@ final class ContainerSettings {
         return OptionalApi.MICROPROFILE_CONFIG.isPresent() ? MicroProfile.settings() : Optional.empty();
     }
 
-    /** Warns of the settings that the web application has and the server lacks, since another module started it. */
+    /**
+     * Warns about each setting that the calling web application has and the running server does not. That happens in an
+     * EAR, when another module has started the server with its own settings.
+     */
     static void compareWithCurrent(Settings inUse) {
         Settings current = read();
         for (String key : inUse.knownKeys()) {
@@ -49,7 +55,7 @@ final class ContainerSettings {
         }
     }
 
-    /** Loaded only where the API is. */
+    /** Holds the references to MicroProfile Config, so that the outer class loads on a server without that API. */
     private static final class MicroProfile {
         static Optional<Settings> settings() {
             try {

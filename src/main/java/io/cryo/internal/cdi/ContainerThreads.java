@@ -28,7 +28,7 @@ final class ContainerThreads implements ThreadFactory, Executor {
     private final Workers plainWorkers;
     private volatile @Nullable Workers managedWorkers;
 
-    // Both change once, when the first managed thread runs.
+    // These two switch from plain to managed threads once, when the first managed thread runs.
     private volatile ThreadFactory factory;
     private volatile Workers workers;
 
@@ -41,8 +41,9 @@ final class ContainerThreads implements ThreadFactory, Executor {
     }
 
     /**
-     * Turns to the container's threads, which have the application's JNDI names, as soon as it lets one run. Call it on
-     * the thread that starts the web application, which acts for no user.
+     * Switches to the container's managed threads, which can look up the application's JNDI names, as soon as the
+     * container lets one run. Call this on the thread that starts the web application, because that thread has no
+     * user's identity for the managed threads to inherit.
      */
     @SuppressWarnings("BanJNDI") // The name is a constant.
     void useManagedThreads() {
@@ -60,14 +61,18 @@ final class ContainerThreads implements ThreadFactory, Executor {
         }
         Workers pool = new Workers(managed, maxWorkers);
         managedWorkers = pool;
-        // Not from this thread: Liberty makes whoever asks for a thread wait until the web application has started.
+        // A plain worker requests the first managed thread. Liberty blocks such a request until the web application has
+        // started, and the calling thread is the one that is starting it.
         plainWorkers.execute(() -> pool.execute(() -> {
             factory = managed;
             workers = pool;
         }));
     }
 
-    /** Some factories give a thread the context in which it is asked for, and ours are asked for from a blank thread. */
+    /**
+     * Binds the factory to the calling thread's context. Some factories give a new thread the context of the thread
+     * that requests it, and Cryo requests threads from threads that have no application context.
+     */
     @SuppressWarnings("BanJNDI") // The name is a constant.
     private static ThreadFactory inCurrentContext(ThreadFactory managed) throws NamingException {
         ContextService contexts = InitialContext.doLookup("java:comp/DefaultContextService");

@@ -25,13 +25,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
-/** Every bean of the deployment, noted as CDI finds it: on Payara, a library's bean manager cannot see the WAR's. */
+/**
+ * Records every bean of the deployment while CDI discovers it. Asking the bean manager later would not work: on Payara,
+ * a library's bean manager cannot see the beans of the WAR.
+ */
 final class KnownBeans {
     private static final Log LOG = Log.of(KnownBeans.class);
     private static final Pattern PLATFORM_OR_CRYO =
             Pattern.compile("(javax?|jakarta)\\..*|io\\.cryo(\\.(topic|rpc|cable|bayeux))?");
 
-    /** What CDI says of a bean only while it finds it. */
+    /** The facts about a bean that CDI offers only during discovery. */
     private record Facts(int priority, boolean isClass, boolean isEjb) {}
 
     private final Map<Bean<?>, Facts> beans = new ConcurrentHashMap<>();
@@ -70,7 +73,7 @@ final class KnownBeans {
         return Set.copyOf(roles);
     }
 
-    /** By priority, then by class name. */
+    /** Returns the wanted beans, sorted by priority and then by class name. */
     List<Bean<?>> matching(Predicate<Bean<?>> wanted) {
         return beans.keySet().stream()
                 .filter(wanted)
@@ -101,13 +104,15 @@ final class KnownBeans {
         return beans.keySet().stream().anyMatch(bean -> bean.getBeanClass() == type);
     }
 
+    /** Whether the bean has the qualifier {@code @Cryo}. */
     static boolean isMarked(Bean<?> bean) {
         return bean.getQualifiers().stream().anyMatch(Cryo.class::isInstance);
     }
 
     /**
-     * The {@code @Cryo} beans of a type that no alternative replaces. An alternative replaces those with which it shares a
-     * type of the application's own. If there are none, it replaces all that are no alternatives, as it would in CDI.
+     * Returns the {@code @Cryo} beans of a type, except those that an alternative replaces. An alternative replaces the
+     * beans with which it shares one of the application's own types. If it shares none with any bean, it replaces all
+     * beans that are not alternatives, as it would in CDI.
      */
     List<Bean<?>> components(Class<?> type) {
         List<Bean<?>> all = matching(bean -> bean.getTypes().contains(type) && isMarked(bean));
@@ -128,7 +133,9 @@ final class KnownBeans {
         return kept;
     }
 
-    /** The bean itself, or the alternative that extends its class and takes its place. */
+    /**
+     * Returns the alternative that extends the bean's class and takes its place, or the bean itself if there is none.
+     */
     Bean<?> effective(Bean<?> bean) {
         Bean<?> winner = bean;
         for (Bean<?> other : matching(
@@ -163,6 +170,7 @@ final class KnownBeans {
                         && other.getTypes().contains(type));
     }
 
+    /** Whether the type is the application's own, and not one of Java, Jakarta EE or Cryo's API. */
     static boolean isApplications(Class<?> type) {
         return !PLATFORM_OR_CRYO.matcher(type.getPackageName()).matches();
     }

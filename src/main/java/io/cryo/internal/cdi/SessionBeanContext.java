@@ -10,7 +10,10 @@ import jakarta.enterprise.context.spi.CreationalContext;
 import java.lang.annotation.Annotation;
 import org.jspecify.annotations.Nullable;
 
-/** The context of {@link CryoSessionScoped}. A session that uses no such bean pays nothing for it. */
+/**
+ * The CDI context of {@link CryoSessionScoped}. A session's {@link SessionBeans} are allocated at their first use, so a
+ * session that uses no such bean costs no memory here.
+ */
 final class SessionBeanContext implements AlterableContext {
     @Override
     public Class<? extends Annotation> getScope() {

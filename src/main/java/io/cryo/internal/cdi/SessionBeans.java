@@ -8,7 +8,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One session's scoped beans. Sending hooks use them from any thread, and no bean's code runs under the lock. */
+/**
+ * The instances of one session's {@code @CryoSessionScoped} beans. It is thread-safe, because an extension's hooks for
+ * outgoing messages run on the sender's thread. No bean's code runs under its lock.
+ */
 final class SessionBeans {
     private static final Log LOG = Log.of(SessionBeans.class);
 
@@ -70,7 +73,8 @@ final class SessionBeans {
     void destroy(Contextual<?> bean) {
         Entry<?> entry = entryOf(bean);
         if (entry != null) {
-            // Still findable meanwhile, so that a bean that is called back during its own end is not made again.
+            // The entry is removed only afterwards, so that a call to the bean during its own destruction does not
+            // create it again.
             entry.destroy();
             synchronized (this) {
                 entries.removeIf(other -> other.bean().equals(bean));
@@ -78,7 +82,10 @@ final class SessionBeans {
         }
     }
 
-    /** The latest first. All stay findable until the last is gone, or two that use each other would never end. */
+    /**
+     * Destroys all beans, the newest first. Every entry stays in the list until the last bean is destroyed. Otherwise
+     * two beans that call each other during their destruction would keep creating each other.
+     */
     private void destroyAll() {
         for (int done = 0; ; ) {
             List<Entry<?>> next;

@@ -38,11 +38,17 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
-/** Names at the start whatever the application has written for Cryo that the server will not use, with the remedy. */
+/**
+ * Warns at the start about each class, bean or observer that the application has written for Cryo but that the server
+ * will not use. Each warning says what to change.
+ */
 final class UnusedBeans {
     private static final Log LOG = Log.of(UnusedBeans.class);
 
-    /** The types that count only as {@code @Cryo} beans, each with what else it needs to be used. */
+    /**
+     * The interfaces that the server looks for only among {@code @Cryo} beans. Each maps to the setting without which
+     * the server does not use it, if there is one.
+     */
     private static final Map<Class<?>, String> COMPONENTS = Map.ofEntries(
             Map.entry(IdentityValidator.class, ""),
             Map.entry(CryoExtension.class, ""),
@@ -67,7 +73,7 @@ final class UnusedBeans {
     }
 
     private void warn(Class<?> type, String problem) {
-        // Several web modules of an EAR each start the one server.
+        // Each web module of an EAR starts the same server, so a warning could otherwise be repeated.
         if (reported.add(type.getName() + problem)) {
             LOG.warn(type.getName() + " " + problem);
         }
@@ -91,7 +97,7 @@ final class UnusedBeans {
         return type.isRecord() && type.getName().startsWith("io.cryo.") && !KnownBeans.isApplications(type);
     }
 
-    /** Looks at the classes that CDI has not taken for beans. */
+    /** Warns about the classes that are meant for Cryo but that CDI has not made beans. */
     void reportClasses(Collection<Class<?>> classes) {
         for (Class<?> type : classes) {
             if (isInstantiable(type)
@@ -117,7 +123,10 @@ final class UnusedBeans {
                 && !type.getName().startsWith("io.cryo.internal.");
     }
 
-    /** What shows that the class is meant for Cryo. A plain extension may be registered by hand, so that does not. */
+    /**
+     * Describes what shows that the class is meant for Cryo, if anything does. Implementing {@link CryoExtension} does
+     * not count, because an application may register an extension by hand.
+     */
     private Optional<String> purposeOf(Class<?> type) {
         if (type.isAnnotationPresent(Cryo.class)) {
             return Optional.of("is marked @Cryo");
@@ -162,7 +171,10 @@ final class UnusedBeans {
                 : "add @ApplicationScoped";
     }
 
-    /** Looks at the beans, once the server has taken what it uses. */
+    /**
+     * Warns about the beans that the server ignores. Call it after the start, when the server has looked up all that it
+     * uses.
+     */
     void reportBeans(CdiHost host, ServerContext server) {
         for (Bean<?> bean : known.matching(candidate -> !known.isReplaced(candidate))) {
             Class<?> owner = bean.getBeanClass();

@@ -30,7 +30,10 @@ final class Expressions {
         this.warnings = warnings;
     }
 
-    /** The value of the setting {@code key}, which its source has under the spelling {@code name}. */
+    /**
+     * Returns the expanded value of the setting {@code key}. {@code name} is the key as the source spells it, such as
+     * {@code CRYO_SECRET}.
+     */
     Optional<String> valueOf(String key, String name) {
         return resolve(key, name, 0);
     }
@@ -50,7 +53,8 @@ final class Expressions {
         }
         boolean fromEnvironment = isFromEnvironment(name, typed);
         String literalPart = REFERENCE.matcher(typed).replaceAll("");
-        // Taken as typed, a value that is nothing but references would be a secret that anyone can guess.
+        // A secret that mixes text and references may be a generated password that only looks like an expression. One
+        // that holds nothing but references is always expanded, since anyone could guess its raw text.
         boolean mixedSecret = SecretKeys.isSecret(key) && !literalPart.matches("[\\s,]*");
         if (fromEnvironment && mixedSecret) {
             if (REFERENCE.matcher(typed).results().anyMatch(this::namesSomething)) {
@@ -60,14 +64,14 @@ final class Expressions {
             return typed;
         }
         boolean escaped = !fromEnvironment && (typed.contains("$$") || typed.contains("\\$"));
-        // The library may know forms that are not known here, such as nested expressions or a server's password
-        // aliases.
-        boolean beyondUs = literalPart.matches("(?s).*(?<!\\\\)\\$\\{.*")
+        // The configuration library may understand forms that this class does not, such as nested expressions or a
+        // server's password aliases. For those, the library's result is used.
+        boolean needsLibrary = literalPart.matches("(?s).*(?<!\\\\)\\$\\{.*")
                 || !REFERENCE.matcher(typed).results().allMatch(this::isResolvable);
-        if (beyondUs && expanded == null) {
+        if (needsLibrary && expanded == null) {
             throw new SettingException("Wrong setting " + key + ": its ${...} expression names nothing that is set");
         }
-        String result = expanded != null && (escaped || beyondUs) ? expanded : replaceReferences(key, typed, depth);
+        String result = expanded != null && (escaped || needsLibrary) ? expanded : replaceReferences(key, typed, depth);
         if (!result.equals(typed) && (mixedSecret || (escaped && SecretKeys.mayHoldSecret(key)))) {
             warnings.accept("The setting " + key + " is not used as typed, because $$, \\$ and ${...} have a meaning"
                     + " in MicroProfile Config. To keep every character, give it in the environment or through " + key

@@ -32,7 +32,7 @@ public record PemFile(String key, String path, List<Block> blocks) {
     private static final Pattern BLOCK =
             Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \\1-----", Pattern.DOTALL);
 
-    /** By their object identifiers. */
+    /** The names of the key algorithms, by their object identifiers. */
     private static final Map<String, String> KEY_KINDS =
             Map.of("1.2.840.113549.1.1.1", "RSA", "1.3.101.112", "EdDSA", "1.3.101.113", "EdDSA");
 
@@ -50,7 +50,7 @@ public record PemFile(String key, String path, List<Block> blocks) {
         return parse(key, path, new PemFile(key, path, List.of()).text());
     }
 
-    /** Reads PEM that came from the place which the setting names. */
+    /** Parses PEM text that the caller has fetched. The setting's key and the path serve only for error messages. */
     public static PemFile parse(String key, String path, String text) {
         PemFile file = new PemFile(key, path, new ArrayList<>());
         // PEM is ASCII, so dropping the zero bytes also reads UTF-16.
@@ -83,6 +83,7 @@ public record PemFile(String key, String path, List<Block> blocks) {
         }
     }
 
+    /** Returns the exception that says that this file does not hold what was expected. */
     public SettingException wrong(String expected) {
         return new SettingException(key, path, expected);
     }

@@ -27,7 +27,8 @@ public final class SecretKeys {
         int at = value.lastIndexOf('@');
         int query = value.indexOf('?');
         if (query >= 0 && query < at) {
-            // Either the password holds a question mark or the query an at sign, so no part is known to be safe.
+            // Either the password holds a question mark or the query holds an at sign. It is unclear which, so
+            // everything after the scheme is masked.
             return start + MASK;
         }
         String bare = query < 0 ? value : value.substring(0, query + 1) + MASK;

@@ -5,7 +5,8 @@ import java.util.regex.Pattern;
 
 /**
  * Recognises the environment variables that Kubernetes and Docker links inject for each neighbouring service. Those of
- * a service named {@code cryo} or {@code cryo-something} look like settings, and {@code CRYO_PORT} is one.
+ * a service named {@code cryo} or {@code cryo-something} look like Cryo's settings, and {@code CRYO_PORT} would even
+ * override {@code cryo.port}.
  */
 public final class ServiceLinks {
     private static final Pattern ALWAYS_INJECTED =

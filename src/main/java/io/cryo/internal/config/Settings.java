@@ -37,7 +37,7 @@ public final class Settings {
     private static final Duration LONGEST = Duration.ofDays(365);
 
     /**
-     * What a setting came to.
+     * The value with which the server runs for one setting, as the console shows it.
      *
      * @param value with secrets masked; empty if the setting is unset and has no plain default
      */
@@ -85,7 +85,7 @@ public final class Settings {
         return new Settings(values.keySet(), key -> Optional.ofNullable(values.get(key)));
     }
 
-    /** The value without the space around it; empty if it is unset or blank. */
+    /** Returns the value without the white space around it, or empty if the setting is unset or blank. */
     public Optional<String> text(String key) {
         knownKeys.add(key);
         Optional<String> value = secretFile(key).map(SecretFile::read).or(() -> given(key));
@@ -138,7 +138,10 @@ public final class Settings {
                 .toList();
     }
 
-    /** A value of any type. The parser returns empty for a wrong one, which is then quoted: not for secrets. */
+    /**
+     * Reads a value of any type. The parser returns empty for a wrong value. The exception then quotes the value, so do
+     * not use this method for secrets.
+     */
     public <T> T parsed(String key, T fallback, String allowed, Function<String, Optional<T>> parser) {
         Optional<String> text = text(key);
         if (text.isEmpty()) {
@@ -148,7 +151,7 @@ public final class Settings {
                 .orElse(fallback);
     }
 
-    /** A default as a user would write it; empty for a type that has no such form. */
+    /** Formats a default as a user would write it, or returns an empty string for a type that has no such form. */
     private static String asWritten(@Nullable Object fallback) {
         if (fallback instanceof Duration time) {
             return time.toMillisPart() == 0 ? time.toSeconds() + "s" : time.toMillis() + "ms";
@@ -180,7 +183,7 @@ public final class Settings {
                         .map(Long::intValue));
     }
 
-    /** A number of at least one. */
+    /** Reads a whole number of at least one. */
     public int count(String key, int fallback) {
         return number(key, fallback, 1, Integer.MAX_VALUE);
     }
@@ -194,17 +197,17 @@ public final class Settings {
                 value -> Quantities.bytes(value).filter(size -> size >= min && size <= max));
     }
 
-    /** A size of at least one byte. */
+    /** Reads a size of at least one byte. */
     public long bytes(String key, long fallback) {
         return bytes(key, fallback, 1, Long.MAX_VALUE);
     }
 
-    /** A time above zero. */
+    /** Reads a duration above zero. */
     public Duration duration(String key, Duration fallback) {
         return duration(key, fallback, 1);
     }
 
-    /** A time, where zero switches something off. */
+    /** Reads a duration that may be zero, for a setting where zero switches something off. */
     public Duration durationOrZero(String key, Duration fallback) {
         return duration(key, fallback, 0);
     }
@@ -232,12 +235,12 @@ public final class Settings {
                         .findFirst());
     }
 
-    /** A constant as settings and metric tags spell it: {@code drop-oldest}. */
+    /** Returns an enum constant's name as settings and metric tags write it, such as {@code drop-oldest}. */
     public static String spell(Enum<?> constant) {
         return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
-    /** A URL path, given a leading slash and no trailing one. */
+    /** Reads a URL path, and returns it with a leading slash and without a trailing one. */
     public String path(String key, String fallback) {
         return parsed(
                 key,
@@ -258,7 +261,10 @@ public final class Settings {
         warnings.add(line);
     }
 
-    /** One line for each key that has no effect or a doubtful value. Complete once every feature has read its settings. */
+    /**
+     * Returns one line for each key that has no effect or a doubtful value. Call it after every feature has read its
+     * settings, since a key that nothing has read counts as unknown.
+     */
     public List<String> warnings() {
         Set<String> known = knownKeys.stream()
                 .flatMap(key -> SecretKeys.mayHoldSecret(key) ? Stream.of(key, key + FILE_SUFFIX) : Stream.of(key))
@@ -276,7 +282,9 @@ public final class Settings {
         return all;
     }
 
-    /** Every setting that was read, by its key in order. Unlike the other methods, this is safe from any thread. */
+    /**
+     * Returns every setting that was read, sorted by key. Unlike the other methods, this one is safe from any thread.
+     */
     public Map<String, Effective> effective() {
         return Collections.unmodifiableMap(effective);
     }

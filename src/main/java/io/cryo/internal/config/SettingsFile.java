@@ -24,7 +24,10 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A properties file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
+/**
+ * Reads and checks properties files as editors save them: in UTF-8 or UTF-16, with or without a byte-order mark, and
+ * with any line ends.
+ */
 public final class SettingsFile {
     private static final String ON_CLASS_PATH = "META-INF/microprofile-config.properties";
     private static final Pattern OUR_LINE =
@@ -36,7 +39,10 @@ public final class SettingsFile {
 
     private SettingsFile() {}
 
-    /** Reads the file, and reports what its syntax is likely to have changed against its author's intent. */
+    /**
+     * Reads the file. It warns where the syntax of properties files has probably changed a value against its author's
+     * intent.
+     */
     public static Map<String, String> read(Path file, Consumer<String> warnings) {
         Map<String, String> settings = new LinkedHashMap<>();
         try {
@@ -60,7 +66,10 @@ public final class SettingsFile {
         return settings;
     }
 
-    /** Reports the same for the files on the class path, which MicroProfile Config reads and says nothing about. */
+    /**
+     * Gives the same warnings for the {@code microprofile-config.properties} files on the class path, which
+     * MicroProfile Config reads without any.
+     */
     public static void checkClassPath(ClassLoader loader, Consumer<String> warnings) {
         try {
             for (URL file : Collections.list(loader.getResources(ON_CLASS_PATH))) {
@@ -82,7 +91,10 @@ public final class SettingsFile {
         }
     }
 
-    /** Finds what servers read differently, in a text that has one character for each byte. */
+    /**
+     * Warns about content that application servers read in different ways. The text must have one character for each
+     * byte of the file.
+     */
     private static void checkPortability(String text, Consumer<String> warnings) {
         Matcher line = OUR_LINE.matcher(text);
         if (line.find() && BARE_CR.matcher(text).find()) {

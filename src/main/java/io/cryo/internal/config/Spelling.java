@@ -9,11 +9,15 @@ import java.util.Optional;
 final class Spelling {
     private Spelling() {}
 
-    /** Letters and digits alone, which also removes a byte-order mark in whatever encoding it was read. */
+    /**
+     * Returns only the letters and digits, in lower case. That also removes a byte-order mark, in whatever encoding it
+     * was read.
+     */
     static String bare(String text) {
         return text.replaceAll("[^A-Za-z0-9]", "").toLowerCase(Locale.ROOT);
     }
 
+    /** Returns the known key with the smallest edit distance to the typed one. */
     static Optional<String> nearest(String typed, Collection<String> known) {
         return known.stream().min(Comparator.comparingInt(key -> distance(bare(typed), bare(key))));
     }

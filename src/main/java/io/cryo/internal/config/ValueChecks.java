@@ -26,7 +26,7 @@ final class ValueChecks {
             new Check(
                     "(?i)cryo[._][\\w.-]+\\h*=",
                     "seems to hold another setting; a line break is missing, or its line ends in a backslash"),
-            // The lead byte of a UTF-8 sequence and its continuation, each read as one character.
+            // This matches the bytes of one UTF-8 sequence, each of which was read as a character of its own.
             new Check(
                     "[\u00C2-\u00DF][\u0080-\u00BF]|[\u00E0-\u00F4][\u0080-\u00BF]{2}",
                     "seems to be UTF-8 that was read as ISO-8859-1, as some servers read properties files; write each"
@@ -44,7 +44,10 @@ final class ValueChecks {
 
     private ValueChecks() {}
 
-    /** What seems wrong with the value, as the rest of a sentence that begins with its key. */
+    /**
+     * Describes what seems wrong with the value, if anything. The text continues a sentence that begins with "The
+     * setting" and the key.
+     */
     static Optional<String> problemWith(String key, String given, String trimmed) {
         return CHECKS.stream()
                 .filter(check -> check.sign().matcher(trimmed).find())

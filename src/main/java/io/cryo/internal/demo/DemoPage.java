@@ -5,7 +5,7 @@ import io.cryo.internal.web.Pages;
 import io.cryo.internal.web.StaticFile;
 import java.util.List;
 
-/** The page at {@code /}. */
+/** Adds the routes of the demo's page, which is served at {@code /}, and of its scripts and styles. */
 final class DemoPage {
     private static final List<String> FILES =
             List.of("page.js", "echo.js", "format.js", "frame-log.js", "plot.js", "room.js", "style.css");
@@ -13,7 +13,7 @@ final class DemoPage {
     private DemoPage() {}
 
     static void addRoutes(Routes routes, String cryoPath, String consolePath) {
-        // Settings allow no character in a path that means something in HTML.
+        // The paths need no escaping: Settings.path allows no character that has a meaning in HTML.
         String html = StaticFile.read(DemoPage.class, "index.html")
                 .replace("{{endpoint}}", "." + cryoPath)
                 .replace("{{console}}", "." + consolePath + "/");

@@ -8,8 +8,9 @@ import jakarta.enterprise.inject.spi.Extension;
 import java.util.Optional;
 
 /**
- * Adds each binding only if its API is there. The bindings carry no scope of their own, or a container would discover
- * them regardless, and are named by string, so that nothing loads them before.
+ * The CDI extension that adds {@link RegistryMeters} and {@link NodeReadiness} as beans, each only if the server has
+ * its MicroProfile API. Those classes have no scope annotation, because a container would then discover them even
+ * without the API. The code names them in strings, so that the JVM does not load them before the check.
  */
 public class MicroProfileExtension implements Extension {
     private static final Log LOG = Log.of(MicroProfileExtension.class);

@@ -10,7 +10,10 @@ import org.eclipse.microprofile.health.HealthCheckResponse;
 import org.eclipse.microprofile.health.HealthCheckResponseBuilder;
 import org.eclipse.microprofile.health.Readiness;
 
-/** The check {@code cryo}: up while the node takes new clients, with each of its conditions as data. */
+/**
+ * The MicroProfile Health check {@code cryo}. It is up while the node accepts new clients, and its data lists each
+ * condition for that.
+ */
 @Readiness
 public class NodeReadiness implements HealthCheck {
     @Inject

@@ -23,7 +23,10 @@ import org.eclipse.microprofile.metrics.MetricUnits;
 import org.eclipse.microprofile.metrics.Tag;
 import org.eclipse.microprofile.metrics.Timer;
 
-/** Meters in the application's registry. That belongs to the runtime and outlives us, so they are taken out again. */
+/**
+ * Reports Cryo's metrics to the application's MicroProfile Metrics registry. The registry belongs to the application
+ * server and outlives the application, so this bean removes its metrics when it is destroyed.
+ */
 public class RegistryMeters implements Meters {
     private static final Log LOG = Log.of(RegistryMeters.class);
 
@@ -31,7 +34,7 @@ public class RegistryMeters implements Meters {
 
     private final AtomicBoolean warnedOfClash = new AtomicBoolean();
 
-    /** Unsatisfied where an application brings the API but the runtime has no implementation. */
+    /** This is unsatisfied if the application brings the API but the server has no implementation. */
     @Inject
     @SuppressWarnings("NullAway.Init")
     Instance<MetricRegistry> registries;
@@ -51,7 +54,8 @@ public class RegistryMeters implements Meters {
     @Override
     public void gauge(String name, String description, LongSupplier value, String... tags) {
         if (!registries.isUnsatisfied()) {
-            // Let go of at the end, in case the runtime holds on to a removed gauge.
+            // The gauge drops its supplier at the end. The server may keep a removed gauge, which would otherwise keep
+            // the application in memory.
             AtomicReference<LongSupplier> source = new AtomicReference<>(value);
             removals.add(() -> source.set(() -> 0));
             registryFor(name, tags)

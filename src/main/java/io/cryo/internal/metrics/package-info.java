@@ -1,4 +1,7 @@
-/** The server's figures on MicroProfile Metrics and its readiness on MicroProfile Health, where a runtime has them. */
+/**
+ * Connects the server's metrics to MicroProfile Metrics and its readiness to MicroProfile Health, if the application
+ * server has those APIs.
+ */
 @NullMarked
 package io.cryo.internal.metrics;
 

@@ -16,7 +16,10 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 
-/** Meters in OpenTelemetry. It calls only what API 1.29 has. */
+/**
+ * Reports Cryo's metrics to OpenTelemetry. It calls only methods of API 1.29, the version in MicroProfile Telemetry
+ * 1.1.
+ */
 final class OtelMeters implements Meters {
     private static final Log LOG = Log.of(OtelMeters.class);
     private static final double NANOS_PER_MILLI = 1e6;
@@ -30,7 +33,10 @@ final class OtelMeters implements Meters {
         this.application = application;
     }
 
-    /** {@link Meters#NONE} if nothing reads the instance's metrics, in which case it hands out the no-op meter. */
+    /**
+     * Returns {@link Meters#NONE} if nothing reads the metrics of this OpenTelemetry, which then hands out its no-op
+     * meter.
+     */
     @SuppressWarnings("ReferenceEquality")
     static Meters of(OpenTelemetry openTelemetry, Optional<String> application) {
         Meter meter = openTelemetry.getMeter(Telemetry.SCOPE);
@@ -42,7 +48,7 @@ final class OtelMeters implements Meters {
         LongCounter counter =
                 meter.counterBuilder(name).setDescription(description).build();
         Attributes attributes = attributesOf(tags);
-        // The series exists from the start, or a rate would miss its first increase.
+        // Adding zero creates the time series at once. Otherwise a rate would miss the first increase.
         counter.add(0, attributes);
         return amount -> counter.add(amount, attributes);
     }
@@ -56,7 +62,10 @@ final class OtelMeters implements Meters {
                 .buildWithCallback(measurement -> measurement.record(value.getAsLong(), attributes)));
     }
 
-    /** In milliseconds, for which the default buckets are made. API 1.29 cannot advise others. */
+    /**
+     * Records milliseconds, because the default histogram buckets are made for those and API 1.29 cannot ask for other
+     * buckets.
+     */
     @Override
     public LongConsumer timer(String name, String description) {
         DoubleHistogram histogram = meter.histogramBuilder(name)
@@ -76,7 +85,10 @@ final class OtelMeters implements Meters {
         return attributes.build();
     }
 
-    /** The instance may outlive the application, which the gauges' callbacks would keep in memory. */
+    /**
+     * Removes the gauges. OpenTelemetry may outlive the application, and the gauges' callbacks would keep the
+     * application in memory.
+     */
     @Override
     public void close() {
         for (ObservableLongGauge gauge = gauges.poll(); gauge != null; gauge = gauges.poll()) {

@@ -16,9 +16,14 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Spans in OpenTelemetry. It calls only what API 1.29 has, the version of MicroProfile Telemetry 1.1. */
+/**
+ * Creates Cryo's spans in OpenTelemetry. It calls only methods of API 1.29, the version in MicroProfile Telemetry 1.1.
+ */
 final class OtelTracing implements Tracing {
-    /** Messages always carry this format, so that all nodes agree and no baggage is stored in the history. */
+    /**
+     * Messages always carry their trace context in the W3C format, whatever propagators are configured. So all nodes
+     * understand it, and no baggage is stored in the history.
+     */
     private final TextMapPropagator w3c = W3CTraceContextPropagator.getInstance();
 
     private final TextMapGetter<Map<String, String>> getter = new MapGetter();
@@ -30,10 +35,10 @@ final class OtelTracing implements Tracing {
         configured = openTelemetry.getPropagators().getTextMapPropagator();
     }
 
-    /** {@link Tracing#NONE} if the instance would discard every span. */
+    /** Returns {@link Tracing#NONE} if this OpenTelemetry would discard every span. */
     @SuppressWarnings("ReferenceEquality")
     static Tracing of(OpenTelemetry openTelemetry) {
-        // A disabled SDK still records spans, and only its description shows that nothing receives them.
+        // A disabled SDK still records spans. Only its toString() shows that no processor receives them.
         boolean discards = openTelemetry.getTracerProvider() == TracerProvider.noop()
                 || openTelemetry.toString().contains("spanProcessor=NoopSpanProcessor");
         return discards ? NONE : new OtelTracing(openTelemetry);

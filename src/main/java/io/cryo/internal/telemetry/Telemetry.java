@@ -14,7 +14,10 @@ import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 
-/** Decides where a node's metrics and spans go, and says so in the log. Used once, by the thread that starts it. */
+/**
+ * Decides where a node's metrics and spans go, and logs the decision. The thread that starts the node uses an instance
+ * once.
+ */
 public final class Telemetry {
     /** The instrumentation scope of every metric and span. */
     static final String SCOPE = "io.cryo";
@@ -32,7 +35,7 @@ public final class Telemetry {
      * Looks for the application's OpenTelemetry.
      *
      * @param registry the binding to MicroProfile Metrics, or {@link Meters#NONE}
-     * @param application its name, in a container
+     * @param application the application's name in a container, and otherwise empty
      */
     public Telemetry(Settings settings, Host host, Meters registry, Optional<String> application) {
         this.host = host;
@@ -50,9 +53,9 @@ public final class Telemetry {
     }
 
     /**
-     * Has the node created with the host and the meters that report there.
+     * Calls the factory with the host and the meters that report to the chosen places, and returns its node.
      *
-     * @param hasObserver whether the application observes events of that one's class; only those get a span
+     * @param hasObserver whether the application observes a given event's class; only such events get a span
      */
     public Node createNode(Predicate<Object> hasObserver, BiFunction<Host, Meters, Node> factory) {
         Meters meters = !otelMeters.isOn() ? registry : registry.isOn() ? new Both(registry, otelMeters) : otelMeters;
@@ -77,7 +80,10 @@ public final class Telemetry {
                 : "Metrics go nowhere: they need MicroProfile Metrics, or an OpenTelemetry that exports metrics";
     }
 
-    /** A class of its own, so that nothing loads OpenTelemetry's types before the probe has found them. */
+    /**
+     * Holds all references to OpenTelemetry's types, so that the JVM loads none of them until the constructor has found
+     * the API.
+     */
     private final class Binding {
         void bind(Optional<String> application) {
             Optional<OpenTelemetry> found = host.components(OpenTelemetry.class).stream()
@@ -86,9 +92,10 @@ public final class Telemetry {
             if (found.isEmpty()) {
                 return;
             }
-            // A container may export its registry to the same place. The standalone server's has only /metrics.
+            // An application server may export its MicroProfile registry to OpenTelemetry itself, so reporting to both
+            // would count twice. The standalone server's registry only serves /metrics.
             boolean wantsMetrics = application.isEmpty() || !registry.isOn();
-            // MicroProfile Telemetry 1.1 may show an application the API for traces alone.
+            // MicroProfile Telemetry 1.1 may expose only the tracing part of the API to an application.
             if (wantsMetrics && OptionalApi.isLoadable("io.opentelemetry.api.metrics.MeterProvider")) {
                 otelMeters = OtelMeters.of(found.get(), application);
             }
@@ -99,6 +106,7 @@ public final class Telemetry {
         }
     }
 
+    /** Reports each metric to two places. */
     private record Both(Meters first, Meters second) implements Meters {
         @Override
         public LongConsumer counter(String name, String description, String... tags) {

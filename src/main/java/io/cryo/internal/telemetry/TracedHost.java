@@ -10,7 +10,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Predicate;
 
-/** An application whose observers run in spans. It stands in front of the real host only while tracing is on. */
+/**
+ * A {@link Host} that runs the application's observers inside spans. It wraps the real host only while tracing is on.
+ */
 final class TracedHost implements Host {
     private final Host host;
     private final Tracing tracing;

@@ -1,4 +1,7 @@
-/** The binding to OpenTelemetry. Only {@code Telemetry} and {@code TracedHost} load where its API is absent. */
+/**
+ * Connects the server's metrics and spans to OpenTelemetry. Without that API on the class path, only {@link Telemetry}
+ * and {@link TracedHost} can be loaded.
+ */
 @NullMarked
 package io.cryo.internal.telemetry;
 

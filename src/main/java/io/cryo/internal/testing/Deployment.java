@@ -12,9 +12,15 @@ import java.util.Map;
 import org.jboss.weld.bootstrap.spi.BeanDiscoveryMode;
 import org.jboss.weld.environment.se.Weld;
 
-/** A test's beans, running on Weld. Apart from the kit's API, which must load without Weld to say that it is missing. */
+/**
+ * The server and the beans of one test, running on Weld. This class is separate from the test kit's API, so that the
+ * API loads without Weld and can report that Weld is missing.
+ */
 public final class Deployment implements AutoCloseable {
-    /** Whatever the application's configuration says: the kit's proxy is plain TCP, and tests should end promptly. */
+    /**
+     * Settings that override the application's own. TLS is off because the test kit's proxy speaks plain TCP, and
+     * draining is off so that tests end promptly.
+     */
     private static final Map<String, String> FOR_TESTS =
             Map.of("cryo.ssl.key", "", "cryo.ssl.cert", "", "cryo.drain.window", "0");
 

@@ -13,7 +13,10 @@ import jakarta.enterprise.inject.spi.ProcessAnnotatedType;
 import jakarta.enterprise.inject.spi.WithAnnotations;
 import org.jboss.weld.environment.se.Weld;
 
-/** Lets the test kit take EJBs for plain beans: they are found and injected, with no transactions and no EJB security. */
+/**
+ * The CDI extension with which the test kit treats EJBs as plain beans. They are discovered and injected, but have no
+ * transactions and no EJB security.
+ */
 public class EjbsAsBeans implements Extension {
     @SuppressWarnings("unchecked") // Weld's method takes a generic array.
     static void addTo(Weld weld) {

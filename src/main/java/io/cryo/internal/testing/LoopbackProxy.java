@@ -12,16 +12,19 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Carries TCP from a free loopback port to another, and breaks it on request. Safe from any thread. */
+/**
+ * A TCP proxy from a free loopback port to another loopback port, with which tests simulate network faults. It is safe
+ * from any thread.
+ */
 @SuppressWarnings("AddressSelection") // A literal, since the JVM's own loopback address may be IPv6.
 public final class LoopbackProxy implements AutoCloseable {
     public static final String HOST = "127.0.0.1";
 
-    /** Small, so that a server soon feels a client that has stopped reading. */
+    /** The buffers are small, so that a server soon notices a client that has stopped reading. */
     private static final int BUFFER_BYTES = 64 << 10;
 
     private final int targetPort;
-    private final ServerSocket entrance;
+    private final ServerSocket listener;
     private final Set<Pipe> pipes = ConcurrentHashMap.newKeySet();
 
     // Guarded by this.
@@ -31,7 +34,7 @@ public final class LoopbackProxy implements AutoCloseable {
     public LoopbackProxy(int targetPort) {
         this.targetPort = targetPort;
         try {
-            entrance = new ServerSocket(0, 128, InetAddress.getByName(HOST));
+            listener = new ServerSocket(0, 128, InetAddress.getByName(HOST));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
@@ -39,7 +42,7 @@ public final class LoopbackProxy implements AutoCloseable {
     }
 
     public int port() {
-        return entrance.getLocalPort();
+        return listener.getLocalPort();
     }
 
     /** Closes the present connections. */
@@ -47,7 +50,10 @@ public final class LoopbackProxy implements AutoCloseable {
         List.copyOf(pipes).forEach(Pipe::close);
     }
 
-    /** Makes the present connections lose everything in both directions, even their end, until they are cut. */
+    /**
+     * Makes the present connections discard everything in both directions until they are cut. Not even the closing of
+     * one side reaches the other.
+     */
     public void swallow() {
         pipes.forEach(pipe -> pipe.swallowing = true);
     }
@@ -77,9 +83,9 @@ public final class LoopbackProxy implements AutoCloseable {
     }
 
     private void acceptAll() {
-        while (!entrance.isClosed()) {
+        while (!listener.isClosed()) {
             try {
-                carry(new Pipe(entrance.accept()));
+                carry(new Pipe(listener.accept()));
             } catch (IOException ignored) {
                 // The proxy was closed.
             }
@@ -95,10 +101,10 @@ public final class LoopbackProxy implements AutoCloseable {
             pipes.add(pipe);
         }
         try {
-            pipe.far.setReceiveBufferSize(BUFFER_BYTES);
-            pipe.far.connect(new InetSocketAddress(HOST, targetPort));
-            inBackground(() -> pipe.pump(pipe.near, pipe.far));
-            inBackground(() -> pipe.pump(pipe.far, pipe.near));
+            pipe.server.setReceiveBufferSize(BUFFER_BYTES);
+            pipe.server.connect(new InetSocketAddress(HOST, targetPort));
+            inBackground(() -> pipe.pump(pipe.client, pipe.server));
+            inBackground(() -> pipe.pump(pipe.server, pipe.client));
         } catch (IOException targetIsDown) {
             pipe.close();
         }
@@ -121,22 +127,22 @@ public final class LoopbackProxy implements AutoCloseable {
     @Override
     public void close() {
         refuse();
-        closeQuietly(entrance);
+        closeQuietly(listener);
         cut();
     }
 
-    /** One connection: the client's socket is near, the server's is far. */
+    /** One proxied connection, with its sockets to the client and to the server. */
     private final class Pipe {
-        private final Socket near;
-        private final Socket far = new Socket();
+        private final Socket client;
+        private final Socket server = new Socket();
         private volatile boolean swallowing;
         private volatile boolean swallowingUpstream;
 
         /** Guarded by the proxy. */
         private int endedDirections;
 
-        Pipe(Socket near) {
-            this.near = near;
+        Pipe(Socket client) {
+            this.client = client;
         }
 
         void pump(Socket from, Socket to) {
@@ -145,10 +151,10 @@ public final class LoopbackProxy implements AutoCloseable {
                 to.setTcpNoDelay(true);
                 InputStream in = from.getInputStream();
                 for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
-                    if (to == near) {
+                    if (to == client) {
                         awaitReader();
                     }
-                    if (!swallowing && !(swallowingUpstream && to == far)) {
+                    if (!swallowing && !(swallowingUpstream && to == server)) {
                         to.getOutputStream().write(buffer, 0, count);
                     }
                 }
@@ -160,13 +166,15 @@ public final class LoopbackProxy implements AutoCloseable {
 
         private void awaitReader() throws InterruptedException {
             synchronized (LoopbackProxy.this) {
-                while (downstreamPaused && !near.isClosed()) {
+                while (downstreamPaused && !client.isClosed()) {
                     LoopbackProxy.this.wait();
                 }
             }
         }
 
-        /** Only this direction, since the other may still hold a close frame. */
+        /**
+         * Passes on the end of one direction. The other stays open, since a close frame may still be on its way there.
+         */
         private void endDirection(Socket to) {
             if (!swallowing) {
                 closeQuietly(to::shutdownOutput);
@@ -179,8 +187,8 @@ public final class LoopbackProxy implements AutoCloseable {
         }
 
         void close() {
-            closeQuietly(near);
-            closeQuietly(far);
+            closeQuietly(client);
+            closeQuietly(server);
             synchronized (LoopbackProxy.this) {
                 pipes.remove(this);
                 LoopbackProxy.this.notifyAll();

@@ -12,7 +12,10 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps what a client receives, in one order, until a test takes it. Safe from any thread. */
+/**
+ * Queues everything that a client receives, of all kinds in the order of arrival, until a test takes it. It is safe
+ * from any thread.
+ */
 public final class Recorder implements ClientListener, SubscriptionListener {
     private static final int MAX_QUOTED = 200;
 
@@ -37,7 +40,7 @@ public final class Recorder implements ClientListener, SubscriptionListener {
 
     /** Takes the next thing that was received, if there is one, and fails the test if it is not of that type. */
     public <T> Optional<T> take(Class<T> type, String what) {
-        // Read first, since nothing is received after it.
+        // The close is read before the queue. Nothing is received after a close, so an empty queue is then final.
         Closed end = closed;
         Object next = received.poll();
         if (next == null && end != null) {
@@ -81,7 +84,7 @@ public final class Recorder implements ClientListener, SubscriptionListener {
         try {
             received.add(new Download(stream.name(), stream.inputStream()));
         } catch (IllegalStateException ignored) {
-            // The test's own listener has taken it.
+            // The test's own listener has already started to read the stream.
         }
     }
 

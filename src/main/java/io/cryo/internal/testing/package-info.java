@@ -1,4 +1,4 @@
-/** What the test kit is made of. */
+/** The implementation of the test kit in {@code io.cryo.testing}. */
 @NullMarked
 package io.cryo.internal.testing;
 

@@ -6,7 +6,7 @@ import java.util.Map;
 
 /** Serves the JavaScript client and its type declarations below {@code cryo.path}. */
 public final class ClientScriptFeature implements Feature {
-    /** A page imports a module from another origin only with this. The files hold nothing private. */
+    /** Without this header, a page on another origin could not import the module. The files hold nothing private. */
     private static final Map<String, String> ANY_ORIGIN = Map.of("Access-Control-Allow-Origin", "*");
 
     @Override

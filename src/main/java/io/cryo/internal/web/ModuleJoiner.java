@@ -7,8 +7,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Joins the client's source files into one ES module, so that building the jar needs no Node. It is no general
- * bundler: {@code index.js} states the rules that the files keep.
+ * Joins the JavaScript client's source files into one ES module, so that building the jar needs no Node.js. It is not a
+ * general bundler: {@code index.js} states the rules that the files must follow.
  */
 final class ModuleJoiner {
     private static final Pattern IMPORT =
@@ -23,7 +23,7 @@ final class ModuleJoiner {
         this.files = files;
     }
 
-    /** Returns the entry file behind all that it imports, in the order in which they would be evaluated. */
+    /** Returns one module in which each file comes after the files that it imports, so the entry file comes last. */
     static String join(String entry, UnaryOperator<String> files) {
         ModuleJoiner joiner = new ModuleJoiner(files);
         joiner.append(entry);

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/** Serves the demo's and the console's page. Their links are relative, so they work below any context root or proxy. */
+/**
+ * Builds the routes for the pages of the demo and the console. Their links are relative, so they work below any context
+ * root or proxy.
+ */
 public final class Pages {
     private static final List<String> SHARED_FILES = List.of("base.css", "dom.js", "icon.svg");
     private static final Map<String, String> MEDIA_TYPES =
@@ -20,7 +23,7 @@ public final class Pages {
 
     private Pages() {}
 
-    /** The route of a page that stands for a folder, under a strict content security policy. */
+    /** Returns the route of a folder's index page, which is served with a strict content security policy. */
     public static HttpRoute page(String html) {
         StaticFile page = new StaticFile("text/html", html, POLICY);
         return exchange -> {
@@ -28,21 +31,23 @@ public final class Pages {
             if (path.endsWith("/")) {
                 page.handle(exchange);
             } else {
-                // Without the last slash, relative links would lead out of the folder.
+                // Redirect to the path with a trailing slash. Without one, relative links would lead out of the folder.
                 String folder = "." + path.substring(Math.max(0, path.lastIndexOf('/'))) + "/";
                 exchange.respond(Response.empty(302).withHeader("Location", folder));
             }
         };
     }
 
-    /** Serves the resources that lie beside a class, and those that all pages share, in one folder. */
-    public static void addFiles(Routes routes, String folder, Class<?> neighbour, List<String> names) {
-        names.forEach(name -> routes.addHttp(folder + name, file(neighbour, name)));
+    /**
+     * Adds routes in one folder for the named resources of a class's package, and for the files that all pages share.
+     */
+    public static void addFiles(Routes routes, String folder, Class<?> inPackageOf, List<String> names) {
+        names.forEach(name -> routes.addHttp(folder + name, file(inPackageOf, name)));
         SHARED_FILES.forEach(name -> routes.addHttp(folder + name, file(Pages.class, name)));
     }
 
-    private static StaticFile file(Class<?> neighbour, String name) {
+    private static StaticFile file(Class<?> inPackageOf, String name) {
         String mediaType = Objects.requireNonNull(MEDIA_TYPES.get(name.substring(name.lastIndexOf('.') + 1)));
-        return new StaticFile(mediaType, StaticFile.read(neighbour, name), Map.of());
+        return new StaticFile(mediaType, StaticFile.read(inPackageOf, name), Map.of());
     }
 }

@@ -12,7 +12,10 @@ import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.UUID;
 
-/** Serves one text from memory. Browsers revalidate it, so that a new server never meets a stale script. */
+/**
+ * An HTTP route that serves one text file from memory. Browsers must revalidate their copy, so that they never run an
+ * old script against an upgraded server.
+ */
 public final class StaticFile implements HttpRoute {
     private final String entityTag;
     private final Response whole;
@@ -25,11 +28,12 @@ public final class StaticFile implements HttpRoute {
         unchanged = withHeaders(Response.empty(304), headers);
     }
 
-    /** Reads a resource that lies beside a class. */
-    public static String read(Class<?> neighbour, String name) {
-        try (InputStream resource = neighbour.getResourceAsStream(name)) {
+    /** Reads a resource from the package of that class. */
+    public static String read(Class<?> inPackageOf, String name) {
+        try (InputStream resource = inPackageOf.getResourceAsStream(name)) {
             if (resource == null) {
-                throw new IllegalStateException("The resource " + name + " is missing from " + neighbour.getPackage());
+                throw new IllegalStateException(
+                        "The resource " + name + " is missing from " + inPackageOf.getPackage());
             }
             return new String(resource.readAllBytes(), UTF_8);
         } catch (IOException e) {
@@ -51,7 +55,8 @@ public final class StaticFile implements HttpRoute {
         if (!request.method().equals("GET") && !request.method().equals("HEAD")) {
             exchange.respond(Response.empty(405).withHeader("Allow", "GET, HEAD"));
         } else {
-            // A compressing proxy weakens the tag, and a browser may send several.
+            // This looks for a substring, because a compressing proxy prefixes the tag with W/ and a browser may send
+            // several tags.
             boolean cached = request.header("If-None-Match").orElse("").contains(entityTag);
             exchange.respond(cached ? unchanged : whole);
         }
