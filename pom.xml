@@ -17,8 +17,14 @@
     <liberty.version>26.0.0.3</liberty.version>
     <payara.version>6.2025.10</payara.version>
     <opentelemetry.version>1.66.0</opentelemetry.version>
-    <test.jvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm>
+    <lettuce.version>7.9.0.RELEASE</lettuce.version>
+    <slf4j.version>2.0.19</slf4j.version>
+    <msgpack.version>0.9.12</msgpack.version>
+    <protobuf.version>4.36.2</protobuf.version>
+    <!-- The class JvmOptions has the same options for the servers that tests start, and explains them. -->
+    <test.jvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m -XX:ReservedCodeCacheSize=128m</test.jvm>
     <skipTests>false</skipTests>
+    <!-- Tests tagged "runtimes" run only through a suite, and tests tagged "wide" only with the profile wide. -->
     <excluded.tags>runtimes,wide</excluded.tags>
     <!-- The scenarios of io.cryo.runtimes run once for each of these suites. -->
     <suites>Suites$*</suites>
@@ -164,31 +170,31 @@
     <dependency>
       <groupId>io.lettuce</groupId>
       <artifactId>lettuce-core</artifactId>
-      <version>7.9.0.RELEASE</version>
+      <version>${lettuce.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
-      <version>2.0.19</version>
+      <version>${slf4j.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-jdk14</artifactId>
-      <version>2.0.19</version>
+      <version>${slf4j.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.msgpack</groupId>
       <artifactId>msgpack-core</artifactId>
-      <version>0.9.12</version>
+      <version>${msgpack.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.google.protobuf</groupId>
       <artifactId>protobuf-java</artifactId>
-      <version>4.36.2</version>
+      <version>${protobuf.version}</version>
       <optional>true</optional>
     </dependency>
 
@@ -359,6 +365,23 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.27.0</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- Only its XML reports need JAXB, whose API would otherwise end up in the WAR. -->
+        <exclusion>
+          <groupId>org.glassfish.jaxb</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>jakarta.xml.bind</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.github.codemonstur</groupId>
       <artifactId>embedded-redis</artifactId>
       <version>1.4.3</version>
@@ -471,6 +494,7 @@
         <configuration>
           <argLine>${test.jvm} -Dfork=${surefire.forkNumber}</argLine>
           <forkCount>2</forkCount>
+          <excludedGroups>${excluded.tags}</excludedGroups>
           <skipTests>${skipUnitTests}</skipTests>
         </configuration>
       </plugin>
@@ -523,26 +547,11 @@
         </executions>
       </plugin>
 
-      <!-- The WAR. Its plugin leaves out every optional dependency, so those that it needs are copied in. -->
+      <!-- Payara Micro, for the tests. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.9.0</version>
         <executions>
-          <execution>
-            <id>war-libraries</id>
-            <phase>prepare-package</phase>
-            <goals>
-              <goal>copy-dependencies</goal>
-            </goals>
-            <configuration>
-              <includeScope>runtime</includeScope>
-              <includeGroupIds>
-                io.lettuce,io.netty,io.projectreactor,org.reactivestreams,redis.clients.authentication,org.slf4j,
-                org.msgpack,com.google.protobuf
-              </includeGroupIds>
-              <outputDirectory>${project.build.directory}/cryo/WEB-INF/lib</outputDirectory>
-            </configuration>
-          </execution>
           <execution>
             <id>payara</id>
             <phase>pre-integration-test</phase>
@@ -565,13 +574,13 @@
           </execution>
         </executions>
       </plugin>
+
+      <!-- The WAR. The profile war-libraries says which optional dependencies it holds. -->
       <plugin>
         <artifactId>maven-war-plugin</artifactId>
         <version>3.4.0</version>
         <configuration>
           <recompressZippedFiles>false</recompressZippedFiles>
-          <!-- Or the copies would be deleted as leftovers. -->
-          <outdatedCheckPath>none</outdatedCheckPath>
           <packagingExcludes>
             WEB-INF/lib/junit-*,WEB-INF/lib/opentest4j-*,WEB-INF/lib/apiguardian-*,WEB-INF/lib/opentelemetry-*,
             WEB-INF/classes/io/cryo/internal/standalone/**,
@@ -638,25 +647,6 @@
           </runtimeArtifact>
           <serverName>demo</serverName>
           <looseApplication>false</looseApplication>
-          <!-- liberty:run makes its WAR without the phase that copies these in. -->
-          <copyDependencies>
-            <dependency>
-              <groupId>io.lettuce</groupId>
-              <artifactId>lettuce-core</artifactId>
-            </dependency>
-            <dependency>
-              <groupId>org.slf4j</groupId>
-              <artifactId>slf4j-jdk14</artifactId>
-            </dependency>
-            <dependency>
-              <groupId>org.msgpack</groupId>
-              <artifactId>msgpack-core</artifactId>
-            </dependency>
-            <dependency>
-              <groupId>com.google.protobuf</groupId>
-              <artifactId>protobuf-java</artifactId>
-            </dependency>
-          </copyDependencies>
         </configuration>
         <executions>
           <execution>
@@ -671,7 +661,7 @@
         </executions>
       </plugin>
 
-      <!-- Failsafe adds to the summary that it finds, so one failure would fail every later build. -->
+      <!-- Deletes old reports: Failsafe adds to the summary that it finds, so one failure would fail later builds. -->
       <plugin>
         <artifactId>maven-clean-plugin</artifactId>
         <version>3.4.1</version>
@@ -725,7 +715,7 @@
             <configuration>
               <forkCount>2</forkCount>
               <reuseForks>false</reuseForks>
-              <!-- This starts the longest first, so that both forks end together. -->
+              <!-- The longest suites, Liberty and Payara, come first in this order, so the two forks end together. -->
               <runOrder>alphabetical</runOrder>
               <test>${suites}</test>
               <excludedGroups>${suites.excluded.tags}</excludedGroups>
@@ -782,6 +772,47 @@
   </build>
 
   <profiles>
+    <!--
+      The optional dependencies that the WAR holds, whether "package" or "liberty:run" makes it. The WAR plugin leaves
+      out whatever is optional, so this profile declares them as required. The profile is active only in a checkout:
+      for a project that depends on Cryo they stay optional, which ChatExampleIT checks.
+    -->
+    <profile>
+      <id>war-libraries</id>
+      <activation>
+        <file>
+          <exists>${basedir}/src/main/webapp</exists>
+        </file>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>io.lettuce</groupId>
+          <artifactId>lettuce-core</artifactId>
+          <version>${lettuce.version}</version>
+        </dependency>
+        <dependency>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-api</artifactId>
+          <version>${slf4j.version}</version>
+        </dependency>
+        <dependency>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-jdk14</artifactId>
+          <version>${slf4j.version}</version>
+        </dependency>
+        <dependency>
+          <groupId>org.msgpack</groupId>
+          <artifactId>msgpack-core</artifactId>
+          <version>${msgpack.version}</version>
+        </dependency>
+        <dependency>
+          <groupId>com.google.protobuf</groupId>
+          <artifactId>protobuf-java</artifactId>
+          <version>${protobuf.version}</version>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <!-- Lint, sources and Javadoc; -Dquick leaves them out. -->
     <profile>
       <id>thorough</id>
@@ -882,6 +913,41 @@
       </build>
     </profile>
 
+    <!--
+      "./mvnw test -Dquick" is the loop for contributors. It leaves out the unit tests that take many seconds, because
+      they start Node.js, a browser or another JVM, or wait for real time to pass. -Dtest=Name still runs any of them.
+    -->
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <excludes>
+                <!-- Nested classes run with their outer class. This is Surefire's default, which a list replaces. -->
+                <exclude>**/*$*</exclude>
+                <exclude>io/cryo/client/*</exclude>
+                <exclude>io/cryo/internal/demo/*</exclude>
+                <exclude>io/cryo/internal/web/*</exclude>
+                <exclude>**/*RealClientsTest</exclude>
+                <exclude>ArchitectureTest</exclude>
+                <exclude>JavaScriptLintTest</exclude>
+                <exclude>MemoryBrokerTest</exclude>
+                <exclude>NodeJsTest</exclude>
+                <exclude>TlsTest</exclude>
+              </excludes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- Every test that needs a Debian package or takes long, and the scenarios on more servers. CI uses it. -->
     <profile>
       <id>wide</id>
@@ -956,7 +1022,20 @@
       </build>
     </profile>
 
-    <!-- Whoever names a test does not want every runtime's scenarios too. -->
+    <!-- A test that is named with -Dtest or -Dit.test runs even if it is tagged "wide". -->
+    <profile>
+      <id>one-unit-test</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <excluded.tags>runtimes</excluded.tags>
+      </properties>
+    </profile>
+
+    <!-- With -Dit.test, the suites do not run either, unless -Dsuites names one. -->
     <profile>
       <id>one-test</id>
       <activation>
@@ -965,6 +1044,7 @@
         </property>
       </activation>
       <properties>
+        <excluded.tags>runtimes</excluded.tags>
         <suites>none</suites>
       </properties>
     </profile>

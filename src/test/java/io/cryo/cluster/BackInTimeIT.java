@@ -1,8 +1,8 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
 import static io.cryo.cluster.LiveNode.GAP;
 import static io.cryo.cluster.LiveNode.awaitHeard;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.support.CapturedLog;
@@ -11,9 +11,11 @@ import io.cryo.topic.Position;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The ways in which Redis can come to hold older data than it has confirmed, without a restart. */
+@Tag("wide")
 class BackInTimeIT {
     @AutoClose
     private final CapturedLog log = new CapturedLog();

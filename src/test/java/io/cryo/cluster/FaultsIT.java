@@ -1,7 +1,7 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
-import static io.cryo.cluster.Cluster.get;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
+import static io.cryo.cluster.TwoNodeCluster.get;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.client.ClientSubscription;
@@ -13,16 +13,18 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A hundred subscribers on two nodes, while links, Redis and a node fail under constant publishing. */
+@Tag("wide")
 class FaultsIT {
     private static final List<String> TOPIC = List.of("numbers");
     private static final String LOST = "Lost Redis";
     private static final String CONNECTED = "Connected to Redis";
 
     @AutoClose
-    private final Cluster cluster = new Cluster("cryo.broker.timeout=4s", "cryo.presence.lease=8s");
+    private final TwoNodeCluster cluster = new TwoNodeCluster("cryo.broker.timeout=4s", "cryo.presence.lease=8s");
 
     private List<Follower> followers;
     private NumberPublisher publisher;

@@ -1,6 +1,6 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.get;
+import static io.cryo.cluster.TwoNodeCluster.get;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.client.CryoClient;
@@ -43,7 +43,7 @@ class GreedyClientIT {
     void aBystanderIsServedAndTheHeapHolds() throws IOException {
         try (TestRedis redis = TestRedis.installed();
                 NodeProcess node = new NodeProcess(
-                                Application.class,
+                                NodeMain.class,
                                 "-Xmx256m",
                                 "-XX:+ExitOnOutOfMemoryError",
                                 "cryo.keep-alive-interval=10m",

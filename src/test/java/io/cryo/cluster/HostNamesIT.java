@@ -30,12 +30,13 @@ class HostNamesIT {
                         "tls-cert-file \"" + own.certificate() + "\"",
                         "tls-key-file \"" + own.key() + "\"");
                 NodeProcess node = new NodeProcess(
-                                Application.class,
+                                NodeMain.class,
                                 "jdk.net.hosts.file=" + hosts,
                                 "cryo.broker=rediss://stack_redis.svc.:" + port,
                                 "cryo.broker.ca=" + own.certificate())
                         .awaitListening()) {
-            Cluster.eventually("the link", () -> node.output().contains("Connected to Redis at stack_redis.svc.:"));
+            TwoNodeCluster.eventually(
+                    "the link", () -> node.output().contains("Connected to Redis at stack_redis.svc.:"));
             assertThat(redis.run("EXISTS cryo:v1:state")).containsExactly(1L);
         }
     }

@@ -1,7 +1,7 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
-import static io.cryo.cluster.Cluster.get;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
+import static io.cryo.cluster.TwoNodeCluster.get;
 
 import io.cryo.EmbeddedServer;
 import io.cryo.Identity;

@@ -25,7 +25,7 @@ final class NumberPublisher {
     private volatile boolean stopping;
     private volatile int node;
 
-    NumberPublisher(Cluster cluster, List<String> topics, Duration pace) {
+    NumberPublisher(TwoNodeCluster cluster, List<String> topics, Duration pace) {
         clients = List.of(cluster.connectTo(0, "publisher"), cluster.connectTo(1, "publisher"));
         this.topics = topics;
         this.pace = pace;
@@ -45,13 +45,13 @@ final class NumberPublisher {
     /** Waits until that many more numbers are confirmed. */
     void awaitMore(int count) {
         int target = confirmed.get() + count;
-        Cluster.eventually("more messages", () -> confirmed.get() >= target || running.isDone());
+        TwoNodeCluster.eventually("more messages", () -> confirmed.get() >= target || running.isDone());
     }
 
     /** Returns the last number, which every topic has had. */
     int stop() {
         stopping = true;
-        Cluster.get(running);
+        TwoNodeCluster.get(running);
         return confirmed.get();
     }
 

@@ -1,9 +1,9 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
-import static io.cryo.cluster.Cluster.get;
 import static io.cryo.cluster.LiveNode.GAP;
 import static io.cryo.cluster.LiveNode.awaitHeard;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
+import static io.cryo.cluster.TwoNodeCluster.get;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

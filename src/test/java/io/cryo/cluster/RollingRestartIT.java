@@ -1,6 +1,6 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.support.NodeProcess;
@@ -8,14 +8,16 @@ import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("wide")
 class RollingRestartIT {
     private static final List<String> TOPICS =
             IntStream.range(0, 20).mapToObj(i -> "room/" + i).toList();
 
     @AutoClose
-    private final Cluster cluster = new Cluster("cryo.drain.window=2s", "cryo.broker.timeout=30s");
+    private final TwoNodeCluster cluster = new TwoNodeCluster("cryo.drain.window=2s", "cryo.broker.timeout=30s");
 
     @Test
     void twoThousandResumingClientsLoseNoMessage() {

@@ -1,7 +1,7 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.eventually;
-import static io.cryo.cluster.Cluster.get;
+import static io.cryo.cluster.TwoNodeCluster.eventually;
+import static io.cryo.cluster.TwoNodeCluster.get;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.Protocol;
@@ -9,7 +9,7 @@ import io.cryo.client.ClientSubscription;
 import io.cryo.client.CryoClient;
 import io.cryo.internal.json.Json;
 import io.cryo.support.CryoWire.Sid;
-import io.cryo.support.EarlierRelease;
+import io.cryo.support.LastRelease;
 import io.cryo.support.NodeProcess;
 import io.cryo.support.RawCryoClient;
 import io.cryo.support.RedisSetup;
@@ -34,12 +34,10 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** A node of the first release and one of today share a Redis, under the documented ACL. */
+/** A node of the last release and one of today share a Redis, under the documented ACL. */
 @Tag("wide")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class RollingUpgradeIT {
-    private static final String FIRST_RELEASE = "6d071a1";
-
     private final List<AutoCloseable> running = new CopyOnWriteArrayList<>();
     private RedisSetup redis;
     private NodeProcess old;
@@ -56,10 +54,10 @@ class RollingUpgradeIT {
 
     @BeforeAll
     void upgrade() throws IOException, InterruptedException {
-        Path release = EarlierRelease.build(FIRST_RELEASE);
+        Path release = LastRelease.classes();
         redis = started(RedisSetup.Alone.underDocumentedAcl());
         String[] settings = {"cryo.broker=" + redis.url(), "cryo.cable.enabled=true", "cryo.cable.public-streams=true"};
-        old = started(new NodeProcess(release, Application.class, settings)).awaitListening();
+        old = started(new NodeProcess(release, NodeMain.class, settings)).awaitListening();
         CryoClient client = connect(old, "early");
         get(client.subscribe("before", sinceBefore).ready());
         beforeTheUpgrade = get(client.publish("before", "1"));
@@ -67,7 +65,7 @@ class RollingUpgradeIT {
         assertThat(redis.master().run("EXISTS cryo:v1:state"))
                 .as("the old node is old")
                 .containsExactly(0L);
-        current = started(new NodeProcess(Application.class, settings)).awaitListening();
+        current = started(new NodeProcess(NodeMain.class, settings)).awaitListening();
     }
 
     private <T extends AutoCloseable> T started(T part) {

@@ -1,6 +1,6 @@
 package io.cryo.cluster;
 
-import static io.cryo.cluster.Cluster.get;
+import static io.cryo.cluster.TwoNodeCluster.get;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.EmbeddedServer;
@@ -27,7 +27,7 @@ class UsersIT {
 
     private static RawCryoClient connect(EmbeddedServer server, String user) {
         RawCryoClient client = RawCryoClient.connect(server.uri().toString(), Sid.fresh(Protocol.CRYO_2), user);
-        Cluster.eventually(
+        TwoNodeCluster.eventually(
                 "the session", () -> !server.server().sessionsOf(user).isEmpty());
         return client;
     }

@@ -18,9 +18,11 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import javax.management.JMException;
 import javax.management.ObjectName;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
+@Tag("wide")
 class ConnectionChurnIT {
     private static final int CONNECTIONS = 50_000;
     private static final int WARM_UP = 200;

@@ -14,11 +14,13 @@ import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** At the default limits each of these peers could hold 24 MiB, five times the heap between them. */
+@Tag("wide")
 class StalledReadersIT {
     private static final int PEERS = 40;
     private static final int BYTES_PER_PEER = 32 << 20;

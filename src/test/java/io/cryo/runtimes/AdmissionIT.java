@@ -1,6 +1,6 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.url;
+import static io.cryo.runtimes.CryoClients.url;
 import static io.cryo.support.RawCryoClient.status;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
@@ -36,23 +36,23 @@ class AdmissionIT {
         Sid sid = Sid.fresh(Protocol.CRYO_2);
         String withoutToken = app.ws("/cryo") + "?x-cryo-sid=" + sid.text();
         try (RawCryoClient client = new RawCryoClient(withoutToken, sid, "Authorization", "Bearer user-in-header")) {
-            assertThat(Clients.ask(client, "/count")).startsWith("user-in-header:");
+            assertThat(CryoClients.ask(client, "/count")).startsWith("user-in-header:");
         }
     }
 
     @Test
     void tokenKeepsItsEncodedCharacters(Deployed app) {
-        try (RawCryoClient client = Clients.connect(app, "user-a+b/c==%41,&")) {
-            assertThat(Clients.ask(client, "/count")).startsWith("user-a+b/c==%41,&:");
+        try (RawCryoClient client = CryoClients.connect(app, "user-a+b/c==%41,&")) {
+            assertThat(CryoClients.ask(client, "/count")).startsWith("user-a+b/c==%41,&:");
         }
     }
 
     @Test
     void headersReachTheApplicationAsSent(Deployed app) {
         Sid sid = Sid.fresh(Protocol.CRYO_2);
-        String url = app.ws("/cryo") + "?" + sid.query(Clients.newUser());
+        String url = app.ws("/cryo") + "?" + sid.query(CryoClients.newUser());
         try (RawCryoClient client = new RawCryoClient(url, sid, "X-Note", "one, \"two\"")) {
-            assertThat(Clients.ask(client, "/header x-note")).isEqualTo("one, \"two\"");
+            assertThat(CryoClients.ask(client, "/header x-note")).isEqualTo("one, \"two\"");
         }
     }
 
@@ -92,7 +92,7 @@ class AdmissionIT {
     void aTrailingSlashChangesNothing(Deployed app) {
         try (RawCryoClient client =
                 RawCryoClient.connect(app.ws("/cryo/").toString(), Sid.fresh(Protocol.CRYO_2), "user-1")) {
-            assertThat(Clients.ask(client, "hello")).isEqualTo("hello");
+            assertThat(CryoClients.ask(client, "hello")).isEqualTo("hello");
         }
     }
 

@@ -56,7 +56,7 @@ public final class ArquillianAdapter implements DeployableContainer<ArquillianAd
 
     @Override
     public ProtocolMetaData deploy(Archive<?> archive) {
-        Deployed deployed = ((Container) server).deploy(archive);
+        Deployed deployed = server.deploy(archive);
         deployments.put(archive.getName(), deployed);
         HTTPContext http = new HTTPContext(Jvm.LOOPBACK, deployed.port());
         http.add(new Servlet("ArquillianServletRunnerEE9", deployed.contextRoot()));

@@ -1,7 +1,7 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.ask;
-import static io.cryo.runtimes.Clients.connect;
+import static io.cryo.runtimes.CryoClients.ask;
+import static io.cryo.runtimes.CryoClients.connect;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
@@ -39,7 +39,7 @@ class BeansIT {
     void simultaneousHandshakesDoNotSwapIdentities(Deployed app) throws Exception {
         List<Callable<Void>> visits = IntStream.range(0, 100)
                 .<Callable<Void>>mapToObj(i -> () -> {
-                    String user = Clients.newUser();
+                    String user = CryoClients.newUser();
                     try (RawCryoClient client = connect(app, user)) {
                         assertThat(ask(client, "/count")).isEqualTo(user + ": " + user + " 1");
                     }
@@ -58,15 +58,15 @@ class BeansIT {
 
     @Test
     void sessionBeanIsDestroyedAfterTheLastCallback(Deployed app) {
-        String user = Clients.newUser();
+        String user = CryoClients.newUser();
         try (RawCryoClient client = connect(app, user)) {
             // The end of this subscription counts once more, on the same bean.
             client.sendText("/subscribe counted");
             ask(client, "/count");
             client.sendText("/close");
             await().atMost(Duration.ofSeconds(30))
-                    .untilAsserted(() ->
-                            assertThat(Clients.journal(app, user)).isEqualTo("opened, closed 4242, destroyed at 2"));
+                    .untilAsserted(() -> assertThat(CryoClients.journal(app, user))
+                            .isEqualTo("opened, closed 4242, destroyed at 2"));
         }
     }
 

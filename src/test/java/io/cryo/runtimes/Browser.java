@@ -18,7 +18,7 @@ final class Browser {
         get("/home");
         send(HttpRequest.newBuilder(app.http("/j_security_check"))
                 .header("Content-Type", "application/x-www-form-urlencoded")
-                .POST(BodyPublishers.ofString("j_username=" + user + "&j_password=" + Container.PASSWORD)));
+                .POST(BodyPublishers.ofString("j_username=" + user + "&j_password=" + Server.PASSWORD)));
         assertThat(get("/home").body()).isEqualTo(user);
     }
 

@@ -1,6 +1,6 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.connect;
+import static io.cryo.runtimes.CryoClients.connect;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 class CallsIT {
     private static String call(RawCryoClient client, String method, String params) {
         String request = "{'jsonrpc':'2.0','id':1,'method':'" + method + "','params':" + params + "}";
-        return Clients.ask(client, request.replace('\'', '"')).replace('"', '\'');
+        return CryoClients.ask(client, request.replace('\'', '"')).replace('"', '\'');
     }
 
     @Test

@@ -4,13 +4,20 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static org.awaitility.Awaitility.await;
 
 import io.cryo.support.Ports;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.zip.Deflater;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.jboss.shrinkwrap.api.Archive;
 import org.jboss.shrinkwrap.api.ShrinkWrap;
+import org.jboss.shrinkwrap.api.asset.Asset;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
-import org.jboss.shrinkwrap.api.exporter.ZipExporter;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /**
@@ -20,8 +27,6 @@ import org.jboss.shrinkwrap.api.spec.WebArchive;
 abstract class Container implements Server {
     /** Each user's one group. */
     static final Map<String, String> USERS = Map.of("admin", "admin", "user-1", "clerk", "user-2", "guest");
-
-    static final String PASSWORD = "of-a-test";
 
     /**
      * What Kubernetes would give a pod beside a Service named cryo, a secret that looks like an expression, and the
@@ -67,8 +72,8 @@ abstract class Container implements Server {
         return deploy(application.war());
     }
 
-    /** The archive's name is its context root. */
-    Deployed deploy(Archive<?> archive) {
+    @Override
+    public Deployed deploy(Archive<?> archive) {
         return deployAsItIs(complete(archive));
     }
 
@@ -91,7 +96,7 @@ abstract class Container implements Server {
 
     private Deployed deploy(Archive<?> archive, String fileName, String contextRoot) {
         Path staged = home.resolve(fileName + ".staged");
-        archive.as(ZipExporter.class).exportTo(staged.toFile(), true);
+        exportUncompressed(archive, staged);
         Path file = deploymentFolder().resolve(fileName);
         int logFrom = jvm().log().length();
         Io.get(() -> Files.move(staged, file, ATOMIC_MOVE));
@@ -107,10 +112,28 @@ abstract class Container implements Server {
         });
     }
 
+    /** Writes the archive to a file. Its jars are compressed already, and compressing them again would be slow. */
+    private static void exportUncompressed(Archive<?> archive, Path file) {
+        try (ZipOutputStream zip = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(file)))) {
+            zip.setLevel(Deflater.NO_COMPRESSION);
+            for (var entry : archive.getContent().values()) {
+                Asset content = entry.getAsset();
+                zip.putNextEntry(new ZipEntry(entry.getPath().get().substring(1) + (content == null ? "/" : "")));
+                if (content != null) {
+                    try (InputStream bytes = content.openStream()) {
+                        bytes.transferTo(zip);
+                    }
+                }
+            }
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+    }
+
     /** For a container that answers with an empty file beside the archive. Says whether it is the first of the two. */
     static boolean awaitMarker(Path file, String success, String failure) {
         Path good = Path.of(file + success);
-        await().atMost(Jvm.PATIENCE).until(() -> Files.exists(good) || Files.exists(Path.of(file + failure)));
+        await().atMost(Jvm.TIMEOUT).until(() -> Files.exists(good) || Files.exists(Path.of(file + failure)));
         return Files.exists(good);
     }
 

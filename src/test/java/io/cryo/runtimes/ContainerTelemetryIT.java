@@ -93,15 +93,15 @@ class ContainerTelemetryIT {
     }
 
     private static void order(Deployed app) {
-        try (RawCryoClient client = Clients.connect(app, "token")) {
-            assertThat(Clients.ask(client, "hello")).isEqualTo("subscribed");
+        try (RawCryoClient client = CryoClients.connect(app, "token")) {
+            assertThat(CryoClients.ask(client, "hello")).isEqualTo("subscribed");
             assertThat(Deployed.send(HttpRequest.newBuilder(app.http("/api/orders"))
                                     .POST(HttpRequest.BodyPublishers.noBody()))
                             .statusCode())
                     .isEqualTo(204);
             assertThat(client.nextText()).isEqualTo("placed");
             // The answer shows that the server has read the acknowledgement before it.
-            assertThat(Clients.ask(client, "again")).isEqualTo("subscribed");
+            assertThat(CryoClients.ask(client, "again")).isEqualTo("subscribed");
         }
     }
 

@@ -27,7 +27,7 @@ class DemoPageIT {
                 .keySet()
                 .forEach(war::delete);
 
-        try (Deployed demo = ((Container) server).deploy(war)) {
+        try (Deployed demo = server.deploy(war)) {
             assertThat(Deployed.get(demo.http("/")).body()).contains("<title>Cryo demo</title>");
             // Typed without the last slash, as people do.
             browser.with("PAGE_URL", demo.http("")).run();

@@ -1,6 +1,6 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.ask;
+import static io.cryo.runtimes.CryoClients.ask;
 import static io.cryo.support.RawCryoClient.status;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -31,10 +31,10 @@ class DeploymentIT {
                 RawCryoClient client =
                         RawCryoClient.connectSecured(app.ws("/live/socket").toString(), sid, "token")) {
             assertThat(ask(client, "hello")).isEqualTo("hello");
-            assertThat(status(Clients.url(app, "/live/socket", "wrong"))).isEqualTo(401);
-            assertThat(status(Clients.url(app, "/live/socket", "token"), "X-Refuse", "annotated"))
+            assertThat(status(CryoClients.url(app, "/live/socket", "wrong"))).isEqualTo(401);
+            assertThat(status(CryoClients.url(app, "/live/socket", "token"), "X-Refuse", "annotated"))
                     .isEqualTo(101);
-            assertThat(status(Clients.url(app, "/cryo", "token"))).isEqualTo(404);
+            assertThat(status(CryoClients.url(app, "/cryo", "token"))).isEqualTo(404);
             assertThat(app.jvm().log())
                     .contains("did you mean cryo.keep-alive-interval?")
                     .doesNotContain("Unknown setting cryo.transport");
@@ -63,7 +63,7 @@ class DeploymentIT {
     void packagedDemoEchoesAtTheRoot(Server server) throws IOException {
         byte[] aboveTyrusDefault = new byte[5 << 20];
         try (Deployed demo = server.deployDemo(Map.of());
-                RawCryoClient plain = Clients.connect(demo, "demo");
+                RawCryoClient plain = CryoClients.connect(demo, "demo");
                 RawCryoClient secured =
                         RawCryoClient.connectSecured(demo.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "demo");
                 SocketClient large = new SocketClient(demo.ws("/cryo"), "demo")) {

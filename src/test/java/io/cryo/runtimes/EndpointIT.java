@@ -27,7 +27,7 @@ class EndpointIT {
             for (int i = 0; i < clients; i++) {
                 open.add(
                         RawCryoClient.connectSecured(app.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "user-1"));
-                assertThat(Clients.ask(open.get(i), "hello")).isEqualTo("hello");
+                assertThat(CryoClients.ask(open.get(i), "hello")).isEqualTo("hello");
             }
             Map<String, Long> live = app.jvm().liveInstances();
 

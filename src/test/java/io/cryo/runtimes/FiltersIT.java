@@ -1,6 +1,6 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.url;
+import static io.cryo.runtimes.CryoClients.url;
 import static io.cryo.support.RawCryoClient.status;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -72,7 +72,7 @@ class FiltersIT {
         Sid sid = Sid.fresh(Protocol.CRYO_2);
         try (RawCryoClient client =
                 new RawCryoClient(app.ws("/cryo") + "?x-cryo-sid=" + sid.text(), sid, "X-Wrap", "token")) {
-            assertThat(Clients.ask(client, "/count")).startsWith("user-from-filter:");
+            assertThat(CryoClients.ask(client, "/count")).startsWith("user-from-filter:");
         }
     }
 

@@ -123,7 +123,7 @@ class HttpIT {
 
     private static void awaitJournal(Deployed app, String name, String entries) {
         await().atMost(Duration.ofSeconds(30))
-                .untilAsserted(() -> assertThat(Clients.journal(app, name)).isEqualTo(entries));
+                .untilAsserted(() -> assertThat(CryoClients.journal(app, name)).isEqualTo(entries));
     }
 
     private static BodyPublisher chunked(String body) {

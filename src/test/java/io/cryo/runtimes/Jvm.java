@@ -3,6 +3,7 @@ package io.cryo.runtimes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.awaitility.Awaitility.await;
 
+import io.cryo.support.JvmOptions;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -26,7 +27,8 @@ public final class Jvm {
     /** Less than the floods that the tests send, so that buffering one would end the server. */
     private static final String HEAP = "-Xmx384m";
 
-    static final Duration PATIENCE = Duration.ofSeconds(90);
+    static final Duration TIMEOUT = Duration.ofSeconds(90);
+    static final Duration PATIENCE = TIMEOUT;
     private static final Pattern THREAD_NAME = Pattern.compile("(?m)^\"([^\"]*)\" #(\\d+)");
 
     static final Path OWN_JDK = Path.of(System.getProperty("java.home"));
@@ -42,7 +44,8 @@ public final class Jvm {
     Jvm(Path jdk, Path log, Map<String, String> environment, List<String> arguments) {
         this.jdk = jdk;
         this.log = log;
-        ProcessBuilder builder = new ProcessBuilder(tool("java"), HEAP, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC");
+        ProcessBuilder builder = new ProcessBuilder(tool("java"), HEAP);
+        builder.command().addAll(JvmOptions.SHORT_LIVED);
         // What is only softly reachable is no leak, so a collection should take it.
         builder.command().add("-XX:SoftRefLRUPolicyMSPerMB=0");
         builder.command().addAll(arguments);
@@ -129,7 +132,7 @@ public final class Jvm {
     String awaitLog(int from, String pattern) {
         Pattern wanted = Pattern.compile(pattern);
         String found = await("'" + pattern + "' in " + log)
-                .atMost(PATIENCE)
+                .atMost(TIMEOUT)
                 .until(() -> match(wanted, from), match -> !match.isEmpty() || !isAlive());
         if (found.isEmpty()) {
             throw new Server.DeploymentFailure(log().substring(from));
@@ -193,7 +196,7 @@ public final class Jvm {
     /** Sends SIGTERM, and waits for the end. */
     void stop() {
         process.destroy();
-        if (!Io.get(() -> process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS))) {
+        if (!Io.get(() -> process.waitFor(TIMEOUT.toSeconds(), TimeUnit.SECONDS))) {
             process.destroyForcibly();
             throw new AssertionError("The server did not stop; see " + log);
         }

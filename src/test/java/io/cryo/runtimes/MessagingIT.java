@@ -1,7 +1,7 @@
 package io.cryo.runtimes;
 
-import static io.cryo.runtimes.Clients.ask;
-import static io.cryo.runtimes.Clients.connect;
+import static io.cryo.runtimes.CryoClients.ask;
+import static io.cryo.runtimes.CryoClients.connect;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 
 @OnEveryRuntime
 class MessagingIT {
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     @Test
     void everyDialectEchoesTextAndBytes(Deployed app) {
@@ -115,23 +115,24 @@ class MessagingIT {
 
     @Test
     void clientsCloseReachesTheApplication(Deployed app) {
-        String user = Clients.newUser();
+        String user = CryoClients.newUser();
         try (RawCryoClient client = connect(app, user)) {
             ask(client, "hello");
             client.socket().sendClose(4000, "bye");
-            await().atMost(PATIENCE)
-                    .untilAsserted(() -> assertThat(Clients.journal(app, user)).isEqualTo("opened, closed 4000"));
+            await().atMost(TIMEOUT)
+                    .untilAsserted(
+                            () -> assertThat(CryoClients.journal(app, user)).isEqualTo("opened, closed 4000"));
         }
     }
 
     @Test
     void connectionThatJustEndsIsReportedAsLost(Deployed app) throws IOException {
-        String user = Clients.newUser();
+        String user = CryoClients.newUser();
         try (SocketClient client = new SocketClient(app.ws("/cryo"), user)) {
             client.sendText("hello");
             client.nextText();
         }
-        await().atMost(PATIENCE)
-                .untilAsserted(() -> assertThat(Clients.journal(app, user)).isEqualTo("opened, closed 1006"));
+        await().atMost(TIMEOUT)
+                .untilAsserted(() -> assertThat(CryoClients.journal(app, user)).isEqualTo("opened, closed 1006"));
     }
 }

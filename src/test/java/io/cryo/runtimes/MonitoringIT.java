@@ -22,9 +22,9 @@ class MonitoringIT {
     void metricsCountSessionsMessagesAndRefusals(Deployed app) {
         double received = metric(app, "cryo_messages_received_total");
         double refused = metric(app, "cryo_refusals_total");
-        try (RawCryoClient client = Clients.connect(app)) {
-            Clients.ask(client, "counted");
-            RawCryoClient.status(Clients.url(app, "/cryo", "wrong"));
+        try (RawCryoClient client = CryoClients.connect(app)) {
+            CryoClients.ask(client, "counted");
+            RawCryoClient.status(CryoClients.url(app, "/cryo", "wrong"));
 
             await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> {
                 assertThat(metric(app, "cryo_sessions_active")).isPositive();
@@ -48,7 +48,7 @@ class MonitoringIT {
                 .with(Drainer.class, AnyRoomEndpoint.class)
                 .setting("cryo.auth.tokens", "token");
         try (Deployed second = server.deploy(other);
-                RawCryoClient client = Clients.connect(second, "token")) {
+                RawCryoClient client = CryoClients.connect(second, "token")) {
             // One of its own endpoints matches Cryo's path too.
             assertThat(second.log())
                     .contains("AnyRoomEndpoint also matches /cryo")

@@ -29,8 +29,8 @@ class PackagingIT {
     }
 
     private static void assertEchoes(Deployed app) {
-        try (RawCryoClient client = Clients.connect(app, "token")) {
-            assertThat(Clients.ask(client, "hello")).isEqualTo("hello");
+        try (RawCryoClient client = CryoClients.connect(app, "token")) {
+            assertThat(CryoClients.ask(client, "hello")).isEqualTo("hello");
         }
     }
 
@@ -38,10 +38,8 @@ class PackagingIT {
     void anAbsoluteOrderingThatNamesTheLibraryWorks(Server server) {
         // On Tomcat, the ordering must not leave Weld out either.
         String names = Platform.is(Platform.TOMCAT) ? "<name>cryo</name><others/>" : "<name>cryo</name>";
-        try (Deployed app = ((Container) server)
-                .deploy(echo("named")
-                        .war()
-                        .setWebXML(webXml("<absolute-ordering>" + names + "</absolute-ordering>")))) {
+        try (Deployed app = server.deploy(
+                echo("named").war().setWebXML(webXml("<absolute-ordering>" + names + "</absolute-ordering>")))) {
             assertEchoes(app);
         }
     }
@@ -49,8 +47,7 @@ class PackagingIT {
     @Test
     @DisabledIfSystemProperty(named = "runtime", matches = "tomcat")
     void anOrderingThatLeavesItOutStillServesOrSaysWhatToChange(Server server) {
-        try (Deployed app =
-                ((Container) server).deploy(echo("unnamed").war().setWebXML(webXml("<absolute-ordering/>")))) {
+        try (Deployed app = server.deploy(echo("unnamed").war().setWebXML(webXml("<absolute-ordering/>")))) {
             if (app.log().contains("Cryo serves no client")) {
                 assertThat(app.log()).contains("add <name>cryo</name>");
                 if (Platform.is(Platform.LIBERTY, Platform.PAYARA, Platform.PAYARA_7)) {
@@ -83,9 +80,9 @@ class PackagingIT {
                         .setWebXML(
                                 webXml("<listener><listener-class>io.cryo.CryoListener</listener-class></listener>")));
 
-        try (Deployed app = ((Container) server).deploy(ear);
-                RawCryoClient client = Clients.connect(app, "token")) {
-            assertThat(Clients.ask(client, "extra")).isEqualTo("news: extra");
+        try (Deployed app = server.deploy(ear);
+                RawCryoClient client = CryoClients.connect(app, "token")) {
+            assertThat(CryoClients.ask(client, "extra")).isEqualTo("news: extra");
         }
     }
 

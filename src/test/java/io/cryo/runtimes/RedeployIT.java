@@ -32,7 +32,7 @@ class RedeployIT {
             Deployed last = null;
             for (int round = 0; round < ROUNDS; round++) {
                 Application application = Application.named("redeployed")
-                        .with(Echo.class, Publisher.class)
+                        .with(Echo.class, PublishingServlet.class)
                         .withOptionalLibraries()
                         .setting("cryo.auth.tokens", "token")
                         .setting("cryo.broker", redis.url())
@@ -56,11 +56,11 @@ class RedeployIT {
 
     private static void undeployUnderClients(Deployed app, TestRedis redis) {
         try (app;
-                RawCryoClient plain = Clients.connect(app, "token");
+                RawCryoClient plain = CryoClients.connect(app, "token");
                 RawCryoClient secured =
                         RawCryoClient.connectSecured(app.ws("/cryo").toString(), Sid.fresh(Protocol.CRYO_2), "token")) {
-            assertThat(Clients.ask(plain, "plain")).isEqualTo("plain");
-            assertThat(Clients.ask(secured, "secured")).isEqualTo("secured");
+            assertThat(CryoClients.ask(plain, "plain")).isEqualTo("plain");
+            assertThat(CryoClients.ask(secured, "secured")).isEqualTo("secured");
             assertThat(Deployed.get(app.http("/publish")).statusCode()).isEqualTo(200);
             assertThat(otherConnections(redis)).isPositive();
 

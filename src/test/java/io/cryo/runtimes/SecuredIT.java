@@ -14,7 +14,7 @@ import io.cryo.runtimes.secured.Catalogue;
 import io.cryo.runtimes.secured.CatalogueBean;
 import io.cryo.runtimes.secured.Janitor;
 import io.cryo.runtimes.secured.JwtLogin;
-import io.cryo.runtimes.secured.Pages;
+import io.cryo.runtimes.secured.LoginPages;
 import io.cryo.runtimes.secured.Reception;
 import io.cryo.runtimes.secured.Teller;
 import io.cryo.runtimes.secured.Vault;
@@ -47,7 +47,7 @@ class SecuredIT {
 
     private static Application application(String name) {
         Application application = Application.named(name)
-                .with(Pages.class, Reception.class)
+                .with(LoginPages.class, Reception.class)
                 .setting("cryo.rpc.enabled", true)
                 .setting("cryo.auth.container", true)
                 .setting("cryo.limits.callback-threads", 1);
@@ -57,8 +57,7 @@ class SecuredIT {
     }
 
     private static Deployed deploy(Server server, Application application, String guardedPath, String login) {
-        return ((Container) server)
-                .deploy(application.war().setWebXML(PackagingIT.webXml("""
+        return server.deploy(application.war().setWebXML(PackagingIT.webXml("""
                 <security-constraint>
                   <web-resource-collection><web-resource-name>own</web-resource-name><url-pattern>%s</url-pattern>
                   </web-resource-collection>
@@ -130,7 +129,7 @@ class SecuredIT {
                     }
                 })
                 .join();
-        assertThat(first).succeedsWithin(Jvm.PATIENCE).asString().contains("welcome");
+        assertThat(first).succeedsWithin(Jvm.TIMEOUT).asString().contains("welcome");
         cable.abort();
 
         HttpRequest.Builder handshake = HttpRequest.newBuilder(app.http("/faye"))
@@ -144,7 +143,7 @@ class SecuredIT {
     private static void assertUsersOnOneThreadStayApart(Deployed app, Browser admin, Browser clerk) {
         try (RawCryoClient first = connect(app, admin.headers());
                 RawCryoClient second = connect(app, clerk.headers());
-                RawCryoClient nobody = Clients.connect(app, "token")) {
+                RawCryoClient nobody = CryoClients.connect(app, "token")) {
             for (int round = 0; round < 10; round++) {
                 for (RawCryoClient client : List.of(first, nobody, second)) {
                     client.sendText("open");
@@ -179,7 +178,7 @@ class SecuredIT {
         return CryoClient.to(app.ws("/cryo"))
                 .header("Cookie", browser.cookie())
                 .header("Origin", browser.headers()[3])
-                .connectTimeout(Jvm.PATIENCE)
+                .connectTimeout(Jvm.TIMEOUT)
                 .connect();
     }
 
@@ -188,25 +187,25 @@ class SecuredIT {
         try (RawCryoClient first = connect(app, admin.headers());
                 RawCryoClient second = connect(app, clerk.headers());
                 RawCryoClient staying = connect(app, elsewhere.headers())) {
-            assertThat(Clients.ask(first, "who")).isEqualTo("admin [admin]");
-            assertThat(Clients.ask(second, "who")).isEqualTo("user-1 [clerk]");
+            assertThat(CryoClients.ask(first, "who")).isEqualTo("admin [admin]");
+            assertThat(CryoClients.ask(second, "who")).isEqualTo("user-1 [clerk]");
 
             admin.get("/logout");
             clerk.get("/invalidate");
 
             assertThat(List.of(first.awaitClose(), second.awaitClose()))
                     .containsOnly(new RawCryoClient.Closed(4000, "logged_out"));
-            assertThat(Clients.ask(staying, "who")).isEqualTo("admin [admin]");
+            assertThat(CryoClients.ask(staying, "who")).isEqualTo("admin [admin]");
             assertThat(status(tokenless(app), admin.headers())).isEqualTo(401);
         }
     }
 
     @Test
     void basicCredentialsOpenASession(Server server) {
-        String credentials = Base64.getEncoder().encodeToString(("user-1:" + Container.PASSWORD).getBytes(UTF_8));
+        String credentials = Base64.getEncoder().encodeToString(("user-1:" + Server.PASSWORD).getBytes(UTF_8));
         try (Deployed app = deploy(server, application("basic"), "/cryo", "<auth-method>BASIC</auth-method>");
                 RawCryoClient client = connect(app, "Authorization", "Basic " + credentials)) {
-            assertThat(Clients.ask(client, "who")).isEqualTo("user-1 [clerk]");
+            assertThat(CryoClients.ask(client, "who")).isEqualTo("user-1 [clerk]");
             assertThat(status(tokenless(app))).isEqualTo(401);
         }
     }
@@ -232,11 +231,12 @@ class SecuredIT {
                     "{'iss':'https://issuer.example','sub':'7','jti':'1','upn':'user-7','groups':['admin'],'iat':%d,'exp':%d}"
                             .formatted(now, now + 8));
             try (RawCryoClient client = connect(app, "Authorization", "Bearer " + token)) {
-                assertThat(Clients.ask(client, "who")).isEqualTo("user-7 [admin]");
-                assertThat(Clients.ask(client, "open")).isEqualTo("opened by user-7");
+                assertThat(CryoClients.ask(client, "who")).isEqualTo("user-7 [admin]");
+                assertThat(CryoClients.ask(client, "open")).isEqualTo("opened by user-7");
                 // These two follow the table in docs/authentication.md.
-                assertThat(Clients.ask(client, "token")).isEqualTo(Platform.is(Platform.WILDFLY) ? "null" : "user-7");
-                assertThat(Clients.ask(client, "security"))
+                assertThat(CryoClients.ask(client, "token"))
+                        .isEqualTo(Platform.is(Platform.WILDFLY) ? "null" : "user-7");
+                assertThat(CryoClients.ask(client, "security"))
                         .startsWith(Platform.isGlassFishFamily() ? "user-7 " : "user-7 true");
                 assertThat(client.awaitClose()).isEqualTo(new RawCryoClient.Closed(4001, "token_expired"));
             }

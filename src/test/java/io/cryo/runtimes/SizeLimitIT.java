@@ -60,7 +60,7 @@ class SizeLimitIT {
     void emptyFragmentsTakeNoMemory(Deployed app) throws IOException {
         assumeFalse(
                 Platform.is(Platform.LIBERTY) && Platform.usesContainerTransport(), "Liberty ends such a connection");
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             byte[] frame = frameOf(client, new byte[] {42});
             client.sendHeader(SocketClient.BINARY, false, 1);
             client.sendPayload(frame, 0, 1);
@@ -89,7 +89,7 @@ class SizeLimitIT {
 
     @Test
     void fragmentsMaySplitACharacterExceptOnLibertysOwnWebSocket(Deployed app) throws IOException {
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             client.sendInFrames(SocketClient.TEXT, "€😀€".getBytes(UTF_8), 2);
             // Cryo has no text messages; the point is that this one is not taken for broken UTF-8, which is 1007.
             boolean decodesEachFragment = Platform.usesContainerTransport() && Platform.current() == Platform.LIBERTY;
@@ -100,14 +100,14 @@ class SizeLimitIT {
     private static void assertEchoed(Deployed app, int frameSize) throws IOException {
         byte[] payload = new byte[LIMIT];
         payload[LIMIT - 1] = 42;
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             client.sendInFrames(SocketClient.BINARY, frameOf(client, payload), frameSize);
             assertThat(client.nextMessage().equals(Payload.binary(payload))).isTrue();
         }
     }
 
     private static void assertOneByteMoreRefused(Deployed app, int frameSize) throws IOException {
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             client.sendInFrames(SocketClient.BINARY, frameOf(client, new byte[LIMIT + 1]), frameSize);
             assertThat(client.awaitCloseCode()).isEqualTo(1009);
         }
@@ -127,7 +127,7 @@ class SizeLimitIT {
     /** Sends 300 MiB whatever the server answers, and measures its heap while the connection is still held. */
     private static void assertFloodRefused(Deployed app, int code, Flood flood) throws IOException {
         long before = app.jvm().liveHeapBytes();
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             CompletableFuture<Integer> closed = CompletableFuture.supplyAsync(client::awaitCloseCode);
             byte[] piece = new byte[MEBIBYTE];
             try {

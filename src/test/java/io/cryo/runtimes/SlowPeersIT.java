@@ -21,13 +21,13 @@ import org.junit.jupiter.api.condition.OS;
 
 @OnEveryRuntime
 class SlowPeersIT {
-    private static final Duration PATIENCE = Duration.ofSeconds(90);
+    private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
     /** More than any of the servers has threads for I/O, so that some share one with the slow peer. */
     private static void assertBystandersAreServed(Deployed app) {
         for (int i = 0; i < 16; i++) {
-            try (RawCryoClient bystander = Clients.connect(app)) {
-                assertThat(Clients.ask(bystander, "hello " + i)).isEqualTo("hello " + i);
+            try (RawCryoClient bystander = CryoClients.connect(app)) {
+                assertThat(CryoClients.ask(bystander, "hello " + i)).isEqualTo("hello " + i);
             }
         }
     }
@@ -36,10 +36,10 @@ class SlowPeersIT {
     void blockedHandlerPushesBackLosesNothingAndHoldsUpNobodyElse(Deployed app) throws IOException {
         int messages = 800;
         String text = "/ignored " + "x".repeat(100_000);
-        String user = Clients.newUser();
+        String user = CryoClients.newUser();
         AtomicInteger sent = new AtomicInteger();
         try (SocketClient client = new SocketClient(app.ws("/cryo"), user);
-                RawCryoClient other = Clients.connect(app)) {
+                RawCryoClient other = CryoClients.connect(app)) {
             client.sendText("/block");
             CompletableFuture<Void> sending = CompletableFuture.runAsync(() -> {
                 while (sent.incrementAndGet() <= messages) {
@@ -47,15 +47,10 @@ class SlowPeersIT {
                 }
                 client.sendText("/ignored-so-far");
             });
-            // A sender that only seems to stand still goes on while the bystanders are served, and fails the check
-            // below.
-            AtomicInteger seen = new AtomicInteger(-1);
-            await("the sender to be held up")
-                    .atMost(PATIENCE)
-                    .pollInterval(Duration.ofMillis(500))
-                    .until(() -> seen.getAndSet(sent.get()) == seen.get());
+            // A server that did not push back would take the sender's messages at least as fast as this client's.
+            sendThroughAnUnblockedHandler(app, text, messages / 2 + 100);
             assertBystandersAreServed(app);
-            // The kernel's buffers take some, and without a way to pause, so does the room for one largest message.
+            // The kernel's buffers take some messages. A server that cannot pause reading takes up to the size limit.
             assertThat(sent).hasValueLessThan(messages / 2);
 
             if (!Platform.usesHooks()) {
@@ -70,19 +65,36 @@ class SlowPeersIT {
         }
     }
 
+    /**
+     * Sends that many copies of the text on a connection of its own, and waits for the handler after every ten. This is
+     * the yardstick for the blocked sender: how long it takes follows the speed of the machine, as no fixed wait does.
+     */
+    private static void sendThroughAnUnblockedHandler(Deployed app, String text, int messages) throws IOException {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
+            for (int sent = 1; sent <= messages; sent++) {
+                client.sendText(text);
+                if (sent % 10 == 0) {
+                    client.sendText("/ignored-so-far");
+                    assertThat(client.nextText()).isEqualTo(Integer.toString(sent));
+                }
+            }
+        }
+    }
+
     @Test
     void peersThatVanishWithOutputPendingHoldUpNobodyElse(Deployed app) throws IOException {
         for (int i = 0; i < 2; i++) {
-            String user = Clients.newUser();
+            String user = CryoClients.newUser();
             try (SocketClient client = new SocketClient(app.ws("/cryo"), user)) {
                 client.sendText("/flood 15");
                 client.nextMessage();
                 // This is handled after the flood, by when that has filled the socket.
                 client.sendText("/note flooded");
-                await().atMost(PATIENCE).until(() -> Clients.journal(app, user).contains("flooded"));
+                await().atMost(TIMEOUT)
+                        .until(() -> CryoClients.journal(app, user).contains("flooded"));
                 client.reset();
             }
-            await().atMost(PATIENCE).until(() -> Clients.journal(app, user).contains("closed"));
+            await().atMost(TIMEOUT).until(() -> CryoClients.journal(app, user).contains("closed"));
         }
 
         assertBystandersAreServed(app);
@@ -90,7 +102,7 @@ class SlowPeersIT {
 
     @Test
     void connectionEndsWithTheClosingHandshake(Deployed app) throws IOException {
-        try (SocketClient client = new SocketClient(app.ws("/cryo"), Clients.newUser())) {
+        try (SocketClient client = new SocketClient(app.ws("/cryo"), CryoClients.newUser())) {
             client.sendText("hello");
             client.nextText();
             client.sendInFrames(SocketClient.CLOSE, new byte[] {0x03, (byte) 0xE8}, 2);
@@ -121,7 +133,7 @@ class SlowPeersIT {
     }
 
     private static void readSlowlyThenStop(Deployed app, Socket socket, URI endpoint) throws IOException {
-        String user = Clients.newUser();
+        String user = CryoClients.newUser();
         try (SocketClient client = new SocketClient(socket, endpoint, Sid.fresh(Protocol.CRYO_2), user)) {
             client.sendText("/flood 8");
             for (int block = 0; block < 8 * 16; block++) {
@@ -133,9 +145,10 @@ class SlowPeersIT {
 
             client.sendText("/flood 15");
 
-            await().atMost(PATIENCE)
+            await().atMost(TIMEOUT)
                     .pollInterval(Duration.ofMillis(500))
-                    .untilAsserted(() -> assertThat(Clients.journal(app, user)).startsWith("opened, closed"));
+                    .untilAsserted(
+                            () -> assertThat(CryoClients.journal(app, user)).startsWith("opened, closed"));
             assumeTrue(Platform.usesHooks(), "The standard APIs cannot close such a socket");
             await("the release").atMost(Duration.ofSeconds(30)).until(() -> !serverHoldsSocket(endpoint, client));
         }

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jboss.shrinkwrap.api.Archive;
 import org.jboss.shrinkwrap.api.exporter.ZipExporter;
 
 /** The packaged standalone jar: each deployment is a process. */
@@ -24,6 +25,11 @@ final class Standalone implements Server {
         Path beans = home.resolve(application.name() + ".jar");
         application.jar().as(ZipExporter.class).exportTo(beans.toFile(), true);
         return launch(application.name(), "-cp", beans + File.pathSeparator + JAR, "io.cryo.Main");
+    }
+
+    @Override
+    public Deployed deploy(Archive<?> archive) {
+        throw new UnsupportedOperationException("The standalone server deploys no archives");
     }
 
     @Override

@@ -44,8 +44,8 @@ class StandaloneTelemetryIT {
         Jvm jvm = launch(environment);
         try (Deployed app = new Deployed(jvm, port, "", 0, jvm::stop)) {
             jvm.awaitLog(0, "Listening at");
-            try (RawCryoClient client = Clients.connect(app, "demo")) {
-                assertThat(Clients.ask(client, PUBLISH)).contains("result");
+            try (RawCryoClient client = CryoClients.connect(app, "demo")) {
+                assertThat(CryoClients.ask(client, PUBLISH)).contains("result");
             }
             assertThat(Deployed.get(app.serverUrl("/metrics")).body()).contains("cryo_topics_published");
         }
@@ -82,7 +82,7 @@ class StandaloneTelemetryIT {
                 .forEach((variable, value) -> {
                     Jvm jvm = launch(Map.of("OTEL_SDK_DISABLED", "false", variable, value));
                     try {
-                        await().atMost(Jvm.PATIENCE).until(() -> !jvm.isAlive());
+                        await().atMost(Jvm.TIMEOUT).until(() -> !jvm.isAlive());
                         assertThat(jvm.log()).containsIgnoringCase(variable.replace('_', '.'));
                     } finally {
                         jvm.stop();

@@ -1,9 +1,8 @@
 package io.cryo.runtimes;
 
 import org.junit.platform.suite.api.BeforeSuite;
-import org.junit.platform.suite.api.ExcludeTags;
 
-/** The runtimes of every build. */
+/** The suites that every build runs: the scenarios on Liberty, Payara 6 and the standalone server. */
 final class Suites {
     private Suites() {}
 
@@ -14,26 +13,10 @@ final class Suites {
         }
     }
 
-    @ExcludeTags(OnEveryRuntime.ONE_TRANSPORT)
-    static class OnLibertyDirect extends Scenarios {
-        @BeforeSuite
-        static void choose() {
-            Platform.LIBERTY.choose("direct", "auto");
-        }
-    }
-
     static class OnPayara extends Scenarios {
         @BeforeSuite
         static void choose() {
             Platform.PAYARA.choose("container", "auto");
-        }
-    }
-
-    @ExcludeTags(OnEveryRuntime.ONE_TRANSPORT)
-    static class OnPayaraDirect extends Scenarios {
-        @BeforeSuite
-        static void choose() {
-            Platform.PAYARA.choose("direct", "auto");
         }
     }
 

@@ -81,7 +81,7 @@ final class TelemetryCollector implements AutoCloseable {
 
     Span awaitSpan(String namePattern) {
         return await(namePattern)
-                .atMost(Jvm.PATIENCE)
+                .atMost(Jvm.TIMEOUT)
                 .until(
                         () -> spans.stream()
                                 .filter(span -> span.name().matches(namePattern))
@@ -92,7 +92,7 @@ final class TelemetryCollector implements AutoCloseable {
 
     String awaitMetric(String name) {
         return await(name)
-                .atMost(Jvm.PATIENCE)
+                .atMost(Jvm.TIMEOUT)
                 .until(
                         () -> metrics.stream()
                                 .filter(metric -> metric.contains(name))

@@ -91,6 +91,6 @@ final class Tomcat extends Container {
 
     @Override
     void awaitUndeployed(Path file, int logFrom) {
-        await().atMost(Jvm.PATIENCE).until(() -> !Files.exists(file.resolveSibling(nameOf(file))));
+        await().atMost(Jvm.TIMEOUT).until(() -> !Files.exists(file.resolveSibling(nameOf(file))));
     }
 }

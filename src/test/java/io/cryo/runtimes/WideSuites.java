@@ -3,9 +3,28 @@ package io.cryo.runtimes;
 import org.junit.platform.suite.api.BeforeSuite;
 import org.junit.platform.suite.api.ExcludeTags;
 
-/** The runtimes that the profile {@code wide} adds. The one named "Standard" has every vendor's hook switched off. */
+/**
+ * The suites that the profile {@code wide} adds. Those named "Direct" set {@code cryo.transport=direct}. The one named
+ * "Standard" sets {@code cryo.container=standard}, so that Cryo uses nothing but the standard APIs.
+ */
 final class WideSuites {
     private WideSuites() {}
+
+    @ExcludeTags(OnEveryRuntime.ONE_TRANSPORT)
+    static class OnLibertyDirect extends Scenarios {
+        @BeforeSuite
+        static void choose() {
+            Platform.LIBERTY.choose("direct", "auto");
+        }
+    }
+
+    @ExcludeTags(OnEveryRuntime.ONE_TRANSPORT)
+    static class OnPayaraDirect extends Scenarios {
+        @BeforeSuite
+        static void choose() {
+            Platform.PAYARA.choose("direct", "auto");
+        }
+    }
 
     @ExcludeTags(OnEveryRuntime.ONE_TRANSPORT)
     static class OnPayara7 extends Scenarios {

@@ -19,9 +19,9 @@ class WithoutMonitoringIT {
         ((Liberty) server).removeOptionalFeatures();
         try (Deployed app =
                         server.deploy(Application.named("bare").with(Echo.class).setting("cryo.auth.tokens", "token"));
-                RawCryoClient client = Clients.connect(app, "token")) {
+                RawCryoClient client = CryoClients.connect(app, "token")) {
             assertThat(Deployed.get(app.serverUrl("/metrics")).statusCode()).isEqualTo(404);
-            assertThat(Clients.ask(client, "hello")).isEqualTo("hello");
+            assertThat(CryoClients.ask(client, "hello")).isEqualTo("hello");
             assertThat(app.jvm().log()).doesNotContain("Jakarta Concurrency is absent");
         }
     }

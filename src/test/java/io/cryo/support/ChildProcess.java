@@ -13,7 +13,7 @@ import java.util.function.BooleanSupplier;
 
 /** A server that a test runs in a folder of its own under {@code target}, and that never outlives the test's JVM. */
 final class ChildProcess {
-    private static final Duration PATIENCE = Duration.ofSeconds(90);
+    private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
     private final Process process;
     private final Path log;
@@ -46,7 +46,7 @@ final class ChildProcess {
     void awaitReady(BooleanSupplier isReady) {
         await().pollInSameThread()
                 .pollInterval(Duration.ofMillis(20))
-                .atMost(PATIENCE)
+                .atMost(TIMEOUT)
                 .until(() -> isReady.getAsBoolean() || !process.isAlive());
         if (!process.isAlive()) {
             throw new AssertionError("The process ended at its start:\n" + output());
@@ -68,7 +68,7 @@ final class ChildProcess {
         } else {
             process.destroy();
         }
-        process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+        process.onExit().orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
         Runtime.getRuntime().removeShutdownHook(reaper);
     }
 }

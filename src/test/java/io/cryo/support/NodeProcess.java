@@ -31,12 +31,9 @@ public final class NodeProcess implements AutoCloseable {
         this(main.getName(), List.of(settings));
     }
 
-    /** The same with other classes in place of the product's, such as an {@link EarlierRelease}. */
+    /** The same with other classes in place of the product's, such as those of the {@link LastRelease}. */
     public NodeProcess(Path product, Class<?> main, String... settings) {
-        this(
-                product + File.pathSeparator + EarlierRelease.classPathWithoutProduct(),
-                main.getName(),
-                List.of(settings));
+        this(product + File.pathSeparator + LastRelease.classPathWithoutProduct(), main.getName(), List.of(settings));
     }
 
     private NodeProcess(String main, List<String> settings) {
@@ -45,7 +42,8 @@ public final class NodeProcess implements AutoCloseable {
 
     private NodeProcess(String classPath, String main, List<String> settings) {
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(List.of("-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
+        command.add("-Xmx512m");
+        command.addAll(JvmOptions.SHORT_LIVED);
         command.addAll(List.of("-Dcryo.host=127.0.0.1", "-Dcryo.port=" + port));
         settings.forEach(setting -> command.add(setting.startsWith("-") ? setting : "-D" + setting));
         command.addAll(List.of("-cp", classPath, main));

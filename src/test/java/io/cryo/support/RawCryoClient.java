@@ -16,7 +16,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 
 /** A Cryo client on a real socket, for tests of what is on the wire. Every wait is bounded. */
 public final class RawCryoClient extends CryoWire implements AutoCloseable {
-    private static final int PATIENCE_SECONDS = 30;
+    private static final int TIMEOUT_SECONDS = 30;
     private static final HttpClient HTTP = HttpClient.newHttpClient();
     private static final byte[] END = {};
 
@@ -79,7 +79,7 @@ public final class RawCryoClient extends CryoWire implements AutoCloseable {
     @Override
     public byte[] nextRaw() {
         try {
-            byte[] message = arrived.poll(PATIENCE_SECONDS, SECONDS);
+            byte[] message = arrived.poll(TIMEOUT_SECONDS, SECONDS);
             if (message == null || message == END) {
                 throw new AssertionError("The server sent nothing more; its close was " + closed.getNow(null));
             }
@@ -94,7 +94,7 @@ public final class RawCryoClient extends CryoWire implements AutoCloseable {
     }
 
     private static <T> T await(CompletableFuture<T> future) {
-        return future.orTimeout(PATIENCE_SECONDS, SECONDS).join();
+        return future.orTimeout(TIMEOUT_SECONDS, SECONDS).join();
     }
 
     /** Drops the connection without a closing handshake. */

@@ -3,7 +3,7 @@ package io.cryo.testing;
 import io.cryo.EmbeddedServer;
 import io.cryo.client.ClientBuilder;
 import io.cryo.client.CryoClient;
-import io.cryo.internal.testing.Patience;
+import io.cryo.internal.testing.Waiter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +13,8 @@ import java.util.function.Consumer;
 /** The kit's clients on an embedded server, for tests that need no CDI. */
 public final class PlainServer implements AutoCloseable {
     public static final String TOKEN = "a+b/c== &?";
-    public static final Patience PATIENCE = new Patience(Duration.ofSeconds(30));
+    public static final Waiter WAITER = new Waiter(Duration.ofSeconds(30));
+    public static final Waiter PATIENCE = WAITER;
 
     private final EmbeddedServer server;
     private final List<TestClient> clients = new ArrayList<>();
@@ -26,7 +27,7 @@ public final class PlainServer implements AutoCloseable {
     }
 
     public static <T> T result(CompletionStage<T> stage) {
-        return PATIENCE.await("a stage", stage);
+        return WAITER.await("a stage", stage);
     }
 
     public EmbeddedServer embedded() {
@@ -35,7 +36,7 @@ public final class PlainServer implements AutoCloseable {
 
     /** A builder for a client with no proxy in between. */
     public ClientBuilder direct() {
-        return CryoClient.to(server.uri()).token(TOKEN).connectTimeout(PATIENCE.limit());
+        return CryoClient.to(server.uri()).token(TOKEN).connectTimeout(WAITER.limit());
     }
 
     public TestClient connect() {
@@ -43,8 +44,8 @@ public final class PlainServer implements AutoCloseable {
     }
 
     public TestClient connect(Consumer<ClientBuilder> options) {
-        TestClient client = new TestClient(
-                server.server(), server.uri(), PATIENCE, builder -> options.accept(builder.token(TOKEN)));
+        TestClient client =
+                new TestClient(server.server(), server.uri(), WAITER, builder -> options.accept(builder.token(TOKEN)));
         clients.add(client);
         return client;
     }

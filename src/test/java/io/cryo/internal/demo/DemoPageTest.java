@@ -7,6 +7,7 @@ import io.cryo.support.NodeJs;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.URI;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class DemoPageTest {
@@ -25,6 +26,7 @@ class DemoPageTest {
     }
 
     @Test
+    @Tag("wide")
     void worksInChromiumWithAConfiguredPath() {
         try (EmbeddedServer server = server().setting("cryo.demo", "true")
                 .setting("cryo.path", "/live/socket")

@@ -1,6 +1,6 @@
 package io.cryo.internal.telemetry;
 
-import static io.cryo.internal.telemetry.TracedNode.PATIENCE;
+import static io.cryo.internal.telemetry.TracedNode.TIMEOUT;
 import static io.cryo.internal.telemetry.TracedNode.attributesOf;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -105,7 +105,7 @@ class TelemetryTest {
 
         /** All that has arrived, once that includes the part. */
         String awaitText(String part) {
-            return await().atMost(PATIENCE).until(received::toString, text -> text.contains(part));
+            return await().atMost(TIMEOUT).until(received::toString, text -> text.contains(part));
         }
 
         @Override
@@ -279,7 +279,7 @@ class TelemetryTest {
     @Test
     void aMessageOfTheLargestSizeStillFits() {
         try (TracedNode node = new TracedNode(builder -> builder.setting("cryo.topics.max-message-size", "1000"))) {
-            assertThat(node.topics().get("news").publish(new byte[1000])).succeedsWithin(PATIENCE);
+            assertThat(node.topics().get("news").publish(new byte[1000])).succeedsWithin(TIMEOUT);
             assertThat(attributesOf(node.span("send"))).containsEntry("messaging.message.body.size", 1000L);
         }
     }

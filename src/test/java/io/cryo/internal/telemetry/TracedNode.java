@@ -26,7 +26,7 @@ import java.util.function.Consumer;
 
 /** An embedded server with an SDK of its own, which exports to memory. Any token is valid. */
 final class TracedNode implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofSeconds(30);
+    static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     final InMemoryMetricReader metrics = InMemoryMetricReader.create();
     final EmbeddedServer server;
@@ -76,7 +76,7 @@ final class TracedNode implements AutoCloseable {
     /** Waits for the first span of that name to end. */
     SpanData span(String name) {
         return await(name)
-                .atMost(PATIENCE)
+                .atMost(TIMEOUT)
                 .until(() -> spans(name), found -> !found.isEmpty())
                 .get(0);
     }

@@ -6,7 +6,7 @@ import jakarta.annotation.Priority;
 import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.inject.Produces;
 
-/** Throws on a token that {@link Users}, which is asked later, would accept. */
+/** Throws on a token that {@link UserValidator}, which is asked later, would accept. */
 @Dependent
 public class FaultyValidator {
     public static final String FATAL_TOKEN = "user-who-breaks-the-validator";

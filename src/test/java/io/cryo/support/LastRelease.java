@@ -1,8 +1,11 @@
 package io.cryo.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -11,25 +14,40 @@ import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 
-/** Builds the product as it was at a commit, from the git history and against today's libraries. */
-public final class EarlierRelease {
+/**
+ * Builds Cryo's last release from the git history, against today's libraries, for the tests that compare today's code
+ * with it. The result is kept in {@code target}, so a build compiles the release only once.
+ */
+public final class LastRelease {
+    /** The commit of the last release. Set it to the new one after each release. */
+    public static final String COMMIT = "6d071a1";
+
     private static final String RESOURCES = "src/main/resources/";
 
-    private EarlierRelease() {}
+    private LastRelease() {}
 
-    /** The folder of its classes, which is kept in {@code target}. Without that commit the test is skipped. */
-    public static Path build(String commit) throws IOException, InterruptedException {
-        Path folder = Path.of("target", "release-" + commit).toAbsolutePath();
+    /** Returns the folder of its classes. If git lacks the commit, the test is skipped, or with CI=true fails. */
+    public static synchronized Path classes() throws IOException, InterruptedException {
+        Path folder = Path.of("target", "release-" + COMMIT).toAbsolutePath();
         Path classes = Files.createDirectories(folder.resolve("classes"));
         Path done = folder.resolve("built");
-        if (Files.exists(done)) {
-            return classes;
+        // Two test JVMs run at a time, and both may need the release. Closing the channel frees its lock.
+        try (FileChannel lockFile = FileChannel.open(folder.resolve("lock"), CREATE, WRITE)) {
+            lockFile.lock();
+            if (!Files.exists(done)) {
+                compile(folder, classes);
+                Files.createFile(done);
+            }
         }
+        return classes;
+    }
+
+    private static void compile(Path folder, Path classes) throws IOException, InterruptedException {
         Path archive = folder.resolve("source.zip");
         String git = Programs.require("git").toString();
-        if (!run(List.of(git, "archive", "-o", archive.toString(), commit, "src/main"))
+        if (!run(List.of(git, "archive", "-o", archive.toString(), COMMIT, "src/main"))
                 .isEmpty()) {
-            return Programs.missing("The git history lacks the commit " + commit);
+            Programs.missing("The git history lacks the commit " + COMMIT + "; run git fetch --unshallow");
         }
         List<String> javac = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "javac").toString(),
@@ -47,11 +65,10 @@ public final class EarlierRelease {
         if (!errors.isEmpty()) {
             throw new AssertionError(errors);
         }
-        Files.createFile(done);
-        return classes;
     }
 
-    static String classPathWithoutProduct() {
+    /** The tests' class path without today's classes of Cryo. */
+    public static String classPathWithoutProduct() {
         Path product = Path.of("target", "classes").toAbsolutePath();
         return NodeProcess.classPath(entry -> !entry.equals(product) && !entry.endsWith("cryo.jar"));
     }
@@ -77,7 +94,7 @@ public final class EarlierRelease {
         return sources.build().toList();
     }
 
-    /** Returns nothing if the command succeeds, and otherwise its output. */
+    /** Returns an empty string if the command succeeds, and otherwise its output. */
     private static String run(List<String> command) throws IOException, InterruptedException {
         Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);

@@ -10,7 +10,7 @@ import jakarta.servlet.http.HttpServletResponse;
 /** Publishes on one of the container's threads, which outlive the application. */
 @WebServlet("/publish")
 @SuppressWarnings("serial")
-public class Publisher extends HttpServlet {
+public class PublishingServlet extends HttpServlet {
     @Inject
     Topics topics;
 

@@ -17,8 +17,8 @@ import javax.naming.NamingException;
 
 /** Echoes every message through the injected session, but for a text that starts with a slash: that is a command. */
 @ApplicationScoped
-public class Commands {
-    private final Map<String, CountDownLatch> gates = new ConcurrentHashMap<>();
+public class CommandObservers {
+    private final Map<String, CountDownLatch> latches = new ConcurrentHashMap<>();
 
     @Inject
     CryoSession session;
@@ -61,8 +61,8 @@ public class Commands {
             case "/jndi" -> session.sendText(InitialContext.doLookup(words[1]).toString());
             case "/close" -> session.close(4242, "as asked");
             case "/throw" -> throw new IllegalStateException("An observer failed on purpose");
-            case "/block" -> gateOf(session.identity().name()).await(2, TimeUnit.MINUTES);
-            case "/unblock" -> gateOf(words[1]).countDown();
+            case "/block" -> latchOf(session.identity().name()).await(2, TimeUnit.MINUTES);
+            case "/unblock" -> latchOf(words[1]).countDown();
             case "/subscribe" ->
                 topics.get(words[1])
                         .subscribe(session)
@@ -78,8 +78,8 @@ public class Commands {
         }
     }
 
-    private CountDownLatch gateOf(String user) {
-        return gates.computeIfAbsent(user, unused -> new CountDownLatch(1));
+    private CountDownLatch latchOf(String user) {
+        return latches.computeIfAbsent(user, unused -> new CountDownLatch(1));
     }
 
     private void flood(int mebibytes) {

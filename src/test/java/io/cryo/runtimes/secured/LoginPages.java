@@ -10,7 +10,7 @@ import java.io.IOException;
 /** The pages of an application with a login, and its two ways to log out. */
 @WebServlet({"/home", "/login", "/logout", "/invalidate"})
 @SuppressWarnings("serial")
-public class Pages extends HttpServlet {
+public class LoginPages extends HttpServlet {
     @Override
     protected void service(HttpServletRequest request, HttpServletResponse response)
             throws ServletException, IOException {

@@ -9,8 +9,8 @@ import java.util.concurrent.CompletableFuture;
  * A server in a process of its own, as {@link LiveNode} sets it up, with its settings in the system properties. It uses
  * only the first release's API. A client's text is the name of a user whose tokens are to be revoked.
  */
-public final class Application {
-    private Application() {}
+public final class NodeMain {
+    private NodeMain() {}
 
     public static void main(String[] arguments) {
         CompletableFuture<Topics> topics = new CompletableFuture<>();

@@ -13,7 +13,7 @@ import java.util.Optional;
 @Cryo
 @Priority(20)
 @ApplicationScoped
-public class Users implements IdentityValidator {
+public class UserValidator implements IdentityValidator {
     @Inject
     RequestCounter request;
 

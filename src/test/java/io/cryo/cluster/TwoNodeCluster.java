@@ -26,9 +26,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** Two standalone nodes in their own processes, each with a breakable link to one Redis, behind a balancer. */
-final class Cluster implements AutoCloseable {
+final class TwoNodeCluster implements AutoCloseable {
     private static final String SECRET = "a secret that only these tests use";
-    private static final Duration PATIENCE = Duration.ofSeconds(120);
+    private static final Duration TIMEOUT = Duration.ofSeconds(120);
     private static final int CONNECTS_AT_ONCE = 100;
 
     final TestRedis redis = new TestRedis();
@@ -37,7 +37,7 @@ final class Cluster implements AutoCloseable {
     private final Balancer balancer;
     private final List<CryoClient> clients = new CopyOnWriteArrayList<>();
 
-    Cluster(String... settings) {
+    TwoNodeCluster(String... settings) {
         nodes = links.stream().map(link -> launch(link, settings)).toList();
         nodes.forEach(NodeProcess::awaitListening);
         balancer = new Balancer(nodes.get(0).port(), nodes.get(1).port());
@@ -55,12 +55,12 @@ final class Cluster implements AutoCloseable {
     }
 
     static void eventually(String what, Callable<Boolean> condition) {
-        await(what).pollInterval(Duration.ofMillis(50)).atMost(PATIENCE).until(condition);
+        await(what).pollInterval(Duration.ofMillis(50)).atMost(TIMEOUT).until(condition);
     }
 
     static <T> T get(CompletionStage<T> stage) {
         return stage.toCompletableFuture()
-                .orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                .orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS)
                 .join();
     }
 
@@ -83,7 +83,7 @@ final class Cluster implements AutoCloseable {
                 get(ready.get(i - CONNECTS_AT_ONCE));
             }
         }
-        ready.forEach(Cluster::get);
+        ready.forEach(TwoNodeCluster::get);
         return followers;
     }
 
@@ -91,7 +91,7 @@ final class Cluster implements AutoCloseable {
         return CryoClient.to(url)
                 .token(tokenOf(user))
                 .reconnect(Duration.ofMillis(200), Duration.ofSeconds(1))
-                .connectTimeout(PATIENCE)
+                .connectTimeout(TIMEOUT)
                 .connectAsync()
                 .thenApply(client -> {
                     clients.add(client);

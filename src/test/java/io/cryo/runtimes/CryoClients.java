@@ -6,10 +6,10 @@ import io.cryo.support.RawCryoClient;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Cryo clients of the shared application, which takes a user's name as that user's token. */
-final class Clients {
+final class CryoClients {
     private static final AtomicInteger USERS = new AtomicInteger();
 
-    private Clients() {}
+    private CryoClients() {}
 
     static String newUser() {
         return "user-number-" + USERS.incrementAndGet();
