@@ -270,7 +270,7 @@ public final class SessionRegistry {
     }
 
     /** How many times the timer has visited a session. */
-    long timerVisits() {
+    public long timerVisits() {
         return context.deadlines().runs();
     }
 
