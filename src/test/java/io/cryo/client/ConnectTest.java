@@ -100,7 +100,7 @@ class ConnectTest {
                 .token(PlainServer.TOKEN)
                 .header("X-Tenant", "7")
                 .connect()) {
-            CryoSession session = PlainServer.PATIENCE.poll(
+            CryoSession session = PlainServer.WAITER.poll(
                     "the session", () -> server.embedded().server().session(client.sessionId()));
 
             assertThat(session.request().parameter("room")).hasValue("a b");
@@ -135,7 +135,7 @@ class ConnectTest {
                     strict.direct().protocol(Protocol.CRYO_2).listener(heard).connect()) {
                 // On a loaded machine the client may open before the server's hello comes.
                 await().until(() -> !opened.isConnected());
-                reason = PlainServer.PATIENCE.poll("the end", heard::closed).reason();
+                reason = PlainServer.WAITER.poll("the end", heard::closed).reason();
             } catch (ClientException refused) {
                 reason = refused.getMessage();
             }
@@ -154,7 +154,7 @@ class ConnectTest {
                 .connect()) {
             client.sendText("hello");
 
-            assertThat(PlainServer.PATIENCE.poll("a text", () -> heard.take(String.class, "a text")))
+            assertThat(PlainServer.WAITER.poll("a text", () -> heard.take(String.class, "a text")))
                     .isEqualTo("from afar");
         }
     }
@@ -169,7 +169,7 @@ class ConnectTest {
                 .connect()) {
             client.sendText("hello");
 
-            assertThat(PlainServer.PATIENCE.poll("the end", heard::closed))
+            assertThat(PlainServer.WAITER.poll("the end", heard::closed))
                     .isEqualTo(new TestClient.Closed(4001, "a frame is shorter than its 21-byte header"));
         }
     }

@@ -7,19 +7,21 @@ import io.cryo.EmbeddedServer;
 import io.cryo.IncomingStream;
 import io.cryo.StreamReceived;
 import io.cryo.TextReceived;
-import io.cryo.internal.testing.Patience;
+import io.cryo.internal.testing.Waiter;
 import io.cryo.internal.testing.Recorder;
 import io.cryo.support.NodeProcess;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The server's heap is an eighth of what goes through it in each direction. */
+@Tag("wide")
 class GibibyteIT {
     private static final long SIZE = 1L << 30;
-    private static final Patience PATIENCE = new Patience(Duration.ofMinutes(5));
+    private static final Waiter WAITER = new Waiter(Duration.ofMinutes(5));
     private static final Executor OWN_THREAD = task -> new Thread(task).start();
 
     /** Echoes texts, and answers a stream with one of its own and, at the end, with its fingerprint in an error frame. */
@@ -80,14 +82,14 @@ class GibibyteIT {
             while (!sent.isDone() && !downloaded.isDone()) {
                 String text = "text " + roundTrips++;
                 client.sendText(text);
-                assertThat(PATIENCE.poll(text, () -> echoes.take(String.class, text)))
+                assertThat(WAITER.poll(text, () -> echoes.take(String.class, text)))
                         .isEqualTo(text);
             }
 
             String expected = Noise.fingerprint(new Noise(SIZE));
-            assertThat(PATIENCE.await("the upload", sent)).isEqualTo(Delivery.ACKNOWLEDGED);
-            assertThat(PATIENCE.await("the server's verdict", uploaded)).isEqualTo(expected);
-            assertThat(PATIENCE.await("the download", downloaded)).isEqualTo(expected);
+            assertThat(WAITER.await("the upload", sent)).isEqualTo(Delivery.ACKNOWLEDGED);
+            assertThat(WAITER.await("the server's verdict", uploaded)).isEqualTo(expected);
+            assertThat(WAITER.await("the download", downloaded)).isEqualTo(expected);
             // A text waits only behind what the buffers hold, which is a few mebibytes however fast the machine is.
             assertThat(roundTrips).isGreaterThan(10);
         }

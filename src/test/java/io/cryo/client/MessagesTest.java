@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.result;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -12,7 +12,7 @@ import io.cryo.CryoSession;
 import io.cryo.Delivery;
 import io.cryo.SessionClosed;
 import io.cryo.TextReceived;
-import io.cryo.internal.testing.Patience;
+import io.cryo.internal.testing.Waiter;
 import io.cryo.testing.PlainServer;
 import io.cryo.testing.TestClient;
 import java.time.Duration;
@@ -136,7 +136,7 @@ class MessagesTest {
             }
         };
         try (CryoClient client = server.direct().listener(blocked).connect()) {
-            CryoSession session = PATIENCE.poll(
+            CryoSession session = WAITER.poll(
                     "the session", () -> server.embedded().server().session(client.sessionId()));
             int sent = 0;
             // Until what is unwritten stays unwritten, which only the client's refusal to read can cause.
@@ -148,12 +148,12 @@ class MessagesTest {
 
             assertThat(sent).isLessThan(200);
             int expected = sent;
-            await().atMost(PlainServer.PATIENCE.limit()).until(() -> received.get() == expected);
+            await().atMost(PlainServer.WAITER.limit()).until(() -> received.get() == expected);
         }
     }
 
     private static boolean drains(CryoSession session) {
-        return new Patience(Duration.ofMillis(500))
+        return new Waiter(Duration.ofMillis(500))
                 .pollQuietly(() -> Optional.of(session).filter(it -> it.stats().bufferedBytes() == 0))
                 .isPresent();
     }

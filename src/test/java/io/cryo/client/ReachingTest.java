@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.TOKEN;
 import static io.cryo.testing.PlainServer.result;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -35,7 +35,7 @@ class ReachingTest {
     private final PlainServer server = new PlainServer(builder -> {});
 
     private ConnectRequest requestOf(CryoClient client) {
-        return PATIENCE.poll("the session", () -> server.embedded().server().session(client.sessionId()))
+        return WAITER.poll("the session", () -> server.embedded().server().session(client.sessionId()))
                 .request();
     }
 
@@ -105,9 +105,9 @@ class ReachingTest {
                     .reconnect(HOUR, HOUR)
                     .listener(listener);
             CompletableFuture<CryoClient> abandoned = builder.connectAsync().toCompletableFuture();
-            await().atMost(PATIENCE.limit()).until(() -> retrying.size() == 1);
+            await().atMost(WAITER.limit()).until(() -> retrying.size() == 1);
             CompletionStage<CryoClient> wanted = builder.connectAsync();
-            await().atMost(PATIENCE.limit()).until(() -> retrying.size() == 2);
+            await().atMost(WAITER.limit()).until(() -> retrying.size() == 2);
 
             abandoned.cancel(false);
             door.restore();

@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.result;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -103,8 +103,8 @@ class ResumeTest {
             dialect.apply(builder);
             try (CryoClient client = builder.connect()) {
                 CryoSession session =
-                        PATIENCE.poll("the session", () -> server.server().session(client.sessionId()));
-                Supplier<String> next = () -> PATIENCE.poll("a text", () -> heard.take(String.class, "a text"));
+                        WAITER.poll("the session", () -> server.server().session(client.sessionId()));
+                Supplier<String> next = () -> WAITER.poll("a text", () -> heard.take(String.class, "a text"));
 
                 result(session.ping());
                 proxy.swallowUpstream();

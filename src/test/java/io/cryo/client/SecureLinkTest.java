@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
@@ -49,7 +49,7 @@ class SecureLinkTest {
                             .connect()) {
                 client.sendBinary(large);
 
-                assertThat(PATIENCE.poll("the echo", () -> heard.take(byte[].class, "the echo")))
+                assertThat(WAITER.poll("the echo", () -> heard.take(byte[].class, "the echo")))
                         .isEqualTo(large);
             }
         }

@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.result;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -77,7 +77,7 @@ class StreamsTest {
     }
 
     private Taken next() {
-        return PATIENCE.poll("a stream", () -> Optional.ofNullable(taken.poll()));
+        return WAITER.poll("a stream", () -> Optional.ofNullable(taken.poll()));
     }
 
     @Test

@@ -1,6 +1,6 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.PATIENCE;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.result;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -49,7 +49,7 @@ class TopicsTest {
 
         void expect(String... expected) {
             for (String entry : expected) {
-                assertThat(PATIENCE.poll(entry, () -> Optional.ofNullable(entries.poll())))
+                assertThat(WAITER.poll(entry, () -> Optional.ofNullable(entries.poll())))
                         .isEqualTo(entry);
             }
         }
@@ -245,7 +245,7 @@ class TopicsTest {
         assertThat(result(watcher.members())).hasSize(1);
         other.close();
 
-        await().atMost(PATIENCE.limit()).until(() -> watching.entries.contains("leave user-1"));
+        await().atMost(WAITER.limit()).until(() -> watching.entries.contains("leave user-1"));
     }
 
     @Test

@@ -63,7 +63,9 @@ final class CryoRoute implements WebSocketRoute {
                         .findFirst()
                         .orElse(null),
                 maxPayload + FrameCodec.MAX_OVERHEAD,
-                link -> CryoConnection.open(link, pending));
+                link -> CryoConnection.open(link, pending),
+                // Ciphertext does not compress.
+                !encrypted);
     }
 
     private Upgrade refuse(RefusalReason refusal, Request request) {

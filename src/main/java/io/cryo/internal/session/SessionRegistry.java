@@ -165,7 +165,7 @@ public final class SessionRegistry {
     /**
      * Opens a session, whose first callback is {@code SessionOpened}. Nothing is written until a wire is attached.
      *
-     * @param peerFactory makes the protocol's side; it may set up the outbox, and must leave the session alone otherwise
+     * @param handlerFactory creates the handler; it may configure the outbox, but must not use the session otherwise
      * @param refused told why instead, if a limit was reached or the id taken since the protocol last asked
      */
     public Optional<Session> open(

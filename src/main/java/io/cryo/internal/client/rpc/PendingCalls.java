@@ -104,7 +104,7 @@ final class PendingCalls {
     /**
      * Sends a request.
      *
-     * @param patient whether its time runs only while the link is up
+     * @param pausesWhileDisconnected whether the timeout of the call runs only while the client is connected
      */
     synchronized void send(String method, @Nullable String params, boolean pausesWhileDisconnected, Answer answer) {
         if (closed) {
