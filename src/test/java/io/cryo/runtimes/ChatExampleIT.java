@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import io.cryo.client.ClientException;
 import io.cryo.client.CryoClient;
-import io.cryo.internal.testing.Patience;
 import io.cryo.internal.testing.Recorder;
+import io.cryo.internal.testing.Waiter;
 import io.cryo.support.NodeJs;
 import io.cryo.support.Ports;
 import java.io.IOException;
@@ -73,15 +73,15 @@ class ChatExampleIT {
     @Test
     void twoClientsChat() {
         Recorder heard = new Recorder();
-        Patience patience = new Patience(Jvm.PATIENCE);
+        Waiter waiter = new Waiter(Jvm.TIMEOUT);
         String address = "ws://" + Jvm.LOOPBACK + ":" + PORT + "/cryo";
         // The page's user may still be leaving.
-        Supplier<String> next = () -> patience.poll(
+        Supplier<String> next = () -> waiter.poll(
                 "a line", () -> heard.take(String.class, "a line").filter(line -> !line.startsWith("user-42")));
 
         try (CryoClient listening = CryoClient.to(address)
                 .token("user-1:" + PASSWORD)
-                .connectTimeout(Jvm.PATIENCE)
+                .connectTimeout(Jvm.TIMEOUT)
                 .listener(heard)
                 .connect()) {
             assertThat(next.get()).isEqualTo("user-1 joined");

@@ -27,8 +27,7 @@ class OrdersExampleIT {
         ExampleBuild.run(Path.of("examples", "orders"), project);
         Path war = project.resolve("target/orders.war");
         if (!Platform.is(Platform.LIBERTY)) {
-            try (Deployed app =
-                    ((Container) server).deploy(ShrinkWrap.createFromZipFile(WebArchive.class, war.toFile()))) {
+            try (Deployed app = server.deploy(ShrinkWrap.createFromZipFile(WebArchive.class, war.toFile()))) {
                 drivePage(app.port());
             }
             return;
@@ -39,7 +38,7 @@ class OrdersExampleIT {
                 project.resolve("target/orders/WEB-INF/lib/h2-2.3.232.jar"),
                 project.resolve("src/main/liberty/config/lib/global/h2.jar"));
         Jvm liberty = ExampleBuild.startOnLiberty(
-                project, "orders", Map.of("HTTP_PORT", Integer.toString(port), "ORDERS_PASSWORD", Container.PASSWORD));
+                project, "orders", Map.of("HTTP_PORT", Integer.toString(port), "ORDERS_PASSWORD", Server.PASSWORD));
         try {
             drivePage(port);
         } finally {
@@ -51,7 +50,7 @@ class OrdersExampleIT {
         assertThat(NodeJs.test("example/orders.test.js")
                         .withChromium()
                         .with("PAGE", "http://" + Jvm.LOOPBACK + ":" + port + "/orders/")
-                        .with("PASSWORD", Container.PASSWORD)
+                        .with("PASSWORD", Server.PASSWORD)
                         .run())
                 .contains("a customer sees their own orders");
     }
