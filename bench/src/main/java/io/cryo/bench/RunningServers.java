@@ -76,8 +76,17 @@ final class RunningServers implements AutoCloseable {
     }
 
     private List<ServerProcess> nodes(Contender contender) throws IOException, InterruptedException {
+        start(contender);
+        if (failedStarts.containsKey(contender.host())) {
+            throw failedStarts.get(contender.host());
+        }
+        return nodesByHost.get(contender.host());
+    }
+
+    /** Starts the contender's processes unless they run. If that fails, asking for its destination throws. */
+    void start(Contender contender) throws InterruptedException {
         Contender host = contender.host();
-        if (!nodesByHost.containsKey(host)) {
+        if (host != Contender.OTHER && !nodesByHost.containsKey(host)) {
             List<ServerProcess> nodes = new ArrayList<>();
             nodesByHost.put(host, nodes);
             try {
@@ -89,10 +98,6 @@ final class RunningServers implements AutoCloseable {
                 failedStarts.put(host, failure);
             }
         }
-        if (failedStarts.containsKey(host)) {
-            throw failedStarts.get(host);
-        }
-        return nodesByHost.get(host);
     }
 
     private ServerProcess startSingle(Contender host) throws IOException, InterruptedException {

@@ -157,8 +157,9 @@ final class TrafficMeasurements {
             LoadFactory<Integer> factory)
             throws IOException, InterruptedException {
         try (Comparison comparison = new Comparison(timing, results)) {
-            comparison.add(Table.SMALL, () -> factory.open(servers.destination(contender), 1));
+            // The large load comes first, because the small one could answer no heartbeat while the large one connects.
             comparison.add(Table.LARGE, () -> factory.open(servers.destination(contender), 10));
+            comparison.add(Table.SMALL, () -> factory.open(servers.destination(contender), 1));
             for (Map.Entry<String, Sample> size : comparison.run(pattern).entrySet()) {
                 int units = size.getKey().equals(Table.SMALL) ? smallUnits : largeUnits;
                 results.add(Table.SCALING, work, size.getKey(), size.getValue().cpuMicros() / units);
@@ -176,7 +177,7 @@ final class TrafficMeasurements {
 
     private Comparison compare(List<Contender> contenders, LoadFactory<Contender> factory)
             throws IOException, InterruptedException {
-        Comparison comparison = new Comparison(timing, results);
+        Comparison comparison = newComparison(contenders);
         for (Contender contender : contenders) {
             comparison.add(contender.title, () -> factory.open(servers.destination(contender), contender));
         }
@@ -186,12 +187,20 @@ final class TrafficMeasurements {
     /** Two rows for each contender: one without a feature, and one with it, whose title has the suffix. */
     private Comparison compareOffAndOn(List<Contender> contenders, String suffix, LoadFactory<Boolean> factory)
             throws IOException, InterruptedException {
-        Comparison comparison = new Comparison(timing, results);
+        Comparison comparison = newComparison(contenders);
         for (Contender contender : contenders) {
             comparison.add(contender.title, () -> factory.open(servers.destination(contender), false));
             comparison.add(contender.title + suffix, () -> factory.open(servers.destination(contender), true));
         }
         return comparison;
+    }
+
+    /** Starts all the servers first, because open connections could answer no heartbeat during a slow start. */
+    private Comparison newComparison(List<Contender> contenders) throws InterruptedException {
+        for (Contender contender : contenders) {
+            servers.start(contender);
+        }
+        return new Comparison(timing, results);
     }
 
     private void record(Table table, Map<String, Sample> samples) throws IOException {
