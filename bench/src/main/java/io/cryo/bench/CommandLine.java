@@ -34,7 +34,7 @@ final class CommandLine {
               --release=JAR           An earlier release's cryo-standalone.jar, for the "release" servers
               --release-library=JAR   Its cryo.jar, for "release-liberty"
               --turns=N               Measures each load N times
-              --warm-up=SECONDS       The longest warm-up of a load
+              --warm-up=SECONDS       The longest warm-up of a load; containers and two nodes get twice as long
               --port=N --pid=N [--token=T] [--path=/cryo]
                                       The server "other": any Cryo server on that loopback port that echoes binary
                                       messages. Its process is pinned to core 0, and its CPU time is read

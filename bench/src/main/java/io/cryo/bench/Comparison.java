@@ -7,9 +7,11 @@ import io.cryo.bench.server.Cores;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /**
@@ -39,6 +41,7 @@ final class Comparison implements AutoCloseable {
     private final Timing timing;
     private final RunFile results;
     private final Map<String, Load> loads = new LinkedHashMap<>();
+    private final Set<String> slowToWarmUp = new HashSet<>();
     private boolean warmedUp;
 
     Comparison(Timing timing, RunFile results) {
@@ -54,6 +57,11 @@ final class Comparison implements AutoCloseable {
             results.addFailure(name, failure);
         }
         answerHeartbeats();
+    }
+
+    /** Lets the load's warm-up take twice as long as the others'. */
+    void allowLongerWarmUp(String name) {
+        slowToWarmUp.add(name);
     }
 
     void remove(String name) throws IOException {
@@ -72,7 +80,8 @@ final class Comparison implements AutoCloseable {
         // A second pattern on the same loads runs mostly code that has been compiled already.
         Duration longestWarmUp = timing.longestWarmUp().dividedBy(warmedUp ? 3 : 1);
         warmedUp = true;
-        forEachLoad((name, load) -> warmUp(name, load, pattern, longestWarmUp));
+        forEachLoad((name, load) ->
+                warmUp(name, load, pattern, longestWarmUp.multipliedBy(slowToWarmUp.contains(name) ? 2 : 1)));
         Map<String, List<Sample>> turns = new LinkedHashMap<>();
         for (int round = 0; round < timing.turns(); round++) {
             forEachLoad((name, load) ->

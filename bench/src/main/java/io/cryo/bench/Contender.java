@@ -50,6 +50,14 @@ public enum Contender {
         };
     }
 
+    /** Whether it has much more code to compile than one standalone server, being a container or two JVMs. */
+    boolean warmsUpSlowly() {
+        return switch (host()) {
+            case LIBERTY, RELEASE_LIBERTY, PAYARA, WILDFLY, STANDALONE_REDIS, RELEASE_REDIS -> true;
+            default -> false;
+        };
+    }
+
     TopicProtocol protocol() {
         return switch (this) {
             case FAYE, BAYEUX -> TopicProtocol.BAYEUX;

@@ -180,6 +180,9 @@ final class TrafficMeasurements {
         Comparison comparison = newComparison(contenders);
         for (Contender contender : contenders) {
             comparison.add(contender.title, () -> factory.open(servers.destination(contender), contender));
+            if (contender.warmsUpSlowly()) {
+                comparison.allowLongerWarmUp(contender.title);
+            }
         }
         return comparison;
     }
