@@ -28,7 +28,7 @@ import org.openjdk.jmh.annotations.State;
 public class OutboxBenchmark implements Outbox.Listener {
     private final Payload payload = Payload.binary(new byte[64]);
     private final Outbox flowing = outbox();
-    /** Never attached, so that it fills, and then drops one message for each that it takes. */
+    /** This outbox has no writer, so it fills up and then drops one message for each that it takes. */
     private final Outbox stalled = outbox();
 
     public OutboxBenchmark() {
@@ -69,6 +69,9 @@ public class OutboxBenchmark implements Outbox.Listener {
 
     @Override
     public void onDrained() {}
+
+    @Override
+    public void onDeadline(long deadline) {}
 
     @Override
     public void onTrouble(SessionEnd end) {
