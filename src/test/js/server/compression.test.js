@@ -89,6 +89,15 @@ test("ws: a burst that inflates far beyond the read window arrives whole and in 
   assert.ok((await texts.take(sent.length)).every((text, n) => text === sent[n]));
 });
 
+test("ws: a CALE connection is not compressed", async (t) => {
+  const { client, texts, socket } = await cryoClient(t, SERVER, { cale: true });
+
+  await client.send(TEXT);
+
+  assert.equal(await texts.next(), TEXT);
+  assert.equal(socket.extensions, "");
+});
+
 for (const path of ["/cryo?authorization=Bearer+demo&x-cryo-sid=7", "/cable", "/faye"]) {
   test(`ws: ${path} closes with 1009 on a message that inflates beyond the limit`, async () => {
     const socket = new WebSocket(`ws://${SERVER}${path}`);

@@ -235,9 +235,9 @@ public final class Authenticator {
         boolean revoked;
         try {
             revoked = revocations.stream().anyMatch(isRevoked -> isRevoked.test(identity));
-        } catch (RuntimeException brokerAway) {
+        } catch (RuntimeException brokerUnavailable) {
             // The broker reports its outage once; a line for every reconnecting client would flood the log.
-            LOG.debug(() -> "Could not check for a revocation: " + brokerAway);
+            LOG.debug(() -> "Could not check for a revocation: " + brokerUnavailable);
             throw new Stop(RefusalReason.VALIDATOR_FAILED);
         }
         if (revoked) {

@@ -27,6 +27,11 @@ public enum RefusalReason {
         this.message = message;
     }
 
+    /** The value of {@code reason} in the metric {@code cryo.refusals}. */
+    public String tag() {
+        return io.cryo.internal.config.Settings.spell(this);
+    }
+
     public String message() {
         return message;
     }

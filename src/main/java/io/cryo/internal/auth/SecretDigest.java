@@ -39,6 +39,6 @@ public final class SecretDigest {
 
     @Override
     public String toString() {
-        return "Credential";
+        return "SecretDigest";
     }
 }

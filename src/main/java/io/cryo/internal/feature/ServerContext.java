@@ -54,7 +54,7 @@ public final class ServerContext {
     private final SessionRegistry sessions;
     private final TrustedProxies proxies;
     private final Routes routes = new Routes();
-    private final ExtensionChain extensions = new ExtensionChain();
+    private final ExtensionChain extensions;
     private final Map<Class<?>, Object> services = new ConcurrentHashMap<>();
     private final Map<String, BooleanSupplier> readiness = new ConcurrentHashMap<>();
     private final Map<String, Supplier<Optional<String>>> problems = new ConcurrentHashMap<>();
@@ -87,6 +87,7 @@ public final class ServerContext {
         TrafficMeters traffic = TrafficMeters.of(meters, limits.backpressure().dropPolicy());
         Outbox.Context outbox = new Outbox.Context(
                 limits.backpressure(), limits.ackTimeout(), limits.writeTimeout(), timers, workers, budget, traffic);
+        extensions = new ExtensionChain(host::classesBehind);
         sessions = new SessionRegistry(limits, outbox, callbacks, completions, host, extensions, meters);
         if (budget.limit() / 2 < limits.maxMessageSize()) {
             LOG.warn(

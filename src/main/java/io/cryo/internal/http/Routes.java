@@ -5,9 +5,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /** What the server answers at which path, below the context root. Filled at the start, then read by transports. */
 public final class Routes {
+    private static final RouteChoice NOT_FOUND =
+            new RouteChoice.Unclaimed(exchange -> exchange.respond(Response.text(404, "Not found")));
+    private static final RouteChoice UPGRADE_REQUIRED = new RouteChoice.Unclaimed(exchange -> exchange.respond(
+            Response.text(426, "This path takes only WebSocket connections").withHeader("Upgrade", "websocket")));
+
     private final Map<String, WebSocketRoute> webSockets = new ConcurrentHashMap<>();
     private final Map<String, HttpRoute> exact = new ConcurrentHashMap<>();
     private final Map<String, HttpRoute> below = new ConcurrentHashMap<>();
@@ -39,6 +45,27 @@ public final class Routes {
     /** The paths of the HTTP routes; of a tree, its top. */
     public Set<String> httpPaths() {
         return Set.copyOf(exact.keySet());
+    }
+
+    /**
+     * Decides who answers a request.
+     *
+     * @param request is asked only if a route has that path, because a container's other requests should not be copied
+     */
+    public RouteChoice choose(String routePath, Supplier<Request> request) {
+        Optional<WebSocketRoute> webSocket = webSocket(routePath);
+        Optional<HttpRoute> http = http(routePath);
+        if (webSocket.isEmpty() && http.isEmpty()) {
+            return NOT_FOUND;
+        }
+        Request arrived = request.get();
+        if (webSocket.isPresent() && arrived.isWebSocketUpgrade()) {
+            return new RouteChoice.WebSocket(webSocket.get());
+        }
+        if (http.isEmpty()) {
+            return UPGRADE_REQUIRED;
+        }
+        return http.get().accepts(arrived) ? new RouteChoice.Http(http.get()) : new RouteChoice.Unclaimed(http.get());
     }
 
     public Optional<WebSocketRoute> webSocket(String routePath) {

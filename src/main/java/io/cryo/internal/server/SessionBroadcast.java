@@ -30,8 +30,7 @@ final class SessionBroadcast implements SendCallback {
     static CompletionStage<Map<Delivery, Integer>> send(ServerContext server, Payload payload) {
         server.sessions().settings().requireLegalSize(payload);
         List<Session> recipients = server.sessions().all().stream()
-                .filter(session -> session.isOpen()
-                        && session.peer().message(QueuePolicy.DATA, payload).isPresent())
+                .filter(session -> session.isOpen() && session.plainMessaging().isPresent())
                 .toList();
         if (recipients.isEmpty()) {
             return CompletableFuture.completedFuture(Map.of());

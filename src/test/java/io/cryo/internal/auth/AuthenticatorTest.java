@@ -146,14 +146,14 @@ class AuthenticatorTest {
         TestNode node = new TestNode("cryo.auth.allowed-origins=*", byCookie);
         Request request = TestNode.request("/", "Origin", origin, "Cookie", "a=b; user=user%2042+");
 
-        CompletableFuture<AuthResult> verdict = node.node()
+        CompletableFuture<AuthResult> result = node.node()
                 .context()
                 .authenticator()
                 .check(request, Optional.empty(), true, false)
                 .toCompletableFuture();
         node.time().run();
 
-        assertThat(verdict.join())
+        assertThat(result.join())
                 .isEqualTo(
                         admitted
                                 ? new AuthResult.Admitted(Identity.named("user 42+"), SecretDigest.of(""))

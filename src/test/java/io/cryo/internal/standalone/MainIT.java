@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.cryo.Protocol;
 import io.cryo.internal.cryo.frame.Frame;
+import io.cryo.internal.standalone.http.TextSocket;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import java.io.IOException;

@@ -9,6 +9,7 @@ import io.cryo.Protocol;
 import io.cryo.TextReceived;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.standalone.http.ListenerSettings;
+import io.cryo.internal.standalone.http.TextSocket;
 import io.cryo.support.CryoWire.Sid;
 import io.cryo.support.RawCryoClient;
 import io.smallrye.metrics.SharedMetricRegistries;

@@ -3,18 +3,18 @@ package io.cryo.internal.standalone.http;
 import io.cryo.internal.http.Response;
 
 /** A request that is malformed or could be read in two ways. Nothing after it on its connection can be trusted. */
-public final class BadRequestException extends Exception {
+final class BadRequestException extends Exception {
     private static final long serialVersionUID = 1L;
 
     private final int status;
 
     /** The message is sent to the client, so it never quotes the request. */
-    public BadRequestException(int status, String message) {
+    BadRequestException(int status, String message) {
         super(message, null, false, false);
         this.status = status;
     }
 
-    public BadRequestException(String message) {
+    BadRequestException(String message) {
         this(400, message);
     }
 

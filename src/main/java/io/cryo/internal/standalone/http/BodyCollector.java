@@ -33,7 +33,7 @@ final class BodyCollector {
             limit = maxBytes;
             socket.setReading(true);
         }
-        settle();
+        completeIfDecided();
         return result;
     }
 
@@ -42,11 +42,11 @@ final class BodyCollector {
             whole = isLast;
             if (collected != null) {
                 collected.write(part.array(), part.arrayOffset() + part.position(), part.remaining());
-                socket.holdBody(part.remaining());
+                socket.countBodyBytes(part.remaining());
                 socket.setReading(whole || limit != NOT_ASKED);
             }
         }
-        settle();
+        completeIfDecided();
     }
 
     synchronized boolean isWhole() {
@@ -59,7 +59,7 @@ final class BodyCollector {
         }
     }
 
-    private void settle() {
+    private void completeIfDecided() {
         Optional<byte[]> outcome;
         synchronized (this) {
             if (collected == null || limit == NOT_ASKED) {

@@ -50,8 +50,8 @@ final class GrizzlyExchange implements Exchange {
         boolean hasBody = head.bodyLength() != 0;
         body = new BodyCollector(socket, head.bodyLength(), !hasBody);
         isHttp11 = head.isHttp11();
-        expectsContinue = hasBody && isHttp11 && names("Expect", "100-continue");
-        keepAlive = mayKeepAlive && isHttp11 && !names("Connection", "close");
+        expectsContinue = hasBody && isHttp11 && headerLists("Expect", "100-continue");
+        keepAlive = mayKeepAlive && isHttp11 && !headerLists("Connection", "close");
         if (hasBody) {
             socket.awaitClient(BODY_DEADLINE);
         } else {
@@ -59,7 +59,7 @@ final class GrizzlyExchange implements Exchange {
         }
     }
 
-    private boolean names(String header, String entry) {
+    private boolean headerLists(String header, String entry) {
         return request.headerList(header).stream().anyMatch(entry::equalsIgnoreCase);
     }
 
@@ -78,7 +78,7 @@ final class GrizzlyExchange implements Exchange {
     }
 
     /** Whether the connection may go on to another request. If not, it closes after this one's answer. */
-    synchronized boolean makeWayForNext() {
+    synchronized boolean mayStartNextRequest() {
         keepAlive &= state == State.ANSWERED;
         return keepAlive;
     }
@@ -181,7 +181,9 @@ final class GrizzlyExchange implements Exchange {
             }
             state = State.STREAMING;
         }
-        new StreamedResponse(socket, isHttp11).open(start, opener, connectionEnd);
+        GrizzlyResponseLink link = new GrizzlyResponseLink(socket, isHttp11, connectionEnd);
+        link.writeStart(start);
+        link.open(opener);
         hold();
     }
 

@@ -25,12 +25,10 @@ import org.jspecify.annotations.Nullable;
 /** One accepted connection, from its first request to its end. */
 final class GrizzlySocket implements RawSocket {
     private static final Log LOG = Log.of(GrizzlySocket.class);
-    /** How long a peer has to read the last bytes and close its side. */
-    private static final Duration LINGER = Duration.ofSeconds(10);
 
     private final NIOConnection connection;
     private final boolean secure;
-    private final PendingConnections lobby;
+    private final PendingConnections pending;
     private final Timers timers;
     private volatile boolean finishing;
     private volatile boolean paused;
@@ -41,8 +39,8 @@ final class GrizzlySocket implements RawSocket {
     private boolean inputEnded;
     private boolean outputEnded;
 
-    GrizzlySocket(NIOConnection connection, boolean secure, PendingConnections lobby, Timers timers) {
-        this.lobby = lobby;
+    GrizzlySocket(NIOConnection connection, boolean secure, PendingConnections pending, Timers timers) {
+        this.pending = pending;
         this.connection = connection;
         this.secure = secure;
         this.timers = timers;
@@ -56,7 +54,7 @@ final class GrizzlySocket implements RawSocket {
     void onReadingThread(Runnable task) {
         connection.executeInEventThread(IOEvent.READ, () -> {
             if (!LOG.guard("Serving a connection", task)) {
-                release();
+                abort();
             }
         });
     }
@@ -158,7 +156,7 @@ final class GrizzlySocket implements RawSocket {
             if (finishing || ended) {
                 return;
             }
-            releaseAfter(LINGER);
+            abortAfter(LINGER);
             finishing = true;
             setReading(true);
         }
@@ -183,12 +181,12 @@ final class GrizzlySocket implements RawSocket {
     }
 
     @Override
-    public void release() {
+    public void abort() {
         try {
             // Or the kernel would hold the unread bytes for as long as the peer likes.
             channel().setOption(StandardSocketOptions.SO_LINGER, 0);
         } catch (IOException closed) {
-            LOG.debug(() -> "Releasing a closed connection: " + closed);
+            LOG.debug(() -> "Aborting a closed connection: " + closed);
         }
         connection.terminateSilently();
     }
@@ -202,29 +200,29 @@ final class GrizzlySocket implements RawSocket {
         return (SocketChannel) connection.getChannel();
     }
 
-    /** From now on the server waits for the client: for that long at most, and only while the lobby has room. */
+    /** From now on the server waits for the client: for that long at most, and only while the pending has room. */
     synchronized void awaitClient(Duration limit) {
         if (!finishing && !ended) {
-            releaseAfter(limit);
-            lobby.enter(this);
+            abortAfter(limit);
+            pending.add(this);
         }
     }
 
     /** Counts bytes that are kept of a request's unfinished body. */
-    void holdBody(int bytes) {
-        lobby.addBody(this, bytes);
+    void countBodyBytes(int bytes) {
+        pending.addBody(this, bytes);
     }
 
     synchronized void stopAwaitingClient() {
         if (ended || !finishing) {
             cancelDeadline();
-            lobby.leave(this);
+            pending.remove(this);
         }
     }
 
-    private void releaseAfter(Duration limit) {
+    private void abortAfter(Duration limit) {
         cancelDeadline();
-        deadline = timers.after(limit, this::release);
+        deadline = timers.after(limit, this::abort);
     }
 
     private void cancelDeadline() {

@@ -1,9 +1,9 @@
 package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.feature.ServerContext;
-import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
+import io.cryo.internal.http.RouteChoice;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.http.WebSocketRoute;
 import io.cryo.internal.transport.rfc6455.Handshake;
@@ -55,14 +55,14 @@ final class HttpConnection implements RequestParser.Handler {
     }
 
     /** Reads straight from the socket, and says so, if the connection is upgraded and has no TLS. */
-    boolean readsRaw(ByteBuffer scratch) {
+    boolean tryReadPastFilters(ByteBuffer scratch) {
         RawSocket.Reader reader = upgraded;
         if (reader == null || socket.isSecure()) {
             return false;
         }
         ByteBuffer bytes = socket.readPastFilters(scratch, socket::close);
         if (!socket.isFinishing() && !LOG.guard("Reading a connection", () -> reader.onBytes(bytes))) {
-            socket.release();
+            socket.abort();
         }
         return true;
     }
@@ -120,7 +120,7 @@ final class HttpConnection implements RequestParser.Handler {
     private void parse(ByteBuffer bytes) throws BadRequestException {
         RequestParser current = parser;
         if (current == null) {
-            if (!RequestParser.skipEmptyLines(bytes) || !makeWayForNext()) {
+            if (!RequestParser.skipEmptyLines(bytes) || !mayStartNextRequest()) {
                 return;
             }
             current = new RequestParser(this);
@@ -138,9 +138,9 @@ final class HttpConnection implements RequestParser.Handler {
         }
     }
 
-    private boolean makeWayForNext() {
+    private boolean mayStartNextRequest() {
         GrizzlyExchange last = exchange;
-        pipelined = last != null && !last.makeWayForNext();
+        pipelined = last != null && !last.mayStartNextRequest();
         if (socket.unwrittenBytes() > MAX_UNREAD_ANSWERS) {
             pipelined = true;
             socket.finish();
@@ -179,18 +179,14 @@ final class HttpConnection implements RequestParser.Handler {
 
     private void dispatch(GrizzlyExchange current) {
         Request request = current.request();
-        Optional<WebSocketRoute> webSocket = server.routes().webSocket(request.routePath());
-        Optional<HttpRoute> http = server.routes().http(request.routePath());
         boolean served = LOG.guard("Serving " + request, () -> {
-            if (webSocket.isPresent() && request.isWebSocketUpgrade()) {
-                admit(webSocket.get(), current);
-            } else if (http.isPresent()) {
-                http.get().handle(current);
-            } else if (webSocket.isPresent()) {
-                current.respond(Response.text(426, "This path takes only WebSocket connections")
-                        .withHeader("Upgrade", "websocket"));
-            } else {
-                current.respond(Response.text(404, "Not found"));
+            RouteChoice choice = server.routes().choose(request.routePath(), () -> request);
+            if (choice instanceof RouteChoice.WebSocket webSocket) {
+                admit(webSocket.route(), current);
+            } else if (choice instanceof RouteChoice.Http http) {
+                http.route().handle(current);
+            } else if (choice instanceof RouteChoice.Unclaimed unclaimed) {
+                unclaimed.fallback().handle(current);
             }
         });
         if (!served) {

@@ -57,7 +57,7 @@ public final class HttpListener {
     private final ServerContext server;
     private final ListenerSettings settings;
     private final WebSocketUpgrader webSockets;
-    private final PendingConnections lobby;
+    private final PendingConnections pending;
     private final Set<HttpConnection> connections = ConcurrentHashMap.newKeySet();
     private final OwnedThreads threads;
     private final ExecutorService selectors;
@@ -67,7 +67,7 @@ public final class HttpListener {
         this.server = server;
         this.settings = settings;
         webSockets = new WebSocketUpgrader(server, settings.transport());
-        lobby = new PendingConnections(server);
+        pending = new PendingConnections(server);
         threads = new OwnedThreads(keepingAlive(server.host().threads()), "cryo-network");
         int selectorCount = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
         selectors = Executors.newFixedThreadPool(selectorCount, threads);
@@ -155,7 +155,7 @@ public final class HttpListener {
         @Override
         public boolean executeIoEvent(Connection source, IOEvent event, boolean isEnabled) throws IOException {
             HttpConnection connection = event == IOEvent.READ && isEnabled ? CONNECTION.get(source) : null;
-            return (connection != null && connection.readsRaw(SCRATCH.get()))
+            return (connection != null && connection.tryReadPastFilters(SCRATCH.get()))
                     || SameThreadIOStrategy.getInstance().executeIoEvent(source, event, isEnabled);
         }
 
@@ -216,7 +216,7 @@ public final class HttpListener {
         public NextAction handleAccept(FilterChainContext context) {
             NIOConnection accepted = (NIOConnection) context.getConnection();
             HttpConnection connection = new HttpConnection(
-                    new GrizzlySocket(accepted, settings.tls().isPresent(), lobby, server.timers()),
+                    new GrizzlySocket(accepted, settings.tls().isPresent(), pending, server.timers()),
                     server,
                     webSockets);
             CONNECTION.set(accepted, connection);
@@ -225,7 +225,7 @@ public final class HttpListener {
                 connections.remove(connection);
                 LOG.guard("Ending a connection", connection::onEnd);
             });
-            lobby.makeRoom();
+            pending.makeRoom();
             return context.getStopAction();
         }
 
@@ -234,7 +234,7 @@ public final class HttpListener {
             HttpConnection connection = CONNECTION.get(context.getConnection());
             connection.onBytes(context.getMessage());
             if (!connection.isUpgraded()) {
-                lobby.makeRoom();
+                pending.makeRoom();
             }
             return context.getStopAction();
         }

@@ -33,7 +33,7 @@ import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
  *
  * @param own the server's certificate, among those of the file
  */
-public record PemTls(PemFile keyFile, PemFile certFile, X509Certificate own, SSLContext context) {
+record PemTls(PemFile keyFile, PemFile certFile, X509Certificate own, SSLContext context) {
     private static final Log LOG = Log.of(PemTls.class);
     private static final String KEY = "cryo.ssl.key";
     private static final String CERT = "cryo.ssl.cert";
@@ -47,7 +47,7 @@ public record PemTls(PemFile keyFile, PemFile certFile, X509Certificate own, SSL
             new ASN1ObjectIdentifier("1.3.101.112"),
             "Ed25519");
 
-    public static Optional<PemTls> configured(Settings settings) {
+    static Optional<PemTls> configured(Settings settings) {
         Optional<PemFile> keyFile = PemFile.ifSet(settings, KEY);
         Optional<PemFile> certFile = PemFile.ifSet(settings, CERT);
         if (keyFile.isPresent() != certFile.isPresent()) {

@@ -12,9 +12,9 @@ import java.util.function.LongConsumer;
  * Bounds the connections on which the server waits for a request or the rest of one. Anyone can open these, so they
  * have a share of memory apart from the sessions', and the longest waiting make room for the next.
  */
-public final class PendingConnections {
+final class PendingConnections {
     /** What a connection may hold before its request is whole, besides a body: the head, and TLS buffers. */
-    public static final int CONNECTION_WEIGHT = 64 << 10;
+    static final int CONNECTION_WEIGHT = 64 << 10;
     /** Also a bound on their descriptors. */
     private static final long MAX_CAPACITY = 10_000L * CONNECTION_WEIGHT;
 
@@ -25,15 +25,15 @@ public final class PendingConnections {
     private final Map<GrizzlySocket, Long> weights = new LinkedHashMap<>();
     private long total;
 
-    public PendingConnections(ServerContext server) {
+    PendingConnections(ServerContext server) {
         capacity = Math.min(server.budget().limit() / 2, MAX_CAPACITY);
         evictions = server.meters()
                 .counter("cryo.connections.evicted", "Connections closed before their request, to make room");
     }
 
     /** Makes the connection the newest. Safe under a lock; follow it with {@link #makeRoom()}. */
-    synchronized void enter(GrizzlySocket socket) {
-        leave(socket);
+    synchronized void add(GrizzlySocket socket) {
+        remove(socket);
         weights.put(socket, (long) CONNECTION_WEIGHT);
         total += CONNECTION_WEIGHT;
     }
@@ -44,7 +44,7 @@ public final class PendingConnections {
         }
     }
 
-    synchronized void leave(GrizzlySocket socket) {
+    synchronized void remove(GrizzlySocket socket) {
         Long weight = weights.remove(socket);
         total -= weight == null ? 0 : weight;
     }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param headers by name, in any letter case
  * @param bodyLength in bytes, or {@link #CHUNKED}
  */
-public record RequestHead(
+record RequestHead(
         String method,
         String path,
         @Nullable String query,

@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Finds where one request ends, as RFC 9112 says, in bytes that arrive in any pieces. For one thread at a time. */
-public final class RequestParser {
+final class RequestParser {
     /** Bounds the head, and separately the trailers and each chunk's size line. */
     static final int MAX_HEAD_BYTES = 32 << 10;
 
@@ -17,7 +17,7 @@ public final class RequestParser {
             + "|\"(?:[\\t !#-\\[\\]-~\\x80-\\xFF]++|\\\\[\\t -~\\x80-\\xFF])*+\"))?");
 
     /** Hears the parts of the request, in order. */
-    public interface Handler {
+    interface Handler {
         /**
          * The head is whole.
          *
@@ -52,24 +52,24 @@ public final class RequestParser {
     /** Of the body, or of the chunk. */
     private long unread;
 
-    public RequestParser(Handler handler) {
+    RequestParser(Handler handler) {
         this.handler = handler;
     }
 
     /** Moves past the empty lines that some clients send between requests, and says whether anything follows. */
-    public static boolean skipEmptyLines(ByteBuffer input) {
+    static boolean skipEmptyLines(ByteBuffer input) {
         while (input.hasRemaining() && (input.get(input.position()) == '\r' || input.get(input.position()) == '\n')) {
             input.get();
         }
         return input.hasRemaining();
     }
 
-    public boolean isDone() {
+    boolean isDone() {
         return state == State.DONE;
     }
 
     /** Takes bytes up to the end of the request or of the input. */
-    public void parse(ByteBuffer input) throws BadRequestException {
+    void parse(ByteBuffer input) throws BadRequestException {
         while (input.hasRemaining() && state != State.DONE) {
             if (state == State.BODY || state == State.CHUNK_DATA) {
                 readData(input);

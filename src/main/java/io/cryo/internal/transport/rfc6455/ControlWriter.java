@@ -5,18 +5,18 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Writes a connection's control frames, with a bound on the pongs for a peer that pings and never reads. */
-public final class ControlWriter {
+final class ControlWriter {
     static final int MAX_UNWRITTEN = 1024;
 
     private final RawSocket socket;
     private final AtomicInteger unwritten = new AtomicInteger();
     private volatile boolean closeSent;
 
-    public ControlWriter(RawSocket socket) {
+    ControlWriter(RawSocket socket) {
         this.socket = socket;
     }
 
-    public void write(ByteBuffer frame) {
+    void write(ByteBuffer frame) {
         boolean isClose = (frame.get(frame.position()) & WebSocketFrames.OPCODE) == WebSocketFrames.CLOSE;
         if (closeSent || (!isClose && unwritten.get() >= MAX_UNWRITTEN)) {
             return;
@@ -29,7 +29,7 @@ public final class ControlWriter {
     }
 
     /** After which no frame may follow. */
-    public boolean isCloseSent() {
+    boolean isCloseSent() {
         return closeSent;
     }
 }

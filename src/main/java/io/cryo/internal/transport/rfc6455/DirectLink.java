@@ -27,7 +27,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
     /** Null until the opener has returned, and again once the link has ended. */
     private volatile @Nullable FrameReader reader;
     /** The first cause of the end, once there is one. */
-    private volatile @Nullable CloseStatus ending;
+    private volatile @Nullable CloseStatus closeStatus;
 
     private @Nullable LinkListener listener;
 
@@ -56,7 +56,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
     private void attach(LinkListener opened, int maxMessageSize) {
         CloseStatus early;
         synchronized (this) {
-            early = ending;
+            early = closeStatus;
             if (early == null) {
                 listener = opened;
                 reader = new FrameReader(maxMessageSize, deflate, opened, this);
@@ -111,7 +111,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
     public void abort() {
         // After a close, the socket has its own deadline, and the close frame deserves its chance.
         if (end(CloseCode.LOST, "")) {
-            socket.release();
+            socket.abort();
         }
     }
 
@@ -161,14 +161,14 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
 
     /** Tells the listener, before a failing write could pass for a lost connection. False if the link had ended. */
     private boolean end(int code, String reason) {
-        LinkListener told;
+        LinkListener toNotify;
         FrameReader stopped;
         synchronized (this) {
-            if (ending != null) {
+            if (closeStatus != null) {
                 return false;
             }
-            ending = new CloseStatus(code, reason);
-            told = listener;
+            closeStatus = new CloseStatus(code, reason);
+            toNotify = listener;
             listener = null;
             stopped = reader;
             reader = null;
@@ -176,9 +176,9 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
         if (compressedInput != null) {
             compressedInput.close();
         }
-        if (told != null && stopped != null) {
+        if (toNotify != null && stopped != null) {
             stopped.stop();
-            LOG.guard("Ending a connection", () -> told.onClosed(code, reason));
+            LOG.guard("Ending a connection", () -> toNotify.onClosed(code, reason));
         }
         return true;
     }

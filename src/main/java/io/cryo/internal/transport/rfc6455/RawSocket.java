@@ -2,10 +2,14 @@ package io.cryo.internal.transport.rfc6455;
 
 import io.cryo.internal.transport.WriteCallback;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
 
 /** An upgraded connection's bytes. Every method is safe from any thread, never blocks and never throws. */
 public interface RawSocket {
+    /** How long a closing connection waits for its peer to read the last bytes, before it is aborted. */
+    Duration LINGER = Duration.ofSeconds(10);
+
     /** Sends the pieces, whole and after those of earlier calls, and reports when the network has taken them. */
     void write(List<ByteBuffer> pieces, WriteCallback callback);
 
@@ -16,7 +20,7 @@ public interface RawSocket {
     void finish();
 
     /** Closes at once, discarding what the peer has not read. */
-    void release();
+    void abort();
 
     /** Hears what arrives on a socket. */
     interface Reader {

@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The layout of WebSocket frames, and the writing of a server's. */
 public final class WebSocketFrames {
-    public static final int CONTINUATION = 0;
     public static final int TEXT = 1;
     public static final int BINARY = 2;
     public static final int CLOSE = 8;
@@ -26,12 +25,6 @@ public final class WebSocketFrames {
     public static final int MASKED = 0x80;
 
     public static final int MAX_HEADER = 14;
-
-    public static final int PROTOCOL_ERROR = 1002;
-    public static final int NO_STATUS = 1005;
-    public static final int LOST = 1006;
-    public static final int INVALID_TEXT = 1007;
-    public static final int TOO_LARGE = 1009;
 
     static final int MAX_CONTROL_PAYLOAD = 125;
     /** The bit RSV1, in the first byte of a header, by which permessage-deflate marks a compressed message. */
@@ -115,14 +108,14 @@ public final class WebSocketFrames {
     }
 
     /** The size, with any masking key, of the header that has this second byte. */
-    public static int headerSizeFor(byte secondByte) {
+    static int headerSizeFor(byte secondByte) {
         int length = secondByte & 0x7F;
         return (length < TWO_BYTE_LENGTH ? 2 : length == TWO_BYTE_LENGTH ? 4 : 10)
                 + ((secondByte & MASKED) == 0 ? 0 : Integer.BYTES);
     }
 
     /** The payload size that the whole header at that index announces; negative if it is not a legal one. */
-    public static long payloadSize(ByteBuffer bytes, int header) {
+    static long payloadSize(ByteBuffer bytes, int header) {
         int length = bytes.get(header + 1) & 0x7F;
         return length < TWO_BYTE_LENGTH
                 ? length
@@ -134,7 +127,7 @@ public final class WebSocketFrames {
      *
      * @return whether the header is whole
      */
-    public static boolean collectHeader(ByteBuffer input, ByteBuffer header) {
+    static boolean collectHeader(ByteBuffer input, ByteBuffer header) {
         while (input.hasRemaining()) {
             header.put(input.get());
             if (header.position() >= 2 && header.position() == headerSizeFor(header.get(1))) {

@@ -87,9 +87,8 @@ final class ContainerUpgrader implements Upgrader {
     public void upgrade(HttpServletRequest request, HttpServletResponse response, Upgrade.Accepted accepted)
             throws IOException, ServletException {
         EndpointKind kind = EndpointKind.of(Requests.routePath(request), server, container);
-        AcceptedUpgrade admission =
-                new AcceptedUpgrade(accepted, container.socketOf(request), container, closer, pauses);
-        try (AcceptedUpgrade.Handshake handshake = admission.beginHandshake()) {
+        AcceptedUpgrade upgrade = new AcceptedUpgrade(accepted, container.socketOf(request), container, closer, pauses);
+        try (AcceptedUpgrade.Handshake handshake = upgrade.beginHandshake()) {
             if (tryUpgrade(request, response, kind)) {
                 return;
             }

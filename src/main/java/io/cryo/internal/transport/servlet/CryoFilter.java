@@ -26,11 +26,11 @@ final class CryoFilter implements Filter {
     @Override
     public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        RequestRouter dispatcher = module.dispatcher();
-        if (dispatcher != null
+        RequestRouter router = module.router();
+        if (router != null
                 && request instanceof HttpServletRequest httpRequest
                 && response instanceof HttpServletResponse httpResponse) {
-            dispatcher.dispatch(httpRequest, httpResponse, chain);
+            router.dispatch(httpRequest, httpResponse, chain);
         } else {
             chain.doFilter(request, response);
         }

@@ -48,7 +48,7 @@ public class DirectUpgradeHandler implements HttpUpgradeHandler {
     public void destroy() {
         UpgradedSocket opened = socket;
         if (opened != null) {
-            opened.release();
+            opened.abort();
         }
     }
 }

@@ -15,7 +15,6 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 
 /** Upgrades on the servlet API, and leaves the framing to {@code transport.direct}. */
 final class DirectUpgrader implements Upgrader {
@@ -23,10 +22,8 @@ final class DirectUpgrader implements Upgrader {
     private final Compression compression;
 
     DirectUpgrader(ServerContext server, Container container, SessionCloser closer, ReadPause.Limit pauses) {
-        shared = new UpgradedSocket.Shared(container, closer, pauses, server.timers(), ConcurrentHashMap.newKeySet());
+        shared = new UpgradedSocket.Shared(container, closer, pauses, server.timers());
         compression = Compression.start(server);
-        // Their timers are about to stop, and an open socket would keep the application's classes loaded.
-        server.onStop(() -> shared.lingering().forEach(UpgradedSocket::release));
     }
 
     @Override

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * the end of an empty compressed body, is discarded. Other headers always reach the client.
  */
 final class FilterResponse extends HttpServletResponseWrapper {
-    private static final Pattern OF_THE_BODY =
+    private static final Pattern BODY_HEADERS =
             Pattern.compile("(?i)content-(encoding|length|type)|transfer-encoding|etag");
 
     /** The headers that describe a filter's own body, until it begins one. */
@@ -59,11 +59,11 @@ final class FilterResponse extends HttpServletResponseWrapper {
     }
 
     private boolean holdsBack(String name, @Nullable String value) {
-        boolean ofTheBody = OF_THE_BODY.matcher(name).matches();
-        if (ofTheBody && value != null) {
+        boolean describesBody = BODY_HEADERS.matcher(name).matches();
+        if (describesBody && value != null) {
             heldBack.put(name, value);
         }
-        return ofTheBody;
+        return describesBody;
     }
 
     @Override

@@ -7,6 +7,7 @@ import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
+import io.cryo.internal.http.RouteChoice;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.http.WebSocketRoute;
 import io.cryo.internal.util.Log;
@@ -57,20 +58,12 @@ final class RequestRouter {
     void dispatch(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
         String path = Requests.routePath(request);
-        Optional<WebSocketRoute> webSocket = server.routes().webSocket(path);
-        Optional<HttpRoute> http = server.routes().http(path);
-        if (webSocket.isPresent() || http.isPresent()) {
-            Request arrived = Requests.copy(request, path);
-            if (webSocket.isPresent() && arrived.isWebSocketUpgrade()) {
-                upgrade(webSocket.get(), path, request, response, chain);
-                return;
-            }
-            if (http.isPresent() && http.get().accepts(arrived)) {
-                serve(http.get(), path, request, response, chain);
-                return;
-            }
-        }
-        if (EndpointKind.isOwnPath(path)) {
+        RouteChoice choice = server.routes().choose(path, () -> Requests.copy(request, path));
+        if (choice instanceof RouteChoice.WebSocket webSocket) {
+            upgrade(webSocket.route(), path, request, response, chain);
+        } else if (choice instanceof RouteChoice.Http http) {
+            serve(http.route(), path, request, response, chain);
+        } else if (EndpointKind.isOwnPath(path)) {
             send(response, Response.text(404, "Not found"));
         } else if (logins != null) {
             logins.watchForLogout(request, response, chain);
@@ -87,7 +80,7 @@ final class RequestRouter {
             FilterChain chain)
             throws IOException, ServletException {
         Optional<Passed> passed = passFilters(
-                path, clashes.hideFromEndpoints(path, ServletRequestBody.hiddenIn(request)), response, chain);
+                path, clashes.hideFromEndpoints(path, ServletRequestBody.withoutBody(request)), response, chain);
         if (passed.isEmpty()) {
             return;
         }

@@ -76,7 +76,7 @@ final class ServletExchange implements Exchange {
         }
         BodyWriter writer = begin(start, -1);
         writer.write(List.of(start.body()), written -> {});
-        new ResponseLink(async, writer, socket).open(opener);
+        new ServletResponseLink(async, writer, socket).open(opener);
     }
 
     private BodyWriter begin(Response head, int length) {

@@ -86,7 +86,7 @@ final class ServletRequestBody {
     }
 
     /** Shows a handshake as having no body. On Grizzly, a filter that read it would wait for the first frame. */
-    static HttpServletRequest hiddenIn(HttpServletRequest handshake) {
+    static HttpServletRequest withoutBody(HttpServletRequest handshake) {
         return new HttpServletRequestWrapper(handshake) {
             @Override
             public ServletInputStream getInputStream() {

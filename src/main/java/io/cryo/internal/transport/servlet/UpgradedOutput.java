@@ -36,7 +36,7 @@ final class UpgradedOutput implements WriteListener {
     // Guarded by this.
     private final Queue<Write> writes = new ArrayDeque<>(1);
     private boolean working;
-    private boolean lookAgain;
+    private boolean tryAgain;
 
     private volatile boolean ended;
     /** Until its first call, the container may still be changing the stream's state on a thread of its own. */
@@ -85,7 +85,7 @@ final class UpgradedOutput implements WriteListener {
     private void work() {
         Write write;
         synchronized (this) {
-            lookAgain = working;
+            tryAgain = working;
             write = working ? null : writes.peek();
             working |= write != null;
         }
@@ -99,8 +99,8 @@ final class UpgradedOutput implements WriteListener {
                     piece = 0;
                     flushed = false;
                 }
-                write = over || lookAgain ? writes.peek() : null;
-                lookAgain = false;
+                write = over || tryAgain ? writes.peek() : null;
+                tryAgain = false;
                 working = write != null;
             }
             if (over) {

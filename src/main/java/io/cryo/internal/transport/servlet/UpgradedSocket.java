@@ -19,7 +19,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A connection that the servlet API has upgraded, on its non-blocking I/O. */
@@ -27,18 +26,14 @@ final class UpgradedSocket implements RawSocket, ReadListener {
     private static final Log LOG = Log.of(UpgradedSocket.class);
     private static final int FIRST_READ = 4 << 10;
     private static final int LARGEST_READ = 64 << 10;
-    /** Closing with bytes unread would reset the connection and wipe the close frame, so a close waits for a lull. */
-    private static final Duration LULL = Duration.ofMillis(100);
-
-    private static final int MAX_LULLS = 100;
+    /**
+     * How long a closing connection must have received nothing. Closing with bytes unread would reset the connection,
+     * so that the peer loses the close frame, and the servlet API cannot close only the output.
+     */
+    private static final Duration QUIET_PERIOD = Duration.ofMillis(100);
 
     /** What the sockets of a server share. */
-    record Shared(
-            Container container,
-            SessionCloser closer,
-            ReadPause.Limit pauses,
-            Timers timers,
-            Set<UpgradedSocket> lingering) {}
+    record Shared(Container container, SessionCloser closer, ReadPause.Limit pauses, Timers timers) {}
 
     private final WebConnection connection;
     private final ServletInputStream input;
@@ -49,7 +44,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
 
     private volatile RawSocket.@Nullable Reader reader;
     private volatile boolean lastWritten;
-    private volatile boolean heard;
+    private volatile boolean inputArrived;
 
     // Changed under this object's lock.
     private volatile boolean finishing;
@@ -61,7 +56,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         this.control = control;
         this.shared = shared;
         input = connection.getInputStream();
-        output = new UpgradedOutput(connection.getOutputStream(), shared.container(), this::release);
+        output = new UpgradedOutput(connection.getOutputStream(), shared.container(), this::abort);
         pause = new ReadPause(control, shared.pauses(), maxMessageSize);
     }
 
@@ -89,7 +84,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
             while (!closed && !pause.isSuspended() && input.isReady()) {
                 int count = input.read(buffer);
                 if (count < 0 || !pause.admit(count)) {
-                    release();
+                    abort();
                     return;
                 }
                 deliver(ByteBuffer.wrap(buffer, 0, count));
@@ -108,7 +103,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
     private void deliver(ByteBuffer bytes) {
         RawSocket.Reader current = reader;
         if (finishing) {
-            heard = true;
+            inputArrived = true;
         } else if (current != null) {
             Workers.holdWakeUps();
             try {
@@ -130,13 +125,13 @@ final class UpgradedSocket implements RawSocket, ReadListener {
 
     @Override
     public void onAllDataRead() {
-        release();
+        abort();
     }
 
     @Override
     public void onError(Throwable failure) {
         LOG.debug(() -> "A connection failed: " + failure);
-        release();
+        abort();
     }
 
     @Override
@@ -146,34 +141,33 @@ final class UpgradedSocket implements RawSocket, ReadListener {
                 return;
             }
             finishing = true;
-            shared.lingering().add(this);
         }
         pause.end();
         output.write(List.of(), written -> lastWritten = written);
-        linger(MAX_LULLS);
+        closeWhenQuiet(shared.closer().linger(this::abort, this::abort));
     }
 
-    private void linger(int lullsLeft) {
-        heard = false;
-        shared.timers().after(LULL, () -> {
-            if (closed || lullsLeft == 1 || (lastWritten && !heard)) {
-                release();
+    private void closeWhenQuiet(Timers.Cancellable deadline) {
+        inputArrived = false;
+        shared.timers().after(QUIET_PERIOD, () -> {
+            if (closed || (lastWritten && !inputArrived)) {
+                deadline.cancel();
+                abort();
             } else {
-                linger(lullsLeft - 1);
+                closeWhenQuiet(deadline);
             }
         });
     }
 
     /** Closes, in good order if everything has been written. */
     @Override
-    public void release() {
+    public void abort() {
         boolean discarding = !lastWritten;
         synchronized (this) {
             if (closed) {
                 return;
             }
             closed = true;
-            shared.lingering().remove(this);
         }
         pause.end();
         RawSocket.Reader current = reader;

@@ -34,7 +34,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
     private volatile Map<String, ? extends ServletRegistration> servlets = Map.of();
     private volatile Set<Class<?>> scanned = Set.of();
     private volatile @Nullable CryoCdiExtension cdi;
-    private volatile @Nullable RequestRouter dispatcher;
+    private volatile @Nullable RequestRouter router;
 
     private WebModule(ServletContext context) {
         this.context = context;
@@ -124,7 +124,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
 
     /** Names the paths that the application serves too. It is called again when no servlet can be added any more. */
     private void reportClashes() {
-        RequestRouter started = dispatcher;
+        RequestRouter started = router;
         if (started != null) {
             started.clashes().report(currentServlets().values());
         }
@@ -140,7 +140,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
                     .startInWebModule(scanned, ClassLoaderLeakWorkarounds::afterStop)
                     .context();
             Container container = Containers.of(context, server.settings());
-            dispatcher = new RequestRouter(
+            router = new RequestRouter(
                     server,
                     container,
                     upgrader(server, container),
@@ -188,8 +188,8 @@ public final class WebModule implements ServletContextListener, ServletContextAt
 
     /** Null before the start. */
     @Nullable
-    RequestRouter dispatcher() {
-        return dispatcher;
+    RequestRouter router() {
+        return router;
     }
 
     void endSessions() {

@@ -1,6 +1,7 @@
 package io.cryo.internal.transport.websocket;
 
 import io.cryo.internal.container.SocketControl;
+import io.cryo.internal.transport.rfc6455.RawSocket;
 import io.cryo.internal.util.LimitedExecutor;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.Timers;
@@ -8,7 +9,6 @@ import jakarta.websocket.CloseReason;
 import jakarta.websocket.CloseReason.CloseCodes;
 import jakarta.websocket.Session;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -17,13 +17,13 @@ import java.util.concurrent.Executor;
 public final class SessionCloser {
     private static final Log LOG = Log.of(SessionCloser.class);
     private static final int MAX_STALLED_CLOSES = 16;
-    /** How long a peer has to read what precedes the close frame. */
-    private static final Duration LINGER = Duration.ofSeconds(10);
 
     private final Executor workers;
     private final Executor stalledCloses;
     private final Timers timers;
-    private final Set<SocketControl> lingering = ConcurrentHashMap.newKeySet();
+    /** For each socket that lingers, the action that ends it if the server stops first. */
+    private final Set<Runnable> lingering = ConcurrentHashMap.newKeySet();
+
     private volatile boolean stopped;
 
     public SessionCloser(Executor workers, Timers timers) {
@@ -41,33 +41,53 @@ public final class SessionCloser {
         stalledCloses.execute(closing);
     }
 
-    /** Grizzly keeps a closed connection's socket for as long as the peer leaves something unread. */
+    /**
+     * Resets a closed connection's socket once it has lingered. Grizzly would otherwise keep the socket for as long as
+     * the peer leaves something unread.
+     */
     public void releaseLater(SocketControl socket) {
-        if (socket == SocketControl.NONE) {
-            return;
-        }
-        lingering.add(socket);
-        if (stopped) {
-            forget(socket);
-        } else {
-            timers.after(
-                    LINGER,
-                    () -> workers.execute(() -> {
+        if (socket != SocketControl.NONE) {
+            linger(
+                    () -> {
                         socket.release();
-                        forget(socket);
-                    }));
+                        socket.forget();
+                    },
+                    socket::forget);
         }
     }
 
-    /** The timers are about to stop, and a socket left open would keep the application's classes loaded. */
+    /**
+     * Gives a closing socket {@link RawSocket#LINGER} for its last bytes. At most one of the two actions runs.
+     *
+     * @param atDeadline runs on a worker when that time is over
+     * @param atStop runs instead if the server stops earlier, or has stopped
+     */
+    public Timers.Cancellable linger(Runnable atDeadline, Runnable atStop) {
+        lingering.add(atStop);
+        if (stopped) {
+            runOnce(atStop, atStop);
+            return () -> {};
+        }
+        Timers.Cancellable timer =
+                timers.after(RawSocket.LINGER, () -> workers.execute(() -> runOnce(atStop, atDeadline)));
+        return () -> {
+            lingering.remove(atStop);
+            timer.cancel();
+        };
+    }
+
+    /**
+     * Ends the lingering sockets now. The timers are about to stop, and a socket left open would keep the application's
+     * classes loaded.
+     */
     public void stop() {
         stopped = true;
-        lingering.forEach(this::forget);
+        lingering.forEach(atStop -> runOnce(atStop, atStop));
     }
 
-    private void forget(SocketControl socket) {
-        if (lingering.remove(socket)) {
-            socket.forget();
+    private void runOnce(Runnable entry, Runnable action) {
+        if (lingering.remove(entry)) {
+            action.run();
         }
     }
 

@@ -177,6 +177,6 @@ class DirectLinkTest {
         peer.reader.onEnd();
         peer.link.abort();
 
-        assertThat(peer.events).containsExactly("closed 1006", "release");
+        assertThat(peer.events).containsExactly("closed 1006", "abort");
     }
 }

@@ -65,7 +65,7 @@ class InflateFuzzTest {
         }
         split.events.removeIf(event -> event.startsWith("reading"));
 
-        assertThat(split.events).isEqualTo(whole.events).doesNotContain("release");
+        assertThat(split.events).isEqualTo(whole.events).doesNotContain("abort");
         assertThat(split.writes).isEqualTo(whole.writes);
         assertThat(whole.mostHeld).isLessThan(LIMIT + LIMIT / 6);
         assertThat(whole.events)

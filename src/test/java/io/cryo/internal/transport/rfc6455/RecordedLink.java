@@ -13,11 +13,11 @@ import java.util.List;
 import java.util.function.IntSupplier;
 
 /** A direct link between a socket and a listener that both record what they are told. */
-public final class RecordedLink implements RawSocket, LinkListener {
+final class RecordedLink implements RawSocket, LinkListener {
     /** What the listener heard, and how the socket was ended. */
-    public final List<String> events = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
     /** Each write, in hex. */
-    public final List<String> writes = new ArrayList<>();
+    final List<String> writes = new ArrayList<>();
 
     final RawSocket.Reader reader;
     Link link;
@@ -28,7 +28,7 @@ public final class RecordedLink implements RawSocket, LinkListener {
     /** Runs after each message and each report of held bytes, as a session that reacts to them would. */
     Runnable onInput = () -> {};
 
-    public RecordedLink(int maxMessageSize) {
+    RecordedLink(int maxMessageSize) {
         this(maxMessageSize, null);
     }
 
@@ -40,12 +40,12 @@ public final class RecordedLink implements RawSocket, LinkListener {
         reader = DirectLink.open(this, accepted, deflate);
     }
 
-    public RecordedLink receive(byte[] bytes) {
+    RecordedLink receive(byte[] bytes) {
         return receive(bytes, () -> bytes.length);
     }
 
     /** Delivers the bytes in pieces of the given sizes, each from the middle of an array. */
-    public RecordedLink receive(byte[] bytes, IntSupplier pieceSize) {
+    RecordedLink receive(byte[] bytes, IntSupplier pieceSize) {
         for (int from = 0; from < bytes.length; ) {
             int count = Math.min(pieceSize.getAsInt(), bytes.length - from);
             byte[] padded = new byte[count + 5];
@@ -56,7 +56,7 @@ public final class RecordedLink implements RawSocket, LinkListener {
         return this;
     }
 
-    public static byte[] bytesOf(ByteBuffer buffer) {
+    private static byte[] bytesOf(ByteBuffer buffer) {
         byte[] bytes = new byte[buffer.remaining()];
         buffer.get(bytes);
         return bytes;
@@ -83,8 +83,8 @@ public final class RecordedLink implements RawSocket, LinkListener {
     }
 
     @Override
-    public void release() {
-        events.add("release");
+    public void abort() {
+        events.add("abort");
     }
 
     @Override

@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -6,7 +6,6 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.SettingsFile;
-import io.cryo.internal.standalone.http.PemTls;
 import io.cryo.support.SelfSigned;
 import io.cryo.support.TestNode;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static io.cryo.internal.transport.rfc6455.ClientFrames.frame;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -30,8 +30,8 @@ class WebSocketServingTest {
     @Parameter
     String transport;
 
-    private final HeardLink heard = new HeardLink();
-    private final CompletableFuture<Upgrade> verdict = new CompletableFuture<>();
+    private final RecordingListener listener = new RecordingListener();
+    private final CompletableFuture<Upgrade> decision = new CompletableFuture<>();
     private EmbeddedServer server;
     private TextSocket client;
 
@@ -42,7 +42,7 @@ class WebSocketServingTest {
                 .validator(token -> false)
                 .setting("cryo.transport", transport)
                 .start();
-        ((Node) server.server()).context().routes().addWebSocket("/raw", request -> verdict);
+        ((Node) server.server()).context().routes().addWebSocket("/raw", request -> decision);
         client = new TextSocket(server.port());
     }
 
@@ -53,7 +53,7 @@ class WebSocketServingTest {
     }
 
     private String open() throws IOException {
-        verdict.complete(new Upgrade.Accepted("chosen", LIMIT, heard));
+        decision.complete(new Upgrade.Accepted("chosen", LIMIT, listener));
         return client.upgrade("/raw", "13").head();
     }
 
@@ -67,11 +67,11 @@ class WebSocketServingTest {
 
         assertThat(client.send(ClientFrames.close(4000, "")).closeCode()).isEqualTo(4000);
         assertThat(client.rest()).isEmpty();
-        assertThat(heard.closeCode()).isEqualTo(4000);
+        assertThat(listener.closeCode()).isEqualTo(4000);
     }
 
     @Test
-    void servesOthersWhileAVerdictIsAwaited() throws IOException {
+    void servesOthersWhileADecisionIsAwaited() throws IOException {
         client.upgrade("/raw", "13");
 
         try (TextSocket other = new TextSocket(server.port())) {
@@ -79,7 +79,7 @@ class WebSocketServingTest {
                     .startsWith("HTTP/1.1 426")
                     .contains("Sec-WebSocket-Version: 13");
         }
-        verdict.complete(new Upgrade.Accepted(null, LIMIT, heard));
+        decision.complete(new Upgrade.Accepted(null, LIMIT, listener));
         assertThat(client.head()).startsWith("HTTP/1.1 101");
     }
 
@@ -90,8 +90,8 @@ class WebSocketServingTest {
         client.send(frame(0x81, "é".repeat(LIMIT / 2))).send(ClientFrames.header(0x82, LIMIT + 1));
 
         assertThat(client.closeCode()).isEqualTo(1009);
-        assertThat(heard.closeCode()).isEqualTo(1009);
-        assertThat(heard.bytes).hasValue(LIMIT / 2);
+        assertThat(listener.closeCode()).isEqualTo(1009);
+        assertThat(listener.bytes).hasValue(LIMIT / 2);
     }
 
     @Test
@@ -118,7 +118,7 @@ class WebSocketServingTest {
         int messages = 512;
         byte[] message = frame(0x82, new byte[64 << 10]);
         open();
-        heard.link().pauseReading();
+        listener.link().pauseReading();
         FutureTask<Void> sending = new FutureTask<>(() -> {
             for (int i = 0; i < messages; i++) {
                 client.send(message);
@@ -127,32 +127,32 @@ class WebSocketServingTest {
         });
         new Thread(sending).start();
 
-        await().during(Duration.ofMillis(300)).until(() -> heard.bytes.get() < LIMIT && !sending.isDone());
-        heard.link().resumeReading();
+        await().during(Duration.ofMillis(300)).until(() -> listener.bytes.get() < LIMIT && !sending.isDone());
+        listener.link().resumeReading();
 
-        await().atMost(Duration.ofSeconds(60)).until(() -> heard.bytes.get() == messages * (64L << 10));
+        await().atMost(Duration.ofSeconds(60)).until(() -> listener.bytes.get() == messages * (64L << 10));
     }
 
     @Test
     void anAbortFailsAStalledWriteAndResetsTheSocket() throws IOException {
         open();
-        CompletableFuture<Boolean> written = heard.write(Payload.binary(new byte[32 << 20]));
+        CompletableFuture<Boolean> written = listener.write(Payload.binary(new byte[32 << 20]));
         assertThat(written).isNotDone();
 
-        heard.link().abort();
+        listener.link().abort();
 
-        assertThat(HeardLink.await(written)).isFalse();
-        assertThat(heard.closeCode()).isEqualTo(1006);
+        assertThat(RecordingListener.await(written)).isFalse();
+        assertThat(listener.closeCode()).isEqualTo(1006);
         assertThatThrownBy(client::rest).isInstanceOf(SocketException.class);
     }
 
     @Test
     void aDroppedConnectionIsLost() throws IOException {
         open();
-        heard.link();
+        listener.link();
 
         client.close();
 
-        assertThat(heard.closeCode()).isEqualTo(1006);
+        assertThat(listener.closeCode()).isEqualTo(1006);
     }
 }

@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,19 +7,15 @@ import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.server.Node;
-import io.cryo.internal.standalone.http.PendingConnections;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** Many clients that have shown no token. */
-class CrowdTest {
+/** The bound on connections whose request has not arrived yet. */
+class PendingConnectionsTest {
     private static final int ROOM = 8;
 
     private final EmbeddedServer server = EmbeddedServer.builder()
@@ -52,7 +48,7 @@ class CrowdTest {
         CompletableFuture<Exchange> held = new CompletableFuture<>();
         context.routes().addHttp("/held", held::complete);
         TextSocket poller = connect().ask("GET /held HTTP/1.1");
-        HeardLink.await(held);
+        RecordingListener.await(held);
         TextSocket oldest = connect();
         TextSocket second = connect();
 
@@ -62,7 +58,7 @@ class CrowdTest {
 
         assertThat(oldest.rest()).isEmpty();
         assertThat(second.ask("HEAD /absent HTTP/1.1").head()).startsWith("HTTP/1.1 404");
-        HeardLink.await(held).respond(Response.empty(200));
+        RecordingListener.await(held).respond(Response.empty(200));
         assertThat(poller.head()).startsWith("HTTP/1.1 200");
     }
 
@@ -76,36 +72,5 @@ class CrowdTest {
                 .send(new byte[ROOM * PendingConnections.CONNECTION_WEIGHT]);
 
         assertThat(idle.rest()).isEmpty();
-    }
-
-    @Test
-    void thoseWhoAskMeanwhileShareTheNextAnswer() throws Exception {
-        AtomicInteger made = new AtomicInteger();
-        CompletableFuture<Void> begun = new CompletableFuture<>();
-        CompletableFuture<Void> mayEnd = new CompletableFuture<>();
-        CountDownLatch asked = new CountDownLatch(4);
-        CoalescingRoute route = new CoalescingRoute(context, () -> {
-            begun.complete(null);
-            HeardLink.await(mayEnd);
-            return Response.empty(200 + made.getAndIncrement());
-        });
-        context.routes().addHttp("/costly", exchange -> {
-            route.handle(exchange);
-            asked.countDown();
-        });
-        TextSocket first = connect().ask("GET /costly HTTP/1.1");
-        HeardLink.await(begun);
-        List<TextSocket> later = new ArrayList<>();
-        for (int i = 0; i < 3; i++) {
-            later.add(connect().ask("GET /costly HTTP/1.1"));
-        }
-        assertThat(asked.await(30, TimeUnit.SECONDS)).isTrue();
-
-        mayEnd.complete(null);
-
-        assertThat(first.head()).startsWith("HTTP/1.1 200");
-        for (TextSocket client : later) {
-            assertThat(client.head()).startsWith("HTTP/1.1 201");
-        }
     }
 }

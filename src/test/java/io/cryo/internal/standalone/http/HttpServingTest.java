@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -126,7 +126,7 @@ class HttpServingTest {
 
         client.close();
 
-        assertThatThrownBy(() -> HeardLink.await(body)).hasCauseInstanceOf(IOException.class);
+        assertThatThrownBy(() -> RecordingListener.await(body)).hasCauseInstanceOf(IOException.class);
     }
 
     @Test
@@ -138,7 +138,7 @@ class HttpServingTest {
 
         client.close();
 
-        assertThat(HeardLink.await(written)).isFalse();
+        assertThat(RecordingListener.await(written)).isFalse();
     }
 
     @Test
@@ -187,18 +187,18 @@ class HttpServingTest {
     }
 
     private static String streamed(TextSocket socket, String version) throws Exception {
-        HeardLink stream = new HeardLink();
+        RecordingListener stream = new RecordingListener();
         socket.ask("GET /held " + version);
         held().stream(Response.text(200, "hi"), stream);
-        HeardLink.await(stream.write(Payload.EMPTY));
-        HeardLink.await(stream.write(Payload.text("there")));
+        RecordingListener.await(stream.write(Payload.EMPTY));
+        RecordingListener.await(stream.write(Payload.text("there")));
         stream.link().close(1000, "");
         return socket.rest();
     }
 
     @Test
     void aStreamsWriteEndsOnlyWhenItIsReadOrGivenUp() throws Exception {
-        HeardLink stream = new HeardLink();
+        RecordingListener stream = new RecordingListener();
         client.ask("GET /held HTTP/1.1");
         held().stream(Response.empty(200), stream);
 
@@ -207,7 +207,7 @@ class HttpServingTest {
         assertThat(written).isNotDone();
 
         stream.link().abort();
-        assertThat(HeardLink.await(written)).isFalse();
+        assertThat(RecordingListener.await(written)).isFalse();
         assertThat(stream.closeCode()).isEqualTo(1006);
     }
 }

@@ -1,54 +1,36 @@
 package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.http.Response;
-import io.cryo.internal.transport.Link;
-import io.cryo.internal.transport.LinkListener;
+import io.cryo.internal.http.ResponseLink;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WireMessage;
 import io.cryo.internal.transport.WriteCallback;
-import io.cryo.internal.transport.rfc6455.WebSocketFrames;
-import io.cryo.internal.util.Log;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 
-/** A link on a response that stays open. Nothing arrives on it, so there is nothing to pause or to ping. */
-final class StreamedResponse implements Link {
-    private static final Log LOG = Log.of(StreamedResponse.class);
-
-    private record Ending(int code, String reason) {}
-
+/** A link on a response of the standalone server that stays open. The connection ends with the response. */
+final class GrizzlyResponseLink extends ResponseLink {
     private final GrizzlySocket socket;
-    /** HTTP/1.0, which proxies still speak by default, has no chunks. */
+    /** False for HTTP/1.0, which has no chunked encoding and which proxies still speak by default. */
     private final boolean chunked;
 
-    private final CompletableFuture<Ending> ending = new CompletableFuture<>();
+    private final CompletableFuture<Void> end = new CompletableFuture<>();
 
-    /** A close sets this before its last write, since the client may hang up as soon as it has read that. */
-    private volatile Ending cause = new Ending(WebSocketFrames.LOST, "");
-
-    StreamedResponse(GrizzlySocket socket, boolean chunked) {
+    GrizzlyResponseLink(GrizzlySocket socket, boolean chunked, CompletableFuture<Void> connectionEnd) {
         this.socket = socket;
         this.chunked = chunked;
+        connectionEnd.thenRun(() -> end.complete(null));
     }
 
-    void open(Response start, Function<Link, LinkListener> opener, CompletableFuture<Void> connectionEnd) {
+    /** Writes the status line, the headers and the first part of the body. */
+    void writeStart(Response start) {
         Response head = start.withHeader("Connection", "close");
         List<ByteBuffer> pieces = new ArrayList<>();
         pieces.add(ResponseHead.of(chunked ? head.withHeader("Transfer-Encoding", "chunked") : head));
         pieces.addAll(chunk(List.of(WireMessage.of(Payload.binary(start.body())))));
         socket.write(pieces, written -> {});
-        LinkListener listener;
-        try {
-            listener = opener.apply(this);
-        } catch (RuntimeException failure) {
-            abort();
-            throw failure;
-        }
-        connectionEnd.thenRun(() -> ending.complete(cause));
-        ending.thenAccept(how -> LOG.guard("Ending a response", () -> listener.onClosed(how.code(), how.reason())));
     }
 
     @Override
@@ -56,7 +38,7 @@ final class StreamedResponse implements Link {
         socket.write(chunk(messages), callback);
     }
 
-    /** Nothing for no bytes, since an empty chunk would end the response. */
+    /** Frames the messages as one chunk. If they have no bytes it returns nothing, as an empty chunk ends the body. */
     private List<ByteBuffer> chunk(List<WireMessage> messages) {
         List<ByteBuffer> pieces = new ArrayList<>();
         long size = 0;
@@ -76,26 +58,21 @@ final class StreamedResponse implements Link {
     }
 
     @Override
-    public void ping() {}
-
-    @Override
-    public void pauseReading() {}
-
-    @Override
-    public void resumeReading() {}
-
-    @Override
-    public void close(int code, String reason) {
-        cause = new Ending(code, reason);
+    protected void finish() {
         if (chunked) {
             socket.write(List.of(ResponseHead.ascii("0\r\n\r\n")), written -> {});
         }
         socket.finish();
-        ending.complete(cause);
+        end.complete(null);
+    }
+
+    @Override
+    protected void afterEnd(Runnable action) {
+        end.thenRun(action);
     }
 
     @Override
     public void abort() {
-        socket.release();
+        socket.abort();
     }
 }

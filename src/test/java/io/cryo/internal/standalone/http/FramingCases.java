@@ -1,5 +1,6 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
+import jakarta.ws.rs.POST;
 import java.util.stream.Stream;
 
 /** Requests whose framing RFC 9112 rules on, each under the number of its section. */

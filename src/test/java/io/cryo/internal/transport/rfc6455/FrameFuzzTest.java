@@ -1,10 +1,8 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.transport.rfc6455;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.cryo.internal.transport.rfc6455.ClientFrames;
-import io.cryo.internal.transport.rfc6455.RecordedLink;
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.Random;
@@ -23,7 +21,7 @@ class FrameFuzzTest {
         RecordedLink whole = new RecordedLink(LIMIT).receive(input);
         RecordedLink split = new RecordedLink(LIMIT).receive(input, () -> 1 + pieces.nextInt(1 << pieces.nextInt(13)));
 
-        assertThat(split.events).isEqualTo(whole.events).doesNotContain("release");
+        assertThat(split.events).isEqualTo(whole.events).doesNotContain("abort");
         assertThat(split.writes).isEqualTo(whole.writes);
     }
 

@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -49,7 +49,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class TlsTest {
-    private static final Duration PATIENCE = Duration.ofSeconds(60);
+    private static final Duration TIMEOUT = Duration.ofSeconds(60);
     private static final Duration DAY = Duration.ofDays(1);
 
     private static KeyPair issuerKeys;
@@ -136,15 +136,15 @@ class TlsTest {
     private static void assertServes(EmbeddedServer started) {
         int size = 1 << 20;
         try (EmbeddedServer server = started) {
-            HeardLink heard = new HeardLink();
+            RecordingListener listener = new RecordingListener();
             ((Node) server.server())
                     .context()
                     .routes()
                     .addWebSocket(
                             "/raw",
-                            request -> CompletableFuture.completedFuture(new Upgrade.Accepted(null, size, heard)));
+                            request -> CompletableFuture.completedFuture(new Upgrade.Accepted(null, size, listener)));
             CompletableFuture<Integer> received = new CompletableFuture<>();
-            WebSocket client = HeardLink.await(trustingRoot
+            WebSocket client = RecordingListener.await(trustingRoot
                     .newWebSocketBuilder()
                     .buildAsync(server.uri().resolve("/raw"), new WebSocket.Listener() {
                         private int bytes;
@@ -159,13 +159,13 @@ class TlsTest {
                             return null;
                         }
                     }));
-            heard.write(Payload.binary(new byte[size]));
-            assertThat(HeardLink.await(received)).isEqualTo(size);
-            HeardLink.await(client.sendBinary(ByteBuffer.allocate(size), true));
+            listener.write(Payload.binary(new byte[size]));
+            assertThat(RecordingListener.await(received)).isEqualTo(size);
+            RecordingListener.await(client.sendBinary(ByteBuffer.allocate(size), true));
             client.sendClose(4000, "");
 
-            assertThat(heard.closeCode()).isEqualTo(4000);
-            assertThat(heard.bytes).hasValue(size);
+            assertThat(listener.closeCode()).isEqualTo(4000);
+            assertThat(listener.bytes).hasValue(size);
             assertThat(server.uri()).hasScheme("wss");
             client.abort();
         }
@@ -237,7 +237,7 @@ class TlsTest {
                 EmbeddedServer server = start(pkcs8(ec), own(ec) + issuer);
                 SSLSocket open = connect(server)) {
             Files.writeString(folder.resolve("key.pem"), pkcs8(renewed));
-            await().atMost(PATIENCE).until(() -> log.text().contains("does not match"));
+            await().atMost(TIMEOUT).until(() -> log.text().contains("does not match"));
             assertThat(servedKey(server)).isEqualTo(ec.getPublic());
 
             // As Kubernetes does it: the name becomes a link to a file that is older than the change.
@@ -247,7 +247,7 @@ class TlsTest {
                     Files.createSymbolicLink(folder.resolve("link"), target),
                     folder.resolve("cert.pem"),
                     StandardCopyOption.ATOMIC_MOVE);
-            await().atMost(PATIENCE).until(() -> log.text().contains("Reloaded the certificate"));
+            await().atMost(TIMEOUT).until(() -> log.text().contains("Reloaded the certificate"));
 
             assertThat(servedKey(server)).isEqualTo(renewed.getPublic());
             assertThat(log.text()).containsOnlyOnce("the old certificate stays in use");
@@ -259,7 +259,7 @@ class TlsTest {
     private static SSLSocket connect(EmbeddedServer server) throws IOException {
         SSLSocket socket =
                 (SSLSocket) trustingRoot.sslContext().getSocketFactory().createSocket("127.0.0.1", server.port());
-        socket.setSoTimeout((int) PATIENCE.toMillis());
+        socket.setSoTimeout((int) TIMEOUT.toMillis());
         socket.startHandshake();
         return socket;
     }

@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,10 +8,7 @@ import io.cryo.EmbeddedServer;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Routes;
 import io.cryo.internal.server.Node;
-import io.cryo.internal.standalone.FramingCases.Case;
-import io.cryo.internal.standalone.http.BadRequestException;
-import io.cryo.internal.standalone.http.RequestHead;
-import io.cryo.internal.standalone.http.RequestParser;
+import io.cryo.internal.standalone.http.FramingCases.Case;
 import io.cryo.support.Nginx;
 import io.cryo.support.Ports;
 import java.io.IOException;
@@ -26,7 +23,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Where the listener takes a request to end: on its own, and behind an nginx that reuses its connections to it. */
 class FramingTest {
-    private static final String CASES = "io.cryo.internal.standalone.FramingCases#";
+    private static final String CASES = "io.cryo.internal.standalone.http.FramingCases#";
     private static final AtomicInteger SMUGGLED = new AtomicInteger();
 
     private static EmbeddedServer server;
@@ -147,16 +144,16 @@ class FramingTest {
     }
 
     private static String outcome(byte[] bytes, int pieceSize) {
-        StringBuilder heard = new StringBuilder();
+        StringBuilder events = new StringBuilder();
         RequestParser parser = new RequestParser(new RequestParser.Handler() {
             @Override
             public void onHead(RequestHead head, boolean isStrict) {
-                heard.append(head).append(isStrict);
+                events.append(head).append(isStrict);
             }
 
             @Override
             public void onBody(ByteBuffer part, boolean isLast) {
-                heard.append(ISO_8859_1.decode(part)).append(isLast ? "<end>" : "");
+                events.append(ISO_8859_1.decode(part)).append(isLast ? "<end>" : "");
             }
         });
         ByteBuffer input = ByteBuffer.wrap(bytes);
@@ -166,8 +163,8 @@ class FramingTest {
                 parser.parse(input.limit(Math.min(bytes.length, input.position() + pieceSize)));
             }
         } catch (BadRequestException refused) {
-            heard.append(refused.getMessage());
+            events.append(refused.getMessage());
         }
-        return heard.append(input.position()).toString();
+        return events.append(input.position()).toString();
     }
 }

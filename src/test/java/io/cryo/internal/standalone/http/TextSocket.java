@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -9,11 +9,11 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 
 /** A socket on which a test writes HTTP and frames by hand. Every read is bounded in time. */
-final class TextSocket implements AutoCloseable {
+public final class TextSocket implements AutoCloseable {
     private final Socket socket = new Socket();
     private final DataInputStream input;
 
-    TextSocket(int port) throws IOException {
+    public TextSocket(int port) throws IOException {
         socket.setReceiveBufferSize(16 << 10);
         socket.setSoTimeout(30_000);
         socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
@@ -21,7 +21,7 @@ final class TextSocket implements AutoCloseable {
     }
 
     /** Sends a request's head: its line, a host, and the headers given. */
-    TextSocket ask(String line, String... headers) throws IOException {
+    public TextSocket ask(String line, String... headers) throws IOException {
         StringBuilder head = new StringBuilder(line + "\r\nHost: localhost\r\n");
         for (String header : headers) {
             head.append(header).append("\r\n");
@@ -54,7 +54,7 @@ final class TextSocket implements AutoCloseable {
         return this;
     }
 
-    String head() throws IOException {
+    public String head() throws IOException {
         StringBuilder head = new StringBuilder();
         while (head.indexOf("\r\n\r\n") < 0) {
             head.append((char) input.readUnsignedByte());
@@ -67,7 +67,7 @@ final class TextSocket implements AutoCloseable {
     }
 
     /** Everything up to the server's close. */
-    String rest() throws IOException {
+    public String rest() throws IOException {
         return new String(input.readAllBytes(), ISO_8859_1);
     }
 

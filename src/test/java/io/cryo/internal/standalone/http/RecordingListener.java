@@ -1,4 +1,4 @@
-package io.cryo.internal.standalone;
+package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.LinkListener;
@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
 /** The server's end of one link, for a test to drive. */
-final class HeardLink implements Function<Link, LinkListener>, LinkListener {
+final class RecordingListener implements Function<Link, LinkListener>, LinkListener {
     final AtomicLong bytes = new AtomicLong();
 
     private final CompletableFuture<Link> link = new CompletableFuture<>();
