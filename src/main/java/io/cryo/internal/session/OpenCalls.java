@@ -1,7 +1,6 @@
 package io.cryo.internal.session;
 
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
@@ -12,7 +11,7 @@ import java.util.function.Supplier;
  */
 public final class OpenCalls {
     /** The error that each open call gets at the session's end. Guarded by this. */
-    private final Map<CompletableFuture<?>, Supplier<RuntimeException>> open = new IdentityHashMap<>(2);
+    private final IdentityHashMap<CompletableFuture<?>, Supplier<RuntimeException>> open = new IdentityHashMap<>(2);
 
     private OpenCalls(Session session) {
         session.onEnd(this::failAll);
@@ -46,9 +45,9 @@ public final class OpenCalls {
     }
 
     private void failAll() {
-        Map<CompletableFuture<?>, Supplier<RuntimeException>> unanswered;
+        IdentityHashMap<CompletableFuture<?>, Supplier<RuntimeException>> unanswered;
         synchronized (this) {
-            unanswered = Map.copyOf(open);
+            unanswered = new IdentityHashMap<>(open);
         }
         unanswered.forEach((call, error) -> call.completeExceptionally(error.get()));
     }
