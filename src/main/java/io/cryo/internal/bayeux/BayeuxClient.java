@@ -14,12 +14,18 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The Bayeux side of a session, from its handshake to its expiry. */
+/**
+ * The Bayeux part of one session. It lives from the handshake until the client disconnects or stops sending connects,
+ * and so outlives any single request or socket.
+ */
 final class BayeuxClient implements ProtocolHandler {
     private static final SessionEnd EXPIRED =
             new SessionEnd(SessionEnd.Cause.SILENT, CloseCode.CLIENT_FAULT, "no connect came in time");
 
-    /** A slow handler can keep a client's connects out, so it postpones the expiry; one that hangs must not for ever. */
+    /**
+     * How often the expiry is postponed while a message is still being handled. A slow handler can keep the client's
+     * connects from being read, which is not the client's fault, but one that hangs must not keep the session for ever.
+     */
     private static final int MAX_EXPIRY_EXTENSIONS = 10;
 
     private final BayeuxContext context;
@@ -53,7 +59,7 @@ final class BayeuxClient implements ProtocolHandler {
         }
     }
 
-    /** Makes the id usable. The client counts as a handshake in progress until its first connect. */
+    /** Makes the client's id known. The client counts as a handshake in progress until its first connect. */
     void register(PendingHandshakes.Handshake counted) {
         pendingHandshake = counted;
         context.clients().add(this);
@@ -65,7 +71,7 @@ final class BayeuxClient implements ProtocolHandler {
         });
     }
 
-    /** The first connect has not been accepted in time, which is the client's fault unless it waits behind a handler. */
+    /** Ends a session whose first connect did not come in time, unless that connect may be queued behind a message. */
     void onHandshakeTimeout() {
         if (messagesInProgress.get() == 0) {
             session.close(EXPIRED);
@@ -164,12 +170,14 @@ final class BayeuxClient implements ProtocolHandler {
     public void onEnd(SessionEnd end) {
         boolean byApplication = end.cause() == SessionEnd.Cause.APPLICATION;
         context.clients().remove(this, byApplication);
-        // Ahead of the session's last callback, so that observers hear of these before they hear of the close.
+        // Close them before the session's last callback, so that observers hear of the unsubscribes before the close.
         context.hub().subscriptionsOf(session).forEach(SessionSubscription::close);
         transports.end(end, BayeuxError.unknownClient(id, byApplication));
     }
 
-    /** A socket pauses itself, since it is read before it belongs to any client. */
+    /**
+     * Returns no link. A {@link WebSocketTransport} pauses itself, because it is read before it belongs to a client.
+     */
     @Override
     public Optional<Link> inboundLink() {
         return Optional.empty();

@@ -14,17 +14,17 @@ import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A client's message, of which nothing is known yet but that it is an object. */
+/** A message from a client. It is only known to be a JSON object, so each accessor checks what it reads. */
 record BayeuxCommand(JsonObject json) {
     /** The fields that every reply repeats from its request. */
     static final List<String> ECHOED_FIELDS = List.of("id", "channel", "clientId");
 
     private static final int MAX_SECRETS = 16;
 
-    /** Hiding every occurrence of anything shorter would garble a log line. */
+    /** Shorter strings are not hidden in the log, because replacing each occurrence would garble the line. */
     private static final int MIN_SECRET_LENGTH = 4;
 
-    /** What a message asks for. Guards and handlers share this one reading of its channel. */
+    /** What a message asks for, judged by its channel. Access checks and handlers must agree on this. */
     enum Kind {
         HANDSHAKE,
         CONNECT,
@@ -69,14 +69,14 @@ record BayeuxCommand(JsonObject json) {
         return value instanceof JsonString text ? Optional.of(text.getString()) : Optional.empty();
     }
 
-    /** A string as it is and any other value as its JSON, so that a credential of the wrong type is refused. */
+    /** Reads any value but null as text, so that a credential of the wrong type is refused rather than ignored. */
     static Optional<String> anyTextOf(@Nullable JsonValue value) {
         return Optional.ofNullable(value)
                 .filter(given -> given.getValueType() != JsonValue.ValueType.NULL)
                 .map(Json::unquoted);
     }
 
-    /** Throws if the message carries an {@code error}, which is how an extension on either side vetoes it in Faye. */
+    /** Throws if the message has an {@code error}, which is how a Faye extension on either side rejects a message. */
     BayeuxCommand requireNoError() {
         JsonValue error = json.get("error");
         Optional<String> rejection = anyTextOf(error)
@@ -87,12 +87,12 @@ record BayeuxCommand(JsonObject json) {
         return this;
     }
 
-    /** A field that must be there, and not null. */
+    /** Returns a field, and throws if it is absent or null. */
     JsonValue required(String field) {
         return Json.member(json, field).orElseThrow(() -> BayeuxError.missing(field));
     }
 
-    /** A field that is one text or an array of them. Any other entry is given as its JSON, which names nothing. */
+    /** Reads a string or an array of strings. Any other entry is returned as its JSON text, which is no valid name. */
     List<String> texts(String field) {
         JsonValue value = json.get(field);
         if (value == null) {
@@ -102,7 +102,7 @@ record BayeuxCommand(JsonObject json) {
         return entries.stream().map(Json::unquoted).toList();
     }
 
-    /** The kind decides, so that a publish cannot pass for a subscribe by carrying the field. */
+    /** Returns the channels of a subscribe or unsubscribe. Other kinds have none, even if they carry the field. */
     List<String> subscriptions() {
         Kind kind = kind();
         return kind == Kind.SUBSCRIBE || kind == Kind.UNSUBSCRIBE ? texts("subscription") : List.of();
@@ -123,11 +123,11 @@ record BayeuxCommand(JsonObject json) {
         return object("ext");
     }
 
-    /** A number, also one that is written as a string. Throws for any other value but null. */
+    /** Reads a number, which may be written as a string. Returns empty for null, and throws for anything else. */
     OptionalLong number(String object, String field) {
         Optional<String> text = anyTextOf(object(object).get(field));
         try {
-            // Through a double, since the exact value of 1e999999999 is costly.
+            // Parse it as a double, because computing the exact value of 1e999999999 would take very long.
             return text.isEmpty() ? OptionalLong.empty() : OptionalLong.of((long) Double.parseDouble(text.get()));
         } catch (NumberFormatException notANumber) {
             throw BayeuxError.badRequest(object + "." + field + " must be a number");
@@ -138,7 +138,7 @@ record BayeuxCommand(JsonObject json) {
         return json.get(field) instanceof JsonObject object ? object : JsonValue.EMPTY_JSON_OBJECT;
     }
 
-    /** Whatever may be a credential, to be hidden where an exception quotes the message. */
+    /** Returns the strings that may be credentials, so that they can be hidden when an exception is logged. */
     String[] secrets() {
         return Stream.concat(
                         Stream.of("clientId", "signature").map(this::text),

@@ -32,7 +32,7 @@ record BayeuxContext(
                 session, source, replies.failure(command, BayeuxError.of(why, command), familyOf(session, command)));
     }
 
-    /** A back end that posts without a handshake is no Faye client, so it gets errors as they are, like CometD. */
+    /** A back end that posts without a handshake is not Faye's client, so it gets errors unchanged, as CometD does. */
     private static ClientFamily familyOf(@Nullable Session session, BayeuxCommand command) {
         if (session != null && session.peer() instanceof BayeuxClient client) {
             return client.family();

@@ -7,17 +7,17 @@ import io.cryo.topic.TopicException;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 
-/** Why a message fails, in the words of its reply: {@code code:arguments:text}, as Faye has them. */
+/** The error in a message's reply, in Faye's format {@code code:arguments:text}. */
 @SuppressWarnings("serial")
 final class BayeuxError extends RuntimeException {
     private static final Log LOG = Log.of(BayeuxError.class);
 
-    /** What the client should make of it. */
+    /** What the error means for the client, which decides the advice in the reply. */
     enum Category {
         FINAL,
         RETRYABLE,
         UNKNOWN_CLIENT,
-        /** Its session was ended for good. */
+        /** The client is unknown because the application closed its session, so it should not handshake again. */
         CLOSED_BY_APPLICATION
     }
 
@@ -37,12 +37,12 @@ final class BayeuxError extends RuntimeException {
         this.hasApplicationText = hasApplicationText;
     }
 
-    /** An error that every client gets letter by letter, such as Faye's own and faye-authentication's. */
+    /** Makes an error that every client gets unchanged, such as those that Faye and faye-authentication define. */
     static BayeuxError verbatim(String text) {
         return new BayeuxError(text, Category.FINAL);
     }
 
-    /** An error with free text from a policy, filter, extension or service, which a Faye client may get respelled. */
+    /** Makes an error with text from a policy, filter, extension or service. {@link FayeErrors} may adapt that text. */
     static BayeuxError fromApplication(String text) {
         return new BayeuxError(text, Category.FINAL, true);
     }
@@ -93,14 +93,14 @@ final class BayeuxError extends RuntimeException {
         return new BayeuxError("503:" + channel + ":Service unavailable", Category.RETRYABLE);
     }
 
-    /** By name, since Faye's client cannot split an error that has the punctuation of the refusal's message. */
+    /** Uses the refusal's name, because Faye's client cannot parse an error with the punctuation of its message. */
     static BayeuxError refused(RefusalReason refusal) {
         return new BayeuxError(
                 refusal.response().status() + "::" + Settings.spell(refusal),
                 refusal.isRetryable() ? Category.RETRYABLE : Category.FINAL);
     }
 
-    /** Logs a failure that nothing expected, and keeps its words from the client. */
+    /** Converts any failure to an error. An unexpected one is logged, and the client sees none of its text. */
     static BayeuxError of(Throwable thrown, BayeuxCommand command) {
         Throwable cause = thrown instanceof CompletionException ? thrown.getCause() : thrown;
         if (cause instanceof BayeuxError known) {
@@ -120,7 +120,7 @@ final class BayeuxError extends RuntimeException {
         return internal();
     }
 
-    /** The text for the log. An application's extension may have quoted the client's token in it. */
+    /** Returns the text for the log, with the secrets hidden. An extension may have quoted the client's token. */
     String textWithout(String... secrets) {
         return Log.hide(text, secrets);
     }

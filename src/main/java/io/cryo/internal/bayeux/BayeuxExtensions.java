@@ -17,7 +17,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The application's incoming and outgoing extensions. */
+/** Runs the application's incoming and outgoing extensions. */
 final class BayeuxExtensions {
     private static final Log LOG = Log.of(BayeuxExtensions.class);
 
@@ -36,9 +36,10 @@ final class BayeuxExtensions {
     }
 
     /**
-     * What is left of a client's message; empty if it is a publish that was dropped. Runs application code.
+     * Passes a client's message through the incoming extensions, which are application code.
      *
-     * @throws BayeuxError if it was refused
+     * @return the message as they left it, or empty if they dropped a publish
+     * @throws BayeuxError if an extension rejected the message or failed
      */
     Optional<BayeuxCommand> incoming(@Nullable Session session, ConnectRequest request, BayeuxCommand command) {
         if (incoming.isEmpty()) {
@@ -61,8 +62,9 @@ final class BayeuxExtensions {
     }
 
     /**
-     * What is left of one recipient's copy. Runs application code.
+     * Passes one recipient's copy of a delivery through the outgoing extensions, which are application code.
      *
+     * @return the message as they left it, or empty if they dropped it
      * @throws BayeuxError if an extension failed
      */
     Optional<JsonObject> delivery(Session recipient, JsonObject delivery) {
@@ -73,7 +75,7 @@ final class BayeuxExtensions {
         return message.isStopped() ? Optional.empty() : Optional.of(message.json());
     }
 
-    /** Encodes a reply. It never blocks, and the stage always completes normally. */
+    /** Passes a reply through the outgoing extensions and encodes it. Never blocks, and the stage never fails. */
     CompletableFuture<EncodedReply> reply(@Nullable Session session, ConnectRequest request, JsonObjectWriter reply) {
         if (outgoing.isEmpty()) {
             return CompletableFuture.completedFuture(new EncodedReply(List.of(MessageArrays.of(reply.toString()))));

@@ -3,9 +3,12 @@ package io.cryo.internal.bayeux;
 import io.cryo.internal.json.JsonObjectWriter;
 import java.time.Duration;
 
-/** Replies and their advice. Advice is always complete, since CometD replaces what it has and Faye merges. */
+/**
+ * Writes replies and their advice. Advice always has all its fields, because CometD replaces its earlier advice whereas
+ * Faye merges the two.
+ */
 final class BayeuxReplies {
-    /** Before a client tries again at once what has just gone wrong, so that it cannot spin. */
+    /** The wait before a client repeats something that has just failed, so that it cannot retry in a tight loop. */
     static final Duration SHORT_PAUSE = Duration.ofSeconds(1);
 
     /** Faye's own wait between attempts. */
@@ -27,7 +30,9 @@ final class BayeuxReplies {
         return reply;
     }
 
-    /** If the error had to be respelled for the client, its exact text goes along in {@code ext.error}. */
+    /**
+     * Writes a failure. If the error's text had to be adapted for Faye, the exact text is added as {@code ext.error}.
+     */
     JsonObjectWriter failure(BayeuxCommand command, BayeuxError error, ClientFamily family) {
         String text = error.textFor(family);
         JsonObjectWriter reply = echo(command).add("successful", false).add("error", text);
@@ -55,7 +60,7 @@ final class BayeuxReplies {
         if (error.category() != BayeuxError.Category.RETRYABLE) {
             return stop();
         }
-        // Faye repeats a failed handshake by itself. Told to, it would start a second loop with each failure.
+        // Faye repeats a failed handshake by itself. The advice "handshake" would start another retry loop each time.
         return advice(ClientFamily.of(handshake) == ClientFamily.FAYE ? "retry" : "handshake", LONG_PAUSE, timeout);
     }
 
@@ -63,7 +68,7 @@ final class BayeuxReplies {
         return advice("retry", interval, timeout);
     }
 
-    /** With an event stream, the client waits between connects instead of the server. */
+    /** Advice for a client with an event stream, which waits between its connects instead of having them held. */
     JsonObjectWriter retryWhileStreaming() {
         return advice("retry", timeout, Duration.ZERO);
     }

@@ -10,7 +10,8 @@ import java.util.List;
  * The {@code cryo.bayeux.*} settings.
  *
  * @param timeout how long a connect is held
- * @param maxReadSize the largest body or frame that is read; one above the request size only gets its errors
+ * @param maxReadSize the largest body or frame that is read. If one is larger than {@code maxRequestSize}, each of its
+ *     messages only gets an error
  * @param forwardedExt the fields of a publish's {@code ext} that reach subscribers
  */
 record BayeuxSettings(
@@ -48,7 +49,7 @@ record BayeuxSettings(
         }
         int messageSize = Math.min(server.sessions().settings().maxMessageSize(), LARGEST);
         int requestSize = (int) settings.bytes(REQUEST_SIZE, Math.min(1 << 20, messageSize), 1, LARGEST);
-        // Whoever sets the request size means it as the bound on what is read.
+        // An operator who sets the request size expects that nothing larger is read.
         int defaultReadSize = settings.text(REQUEST_SIZE).isPresent() ? requestSize : messageSize;
         return new BayeuxSettings(
                 settings.flag("cryo.bayeux.enabled", server.isDemo()),
@@ -57,7 +58,7 @@ record BayeuxSettings(
                 requestSize,
                 (int) settings.bytes("cryo.bayeux.max-read-size", defaultReadSize, requestSize, LARGEST),
                 settings.count("cryo.bayeux.max-batch-size", 1000),
-                // The clients of faye-authentication show no token, and can do nothing without a signature.
+                // Clients of faye-authentication send no token, and without a signature they can do nothing.
                 settings.flag("cryo.bayeux.allow-anonymous", server.isDemo() || requireSignatures),
                 requireSignatures,
                 tokenField,

@@ -8,7 +8,7 @@ import io.cryo.internal.http.WebSocketRoute;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
-/** Accepts a WebSocket before anything is known of its client, whose token comes in the handshake message. */
+/** Accepts a Bayeux WebSocket without authenticating it, because the token comes later, in the handshake message. */
 record BayeuxSocketRoute(BayeuxContext context, MessageRouter router) implements WebSocketRoute {
     @Override
     public CompletionStage<Upgrade> admit(Request request) {

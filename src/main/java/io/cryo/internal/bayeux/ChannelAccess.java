@@ -9,7 +9,10 @@ import io.cryo.topic.TopicAction;
 import java.util.List;
 import java.util.Optional;
 
-/** What Bayeux adds to the topic policies: signatures and public channels. Either grants, and neither beats a denial. */
+/**
+ * Applies Bayeux's two additions to the topic policies: signatures and public channels. Each can grant access, but
+ * neither overrides a policy's denial.
+ */
 final class ChannelAccess {
     private static final Log LOG = Log.of(ChannelAccess.class);
 
@@ -30,9 +33,10 @@ final class ChannelAccess {
     }
 
     /**
-     * Whether the action is allowed without a policy's grant. Runs application code.
+     * Whether a signature or a public channel allows the action, so that no policy need grant it. Runs application
+     * code.
      *
-     * @throws BayeuxError if a signature is bad, or missing where it is required, or a policy denies what it grants
+     * @throws BayeuxError if a signature is bad or is required and missing, or if a policy denies the action
      */
     boolean grants(Session session, BayeuxCommand command, String channel, TopicAction action) {
         boolean granted = isPublic(channel, action) || isSigned(command, channel, signaturesRequired);
@@ -50,7 +54,7 @@ final class ChannelAccess {
         }
     }
 
-    /** False if the message has no signature and needs none; throws if it has a bad one. */
+    /** Checks the message's signature, and throws if it is bad. Returns false if there is none and none is required. */
     boolean isSigned(BayeuxCommand command, String channel, boolean required) {
         if (signatures.isEmpty()
                 || (!required
@@ -66,7 +70,7 @@ final class ChannelAccess {
         if (openBySetting.stream().anyMatch(open -> ChannelNames.covers(open, ChannelNames.selectorOf(channel)))) {
             return true;
         }
-        // A predicate that passes a pattern's text says nothing about the channels that the pattern covers.
+        // A bean that accepts the text of a pattern has not judged the channels that the pattern matches.
         if (channel.endsWith("*")) {
             return false;
         }

@@ -2,7 +2,7 @@ package io.cryo.internal.bayeux;
 
 import io.cryo.internal.broker.TopicSelector;
 
-/** The grammar of channels. A channel is a topic's name behind a slash. */
+/** Checks and converts channel names. A channel's name is a slash followed by a topic's name. */
 final class ChannelNames {
     private ChannelNames() {}
 
@@ -28,7 +28,9 @@ final class ChannelNames {
         return channel.length() <= TopicSelector.MAX_LENGTH + 1 && (parent.isEmpty() || isName(parent, family));
     }
 
-    /** For a name or pattern that the application gave. */
+    /**
+     * Checks a name or pattern that the application gave, and throws {@link IllegalArgumentException} if it is invalid.
+     */
     static String requireNameOrPattern(String channel) {
         if (!isNameOrPattern(channel, ClientFamily.COMETD)) {
             throw new IllegalArgumentException("Not a Bayeux channel such as /chat/1 or /chat/*: " + channel);
@@ -44,7 +46,10 @@ final class ChannelNames {
         return channel.equals("/service") || channel.startsWith("/service/");
     }
 
-    /** Other protocols publish under names that would make a client throw, or pass for the server's own word. */
+    /**
+     * Whether a message on this channel may be delivered. Other protocols can publish to topics whose names would make
+     * a Bayeux client throw, or would look like the server's own meta and service messages.
+     */
     static boolean isDeliverable(String channel, ClientFamily family) {
         return isName(channel, family) && !isMeta(channel) && !isService(channel);
     }
@@ -53,7 +58,7 @@ final class ChannelNames {
         return channel.substring(1);
     }
 
-    /** Of a valid name or pattern. */
+    /** Converts a name or pattern that is known to be valid. */
     static TopicSelector selectorOf(String channel) {
         return TopicSelector.parse(topicOf(channel));
     }
@@ -67,7 +72,7 @@ final class ChannelNames {
     static boolean overlap(String one, String other) {
         TopicSelector first = selectorOf(one);
         TopicSelector second = selectorOf(other);
-        // A pattern read as a name stands for its own children, which is all that a wider one needs to match.
+        // Each pattern is tried as a name. Its star then stands for any child, which the wider pattern matches.
         return first.matches(second.text()) || second.matches(first.text());
     }
 }

@@ -4,7 +4,7 @@ import java.util.Collections;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Which family a client belongs to, where the two cannot be served alike. */
+/** Whether a client is Faye or CometD, for the few cases in which the two must be served differently. */
 enum ClientFamily {
     FAYE("-_!~()$@"),
     COMETD("-_!~()$@.+#{} ");

@@ -8,9 +8,12 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 
-/** The clients by their ids. An id is its client's only credential, so it is never a session's id and never logged. */
+/**
+ * Holds the clients by their Bayeux client ids. That id is a client's only credential, so it differs from the session's
+ * id and is never logged.
+ */
 final class ClientRegistry {
-    /** 160 bits, as Faye has them. */
+    /** 31 digits in base 36 hold 160 bits, as Faye's ids do. */
     private static final int ID_LENGTH = 31;
 
     private static final int RADIX = 36;
@@ -20,7 +23,10 @@ final class ClientRegistry {
     private final SecureRandom random = new SecureRandom();
     private final Map<String, BayeuxClient> byId = new ConcurrentHashMap<>();
 
-    /** The latest ids that were ended for good, for clients that were between two polls then. Guarded by itself. */
+    /**
+     * The most recent ids whose sessions the application closed, so that a client which was between two polls can still
+     * be told not to reconnect. Guarded by itself.
+     */
     private final Set<String> closedByApplication = new LinkedHashSet<>();
 
     static boolean hasIssuedFormat(String id) {
@@ -37,7 +43,7 @@ final class ClientRegistry {
         byId.put(client.id(), client);
     }
 
-    /** A handshake starts afresh, whatever id it carries. */
+    /** Finds the client that sent a message. A handshake has none, whatever id it carries. */
     Optional<BayeuxClient> senderOf(BayeuxCommand command) {
         return command.kind() == BayeuxCommand.Kind.HANDSHAKE
                 ? Optional.empty()
@@ -56,7 +62,7 @@ final class ClientRegistry {
         byId.remove(client.id());
     }
 
-    /** The error for a message whose client is gone, or never was. */
+    /** Returns the error for a message whose client id is missing, has expired or never existed. */
     BayeuxError unknown(BayeuxCommand command) {
         Optional<String> id = command.clientId();
         if (id.isEmpty()) {

@@ -21,7 +21,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Serves Faye's browser client under the names that Faye's own server gives it. The script is the application's copy. */
+/**
+ * Serves Faye's browser client under the same names as Faye's own server does. The application supplies the script, as
+ * a file or a WebJar.
+ */
 final class ClientScript {
     private static final String SETTING = "cryo.bayeux.client-script";
     private static final String MINIFIED = "faye-browser-min.js";
@@ -58,7 +61,7 @@ final class ClientScript {
         }
         if (!mount.equals("/")) {
             routes.put(mount + mount.substring(mount.lastIndexOf('/')) + ".js", script);
-            // This name is outside the mount point, so it stays the application's unless there is a script to serve.
+            // This path is outside the mount point, so it is left to the application unless there is a script.
             source.ifPresent(found -> routes.put(mount + ".js", script));
         }
         for (String name : List.of(MINIFIED, READABLE, MINIFIED + ".map", READABLE + ".map")) {

@@ -7,18 +7,22 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The ways down to one client: at most one socket, one event stream and one held connect. The latest connect decides
- * which carries the deliveries. Safe from any thread; decisions are made under the lock and acted on outside it.
+ * The open transports to one client: at most one WebSocket, one event stream and one held connect. The latest connect
+ * decides which of them carries the deliveries. Safe from any thread; decisions are made under the lock and acted on
+ * outside it.
  */
 final class ClientTransports {
-    /** How long a connect that asks not to wait may wait for messages that are already due. */
+    /** How long a connect with a zero timeout is still held, so that it can carry messages that are already queued. */
     private static final Duration FLUSH_TIME = Duration.ofSeconds(1);
 
     private final BayeuxContext context;
     private final Outbox outbox;
     private final TransportSwitch transportSwitch;
 
-    /** Only a connect's reply can number a batch, so such a client is polled on every transport. */
+    /**
+     * Whether the client uses CometD's acknowledgement extension. Only a connect's reply can carry a batch number, so
+     * such a client gets its deliveries in those replies on every transport.
+     */
     private final boolean acknowledges;
 
     // Guarded by this.
@@ -35,7 +39,7 @@ final class ClientTransports {
         transportSwitch = new TransportSwitch(outbox);
     }
 
-    /** Holds a connect that came over that socket, which must have been adopted, or else over HTTP. */
+    /** Holds a connect until there is something to deliver. {@code over} is its adopted socket, or null for HTTP. */
     void hold(HeldConnect connect, @Nullable WebSocketTransport over, boolean wantsStream) {
         boolean hasBacklog = outbox.hasSomethingToWrite();
         HeldConnect superseded = null;
@@ -61,7 +65,8 @@ final class ClientTransports {
             return;
         }
         if (superseded != null) {
-            // Two loops of connects would otherwise release each other as fast as the network goes.
+            // Without the pause, two connect loops of one client would displace each other as fast as the network
+            // allows.
             superseded.answer(context.replies().retryAfter(BayeuxReplies.SHORT_PAUSE));
         }
         transportSwitch.applySelection();
@@ -72,14 +77,14 @@ final class ClientTransports {
         }
     }
 
-    /** Lets the client connect again at once. */
+    /** Answers a held connect without deliveries, and advises the client to connect again at once. */
     void answer(@Nullable HeldConnect connect) {
         if (connect != null) {
             connect.answer(context.replies().retryAfter(Duration.ZERO));
         }
     }
 
-    /** The connect has its answer. */
+    /** Stops using a connect that has been answered. */
     void forget(HeldConnect connect) {
         synchronized (this) {
             if (held == connect) {
@@ -90,7 +95,7 @@ final class ClientTransports {
         transportSwitch.applySelection();
     }
 
-    /** Makes the socket this client's, in place of any other. */
+    /** Makes this the client's socket, and closes the previous one. */
     void adoptSocket(WebSocketTransport adopted) {
         WebSocketTransport replaced;
         synchronized (this) {
@@ -112,7 +117,7 @@ final class ClientTransports {
         return socket != null;
     }
 
-    /** Sends deliveries down the stream from now on, in place of any other. */
+    /** Makes this the client's event stream, which carries the deliveries from now on, and closes the previous one. */
     void adoptStream(EventSourceTransport adopted) {
         EventSourceTransport replaced;
         HeldConnect poll = null;
@@ -133,7 +138,9 @@ final class ClientTransports {
         transportSwitch.applySelection();
     }
 
-    /** The socket or stream has ended, or serves another client now. Deliveries wait for the next connect. */
+    /**
+     * Stops using a socket or stream that has ended or now serves another client. Deliveries wait for the next connect.
+     */
     void drop(LinkWriter writer) {
         HeldConnect orphan = null;
         synchronized (this) {
@@ -171,7 +178,7 @@ final class ClientTransports {
         }
     }
 
-    /** Gives up only the connection of a stalled write, so that the client can go on over another. */
+    /** Aborts only the connection whose write has stalled, so that the client can continue on another. */
     void abortStalledWrite() {
         if (transportSwitch.failWrite() instanceof LinkWriter stalled) {
             drop(stalled);
@@ -179,7 +186,7 @@ final class ClientTransports {
         }
     }
 
-    /** Tells the client, on whatever is open, and closes that. */
+    /** Tells the client on each open transport that its session has ended, and closes those transports. */
     void end(SessionEnd end, BayeuxError error) {
         WebSocketTransport lastSocket;
         EventSourceTransport lastStream;
@@ -197,7 +204,7 @@ final class ClientTransports {
             lastConnect.fail(error);
         }
         if (lastStream != null) {
-            // Its next connect may be a whole timeout away.
+            // Send the error on the stream if no connect carried it, since the next connect may be a long time away.
             lastStream.close(asked || lastConnect != null ? null : error);
         }
         if (lastSocket != null) {

@@ -12,10 +12,13 @@ import io.cryo.internal.transport.Payload;
 import jakarta.json.JsonObject;
 import java.util.function.Function;
 
-/** Sends a topic's messages to one client. Bayeux has no word for a gap, so a client that misses one starts anew. */
+/**
+ * Sends the messages of topics to one client. Each message is encoded once for all clients, unless there are outgoing
+ * extensions. Bayeux cannot report a gap, so a client that misses a message loses its session and handshakes again.
+ */
 @SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
 final class DeliverySink implements SubscriptionSink {
-    /** The metadata that holds the forwarded part of a publish's {@code ext}, as JSON. */
+    /** The metadata key under which a message holds the forwarded fields of its publish's {@code ext}, as JSON. */
     static final String EXT = "bayeux.ext";
 
     private static final Function<Envelope, Payload> FRAME =
@@ -65,7 +68,7 @@ final class DeliverySink implements SubscriptionSink {
         return true;
     }
 
-    /** A whisper would pass for a message that the policies had allowed. */
+    /** Selects the events to deliver. A whisper is left out, because it would look like an authorized publish. */
     private static Function<Envelope, Boolean> deliverableTo(ClientFamily family) {
         return event -> (event.isStored() || event.type() == Envelope.Type.TRANSIENT)
                 && ChannelNames.isDeliverable('/' + event.topic(), family);

@@ -14,7 +14,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A message in the application's hands, and what the application decided about it. */
+/** A message as extensions and services see it. It records their changes, and whether they rejected or dropped it. */
 final class EditableMessage implements BayeuxMessage {
     private final @Nullable CryoSession session;
     private final @Nullable ConnectRequest request;
@@ -105,7 +105,7 @@ final class EditableMessage implements BayeuxMessage {
     @Override
     public void set(String field, @Nullable Object value) {
         BayeuxCommand changed = new BayeuxCommand(with(json(), field, value));
-        // Earlier extensions have judged the message as the kind that it was, and as that client's.
+        // Earlier extensions checked the message as this kind and from this client, so neither may change.
         boolean changesKind =
                 field.equals("channel") && (ChannelNames.isMeta(channel()) || ChannelNames.isMeta(changed.channel()));
         if (changesKind || field.equals("id") || field.equals("clientId")) {

@@ -5,9 +5,9 @@ import io.cryo.internal.transport.WriteCallback;
 import java.util.List;
 
 /**
- * What goes back for one message: its reply, and any deliveries that travel with it.
+ * The response to one message: its reply, and any deliveries that are sent with it.
  *
- * @param callback told once whether the network took the frames
+ * @param callback told once whether the frames were written
  */
 record EncodedReply(List<Payload> frames, WriteCallback callback) {
     EncodedReply(List<Payload> frames) {

@@ -13,16 +13,16 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One event stream. It carries deliveries alone; the client's messages and their replies go by POST. */
+/** One server-sent event stream. It carries only deliveries; the client's messages and their replies use POST. */
 final class EventSourceTransport extends LinkWriter {
     private final BayeuxContext context;
     private final BayeuxClient client;
     private final MessageSource source;
 
-    /** The connect that the stream stands for, which a farewell answers. */
+    /** The connect message that this stream represents. A final error is sent as the reply to it. */
     private final BayeuxCommand connect;
 
-    /** Used by the timer alone, once the stream is open. */
+    /** When the next keep-alive comment is due. Once the stream is open, only the timer thread uses this. */
     private long nextCommentAt;
 
     private volatile boolean commenting;
@@ -43,7 +43,7 @@ final class EventSourceTransport extends LinkWriter {
         EventSourceTransport stream = new EventSourceTransport(context, client, source, connect, link);
         stream.writeOpening(List.of(piece(EventStream.retry(BayeuxReplies.LONG_PAUSE))));
         client.transports().adoptStream(stream);
-        // It may have ended before the client had it to drop.
+        // If the stream ended before it was adopted, onLinkEnded had nothing to drop yet.
         if (stream.ended) {
             client.transports().drop(stream);
         }

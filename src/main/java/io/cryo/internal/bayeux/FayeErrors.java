@@ -8,8 +8,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * Fits an application's words into the grammar of Faye's client. That client splits {@code code:arguments:text} only if
- * it has just the characters of channel names, spaces, slashes, stars and dots; otherwise its caller gets no code.
+ * Adapts an application's error text to the grammar of Faye's client. That client parses {@code code:arguments:text}
+ * only if it consists of the characters of channel names, spaces, slashes, stars and dots. Otherwise the calling code
+ * gets no error code.
  */
 final class FayeErrors {
     private static final Pattern CODED = Pattern.compile("([0-9]{3}):([^:]*):(.*)", Pattern.DOTALL);
@@ -18,7 +19,7 @@ final class FayeErrors {
 
     private FayeErrors() {}
 
-    /** The error as it is, if it has no code or the client can split it. */
+    /** Returns the error in a form that Faye can parse. One that has no code, or is parsable already, is unchanged. */
     static String parsable(String error) {
         Matcher parts = CODED.matcher(error);
         if (!parts.matches()) {

@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** A connect that waits for its one answer. As a wire it is a long poll: good for one write. Thread-safe. */
+/**
+ * A {@code /meta/connect} message that waits for its reply. As a {@link BatchWriter} it is a long poll: it takes one
+ * batch of deliveries, and sends them with the reply. Thread-safe.
+ */
 final class HeldConnect implements BatchWriter {
     private final BayeuxContext context;
     private final BayeuxClient client;
@@ -26,7 +29,7 @@ final class HeldConnect implements BatchWriter {
         this.context = context;
         this.client = client;
         this.source = source;
-        // Only what the reply echoes is kept, since the rest is no longer counted anywhere.
+        // Keep only the fields that the reply repeats, because a held connect is not charged to any memory limit.
         this.command = new BayeuxCommand(
                 Json.provider().createObjectBuilder(command.echoedFields()).build());
         long maxMillis = context.settings().timeout().toMillis();
@@ -46,14 +49,14 @@ final class HeldConnect implements BatchWriter {
         return reply;
     }
 
-    /** Answers without deliveries, unless it has been answered. */
+    /** Answers without deliveries, unless the connect has been answered already. */
     void answer(JsonObjectWriter advice) {
         if (claim()) {
             encode(BayeuxReplies.success(command).add("advice", advice)).thenAccept(reply::complete);
         }
     }
 
-    /** Answers with an error, unless it has been answered. */
+    /** Answers with an error, unless the connect has been answered already. */
     void fail(BayeuxError error) {
         if (claim()) {
             encode(context.replies().failure(command, error, client.family())).thenAccept(reply::complete);
@@ -69,7 +72,7 @@ final class HeldConnect implements BatchWriter {
         JsonObjectWriter json =
                 BayeuxReplies.success(command).add("advice", context.replies().retryAfter(Duration.ZERO));
         if (client.acknowledges()) {
-            // The count of messages so far, because the client starts by acknowledging batch 0.
+            // Batch ids must start above 0, which the client acknowledges at first, so the id is the message count.
             long sent = batch.get(batch.size() - 1).number() + 1;
             json.add("ext", new JsonObjectWriter().add("ack", sent));
         }

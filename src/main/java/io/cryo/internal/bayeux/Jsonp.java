@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The {@code callback-polling} transport, whose answer any page may run as a script. */
+/** Supports the {@code callback-polling} transport, whose responses any web page can load as a script. */
 final class Jsonp {
     private static final int MAX_CALLBACK_LENGTH = 200;
     private static final Pattern IDENTIFIER = Pattern.compile("[A-Za-z_$][A-Za-z0-9_$]*");
@@ -22,14 +22,17 @@ final class Jsonp {
 
     private Jsonp() {}
 
-    /** Empty if the request names anything but dotted identifiers. */
+    /** Returns the name of the callback function, or empty unless it consists of identifiers joined by dots. */
     static Optional<String> callbackOf(ConnectRequest request) {
         return Optional.of(request.parameter("jsonp").orElse("jsonpcallback"))
                 .filter(name -> name.length() <= MAX_CALLBACK_LENGTH)
                 .filter(name -> Arrays.stream(name.split("\\.", -1)).allMatch(IDENTIFIER.asMatchPredicate()));
     }
 
-    /** The comment and the attachment keep a plug-in from running the response as a file that the callback spells. */
+    /**
+     * Wraps the messages in a call. The leading comment and the attachment header keep a browser plug-in from running
+     * the response as a file whose first bytes an attacker chose through the callback's name.
+     */
     static Response response(String callback, Payload frame) {
         String json = frame.asText().replace("\u2028", "\\u2028").replace("\u2029", "\\u2029");
         byte[] script = ("/**/" + callback + "(" + json + ");").getBytes(UTF_8);
@@ -37,7 +40,9 @@ final class Jsonp {
                 .withHeader("Content-Disposition", "attachment; filename=f.txt");
     }
 
-    /** For the origin check. A script tag sends no {@code Origin}, so what else the browser says stands in for it. */
+    /**
+     * Returns a request for the origin check. A script tag sends no {@code Origin}, so other headers stand in for it.
+     */
     static ConnectRequest withOrigin(ConnectRequest request) {
         Optional<String> origin = request.header("Origin")
                 .or(() -> request.header("Referer")

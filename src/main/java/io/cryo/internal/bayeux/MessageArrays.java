@@ -15,7 +15,7 @@ import java.util.Optional;
 final class MessageArrays {
     private MessageArrays() {}
 
-    /** The messages of an array, or the one of an object; empty for anything else. */
+    /** Parses an array of messages or a single message. Returns empty for any other JSON. */
     static Optional<List<BayeuxCommand>> parse(String text) {
         return Json.parse(text)
                 .<List<JsonValue>>map(value -> value instanceof JsonArray array ? array : List.of(value))
@@ -30,7 +30,7 @@ final class MessageArrays {
         return Payload.text('[' + message + ']');
     }
 
-    /** One array with the elements of all, none of which is empty. */
+    /** Joins encoded arrays, none of which may be empty, into one array. */
     static Payload join(List<Payload> frames) {
         if (frames.size() == 1) {
             return frames.get(0);

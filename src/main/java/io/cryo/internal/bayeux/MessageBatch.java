@@ -12,11 +12,11 @@ import java.util.Set;
 /**
  * The messages of one request or frame.
  *
- * @param bytesEach a message's share of the text
- * @param weightEach its share of the heap that the parsed text takes, which can be many times more
+ * @param bytesEach each message's share of the text's length
+ * @param weightEach each message's share of the heap that the parsed text takes, which can be many times more
  */
 record MessageBatch(List<BayeuxCommand> commands, int bytesEach, int weightEach) {
-    /** Roughly the heap of one parsed value. */
+    /** Roughly the heap bytes of one parsed JSON value. */
     private static final int VALUE_WEIGHT = 48;
 
     private static final int MAX_ECHOED_LENGTH = TopicSelector.MAX_LENGTH + 1;

@@ -16,7 +16,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Takes each message through the incoming extensions to its handler, and sees that it gets exactly one answer. */
+/** Takes each message through the incoming extensions to its handler, and ensures that it gets exactly one reply. */
 final class MessageRouter {
     private static final int MAX_HELD_ID_LENGTH = 256;
     private static final SessionEnd DISCONNECTED =
@@ -38,7 +38,10 @@ final class MessageRouter {
         sessionless = context.unauthenticatedInput().sessionless();
     }
 
-    /** Whether a sender has too much pending for the batch to be taken. A client's own socket pauses instead. */
+    /**
+     * Whether the batch must be refused because one of its senders has too much input pending. The socket's own client
+     * is exempt, because reading from its socket is paused instead.
+     */
     boolean isBusy(List<BayeuxCommand> batch, @Nullable BayeuxClient socketOwner) {
         for (BayeuxCommand command : batch) {
             Optional<BayeuxClient> sender = context.clients().senderOf(command);
@@ -55,7 +58,7 @@ final class MessageRouter {
         return false;
     }
 
-    /** The answers, in the batch's order. It never blocks, and the stages always complete normally. */
+    /** Handles the messages, and returns their replies in the same order. Never blocks, and the stages never fail. */
     List<CompletableFuture<EncodedReply>> route(MessageSource source, MessageBatch batch) {
         List<CompletableFuture<EncodedReply>> answers = new ArrayList<>(batch.size());
         CompletableFuture<?> lastSessionless = completedFuture(true);
@@ -75,7 +78,7 @@ final class MessageRouter {
         return answers;
     }
 
-    /** Strangers have no session to keep their order, so each message of a batch waits for the one before. */
+    /** Handles a message that has no session to keep it in order, after the previous such message of its batch. */
     private CompletableFuture<EncodedReply> fromUnknownSender(
             CompletableFuture<?> previous,
             MessageSource source,
@@ -125,7 +128,7 @@ final class MessageRouter {
             CompletionStage<?> answered = handle(
                             client.session(), source, command, passed -> inSession(client, source, passed, bytes))
                     .thenAccept(answer::complete);
-            // Holding a connect is not work in progress.
+            // A held connect is only waiting, so it must not count as a message in progress.
             return command.kind() == BayeuxCommand.Kind.CONNECT ? completedFuture(true) : answered;
         });
         return taken
@@ -144,7 +147,7 @@ final class MessageRouter {
                         .map(BayeuxCommand::requireNoError)
                         .map(handler)
                         .orElseGet(() -> succeed(session, source, command)));
-        // A connect that is held cannot fail any more, and must not keep its message on the heap.
+        // A held connect can no longer fail, and an error handler would keep its whole message on the heap.
         return command.kind() == BayeuxCommand.Kind.CONNECT && !answer.isDone()
                 ? answer
                 : answer.exceptionallyCompose(failure -> {
@@ -153,7 +156,7 @@ final class MessageRouter {
                 });
     }
 
-    /** Logs a subscribe that Bayeux itself rejects. The topics log those that a policy or a limit rejects. */
+    /** Logs a subscribe that this package rejects. The topic layer logs those that a policy or a limit rejects. */
     private void logRejection(@Nullable Session session, BayeuxCommand command, Throwable failure) {
         Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
         if (session != null && command.kind() == BayeuxCommand.Kind.SUBSCRIBE && cause instanceof BayeuxError error) {
@@ -172,7 +175,7 @@ final class MessageRouter {
             BayeuxClient client, MessageSource source, BayeuxCommand command, int bytes) {
         Session session = client.session();
         BayeuxCommand.Kind kind = command.kind();
-        // A closing session still takes connects, which carry off its last deliveries.
+        // A closing session still accepts connects, because their replies carry its last deliveries.
         if (!session.isOpen() && kind != BayeuxCommand.Kind.CONNECT) {
             throw context.clients().unknown(command);
         }
@@ -208,7 +211,7 @@ final class MessageRouter {
         if (!SessionlessMessages.CONNECTION_TYPES.contains(type)) {
             throw BayeuxError.connectionTypes(command.texts("connectionType"));
         }
-        // Nothing counts a connect while it is held.
+        // A held connect is not charged to any memory limit, so it must be small.
         if ((source.mayWait() && bytes > UnauthenticatedInput.SMALL_INPUT_BYTES)
                 || String.valueOf(command.json().get("id")).length() > MAX_HELD_ID_LENGTH) {
             throw BayeuxError.badRequest("Connect too large");

@@ -5,11 +5,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a message came from.
+ * The request or socket on which a message arrived.
  *
- * @param socket null over HTTP
- * @param mayWait false in a batch, whose replies may share one response, so that a connect must not be held
- * @param onAbandoned takes an action for when the client gives up an HTTP request
+ * @param socket null for HTTP
+ * @param mayWait whether a connect may be held; false in a batch of several messages, whose replies may share one
+ *     response
+ * @param onAbandoned registers an action to run if the client abandons the HTTP request
  */
 record MessageSource(
         Request request, @Nullable WebSocketTransport socket, boolean mayWait, Consumer<Runnable> onAbandoned) {}

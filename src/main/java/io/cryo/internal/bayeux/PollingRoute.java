@@ -23,7 +23,10 @@ import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
-/** The four transports that are plain HTTP, at the mount point and every path below it. */
+/**
+ * Serves the four plain HTTP transports (long polling, its cross-origin form, JSONP and event streams), at the mount
+ * point and below it.
+ */
 final class PollingRoute implements HttpRoute {
     private static final Pattern PRINTABLE = Pattern.compile("[!-~]+");
     private static final Pattern LENGTH = Pattern.compile("[0-9]{1,9}");
@@ -31,7 +34,7 @@ final class PollingRoute implements HttpRoute {
     private static final Response TOO_LARGE = Response.text(413, "Request too large");
     private static final Response BUSY =
             Response.text(503, "Too many messages are pending").withHeader("Retry-After", "5");
-    /** What CometD's clients append to the mount point. */
+    /** The path segments that CometD's clients append to the mount point. */
     private static final Set<String> MESSAGE_TYPES =
             Set.of("", "handshake", "connect", "disconnect", "subscribe", "unsubscribe", "publish");
 
@@ -50,7 +53,9 @@ final class PollingRoute implements HttpRoute {
         this.router = router;
     }
 
-    /** Other paths below the mount point are the application's, such as faye-authentication's {@code /faye/auth}. */
+    /**
+     * Leaves other paths below the mount point to the application, such as faye-authentication's {@code /faye/auth}.
+     */
     @Override
     public boolean accepts(Request request) {
         String below = request.routePath()
@@ -97,7 +102,7 @@ final class PollingRoute implements HttpRoute {
         }
     }
 
-    /** Reserves what the body may come to. While too much is reserved, only a small one is taken. */
+    /** Reads a POST body, after reserving memory for it. While too much is reserved, only small bodies are accepted. */
     private void readBody(Exchange exchange) {
         Request request = exchange.request();
         int max = context.settings().maxReadSize();
@@ -137,7 +142,9 @@ final class PollingRoute implements HttpRoute {
         });
     }
 
-    /** Faye labels its cross-origin form as plain text, so whatever is not labelled JSON is a form. */
+    /**
+     * Parses a body. Anything not labelled as JSON is a form, since Faye labels its cross-origin form as plain text.
+     */
     private void serveBody(Exchange exchange, byte[] body) {
         Request request = exchange.request();
         try {
@@ -186,7 +193,7 @@ final class PollingRoute implements HttpRoute {
         });
     }
 
-    /** The request carries no message, so the extensions judge it as the connect that it amounts to. */
+    /** Opens an event stream. The request has no message, so the extensions are shown an equivalent connect. */
     private void openStream(Exchange exchange) {
         Request request = exchange.request();
         BayeuxCommand connect = new BayeuxCommand(Json.toTree(new JsonObjectWriter()
@@ -228,7 +235,10 @@ final class PollingRoute implements HttpRoute {
         return withCors(exchange, response.withHeader("Cache-Control", "no-cache, no-store"));
     }
 
-    /** Both clients send credentials, so a browser needs the origin named. No cookie authenticates anyone here. */
+    /**
+     * Adds the CORS headers. Faye and CometD send credentials, so browsers need the origin named rather than a
+     * wildcard. That is safe because a cookie alone authenticates nobody here.
+     */
     private Response withCors(Exchange exchange, Response response) {
         Response varying = response.withHeader("Vary", "Origin");
         return exchange.request()

@@ -15,7 +15,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
-/** Publishes to a topic, in a session's callback. Only the data and the listed part of {@code ext} go on. */
+/**
+ * Publishes a client's message to a topic, in a callback of its session. Subscribers get only the data and the
+ * configured fields of {@code ext}.
+ */
 final class PublishHandler {
     private final TopicHub hub;
     private final ChannelAccess access;
@@ -27,7 +30,7 @@ final class PublishHandler {
         forwardedExt = context.settings().forwardedExt();
     }
 
-    /** The data of a message that has some, and a channel's name. */
+    /** Returns the message's data. Throws if it has none, or if its channel is not a valid name. */
     static JsonValue validData(BayeuxCommand command, ClientFamily family) {
         JsonValue data = command.json().get("data");
         if (data == null) {
@@ -39,7 +42,9 @@ final class PublishHandler {
         return data;
     }
 
-    /** What a resent message shares with its first attempt. The content counts too, for a client that reuses ids. */
+    /**
+     * Returns the key by which a resent message is recognised. It includes the content, since a client may reuse ids.
+     */
     static Optional<String> resendKey(Session session, BayeuxCommand command) {
         return Optional.ofNullable(command.json().get("id"))
                 .map(id -> String.join(

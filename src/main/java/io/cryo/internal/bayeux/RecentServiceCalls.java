@@ -4,13 +4,13 @@ import io.cryo.internal.auth.SecretDigest;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
-/** One client's service calls: the latest, so that a resent one is not served twice, and the open. Thread-safe. */
+/** Remembers one client's latest service calls, so that a resent call does not run twice. Thread-safe. */
 final class RecentServiceCalls {
     private static final int REMEMBERED = 64;
 
     private final Set<SecretDigest> digests = new LinkedHashSet<>(0);
 
-    /** Says whether the request is new. */
+    /** Records a call, and returns whether it is new. */
     synchronized boolean remember(String key) {
         boolean isNew = digests.add(SecretDigest.of(key));
         if (digests.size() > REMEMBERED) {

@@ -16,7 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
-/** Calls the application's services, in a session's callback. Nothing here touches a topic. */
+/** Calls the application's {@link BayeuxService}s, in a callback of the session. No topic is involved. */
 final class ServiceHandler {
     private final BayeuxContext context;
     private final ChannelAccess access;
@@ -41,7 +41,7 @@ final class ServiceHandler {
         return byChannel.containsKey(channel);
     }
 
-    /** Throws if a signature is wanting or a policy denies the call. No grant is needed. */
+    /** Throws if a required signature is missing or bad, or if a policy denies the call. No policy need grant it. */
     void authorize(Session session, BayeuxCommand command) {
         if (!access.grants(session, command, command.channel(), TopicAction.PUBLISH)) {
             access.refuseIfDenied(session, command.channel(), TopicAction.PUBLISH);
@@ -54,7 +54,8 @@ final class ServiceHandler {
         authorize(session, command);
         BayeuxService service = byChannel.get(command.channel());
         if (service == null) {
-            // Faye applications publish there for their extensions alone. CometD's remoteCall waits for an answer.
+            // Faye applications publish to service channels only for their extensions to see, which must succeed.
+            // CometD's remoteCall waits for a result, so it gets an error.
             if (client.family() == ClientFamily.FAYE) {
                 return acknowledge(client, source, command);
             }
@@ -83,7 +84,7 @@ final class ServiceHandler {
                 });
     }
 
-    /** Only a registered channel gets here, so its name can be the span's. */
+    /** Calls the service in a span. Only registered channels get here, so a client cannot choose the span's name. */
     private static CompletionStage<Optional<Object>> callInSpan(
             BayeuxService service, Session session, EditableMessage request) {
         Tracing.Span span = session.startSpan(request.channel(), Tracing.Kind.SERVER);
@@ -113,7 +114,7 @@ final class ServiceHandler {
                 .addValue("id", command.json().get("id"))
                 .add("channel", command.channel())
                 .addValue("data", EditableMessage.toJson(result));
-        // The callback of a remoteCall reads this field; Faye would take the message for the acknowledgement.
+        // CometD's remoteCall needs this field. Faye would mistake a message that has it for the acknowledgement.
         if (client.family() == ClientFamily.COMETD) {
             response.add("successful", true);
         }

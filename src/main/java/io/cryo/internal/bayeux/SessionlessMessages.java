@@ -23,7 +23,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 
-/** The two messages that need no session: a handshake, and a back end's publish. Both pass the gate. */
+/**
+ * Authenticates and handles the two messages that come without a session: a handshake, and a publish from a back end.
+ */
 final class SessionlessMessages {
     static final List<String> CONNECTION_TYPES =
             List.of("websocket", "eventsource", "long-polling", "cross-origin-long-polling", "callback-polling");
@@ -48,7 +50,8 @@ final class SessionlessMessages {
         if (Collections.disjoint(CONNECTION_TYPES, offered)) {
             throw BayeuxError.connectionTypes(offered);
         }
-        // Faye subscribes again after a handshake, but only once, so it must wait here rather than fail there.
+        // Faye retries a failed handshake, but repeats its subscribes only once after it. So while the broker is
+        // unavailable, the handshake must fail rather than the subscribes.
         if (!context.hub().isAvailable()) {
             throw BayeuxError.unavailable("");
         }
@@ -89,11 +92,12 @@ final class SessionlessMessages {
         return context.answer(client.session(), source, reply);
     }
 
-    /** The message gets a session of its own, so that policies, filters and observers treat it like any other. */
+    /** Opens a short-lived session for the message, so that policies, filters and observers treat it like any other. */
     CompletionStage<EncodedReply> withoutHandshake(
             MessageSource source, BayeuxCommand command, Function<Session, CompletionStage<?>> action) {
         PublishHandler.validData(command, ClientFamily.COMETD);
-        // A signature for a client must not outlive its session, which may have been ended to shut that client out.
+        // Refuse the id of a session that has ended. Its signatures must stop working, because the application may have
+        // closed the session to lock that client out.
         if (command.clientId().filter(ClientRegistry::hasIssuedFormat).isPresent()) {
             throw context.clients().unknown(command);
         }
@@ -135,8 +139,8 @@ final class SessionlessMessages {
     }
 
     /**
-     * The request without cookies, unless the container has authenticated it and its origin can be checked. Any site can
-     * make a browser send its cookies by JSONP, which has no {@code Origin}, and read the answer.
+     * Removes the request's cookies, unless the container has authenticated it and its origin can be checked. Any site
+     * can make a browser send its cookies by JSONP, which has no {@code Origin}, and can read the response.
      */
     private Request vetted(MessageSource source) {
         Request request = source.request();
@@ -157,7 +161,7 @@ final class SessionlessMessages {
                 .orElseThrow();
     }
 
-    /** The peer of a session that lasts for one publish, and to which nothing is ever sent. */
+    /** The handler of a session that lasts for one publish. Nothing is ever sent to such a session. */
     private static final class SinglePublishHandler implements ProtocolHandler {
         @Override
         public void tick(long now) {}

@@ -17,7 +17,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import javax.crypto.SecretKey;
 
-/** The signatures of faye-authentication. Its browser extension compares the errors letter by letter. */
+/**
+ * Makes and checks the signatures of faye-authentication. The errors must keep their exact text, because that library's
+ * browser extension compares it.
+ */
 public final class Signatures implements BayeuxSigner {
     private static final String INVALID = "Invalid signature";
     private static final String EXPIRED = "Expired signature";

@@ -25,7 +25,7 @@ final class SubscribeHandler {
         maxChannels = context.settings().maxBatch();
     }
 
-    /** Completes once the broker delivers to the new subscriptions. */
+    /** Subscribes to the message's channels. The stage completes once the broker delivers to all of them. */
     CompletableFuture<Void> subscribe(BayeuxClient client, BayeuxCommand command) {
         Session session = client.session();
         List<RequestedChannel> requestedChannels = channelsOf(client, command).stream()
@@ -57,7 +57,8 @@ final class SubscribeHandler {
 
     private RequestedChannel authorize(Session session, BayeuxCommand command, String channel) {
         boolean isGranted = access.grants(session, command, channel, TopicAction.SUBSCRIBE);
-        // The hub asks too, but by then the earlier entries of an array would have fired their events.
+        // Check each channel before subscribing to any. The hub checks too, but by then the earlier channels would have
+        // fired their events.
         if (!isGranted && command.subscriptions().size() > 1) {
             hub.authorize(session, ChannelNames.topicOf(channel), TopicAction.SUBSCRIBE);
         }
@@ -73,7 +74,10 @@ final class SubscribeHandler {
                 .forEach(SessionSubscription::close);
     }
 
-    /** Less those under {@code /service}, to which CometD subscribes only to hear a service's answers. */
+    /**
+     * Checks and returns the message's channels. Service channels are left out: CometD subscribes to them only to hear
+     * a service's answers, and they are not topics.
+     */
     private List<String> channelsOf(BayeuxClient client, BayeuxCommand command) {
         command.required("subscription");
         List<String> channels = command.subscriptions();

@@ -9,8 +9,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves an outbox from one wire to the next, but only between writes. A client's next poll can arrive before the server
- * has heard that the last response was written, and moving then would send that response's messages again.
+ * Switches a session's outbox from one transport to another, but only between writes. A client's next poll can arrive
+ * before the server learns that the last response was written, and switching then would send that response's messages
+ * again.
  */
 final class TransportSwitch {
     private final Outbox outbox;
@@ -21,20 +22,22 @@ final class TransportSwitch {
     private @Nullable WriteCallback writeInFlight;
     private boolean selectionChanged;
 
-    /** Writes and moves under way. */
+    /** How many writes and switches are in progress. */
     private int busy;
 
     TransportSwitch(Outbox outbox) {
         this.outbox = outbox;
     }
 
-    /** Decides, and so is safe under a lock. Call {@link #applySelection()} after releasing that. */
+    /**
+     * Only records the choice, so it is safe under a lock. Call {@link #applySelection()} after releasing that lock.
+     */
     synchronized void select(@Nullable BatchWriter writer) {
         selectionChanged |= selected != writer;
         selected = writer;
     }
 
-    /** Chooses no wire, if that one was chosen. */
+    /** Clears the selection if it is that writer. */
     synchronized void deselect(BatchWriter writer) {
         if (selected == writer) {
             select(null);
@@ -62,7 +65,7 @@ final class TransportSwitch {
         finish();
     }
 
-    /** Counts the write in flight as failed, so that its messages wait for the next wire, and returns its wire. */
+    /** Fails the write in flight, so that its messages wait for the next transport. Returns that write's writer. */
     @Nullable
     BatchWriter failWrite() {
         WriteCallback stalled;
@@ -85,7 +88,7 @@ final class TransportSwitch {
         applySelection();
     }
 
-    /** One wire's time on the outbox. */
+    /** Wraps a writer for as long as it is attached to the outbox, to track its write in flight. */
     private final class AttachedWriter implements BatchWriter {
         private final BatchWriter writer;
 

@@ -7,11 +7,11 @@ import java.util.Optional;
 import java.util.concurrent.Executor;
 
 /**
- * The node's bounds on input that no session can be charged for, since a Bayeux client names itself only inside it.
+ * The node's limits on input that cannot be charged to a session, because a Bayeux client's id is inside its message.
  *
- * @param unparsed large bodies and frames, while they are read and until they are parsed
- * @param sessionless parsed messages without a session, until they are answered
- * @param parser for large input, which would hold up a transport's thread
+ * @param unparsed counts large bodies and frames, from their arrival until they are parsed
+ * @param sessionless counts parsed messages that have no session, until they are answered
+ * @param parser parses large input, which would otherwise block a transport's thread
  */
 record UnauthenticatedInput(ReadWindow unparsed, ReadWindow sessionless, Executor parser) {
     /** Input up to this size is always read, so that a flood of large bodies cannot keep polls out. */

@@ -23,8 +23,9 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One WebSocket. It counts as a handshake in progress until a client's message has passed the extensions on it. Replies
- * return here whichever way that client's deliveries go, and reading pauses while too many are owed.
+ * One Bayeux WebSocket. It counts as a handshake in progress until a known client's message on it has passed the
+ * extensions. Replies always return on this socket, whichever transport carries the client's deliveries, and reading
+ * pauses while too many replies are pending.
  */
 final class WebSocketTransport extends LinkWriter {
 
@@ -76,7 +77,7 @@ final class WebSocketTransport extends LinkWriter {
         return socket;
     }
 
-    /** Becomes the client's if it is nobody's yet. */
+    /** Makes this the client's socket, unless it belongs to a client already. */
     void offerTo(BayeuxClient client) {
         if (owner == null) {
             moveTo(client);
@@ -97,7 +98,7 @@ final class WebSocketTransport extends LinkWriter {
             former.transports().drop(this);
         }
         client.transports().adoptSocket(this);
-        // It may have closed, or moved on, before the client had it to drop.
+        // The socket may have closed, or moved to another client, before it was adopted.
         if (closing || owner != client) {
             client.transports().drop(this);
         }
@@ -150,7 +151,7 @@ final class WebSocketTransport extends LinkWriter {
     private void take(MessageBatch batch) {
         int weight = batch.weightEach();
         if (batch.size() == 0) {
-            // The keep-alive of old Faye clients.
+            // Old Faye clients send an empty array as a keep-alive, and expect one back.
             expectReply(weight);
             reply(new EncodedReply(List.of()), weight);
             return;
@@ -183,7 +184,7 @@ final class WebSocketTransport extends LinkWriter {
         writeReplies();
     }
 
-    /** Replies that gather during one write share the next frame. */
+    /** Writes the queued replies in one frame. Replies that arrive during this write share the next frame. */
     private void writeReplies() {
         List<EncodedReply> answers;
         synchronized (this) {
@@ -212,9 +213,7 @@ final class WebSocketTransport extends LinkWriter {
                 + context.limits().writeTimeout().toNanos();
     }
 
-    /**
-     * Gives the socket up if its replies are not read. Without an owner to call this, the handshake timeout does that.
-     */
+    /** Closes the socket if the client does not read its replies. A socket with no owner has the handshake timeout. */
     void tick(long now) {
         synchronized (this) {
             if (!replying || now - replyDeadline < 0) {
@@ -224,7 +223,7 @@ final class WebSocketTransport extends LinkWriter {
         close(CloseCode.LOST, "");
     }
 
-    /** Takes no more messages, and closes once it has written the replies that it owes. */
+    /** Accepts no more messages, and closes once the pending replies have been written. */
     void closeAfterReplies() {
         synchronized (this) {
             if (closing) {
@@ -299,7 +298,7 @@ final class WebSocketTransport extends LinkWriter {
         detachFromClient();
     }
 
-    /** The session stays, since its client may come back over any transport. */
+    /** Separates this socket from its client. The session stays open, since the client may return on any transport. */
     private void detachFromClient() {
         BayeuxClient client;
         synchronized (this) {

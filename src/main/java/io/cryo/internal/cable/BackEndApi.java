@@ -69,7 +69,10 @@ final class BackEndApi {
         return completedFuture(Response.text(413, what + " may have at most " + limit + " bytes\n"));
     }
 
-    /** Serves {@code <prefix>/<stream>/users}. Some servers refuse an encoded slash, so a plain one is accepted too. */
+    /**
+     * Lists a stream's members at {@code <prefix>/<stream>/users}. A slash in the stream's name may be sent unencoded,
+     * because some servers refuse an encoded one.
+     */
     void members(Exchange exchange, String prefix) {
         String rest = exchange.request().routePath().substring(prefix.length());
         Optional<String> stream = rest.endsWith(USERS) && rest.length() > USERS.length()

@@ -19,7 +19,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Predicate;
 import java.util.logging.Handler;
 
-/** A {@link CableChannel} of the application. */
+/** Adapts a bean of the application that carries {@link CableChannel} to the {@link Channel} interface. */
 final class BeanChannel implements Channel {
     private static final Log LOG = Log.of(BeanChannel.class);
 
@@ -30,7 +30,7 @@ final class BeanChannel implements Channel {
     private final Map<String, ChannelMethod> actions = new HashMap<>();
     private final Predicate<Identity> maySubscribe;
 
-    /** Throws {@link IllegalArgumentException} naming a method that cannot be used. */
+    /** Finds and checks the bean's annotated methods. Throws {@link IllegalArgumentException} for an unusable one. */
     BeanChannel(Host host, Host.Bean bean) {
         this.bean = bean;
         declaration = bean.type().getAnnotation(CableChannel.class);

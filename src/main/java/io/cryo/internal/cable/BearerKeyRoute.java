@@ -8,7 +8,7 @@ import io.cryo.internal.http.HttpRoute;
 import io.cryo.internal.http.Response;
 import java.util.Optional;
 
-/** A route for those who hold its key. Without a key it admits nobody. */
+/** Passes a request to another route only if it carries the right bearer key. With no key set, it refuses all. */
 final class BearerKeyRoute implements HttpRoute {
     private static final Response REFUSAL = Response.text(401, "Send this route's key as Authorization: Bearer <key>\n")
             .withHeader("WWW-Authenticate", "Bearer");
@@ -25,7 +25,7 @@ final class BearerKeyRoute implements HttpRoute {
         this.key = key;
     }
 
-    /** The log names the setting when a request is refused. */
+    /** Wraps a route, unless it is open to everyone. The log names the setting when a request is refused. */
     static HttpRoute guarding(
             HttpRoute route, Optional<String> key, boolean open, Authenticator authenticator, String setting) {
         return open ? route : new BearerKeyRoute(route, key.map(SecretDigest::of), authenticator, setting);

@@ -15,15 +15,16 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Reads AnyCable's broadcast payload, which every adapter carries. The methods throw {@link IllegalArgumentException},
- * with a message for the sender, for what is malformed. A field of an unexpected type is honoured or refused.
+ * Parses AnyCable's broadcast payload, which has the same format over HTTP and Redis. For malformed input the methods
+ * throw {@link IllegalArgumentException} with a message for the sender. A field of an unexpected type is either
+ * converted or refused, and never ignored.
  */
 final class BroadcastParser {
     static final int MAX_BATCH = 10_000;
 
-    /** One entry of a payload. */
+    /** One entry of a broadcast payload: a message to publish, or a user to disconnect. */
     sealed interface Instruction {
-        /** What counts against the limit on a topic's message. */
+        /** Returns the bytes that count against the size limit of a topic's message. */
         long size();
     }
 
@@ -31,7 +32,7 @@ final class BroadcastParser {
         @Override
         public long size() {
             Content content = publication.content();
-            // A session's id and a type are short, and publishing allows for that much beside the payload.
+            // Publishing allows a few bytes beside the payload, which covers an excluded session's id and a type.
             return content.payload().size() + (content.extraSize() > MAX_FREE_EXTRAS ? content.extraSize() : 0);
         }
     }
@@ -47,7 +48,7 @@ final class BroadcastParser {
 
     private BroadcastParser() {}
 
-    /** All of a request's entries, if none is malformed. */
+    /** Parses all entries of a request, and throws if any is malformed, so that none of a bad batch is published. */
     static List<Instruction> parse(String body) {
         List<JsonValue> entries = entriesOf(body);
         if (entries.size() > MAX_BATCH) {
@@ -62,12 +63,12 @@ final class BroadcastParser {
         return json instanceof JsonArray batch ? batch : List.of(json);
     }
 
-    /** A string as text, so that it stays one for the subscribers of other protocols. */
+    /** Converts a value to a topic's content. A JSON string becomes text, as subscribers of other protocols expect. */
     static Content contentOf(JsonValue value) {
         return value instanceof JsonString text ? Content.string(text.getString()) : Content.json(value.toString());
     }
 
-    /** The same for valid JSON, which keeps its spelling. */
+    /** Does what {@link #contentOf} does for valid JSON text, and keeps that text's formatting. */
     static Content contentOfJson(String json) {
         return json.startsWith("\"") ? contentOf(Json.parse(json).orElseThrow()) : Content.json(json);
     }
@@ -107,13 +108,13 @@ final class BroadcastParser {
                                 .withKey(textAt(meta, "idempotency_key").orElse(null)));
     }
 
-    /** Data that is JSON, other than null, stands for that value. */
+    /** Converts the string in {@code data}. If it holds JSON other than null, that value is what is broadcast. */
     private static Content contentOfData(String data) {
         String json = data.strip();
         return json.equals("null") || !Json.isValid(data) ? Content.string(data) : contentOfJson(json);
     }
 
-    /** PHP writes an empty map as an empty array. */
+    /** Reads an optional object. An empty array is accepted too, because PHP writes an empty map that way. */
     private static JsonObject objectAt(JsonObject parent, String name) {
         JsonValue value = Json.member(parent, name)
                 .filter(given -> !JsonValue.EMPTY_JSON_ARRAY.equals(given))
@@ -124,7 +125,7 @@ final class BroadcastParser {
         throw new IllegalArgumentException(name + " must be an object");
     }
 
-    /** A string, or a number as it is written. */
+    /** Reads an optional string. A number is accepted too, as its digits. */
     private static Optional<String> textAt(JsonObject parent, String name) {
         return Json.member(parent, name).map(value -> switch (value.getValueType()) {
             case STRING -> ((JsonString) value).getString();
@@ -133,7 +134,7 @@ final class BroadcastParser {
         });
     }
 
-    /** True or false, also as a string, or as 1 or 0. */
+    /** Reads an optional boolean, which may also be written as a string, or as 1 or 0. */
     static boolean flagAt(JsonObject parent, String name, boolean fallback) {
         return Json.member(parent, name)
                 .map(Json::unquoted)

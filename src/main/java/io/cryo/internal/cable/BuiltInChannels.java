@@ -14,10 +14,13 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.logging.Handler;
 
-/** The channels that need no class: each subscription follows the one stream that its identifier names. */
+/**
+ * The channels of AnyCable, Turbo and CableReady that need no class in the application. Each subscription receives the
+ * one stream that its identifier names.
+ */
 final class BuiltInChannels {
     private static final String SIGNED_NAME = "signed_stream_name";
-    /** AnyCable's client lets only actions that start with a dollar sign through on {@code $pubsub}. */
+    /** The action that publishes. On {@code $pubsub}, AnyCable's client only sends actions that start with "$". */
     private static final String PUBLISH = "$publish";
 
     private final TopicHub hub;
@@ -48,6 +51,7 @@ final class BuiltInChannels {
                         "its stream name is not signed with cryo.cable.streams-secret or turbo-secret"));
     }
 
+    /** Turbo's and CableReady's channel, which sends HTML from a stream whose name the application has signed. */
     private final class SignedHtmlChannel implements Channel {
         private final Optional<StreamSigner> signer;
         private final String parameter;
@@ -59,7 +63,10 @@ final class BuiltInChannels {
             this.hasOwnSecret = hasOwnSecret;
         }
 
-        /** A Rails application signs with a key of its own unless it is told otherwise, and then only it can verify. */
+        /**
+         * Leaves a name that we cannot verify to the back end, unless a secret is set for this channel. By default
+         * Rails signs with a key of its own, and then only Rails can verify the name.
+         */
         @Override
         public boolean decides(JsonObject params) {
             return hasOwnSecret
@@ -84,6 +91,7 @@ final class BuiltInChannels {
         }
     }
 
+    /** AnyCable's {@code $pubsub} channel, for signed and public streams. */
     private final class PubSubChannel implements Channel {
         @Override
         public boolean decides(JsonObject params) {
@@ -110,7 +118,7 @@ final class BuiltInChannels {
                     may(subscription, stream, TopicAction.JOIN));
         }
 
-        /** Public streams are no way around the policies that guard the same topics on other protocols. */
+        /** Asks the topic policies, so that a public stream cannot bypass the rules that other protocols obey. */
         private boolean may(ChannelSubscription subscription, String stream, TopicAction action) {
             return !hasPolicies
                     || hub.access(subscription.session().identity(), stream, action)
@@ -123,7 +131,7 @@ final class BuiltInChannels {
         }
     }
 
-    /** Has no state, so a restore checks the signature or the policies again. */
+    /** Handles a subscription to one stream. It saves no state, so a restore checks the signature or policies again. */
     private final class SingleStreamHandler implements Channel.Handler {
         private final ChannelSubscription subscription;
         private final String stream;

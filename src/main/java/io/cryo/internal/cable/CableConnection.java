@@ -15,14 +15,14 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One WebSocket or event stream. */
+/** One WebSocket or event stream. It passes received frames to its {@link CableHandler} and writes the replies. */
 final class CableConnection extends LinkWriter {
     private final Encoding encoding;
 
-    /** Null for a client that is refused. */
+    /** Null until the client has a session, and so for ever if the client is refused. */
     private volatile @Nullable CableHandler handler;
 
-    /** Null unless a back end is deciding on the client. */
+    /** Null except while a back end decides whether to accept the client. */
     private volatile @Nullable PreSessionBuffer preSessionInput;
 
     CableConnection(Link link, ServerContext server, Encoding encoding) {
@@ -30,7 +30,7 @@ final class CableConnection extends LinkWriter {
         this.encoding = encoding;
     }
 
-    /** Keeps what arrives until {@link #serve} or {@link #refuse}. */
+    /** Buffers received frames until {@link #serve} or {@link #refuse} is called. */
     void bufferUntilConnected(MemoryBudget budget) {
         preSessionInput = new PreSessionBuffer(link(), budget);
     }
@@ -48,7 +48,7 @@ final class CableConnection extends LinkWriter {
         return end;
     }
 
-    /** Turns away a client that has no session. */
+    /** Sends the refusal to a client that has no session, and closes the connection. */
     void refuse(ConnectResult.Refused refusal) {
         stopBuffering(unread -> {});
         writeOpening(refusal.frames().stream()

@@ -25,11 +25,14 @@ record CableContext(
         CableMeters meters) {
     private static final String TOKEN_SUBPROTOCOL = "anycable-token.";
 
-    /** The gate's verdict. If there is a back end, a client that is admitted as anonymous has yet to pass that. */
+    /**
+     * Checks the client's credentials. If there is a back end, an anonymous client must still pass {@link #connect}.
+     */
     CompletionStage<AuthResult> authenticate(Request request) {
         Optional<String> token = tokenOf(request);
         boolean tokenIsOptional = settings.allowAnonymous() || backEnd.isPresent();
-        // An Authorization header may be the application's own. Without a secret, so may an AnyCable token.
+        // An Authorization header may be meant for the application rather than for us. So may an AnyCable token, if we
+        // have no secret to check it with. Such a token does not refuse a client that needs none.
         boolean mayBeForeign = token.equals(BearerToken.inHeader(request))
                 || (backEnd.isPresent() && server.secret().isEmpty());
         return tokenIsOptional && mayBeForeign
@@ -37,7 +40,7 @@ record CableContext(
                 : server.authenticator().check(request, token, true, tokenIsOptional);
     }
 
-    /** Asks the back end, if there is one, about a client that the gate has admitted. The stage never fails. */
+    /** Asks the back end, if there is one, whether an authenticated client may connect. The stage never fails. */
     CompletionStage<ConnectResult> connect(Request request, AuthResult.Admitted admitted) {
         String sid = RandomIds.next() + RandomIds.next();
         AuthResult.Admitted effective = settings.closeOnExpiry() ? admitted : withoutExpiry(admitted);
@@ -61,7 +64,9 @@ record CableContext(
         return new AuthResult.Admitted(copy, admitted.credential(), admitted.login());
     }
 
-    /** AnyCable's three carriers, the strongest first, and then those of the other protocols. */
+    /**
+     * Finds the token in AnyCable's header, subprotocol or query parameter, in that order, or else as a bearer token.
+     */
     Optional<String> tokenOf(Request request) {
         return request.header("X-" + settings.tokenParameter())
                 .or(() -> request.subprotocols().stream()
@@ -72,7 +77,7 @@ record CableContext(
                 .or(() -> BearerToken.of(request));
     }
 
-    /** Publishes or disconnects for a back end. Orders take effect in the order of the calls. */
+    /** Publishes a message or disconnects a user for a back end. Instructions take effect in the order of the calls. */
     CompletionStage<?> execute(BroadcastParser.Instruction instruction) {
         return instruction instanceof BroadcastParser.DisconnectUser disconnect
                 ? disconnects.request(disconnect.user(), disconnect.reconnect())

@@ -56,7 +56,8 @@ public final class CableFeature implements Feature {
     }
 
     private static void onSessionEvent(Object event) {
-        // Not an end hook: those run the latest first, when the session's scoped beans would be gone.
+        // Session.onEnd would be too late: its hooks run in reverse order, so the session-scoped beans that a channel's
+        // @OnUnsubscribe method uses would already be destroyed.
         if (event instanceof SessionClosed closed) {
             CableHandler.of(closed.session()).ifPresent(CableHandler::finish);
         } else if (event instanceof TopicUnsubscribed left) {
@@ -69,7 +70,7 @@ public final class CableFeature implements Feature {
     private static void addRoutes(CableContext context, CableSecrets secrets, BackEndApi api) {
         CableSettings settings = context.settings();
         Routes routes = context.server().routes();
-        // One key guards all of the demo's routes, or the others would be a way around it.
+        // The demo's routes are open only while no key is set. Otherwise an open route would bypass a guarded one.
         boolean open = context.server().isDemo() && secrets.broadcastKey.isEmpty() && secrets.apiKey.isEmpty();
         routes.addWebSocket(settings.path(), new CableSocketRoute(context));
         settings.eventsPath().ifPresent(path -> routes.addHttp(path, new SseRoute(context)));

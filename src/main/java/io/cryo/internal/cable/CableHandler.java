@@ -26,9 +26,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The protocol's side of one session: its welcome, pings and end. Safe from any thread. */
+/**
+ * The Action Cable part of one session. It sends the welcome and the pings, queues received commands, and closes the
+ * connection when the session ends. Safe from any thread.
+ */
 final class CableHandler implements ProtocolHandler {
-    /** How long the streams of a restored session wait for the client to say what it has missed. */
+    /** How long a restored session holds back live messages while it waits for the client's history requests. */
     private static final Duration HISTORY_WAIT = Duration.ofSeconds(5);
 
     private final CableContext context;
@@ -45,7 +48,7 @@ final class CableHandler implements ProtocolHandler {
 
     /** Null unless there is a back end. */
     private final @Nullable RemoteConnection remote;
-    /** What the back end chose to say when it closed the connection. */
+    /** The disconnect message that the back end supplied, if the back end closed the connection. */
     private volatile @Nullable DisconnectNotice backEndNotice;
 
     private volatile boolean welcomed;
@@ -76,7 +79,7 @@ final class CableHandler implements ProtocolHandler {
                 : null;
     }
 
-    /** Opens a session, whose first step is the welcome. */
+    /** Opens a session and queues its welcome as the first command. Returns empty after reporting a refusal. */
     static Optional<CableHandler> open(
             CableContext context,
             Request request,
@@ -126,7 +129,7 @@ final class CableHandler implements ProtocolHandler {
         return subscriptions;
     }
 
-    /** Only for a node that has a back end. */
+    /** Returns the back end's view of this connection. Call this only on a node that has a back end. */
     RemoteConnection remote() {
         return Objects.requireNonNull(remote);
     }
@@ -153,7 +156,7 @@ final class CableHandler implements ProtocolHandler {
             welcome(null, backEndFrames);
             return OrderedCommands.DONE;
         }
-        // Restoring runs application code, so it goes back into a callback.
+        // Restoring runs application code, so it must continue in a callback of the session.
         return context.savedSessions()
                 .claim(sid.get(), saver)
                 .thenAcceptAsync(saved -> welcome(saved.orElse(null), backEndFrames), task -> session.submit(task));
@@ -176,7 +179,7 @@ final class CableHandler implements ProtocolHandler {
         changed();
     }
 
-    /** Our welcome knows what was restored, so it takes the place of the back end's. */
+    /** Sends our welcome and the back end's frames. Ours replaces the back end's, since it lists what was restored. */
     private void sendGreeting(Reply welcome, List<Reply> backEndFrames) {
         if (backEndFrames.stream().noneMatch(frame -> frame.type() == Reply.Type.WELCOME)) {
             send(QueuePolicy.CONTROL, welcome, null);
@@ -185,7 +188,10 @@ final class CableHandler implements ProtocolHandler {
                 send(QueuePolicy.CONTROL, frame.type() == Reply.Type.WELCOME ? welcome.replacing(frame) : frame, null));
     }
 
-    /** If the back end's state is too large to save, so are the subscriptions that rely on it. */
+    /**
+     * Captures what a restore needs. If the back end's connection state is too large to save, the subscriptions are
+     * left out too, because they depend on that state.
+     */
     private SavedSession snapshot(boolean connected) {
         Map<String, String> state = remote == null ? Map.of() : remote.connectionState();
         return RpcRequest.Env.sizeOf(state) > SubscriptionTable.MAX_SAVED_LENGTH
@@ -193,7 +199,7 @@ final class CableHandler implements ProtocolHandler {
                 : SavedSession.of(session.id(), formerIds, openedAtMillis, connected, subscriptions.saved(), state);
     }
 
-    /** Something that a restore would bring back has changed. */
+    /** Notes that state which a restore would bring back has changed, so that the session is saved again. */
     void changed() {
         if (saver != null) {
             saver.changed();
@@ -213,7 +219,7 @@ final class CableHandler implements ProtocolHandler {
         }
     }
 
-    /** Parsing waits for the command's turn, so that one that is queued holds no more than its bytes. */
+    /** Queues a received frame. It is parsed only when its turn comes, because a parsed tree takes far more memory. */
     void receive(Payload frame) {
         session.countBytesIn(frame.size());
         pings.onCommandReceived();
@@ -221,7 +227,7 @@ final class CableHandler implements ProtocolHandler {
         commands.receive(frame.size(), () -> dispatcher.handle(frame, number));
     }
 
-    /** Sends a reply that keeps its place among the data and is never dropped. */
+    /** Sends a reply in order with the broadcasts. Backpressure never drops it. */
     void send(Reply reply) {
         send(QueuePolicy.RELIABLE, reply, null);
     }
@@ -268,7 +274,7 @@ final class CableHandler implements ProtocolHandler {
         }
     }
 
-    /** Closes with a back end's own words, after what has been sent so far. */
+    /** Closes the session with the back end's own disconnect message, after flushing what has been sent. */
     void close(DisconnectNotice notice) {
         backEndNotice = notice;
         session.close(notice.asksToReconnect() ? DisconnectNotice.REMOTE_RECONNECT : DisconnectNotice.REMOTE);
@@ -279,7 +285,7 @@ final class CableHandler implements ProtocolHandler {
         return chosen != null && end.cause() == SessionEnd.Cause.APPLICATION ? chosen : DisconnectNotice.of(end);
     }
 
-    /** In the session's last callback. */
+    /** Runs the remaining commands and ends the subscriptions. Called in the session's last callback. */
     void finish() {
         commands.drain();
         subscriptions.closeAll();

@@ -28,7 +28,10 @@ final class CableMeters {
         ignored = meters.counter("cryo.cable.ignored", "Action Cable commands that were malformed or not allowed");
     }
 
-    /** The log gets only the channel and a public stream's name, since other parameters may be secrets. */
+    /**
+     * Counts and logs a rejection. Only the channel and a public stream's name are logged, since other parameters may
+     * be secrets.
+     */
     void rejected(Session session, String identifier, String why) {
         rejected.accept(1);
         String channel = Optional.of(identifier)
@@ -36,7 +39,7 @@ final class CableMeters {
                 .flatMap(Json::parseObject)
                 .map(params -> params.getString("channel", "") + " " + params.getString("stream_name", ""))
                 .orElse("");
-        // What follows a colon may quote the parameters.
+        // Rejections are grouped by the text before the colon, because the rest may quote the client's parameters.
         sessions.rejected(session, why.split(":", 2)[0], channel.strip(), why);
     }
 

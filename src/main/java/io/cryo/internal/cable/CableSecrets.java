@@ -16,7 +16,7 @@ final class CableSecrets {
     final Optional<String> broadcastKey;
     final Optional<String> apiKey;
     final Optional<String> rpcKey;
-    /** Whether the signer for Turbo is known to be the one that the application uses. */
+    /** Whether a secret is set for Turbo in particular, so that our signer is known to match the application's. */
     final boolean hasTurboSecret;
 
     CableSecrets(Settings settings, Optional<String> secret) {

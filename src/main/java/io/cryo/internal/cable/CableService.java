@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
-/** The application's {@link Cable}. It works on a node that serves no Action Cable client itself. */
+/** Implements the public {@link Cable} API. It also works on a node that serves no Action Cable clients itself. */
 final class CableService implements Cable {
     private final CableSecrets secrets;
     private final TokenIssuer tokens;

@@ -10,10 +10,10 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The {@code cryo.cable.*} settings, less the secrets.
+ * The {@code cryo.cable.*} settings, except for those in {@link CableSecrets}.
  *
- * @param eventsPath empty, like the two after it, if the route is off
- * @param pongTimeout zero if pongs are not demanded
+ * @param eventsPath empty if the route is off, as are {@code broadcastPath} and {@code apiPath}
+ * @param pongTimeout zero if pongs are not required
  * @param restoreWindow zero if sessions are not restored
  */
 record CableSettings(
@@ -40,7 +40,7 @@ record CableSettings(
     static final String ADAPTERS = "cryo.cable.broadcast-adapters";
     private static final String BROADCAST_PATH = "cryo.cable.broadcast-path";
 
-    /** Under which id a client joins a stream that has no channel class. */
+    /** Which member id a client gets when it joins the presence of a stream that has no channel class. */
     enum StreamPresence {
         CLIENT_ID,
         USER_NAME,

@@ -16,8 +16,8 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 
 /**
- * Decides on an upgrade. A client retries an upgrade that failed, so one whose credentials are refused is upgraded and
- * then told.
+ * Accepts or refuses Action Cable's WebSocket upgrade. A client with bad credentials is upgraded and then sent a
+ * disconnect message, because clients keep retrying an upgrade that failed.
  */
 final class CableSocketRoute implements WebSocketRoute {
     private final CableContext context;
@@ -67,7 +67,8 @@ final class CableSocketRoute implements WebSocketRoute {
             refuse.accept(((AuthResult.Refused) verdict).refusal());
             return connection;
         }
-        // A back end is asked after the upgrade, because a transport may hold a thread until that is decided.
+        // The back end is asked only after the upgrade, because a transport may block a thread until an upgrade is
+        // decided.
         if (context.backEnd().isPresent()) {
             connection.bufferUntilConnected(context.server().budget());
         }

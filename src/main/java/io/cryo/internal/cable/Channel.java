@@ -4,44 +4,47 @@ import io.cryo.internal.cable.codec.Reply;
 import jakarta.json.JsonObject;
 import java.util.concurrent.CompletionStage;
 
-/** What clients subscribe to: a bean, a stream by its name, or a back end's channel. Called in a session's callbacks. */
+/**
+ * What a client subscribes to: a bean of the application, a built-in stream channel, or a channel of the back end. Its
+ * methods are called in the callbacks of the subscribing session.
+ */
 interface Channel {
     Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException;
 
     boolean isRestorable();
 
-    /** Whether this channel has the last word on such a subscription. If not, a back end is asked in its place. */
+    /** Whether this channel can decide on a subscription with these parameters. If not, the back end is asked. */
     default boolean decides(JsonObject params) {
         return true;
     }
 
-    /** Whether whispers and presence are withheld, because the client would render them as the server's HTML. */
+    /** Whether whispers and presence events are withheld, because the client renders every message as trusted HTML. */
     default boolean takesOnlyBroadcasts() {
         return false;
     }
 
-    /** The channel's side of one subscription. */
+    /** Receives the life cycle and the actions of one subscription to the channel. */
     interface Handler {
         void subscribe(JsonObject params) throws CommandRejectedException;
 
-        /** In place of {@link #subscribe}. */
+        /** Called instead of {@link #subscribe} when a saved session is restored. */
         void restore(SavedSession.SubscriptionState saved) throws CommandRejectedException;
 
-        /** Sends the confirmation, once the streams are live. Unlike the others, it is called on any worker. */
+        /** Sends the confirmation once the streams are ready. Unlike the other methods, this runs on any worker. */
         default void confirm(CableHandler handler, Reply confirmation) {
             handler.send(confirmation);
         }
 
-        /** The text is the data as the client wrote it. */
+        /** Runs an action. {@code dataText} is the same data exactly as the client wrote it. */
         CompletionStage<?> perform(String action, JsonObject data, String dataText) throws CommandRejectedException;
 
-        /** The application has unsubscribed the session from one of the streams. */
+        /** Called when the application has unsubscribed the session from one of the subscription's streams. */
         default void onStreamRemoved() {}
 
-        /** Only if the subscription was accepted. */
+        /** Called when a subscription that had been accepted ends. */
         default void unsubscribe(JsonObject params) {}
 
-        /** The last call. */
+        /** Frees the handler. This is the last call, and is also made for a rejected subscription. */
         default void destroy() {}
     }
 }

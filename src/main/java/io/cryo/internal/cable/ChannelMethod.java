@@ -18,7 +18,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 
-/** An annotated method of a channel, checked at the start. Immutable. */
+/** An annotated method of a channel bean. Its signature is checked when the server starts. Immutable. */
 final class ChannelMethod {
     private static final Log LOG = Log.of(ChannelMethod.class);
     private static final Set<Class<?>> SUPPLIED = Set.of(CableSubscription.class, CryoSession.class, Identity.class);
@@ -64,7 +64,7 @@ final class ChannelMethod {
         return method;
     }
 
-    /** The denial says that the JSON did not fit, or that the method threw, which is logged. */
+    /** Calls the method. Throws if the JSON does not fit the parameters, or if the method throws, which is logged. */
     void call(Object channel, ChannelSubscription subscription, JsonObject json) throws CommandRejectedException {
         Tracing.Span span = subscription.session().startSpan(spanName, Tracing.Kind.SERVER);
         try (Tracing.Scope scope = span.makeCurrent()) {

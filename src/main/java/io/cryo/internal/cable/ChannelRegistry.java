@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** The channels by name, found and checked at the start. A bean may take the place of a built-in channel. */
+/** Holds the channels by name, which are found and checked at the start. A bean may replace a built-in channel. */
 final class ChannelRegistry {
     private static final Log LOG = Log.of(ChannelRegistry.class);
 
@@ -31,7 +31,7 @@ final class ChannelRegistry {
         all.putAll(beans);
     }
 
-    /** The channel for a subscription's parameters. Whatever is not served here is the back end's, if there is one. */
+    /** Finds the channel for a subscription. If there is a back end, it gets every channel that is not served here. */
     Optional<Channel> find(JsonObject params) {
         String name = params.getString("channel", "");
         Channel local = all.get(name);

@@ -27,7 +27,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** One subscription. The public methods are the application's, on any thread; the others are the connection's steps. */
+/**
+ * One client's subscription to a channel. The application may call the public methods from any thread. The other
+ * methods are called by the connection's ordered commands.
+ */
 final class ChannelSubscription implements CableSubscription {
     private static final Log LOG = Log.of(ChannelSubscription.class);
 
@@ -45,12 +48,12 @@ final class ChannelSubscription implements CableSubscription {
     private final SubscriptionStreams streams;
     private final SubscriptionPresence presence;
     private final AtomicReference<State> state = new AtomicReference<>(State.OPENING);
-    /** A bean's values as JSON, or a back end's state as it gave it. */
+    /** The state that a restore brings back: a bean's values as JSON, or the back end's channel state unchanged. */
     private final Map<String, String> values = new ConcurrentHashMap<>(2);
 
     private volatile @Nullable String whisperStream;
     private volatile boolean stateIsChanging;
-    /** How many commands had arrived when the client was told of the subscription. */
+    /** How many commands had arrived when the client was sent the confirmation, or told of the restore. */
     private volatile long commandsAtConfirmation = Long.MAX_VALUE;
 
     /** Confined to the session's callbacks. */
@@ -81,7 +84,7 @@ final class ChannelSubscription implements CableSubscription {
         return presence;
     }
 
-    /** Lets the channel decide. Nothing is left behind if it refuses. */
+    /** Asks the channel to accept or restore the subscription. If it refuses, everything opened so far is closed. */
     void open(JsonObject params, Optional<SavedSession.SubscriptionState> saved) throws CommandRejectedException {
         try {
             Channel.Handler opened = channel.open(this, params);
@@ -104,7 +107,7 @@ final class ChannelSubscription implements CableSubscription {
         }
     }
 
-    /** Once the streams are live: the confirmation, then the history and its verdict, then live messages. */
+    /** Waits for the streams, then sends the confirmation, the history and its result, and finally live messages. */
     CompletionStage<Void> confirm(HistoryRequest history) {
         Channel.Handler opened = Objects.requireNonNull(channelHandler);
         return streams.ready()
@@ -118,13 +121,13 @@ final class ChannelSubscription implements CableSubscription {
                 .thenRun(presence::begin);
     }
 
-    /** The client has been told that the subscription was restored. */
+    /** Called once the welcome has told the client that this subscription was restored. */
     void onRestoreAnnounced() {
         commandsAtConfirmation = handler.receivedCount();
         presence.begin();
     }
 
-    /** A command that arrived before the confirmation left is answered by it. */
+    /** Whether that command arrived after the confirmation. An earlier one needs no confirmation of its own. */
     boolean wasConfirmedBefore(long commandNumber) {
         return commandsAtConfirmation < commandNumber;
     }
@@ -160,7 +163,7 @@ final class ChannelSubscription implements CableSubscription {
                 .publishAuthorized(session(), Publication.whisper(stream, BroadcastParser.contentOf(data))));
     }
 
-    /** Counts the failure of a client's publish, which the protocol cannot report. */
+    /** Counts a client's publish that fails, because the protocol has no way to tell the client. */
     CompletionStage<?> countFailure(CompletionStage<?> publish) {
         return publish.whenComplete((published, failure) -> {
             if (failure != null) {
@@ -169,7 +172,9 @@ final class ChannelSubscription implements CableSubscription {
         });
     }
 
-    /** If the application unsubscribed the session from that topic, what the client may do there ends too. */
+    /**
+     * If the application unsubscribed the session from the topic, also ends the client's whispers and presence there.
+     */
     void onTopicUnsubscribed(String stream) {
         if (!streams.forgetIfEnded(stream)) {
             return;
@@ -182,7 +187,10 @@ final class ChannelSubscription implements CableSubscription {
         Objects.requireNonNull(channelHandler).onStreamRemoved();
     }
 
-    /** While a back end works on an action, a restore would bring back outdated state, so the client subscribes anew. */
+    /**
+     * Marks the time in which the back end runs an action. The subscription is not saved meanwhile, because a restore
+     * would bring back outdated state; the client subscribes again instead.
+     */
     void setStateIsChanging(boolean changing) {
         stateIsChanging = changing;
         handler.changed();
@@ -221,7 +229,7 @@ final class ChannelSubscription implements CableSubscription {
         }
     }
 
-    /** Parsed when needed, since the tree would take many times the identifier's size. */
+    /** Parses the identifier each time, because keeping the tree would take many times the identifier's size. */
     private JsonObject params() {
         return Json.parseObject(identifier).orElseThrow();
     }
@@ -280,7 +288,7 @@ final class ChannelSubscription implements CableSubscription {
         store(key, value == null ? null : Json.write(value));
     }
 
-    /** Keeps a text for a restore, or with null removes it, and returns the one that it replaces. */
+    /** Stores a value for a restore, or removes it if the text is null. Returns the previous value. */
     @Nullable
     String store(String key, @Nullable String text) {
         String before = text == null ? values.remove(key) : values.put(key, text);
@@ -302,7 +310,7 @@ final class ChannelSubscription implements CableSubscription {
         whisperTo(TopicSelector.requireName(stream));
     }
 
-    /** With null, the client may no longer whisper. */
+    /** Sets the stream that the client's whispers go to. Null forbids whispers. */
     void whisperTo(@Nullable String stream) {
         whisperStream = stream;
         handler.changed();

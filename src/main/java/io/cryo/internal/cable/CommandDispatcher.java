@@ -11,7 +11,10 @@ import jakarta.json.JsonValue;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
-/** Carries out a client's commands, in its session's callbacks. A bad one is counted, and the connection lives on. */
+/**
+ * Decodes and runs a client's commands, in its session's callbacks. A bad command is counted and ignored, and the
+ * connection stays open.
+ */
 final class CommandDispatcher {
     private final CableContext context;
     private final CableHandler handler;
@@ -23,7 +26,7 @@ final class CommandDispatcher {
         this.subscriptions = subscriptions;
     }
 
-    /** The number counts the connection's commands from 1. */
+    /** Runs one command, and returns the stage that the next must wait for. Commands are numbered from 1. */
     CompletionStage<?> handle(Payload frame, long number) {
         try {
             CableCommand command = handler.dialect()
@@ -69,7 +72,8 @@ final class CommandDispatcher {
     private CompletionStage<?> subscribe(CableCommand command, long number) {
         Optional<ChannelSubscription> existing = subscriptions.find(command.identifier());
         if (existing.isEmpty()) {
-            // Rails' client repeats a subscribe twice a second, and each copy would wait for a slow back end in turn.
+            // Rails' client repeats a subscribe twice a second. Copies that arrived during a failed call are skipped,
+            // or each would wait for the slow back end in turn.
             return handler.dialect().railsClient() && subscriptions.unanswered().covers(command.identifier(), number)
                     ? OrderedCommands.DONE
                     : subscriptions.subscribe(command.identifier(), command.history(), command.presence());
@@ -80,7 +84,7 @@ final class CommandDispatcher {
         return OrderedCommands.DONE;
     }
 
-    /** Always answered, because the client waits without a limit. */
+    /** Answers a presence query. A failure gets an answer too, because the client waits without a timeout. */
     private CompletionStage<?> list(CableCommand command) {
         boolean withRecords = !(command.data() instanceof JsonObject options) || wantsRecords(options);
         String error = new JsonObjectWriter().add("type", "error").toString();

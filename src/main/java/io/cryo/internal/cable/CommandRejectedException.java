@@ -1,6 +1,6 @@
 package io.cryo.internal.cable;
 
-/** Why a command is not carried out. The reason is logged, so it holds nothing that the client sent. */
+/** Says why a command was not carried out. The reason is logged, so it must not quote what the client sent. */
 final class CommandRejectedException extends Exception {
     private static final long serialVersionUID = 1L;
 

@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a connection ends, in the protocol's words.
+ * The {@code disconnect} message and the close frame with which an Action Cable connection ends.
  *
  * @param message null if the client has gone already
  */
@@ -45,7 +45,7 @@ record DisconnectNotice(@Nullable Reply message, int code, String reason) {
                 refusal == RefusalReason.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, CloseCode.NORMAL);
     }
 
-    /** The first disconnect among a back end's frames. Its reason may be any text, and a close frame holds little. */
+    /** Finds the first disconnect among a back end's frames. Its reason is shortened to fit into a close frame. */
     static Optional<DisconnectNotice> findIn(List<Reply> frames) {
         return frames.stream()
                 .flatMap(frame -> Optional.ofNullable(frame.disconnectInfo()).stream()

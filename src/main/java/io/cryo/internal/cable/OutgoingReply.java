@@ -5,7 +5,10 @@ import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import io.cryo.internal.transport.WireMessage;
 
-/** An encoded reply in the outbox. A broadcast has a head in front of the payload that all its subscribers share. */
+/**
+ * An encoded reply in the outbox. For a broadcast, the payload is shared by all subscribers, and the head in front of
+ * it holds this subscription's identifier.
+ */
 final class OutgoingReply extends OutgoingMessage {
     private static final byte[] NO_HEAD = {};
 
@@ -18,7 +21,7 @@ final class OutgoingReply extends OutgoingMessage {
     OutgoingReply(QueuePolicy policy, byte[] head, Payload tail) {
         super(policy, tail);
         this.head = head;
-        // Equal tails are for different subscriptions, so none may replace another.
+        // Equal payloads may belong to different subscriptions, so deduplication must never merge two replies.
         keyed(this);
     }
 

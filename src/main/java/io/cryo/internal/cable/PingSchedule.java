@@ -7,7 +7,10 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.OptionalLong;
 
-/** When a connection is pinged, and whether it answers. Used by the timer alone, except for {@link #onCommandReceived()}. */
+/**
+ * Tracks when a connection's next ping is due, and whether the client has answered in time. Only the timer thread uses
+ * it, except for {@link #onCommandReceived()}.
+ */
 final class PingSchedule {
     private static final long MIN_ASKED_SECONDS = 1;
     private static final long MAX_ASKED_SECONDS = 60;
@@ -22,7 +25,7 @@ final class PingSchedule {
     private long answerDeadline;
     private volatile boolean awaitingAnswer;
 
-    /** With zero patience no answer is demanded. */
+    /** The client may choose the interval and the unit of time in its URL. A zero timeout requires no pongs. */
     PingSchedule(Timers timers, Request request, Duration interval, Duration pongTimeout) {
         this.timers = timers;
         intervalNanos = request.parameter("pi")
@@ -40,7 +43,7 @@ final class PingSchedule {
         nextAt = timers.nanos() + intervalNanos;
     }
 
-    /** The time to put in a ping, if one is due. It rises even if the clock does not. */
+    /** Returns the timestamp for a ping if one is due. Timestamps always rise, even if the clock does not. */
     OptionalLong due(long now) {
         if (now - nextAt < 0) {
             return OptionalLong.empty();
@@ -54,7 +57,7 @@ final class PingSchedule {
         return OptionalLong.of(lastStamp);
     }
 
-    /** Any command counts as an answer. */
+    /** Counts any command from the client as the answer to the last ping. */
     void onCommandReceived() {
         awaitingAnswer = false;
     }

@@ -12,8 +12,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a socket receives while the back end decides on it, and so before it has a session. Little is read meanwhile.
- * Safe from any thread.
+ * Buffers what a socket receives while the back end decides whether it gets a session. Reading pauses once a few
+ * kilobytes are buffered. Safe from any thread.
  */
 final class PreSessionBuffer {
     private static final int MAX_BYTES = 16 << 10;
@@ -29,7 +29,7 @@ final class PreSessionBuffer {
         window = new ReadWindow(MAX_BYTES, budget, () -> Optional.of(link));
     }
 
-    /** Keeps a frame, unless the hand-over is past, and says whether it did. */
+    /** Buffers a frame. Returns false if {@link #handOver} has finished, so that the caller must pass the frame on. */
     synchronized boolean keep(Payload frame) {
         if (!handedOver) {
             window.hold(frame.size());
@@ -38,7 +38,7 @@ final class PreSessionBuffer {
         return !handedOver;
     }
 
-    /** The same for the end of the link. */
+    /** Remembers that the link has ended. Returns false if {@link #handOver} has finished. */
     synchronized boolean keep(SessionEnd end) {
         if (!handedOver) {
             this.end = end;
@@ -46,7 +46,7 @@ final class PreSessionBuffer {
         return !handedOver;
     }
 
-    /** Passes on the frames, also those that arrive meanwhile, and returns the end of the link if that has come. */
+    /** Passes on all frames, including any that arrive meanwhile. Returns how the link ended, if it has. */
     Optional<SessionEnd> handOver(Consumer<Payload> receiver) {
         while (true) {
             Payload frame;

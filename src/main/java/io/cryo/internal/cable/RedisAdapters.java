@@ -19,17 +19,20 @@ final class RedisAdapters {
     private static final String CHANNEL = "cryo.cable.redis-channel";
     private static final String RAILS_PREFIX = "cryo.cable.rails-channel-prefix";
 
-    /** The channels of any cluster of ours, of Redis, Sentinel and AnyCable, and the one that Rails keeps to itself. */
+    /**
+     * Matches the Redis channels that are not Rails streams: those of any Cryo cluster, of Redis, Sentinel and
+     * AnyCable, and Rails' internal channel.
+     */
     private static final Pattern NOT_A_STREAM = Pattern.compile(
             "[\\w.{}-]+:v[0-9]+:events:[0-9]+:.*|__\\w+(@[0-9]+)?__(:.*)?|_action_cable_internal", Pattern.DOTALL);
 
     private final Set<CableSettings.Adapter> adapters;
     private final Optional<RedisSettings> redis;
     private final String channel;
-    /** With its colon; empty if Rails has none. */
+    /** Rails' channel prefix with its trailing colon, or empty if there is none. */
     private final String railsPrefix;
 
-    /** Reads the settings, and throws if an adapter has no Redis. */
+    /** Reads the settings. Throws if an adapter needs Redis and none is configured. */
     RedisAdapters(Settings settings, CableSettings cable) {
         adapters = cable.adapters();
         channel = settings.text(CHANNEL).orElse("__anycable__");

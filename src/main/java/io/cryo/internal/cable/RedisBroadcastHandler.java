@@ -17,8 +17,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 
 /**
- * Publishes what one adapter has read from Redis. Its sender cannot be told of a mistake, so a bad entry is logged and
- * counted, and the rest of its batch goes on. Confined to the reader's thread.
+ * Publishes the broadcasts that one adapter has read from Redis. The sender cannot be told of a mistake, so a bad entry
+ * is logged and counted, and the rest of its batch is still published. Used only by the reader's thread.
  */
 final class RedisBroadcastHandler implements BroadcastHandler {
     private static final Log LOG = Log.of(RedisBroadcastHandler.class);
@@ -46,7 +46,7 @@ final class RedisBroadcastHandler implements BroadcastHandler {
         warning = new ThrottledWarning(LOG, context.server().timers());
     }
 
-    /** A remote disconnect may be among what was lost. */
+    /** Reports a gap to all subscribers. Users must also reconnect, because a remote disconnect may have been lost. */
     @Override
     public void missedSome() {
         context.hub()
@@ -67,7 +67,8 @@ final class RedisBroadcastHandler implements BroadcastHandler {
                 }
                 CompletableFuture<?> started = context.execute(instruction).toCompletableFuture();
                 if (started.isCompletedExceptionally()) {
-                    // The bound on publishes under way refuses at once. Nothing may overtake this one meanwhile.
+                    // Probably too many publishes are in progress. Wait for them and retry this one before starting any
+                    // other, to keep the order.
                     finish(inProgress);
                     context.execute(instruction).toCompletableFuture().join();
                 } else {
@@ -123,7 +124,7 @@ final class RedisBroadcastHandler implements BroadcastHandler {
         return instruction;
     }
 
-    /** A stream's entry is read again if its reader fails, and the key then keeps it from being published twice. */
+    /** Adds an idempotency key, because an entry of a Redis stream is read again if its reader fails. */
     private static BroadcastParser.Instruction keyed(
             BroadcastParser.Instruction instruction, RedisBroadcast source, int index) {
         return source.id() != null
@@ -134,7 +135,7 @@ final class RedisBroadcastHandler implements BroadcastHandler {
                 : instruction;
     }
 
-    /** Rails sends the message alone, as JSON. Its own server passes on nothing else either. */
+    /** Parses a broadcast from Rails, which is the bare message as JSON. Rails' own server also passes on only JSON. */
     private static BroadcastParser.Instruction railsInstruction(String stream, String json) {
         if (!Json.isValid(json)) {
             throw new IllegalArgumentException("The message on " + stream + " is not JSON");
@@ -142,7 +143,7 @@ final class RedisBroadcastHandler implements BroadcastHandler {
         if (stream.startsWith(UserAliases.RAILS_PREFIX)
                 && Json.parse(json).orElse(null) instanceof JsonObject message
                 && message.getString("type", "").equals("disconnect")) {
-            // Before Rails 7.1 there is no such field, and the client comes back.
+            // Rails before 7.1 sends no reconnect field, and its clients reconnect.
             return new BroadcastParser.DisconnectUser(stream, BroadcastParser.flagAt(message, "reconnect", true));
         }
         return new BroadcastParser.Publish(Publication.stored(stream, BroadcastParser.contentOfJson(json)));

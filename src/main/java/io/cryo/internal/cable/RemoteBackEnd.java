@@ -37,7 +37,9 @@ import java.util.stream.Stream;
 final class RemoteBackEnd {
     private static final Log LOG = Log.of(RemoteBackEnd.class);
     private static final Pattern HOST = Pattern.compile("[A-Za-z0-9._:\\[\\]-]+");
-    /** The JavaScript library and Rails both parse the identifiers as JSON, so they must never be empty. */
+    /**
+     * Stands for no identifiers. Rails and the JavaScript library parse them as JSON, so an empty string would fail.
+     */
     private static final String NO_IDENTIFIERS = "{}";
 
     private static final ConnectResult TRY_AGAIN =
@@ -46,11 +48,11 @@ final class RemoteBackEnd {
     final ServerContext server;
     final RpcSettings settings;
     final RpcCallQueue calls;
-    /** For a reply that cannot be honoured. */
+    /** Warns of a reply from the back end that cannot be carried out. */
     final ThrottledWarning unusable;
 
     private final ThrottledWarning withheldCookies;
-    /** By session id, for the connections that have ended and still have calls to make. */
+    /** The remaining calls of each connection that has ended, by session id. */
     private final Map<String, CompletableFuture<?>> lastCalls = new ConcurrentHashMap<>();
 
     RemoteBackEnd(ServerContext server, RpcSettings settings, Optional<String> key) {
@@ -61,7 +63,10 @@ final class RemoteBackEnd {
         withheldCookies = new ThrottledWarning(LOG, server.timers());
     }
 
-    /** A client that the gate has identified needs no call, as with AnyCable's tokens. The stage never fails. */
+    /**
+     * Asks the back end whether a client may connect. As in AnyCable, a client that a token has already identified
+     * needs no call. The stage never fails.
+     */
     CompletionStage<ConnectResult> connect(String sid, Request request, AuthResult.Admitted admitted) {
         Authenticator authenticator = server.authenticator();
         RemoteConnection remote =
@@ -72,7 +77,7 @@ final class RemoteBackEnd {
                     new ConnectResult.Accepted(sid, admitted, Optional.of(remote), List.of()));
         }
         CompletableFuture<ConnectResult> result = new CompletableFuture<>();
-        // The queue answers within twice its timeout, so only a shutdown gives the handshake up.
+        // The call queue answers within twice its timeout, so this handshake is abandoned only at a shutdown.
         Optional<PendingHandshakes.Handshake> handshake = authenticator
                 .handshakes()
                 .begin(
@@ -121,7 +126,7 @@ final class RemoteBackEnd {
                 DisconnectNotice.findIn(frames).orElseGet(() -> DisconnectNotice.of(RefusalReason.BAD_TOKEN)));
     }
 
-    /** A token that is not AnyCable's gives the back end its user's name as the identifier {@code sub}. */
+    /** Returns the identifiers for the back end. A token that has none supplies its user's name as {@code sub}. */
     private static String identifiersOf(Identity identity) {
         String name = identity.name();
         return Stream.of(identity.attributes().getOrDefault(UserAliases.IDENTIFIERS, ""), name)
@@ -137,7 +142,10 @@ final class RemoteBackEnd {
         return reply.identifiers().isEmpty() ? NO_IDENTIFIERS : reply.identifiers();
     }
 
-    /** The name is the same as under an AnyCable token. Guests have no identifiers, and must not count as one user. */
+    /**
+     * Names the user by the identifiers, as an AnyCable token does. A guest has none and stays anonymous, so that all
+     * guests do not count as one user.
+     */
     private Identity identityOf(RpcReply reply) {
         String identifiers = identifiersOf(reply);
         boolean isGuest = identifiers.equals("null")
@@ -149,7 +157,7 @@ final class RemoteBackEnd {
                 : Identity.named(identifiers).withIssuedAt(server.timers().now());
     }
 
-    /** The transmissions, in a form that every encoding can write. */
+    /** Parses the frames that the back end wants sent, so that they can be written in any encoding. */
     List<Reply> framesOf(RpcReply reply) {
         List<Reply> frames = reply.transmissions().stream()
                 .flatMap(frame -> Reply.parse(frame).stream())
@@ -170,7 +178,7 @@ final class RemoteBackEnd {
                 + (query.isEmpty() ? "" : "?" + query);
     }
 
-    /** The listed headers of a request that has been vetted, and so has cookies only if its origin is trusted. */
+    /** Returns the configured headers. The caller has already removed the cookies if the origin is not trusted. */
     Map<String, String> headersOf(Request request) {
         Map<String, String> headers = new LinkedHashMap<>();
         for (String name : settings.headers()) {
@@ -198,7 +206,7 @@ final class RemoteBackEnd {
         done.whenComplete((result, failure) -> lastCalls.remove(sid));
     }
 
-    /** Gives the disconnect calls of the last sessions as much time as one call may take, and blocks meanwhile. */
+    /** Blocks until the last sessions' disconnect calls are done, for at most the timeout of one call. */
     void stop() {
         calls.beginShutdown();
         try {

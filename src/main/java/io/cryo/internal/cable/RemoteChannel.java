@@ -20,17 +20,18 @@ import java.util.logging.Handler;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A channel of the AnyCable back end. The back end decides first, and the subscription is then opened with its answer,
- * like any other. So remote channels share the streams, history, presence and restore of the Java ones.
+ * A channel of the AnyCable back end. The back end is asked first, and the subscription is then opened with its answer
+ * like any other, so remote channels share the code for streams, history, presence and restoring with Java channels.
  *
- * @param accepted the answer to the subscribe call; null before that, and for a restore
+ * @param accepted the answer to the subscribe call; null before that call, and for a restore
  */
 record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) implements Channel {
     private static final String WHISPER_STREAM = "$w";
     private static final String PRESENCE_STREAM = "$p";
 
     /**
-     * Asks the back end about a subscription, and rejects it or leaves it unanswered unless that accepts.
+     * Asks the back end about a subscription. It is opened if the back end accepts, rejected if the back end refuses,
+     * and left unanswered if the call fails.
      *
      * @param start opens the subscription with the given channel, in a callback of the session
      */
@@ -58,7 +59,9 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         });
     }
 
-    /** The handler runs in a callback of the session, and so not at all once that has ended. */
+    /**
+     * Calls the back end. The function runs in a callback of the session, so it never runs if the session has ended.
+     */
     private static CompletionStage<?> call(
             CableHandler handler,
             CableCommand.Kind kind,
@@ -71,9 +74,9 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
     }
 
     /**
-     * Sends a reply's frames, and closes the connection if it says so.
+     * Sends the frames of a reply, and closes the connection if the reply asks for that.
      *
-     * @param verdict on a subscription, which takes the place of the back end's own or else comes last
+     * @param verdict our confirmation or rejection, which replaces the back end's own or else is sent last
      */
     private static void transmit(CableHandler handler, RpcReply reply, @Nullable Reply verdict) {
         List<Reply> frames = handler.remote().backEnd().framesOf(reply);
@@ -110,7 +113,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
         private final ChannelSubscription subscription;
         private final CableHandler handler;
 
-        /** Kept only until its frames have been sent. */
+        /** The answer to the subscribe call. It is kept only until its frames have been sent. */
         private volatile @Nullable RpcReply accepted;
 
         RemoteHandler(ChannelSubscription subscription, @Nullable RpcReply accepted) {
@@ -157,7 +160,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
             });
         }
 
-        /** Applies all but the transmissions, and says whether that was possible. */
+        /** Applies a reply's changes to streams, state and presence. Returns false if one of them is invalid. */
         private boolean apply(RpcReply reply) {
             try {
                 changeStreams(reply.streams());
@@ -175,7 +178,7 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
             }
         }
 
-        /** A stream that is stopped and started in one reply runs on, so that nothing is missed in between. */
+        /** Stops and starts streams. One that a reply both stops and starts keeps running, so no message is missed. */
         private void changeStreams(RpcReply.StreamChanges changes) {
             Set<String> started = Set.copyOf(changes.started());
             (changes.stopAll() ? subscription.streams().names() : changes.stopped())
@@ -222,7 +225,9 @@ record RemoteChannel(boolean takesOnlyBroadcasts, @Nullable RpcReply accepted) i
                     });
         }
 
-        /** What is still subscribed when the session ends goes into the disconnect call instead. */
+        /**
+         * Reports the unsubscribe. Subscriptions that end with their session are listed in the disconnect call instead.
+         */
         @Override
         public void destroy() {
             if (handler.session().isOpen()) {

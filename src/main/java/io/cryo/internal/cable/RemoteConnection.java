@@ -17,12 +17,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /**
- * One connection as the back end knows it: its identifiers, its state and its subscriptions' state. The back end keeps
- * none of that, so calls are made one at a time, each with what the one before has left. That order outlasts the
- * session, whose last commands and disconnect may still be on their way. Safe from any thread.
+ * One connection as the back end sees it: its identifiers, its state and the state of its subscriptions. The back end
+ * stores none of these, so calls are made one at a time, each with the state that the previous call returned. This
+ * object outlives the session until the last commands and the disconnect have been sent. Safe from any thread.
  */
 final class RemoteConnection {
-    /** How long after a session's end the commands that it left behind are still sent. */
+    /** How long after the session's end its remaining commands are still sent to the back end. */
     private static final Duration LINGER = Duration.ofSeconds(30);
 
     private final RemoteBackEnd backEnd;
@@ -38,7 +38,7 @@ final class RemoteConnection {
     private CompletableFuture<?> lastCall = CompletableFuture.completedFuture(true);
     private OptionalLong endedAt = OptionalLong.empty();
 
-    /** The request must have been vetted. */
+    /** The caller must have removed the request's cookies if its origin is not trusted. */
     RemoteConnection(RemoteBackEnd backEnd, String sid, Request request) {
         this.backEnd = backEnd;
         this.sid = sid;
@@ -49,12 +49,12 @@ final class RemoteConnection {
         return backEnd;
     }
 
-    /** For a client that needed no connect call. */
+    /** Sets the identifiers of a client that a token identified, and for which no connect call is made. */
     synchronized void identify(String given) {
         identifiers = given;
     }
 
-    /** Stores the answer to the connect call, and says whether there was room. */
+    /** Stores the answer to the connect call. Returns false if its state exceeds the size limit. */
     synchronized boolean connected(String given, RpcReply reply) {
         Map<String, String> state = changed(Map.of(), reply.connectionState());
         if (!grow(given.length() + RpcRequest.Env.sizeOf(state))) {
@@ -87,7 +87,7 @@ final class RemoteConnection {
         }
     }
 
-    /** Takes over a restored subscription, and says whether there was room. */
+    /** Takes over the state of a restored subscription. Returns false if that would exceed the size limit. */
     synchronized boolean restore(String identifier, Map<String, String> saved) {
         if (!grow(RpcRequest.Env.sizeOf(saved))) {
             return false;
@@ -125,14 +125,17 @@ final class RemoteConnection {
         return backEnd.calls.call(command).thenApply(reply -> {
             Optional<RpcReply> stored = reply.map(given -> store(kind, identifier, given));
             if (kind == CableCommand.Kind.UNSUBSCRIBE) {
-                // Also if the call failed: the client has left, and must be able to subscribe again.
+                // Forget it even if the call failed: the client has unsubscribed, and must be able to subscribe again.
                 forget(identifier);
             }
             return stored;
         });
     }
 
-    /** Returns the reply, or a refusal if its state does not fit: the next call must not run on outdated state. */
+    /**
+     * Stores the state in a reply and returns the reply. If the state is too large, returns a refusal instead, because
+     * the next call must not run on outdated state.
+     */
     private synchronized RpcReply store(CableCommand.Kind kind, String identifier, RpcReply reply) {
         if (reply.status() == RpcReply.Status.ERROR) {
             return reply;
@@ -172,7 +175,7 @@ final class RemoteConnection {
         return Map.copyOf(merged);
     }
 
-    /** Counts a change of the stored state, unless it would pass the bound. */
+    /** Adds to the size of the stored state. Returns false, and adds nothing, if that would exceed the limit. */
     private synchronized boolean grow(long change) {
         if (storedSize + change > backEnd.settings.maxStateSize()) {
             backEnd.unusable.warn("The back end gave a connection more state than cryo.cable.rpc-max-state-size");
@@ -183,7 +186,7 @@ final class RemoteConnection {
         return true;
     }
 
-    /** Tells the back end of the end, after the calls so far. Call it once. */
+    /** Queues the disconnect call behind the earlier calls. Call this once. */
     synchronized void end() {
         endedAt = OptionalLong.of(backEnd.server.timers().nanos());
         backEnd.awaitAtShutdown(sid, lastCall.thenComposeAsync(earlier -> disconnect(), backEnd.server.workers()));

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /** Closes a user's connections on every node. Safe from any thread. */
 final class RemoteDisconnects {
     private static final String SIGNAL = "cable-disconnect";
-    // The first character of a signal; the user's name follows, or nothing for every user.
+    // A signal starts with one of these characters. The user's name follows, or nothing to mean every user.
     private static final char RECONNECT = '+';
     private static final char DO_NOT_RECONNECT = '-';
 
@@ -27,7 +27,9 @@ final class RemoteDisconnects {
 
     private final UserAliases names;
 
-    /** Sessions by the names of theirs that the registry does not know them by. Guarded by itself. */
+    /**
+     * Sessions by each of their {@link UserAliases} other than the one that the registry indexes. Guarded by itself.
+     */
     private final Map<String, Set<Session>> byAlias = new HashMap<>();
 
     RemoteDisconnects(TopicHub hub, SessionRegistry sessions, SavedSessionStore savedSessions, UserAliases names) {
@@ -37,7 +39,7 @@ final class RemoteDisconnects {
         this.names = names;
     }
 
-    /** Indexes a new session, so that a disconnect finds it without looking at any other. */
+    /** Indexes a new session by its aliases, so that a disconnect need not search all sessions. */
     void add(Session session) {
         for (String alias : names.of(session.identity())) {
             if (!alias.equals(session.identity().name())) {
@@ -66,7 +68,7 @@ final class RemoteDisconnects {
                 .thenCompose(sent -> restoreForbidden);
     }
 
-    /** For when a request may have been lost on its way to the cluster. */
+    /** Makes every user on every node reconnect. This is for when a disconnect request may have been lost. */
     CompletionStage<Void> reconnectAllUsers() {
         return hub.signals().send(SIGNAL, String.valueOf(RECONNECT));
     }
@@ -86,7 +88,7 @@ final class RemoteDisconnects {
                 signal.charAt(0) == RECONNECT ? DisconnectNotice.REMOTE_RECONNECT : DisconnectNotice.REMOTE);
     }
 
-    /** Anyone may have been meant by a signal that was missed, so every user is authorized afresh. */
+    /** Makes all users reconnect and so authenticate again, because a missed signal could have named any of them. */
     private void closeAllUsers() {
         close(
                 sessions.all().stream()

@@ -14,10 +14,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a restore brings back. Nodes of different releases read one another's JSON, so its names are fixed.
+ * The state that restoring a session brings back. Nodes of different releases read one another's JSON, so the names of
+ * its members must not change.
  *
- * @param sessionIds the session's, and then those that it was restored from
- * @param connected whether the connection was still thought to be open
+ * @param sessionIds the session's id, followed by the ids of the sessions that it was restored from
+ * @param connected whether the connection was believed to be open when this was saved
  * @param connectionState what an AnyCable back end has stored for the connection
  */
 record SavedSession(
@@ -28,7 +29,7 @@ record SavedSession(
         Map<String, String> connectionState) {
     private static final int MAX_SESSION_IDS = 8;
 
-    /** The values are a bean's, as JSON, or a back end's state. */
+    /** One saved subscription. Its values are a bean's values as JSON, or the back end's channel state. */
     record SubscriptionState(
             String identifier,
             List<String> streams,
@@ -37,7 +38,7 @@ record SavedSession(
             PresenceState presence) {
         private static final int NAMES_LENGTH = 64;
 
-        /** The length of its JSON, without writing it. */
+        /** Estimates the length of this subscription's JSON without writing it. */
         long approximateLength() {
             JoinedMember member = presence.member();
             Stream<String> texts = Stream.of(
@@ -59,7 +60,7 @@ record SavedSession(
             @Nullable String forcedId,
             @Nullable JoinedMember member) {}
 
-    /** The info is JSON. */
+    /** A member of a stream's presence set. The info is JSON text. */
     record JoinedMember(String stream, String memberId, String info) {}
 
     static SavedSession of(

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
-/** The saved sessions of all nodes. Each is restored at most once. Safe from any thread. */
+/** Stores saved sessions in the broker, where every node finds them. Each is restored at most once. Thread-safe. */
 final class SavedSessionStore {
     private static final Log LOG = Log.of(SavedSessionStore.class);
     private static final String REPLACED = "cable-restored";
@@ -42,7 +42,7 @@ final class SavedSessionStore {
         sessions.put(key, session.toJson(), time).exceptionally(failure -> {
             LOG.debug(() ->
                     "Could not save a session: " + TopicHub.failureOf(failure).getMessage());
-            // An older copy would bring back streams that have been stopped since.
+            // Remove the older copy, which would bring back streams that have been stopped since.
             forget(key);
             return null;
         });
@@ -52,14 +52,14 @@ final class SavedSessionStore {
         sessions.take(key);
     }
 
-    /** Rules out the restore of the user's sessions so far, also of those that have lost their connection. */
+    /** Prevents the restore of every session that the user has opened so far, whether or not it is still connected. */
     CompletionStage<Void> forbidRestore(String user) {
         return window.isZero()
                 ? OrderedCommands.DONE
                 : disconnects.put(user, Long.toString(server.timers().now().toEpochMilli()), window.multipliedBy(2));
     }
 
-    /** Takes a session that belongs to the claimant, and closes its old connection. The stage never fails. */
+    /** Removes and returns a saved session of the same client, and closes its old connection. The stage never fails. */
     CompletionStage<Optional<SavedSession>> claim(String sid, SessionSaver saver) {
         String key = saver.keyOf(sid);
         server.sessions()

@@ -11,11 +11,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Keeps one session's saved copy up to date. It is saved while the connection is open too, because a client may be back
- * before its dead link is noticed, and a node may die without a word. Safe from any thread.
+ * Keeps one session's saved copy up to date. It also saves while the connection is open, because a client may reconnect
+ * before its dead connection is noticed, and a node may crash. Safe from any thread.
  */
 final class SessionSaver {
-    /** Takes the session's present state. */
+    /** Captures the session's current state. */
     @FunctionalInterface
     interface SnapshotSource {
         SavedSession snapshot(boolean connected);
@@ -26,7 +26,7 @@ final class SessionSaver {
     private final SnapshotSource source;
     private final AtomicBoolean stale = new AtomicBoolean();
 
-    /** Used by the timer alone. */
+    /** When the saved copy must be written again so that it does not expire. Used only by the timer thread. */
     private long renewAt;
 
     /** Guarded by this, which also keeps the saves in order. */
@@ -44,8 +44,9 @@ final class SessionSaver {
     }
 
     /**
-     * Where a session of this client is saved. Pages hand their sid to the application, so it is not enough: the key
-     * also holds the user and the roles, or the token where that names nobody.
+     * Returns the key under which this client's session with that id is saved. The id alone is no proof of ownership,
+     * because pages pass it to the application. So the key also holds the user's name and roles, or the credentials if
+     * the user has no name.
      */
     String keyOf(String sid) {
         Identity identity = session.identity();
@@ -57,7 +58,7 @@ final class SessionSaver {
                 .collect(Collectors.joining(","));
     }
 
-    /** A back end's guest has no name, but its state may come from the session that its cookies name. */
+    /** Returns the token, or else the cookies: a back end may derive a nameless guest's state from a session cookie. */
     private String credentialsOf(Request request) {
         return context.tokenOf(request)
                 .or(() -> context.backEnd()

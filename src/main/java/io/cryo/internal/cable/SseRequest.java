@@ -17,15 +17,15 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What a request for server-sent events asks for. The factories throw {@link IllegalArgumentException}, with a message
- * for the client, if it is malformed.
+ * The subscriptions and the encoding that a request for server-sent events asks for. For a malformed request the
+ * factory methods throw {@link IllegalArgumentException} with a message for the client.
  *
  * @param subscriptions by identifier
  */
 record SseRequest(Encoding encoding, Map<String, RequestedSubscription> subscriptions) {
     record RequestedSubscription(HistoryRequest history, Optional<JsonObject> presence) {}
 
-    /** A GET names one subscription in its query. */
+    /** Reads a GET request, which names one subscription in its query. */
     static SseRequest ofQuery(Request request) {
         String identifier = request.parameter("identifier")
                 .or(() -> request.parameter("channel")
@@ -53,7 +53,7 @@ record SseRequest(Encoding encoding, Map<String, RequestedSubscription> subscrip
         return request.headerList("Accept").contains("text/event-stream");
     }
 
-    /** A POST holds subscribe commands, one a line. */
+    /** Reads the body of a POST request, which has one subscribe command on each line. */
     static SseRequest ofBody(String body) {
         Map<String, RequestedSubscription> subscriptions = new LinkedHashMap<>();
         body.lines().filter(line -> !line.isBlank()).forEach(line -> {
@@ -77,13 +77,16 @@ record SseRequest(Encoding encoding, Map<String, RequestedSubscription> subscrip
                         .toString());
     }
 
-    /** An id that cannot be read ends in {@code reject_history}: after a refusal a browser would never come back. */
+    /**
+     * Reads where the client wants to resume. An unreadable event id leads to {@code reject_history} rather than an
+     * HTTP error, because a browser never reconnects after an error status.
+     */
     private static HistoryRequest historyOf(Request request) {
         String since = request.parameter("history_since").orElse("0");
         if (!since.matches("[0-9]{1,18}")) {
             throw new IllegalArgumentException("history_since is a time in Unix seconds");
         }
-        // Polyfills and Mercure's clients send the id in the query. A browser's header is newer than its URL.
+        // Polyfills and Mercure's clients send the id in the query. The header wins, since a browser updates only that.
         Optional<String> lastId = Stream.of(
                         request.header("Last-Event-ID"),
                         request.parameterInAnyCase("lastEventId"),
@@ -93,7 +96,7 @@ record SseRequest(Encoding encoding, Map<String, RequestedSubscription> subscrip
                 .findFirst();
         Optional<Reply.StreamPosition> last = lastId.flatMap(SseEventIds::parse);
         return new HistoryRequest(
-                // A browser returns with its first URL, whose time would repeat what it has had since.
+                // A browser reconnects with its original URL, whose history_since would repeat messages.
                 lastId.isPresent() ? 0 : Long.parseLong(since),
                 last.map(streamPosition -> Map.of(streamPosition.stream(), streamPosition.position()))
                         .orElse(Map.of()),

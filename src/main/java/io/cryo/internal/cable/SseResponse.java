@@ -16,7 +16,10 @@ import io.cryo.internal.util.Timers;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 
-/** The one answer to a request for events. Its status waits for the channels' decisions. Safe from any thread. */
+/**
+ * Answers one request for server-sent events. The status is sent only once the channels have accepted or rejected the
+ * subscriptions. Safe from any thread.
+ */
 final class SseResponse {
     private static final SessionEnd REJECTED = SessionEnd.badInput("the subscription was rejected");
     private static final SessionEnd TIMED_OUT =
@@ -47,7 +50,9 @@ final class SseResponse {
         }
     }
 
-    /** An {@code EventSource} gives up for good on any status but 200, so it gets a stream that ends at once. */
+    /**
+     * Refuses for now. An {@code EventSource} never retries after a status other than 200, so it gets an empty stream.
+     */
     private void askToRetry(Response refusal) {
         answer(SseRequest.isFromEventSource(exchange.request()) ? start() : refusal);
     }

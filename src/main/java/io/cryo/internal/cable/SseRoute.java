@@ -79,7 +79,7 @@ final class SseRoute implements HttpRoute {
         response.open(admitted, wanted);
     }
 
-    /** Only a page whose cookies count may read a response to a request that carried them. */
+    /** Adds the CORS headers. Only a trusted origin may read the response to a request that carried cookies. */
     private Response withCors(Response response, Request request) {
         AllowedOrigins origins = context.server().authenticator().origins();
         Optional<String> origin = printable(request, "Origin");

@@ -28,7 +28,7 @@ final class StreamSigner {
         return encoded + SEPARATOR + digest(encoded);
     }
 
-    /** The name, if the signature holds. Nothing is decoded before that is known. */
+    /** Returns the stream's name if the signature is valid. Nothing is decoded before the signature is checked. */
     Optional<String> verify(String signed) {
         String[] parts = signed.split(SEPARATOR, -1);
         if (parts.length != 2 || !MessageDigest.isEqual(digest(parts[0]).getBytes(UTF_8), parts[1].getBytes(UTF_8))) {
@@ -43,7 +43,7 @@ final class StreamSigner {
         }
     }
 
-    /** The HMAC in lower-case hex. AnyCable derives its HTTP keys in the same way. */
+    /** Returns the HMAC in lower-case hex. AnyCable derives its HTTP keys in the same way. */
     String digest(String text) {
         try {
             Mac mac = Mac.getInstance(ALGORITHM);

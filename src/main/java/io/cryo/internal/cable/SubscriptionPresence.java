@@ -17,8 +17,8 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One subscription's presence. Changes take effect in order, and none before the client has been told of the
- * subscription. Safe from any thread.
+ * One subscription's membership in a stream's presence set. Joins and leaves take effect in order, and only after the
+ * client has been sent the subscription's confirmation. Safe from any thread.
  */
 final class SubscriptionPresence {
     private final CableContext context;
@@ -28,7 +28,7 @@ final class SubscriptionPresence {
     // Guarded by this.
     private @Nullable String clientStream;
     private @Nullable String forcedId;
-    /** The seat that the last change asks for. */
+    /** The membership that the latest join asked for, or null after a leave. */
     private @Nullable JoinedMember member;
 
     private boolean joinedByClient;
@@ -48,7 +48,7 @@ final class SubscriptionPresence {
         return lastChange;
     }
 
-    /** Without an id the client chooses its own. */
+    /** Lets the client join that stream. If the member id is null, the client chooses its own. */
     synchronized void allow(String stream, @Nullable String memberId) {
         clientStream = stream;
         forcedId = memberId;
@@ -99,7 +99,7 @@ final class SubscriptionPresence {
         return change(null, false, OrderedCommands.DONE);
     }
 
-    /** Ends the seat in that stream, and the client's right to one. */
+    /** Leaves that stream's presence set, and takes away the client's right to join it. */
     void withdraw(String stream) {
         synchronized (this) {
             if (stream.equals(clientStream)) {
@@ -119,7 +119,7 @@ final class SubscriptionPresence {
         return member != null && member.stream().equals(stream);
     }
 
-    /** A connection has one seat in a stream, however many of its subscriptions have joined. */
+    /** Whether another subscription has joined the same stream. A connection is one member there, and so must stay. */
     private boolean isShared(JoinedMember held) {
         return handler.subscriptions().all().stream()
                 .map(ChannelSubscription::presence)
@@ -145,7 +145,7 @@ final class SubscriptionPresence {
         return earlier.thenCompose(turn -> streamsReady)
                 .thenCompose(ready -> move(before, wanted))
                 .whenComplete((moved, failure) -> {
-                    // A seat that only waits for the broker is taken when that returns.
+                    // A join that failed only because the broker is unavailable takes effect when the broker returns.
                     if (failure != null && TopicHub.failureOf(failure).reason() != TopicException.Reason.UNAVAILABLE) {
                         revertAfterRefusal(before, wanted);
                     }
@@ -166,10 +166,10 @@ final class SubscriptionPresence {
                 && one.memberId().equals(other.memberId());
     }
 
-    /** The broker takes calls in order, so the join need not wait for the leave. */
+    /** Leaves one set and joins another. The broker runs calls in order, so the join need not wait for the leave. */
     private CompletionStage<Void> move(@Nullable JoinedMember before, @Nullable JoinedMember wanted) {
         Presence presence = context.hub().presence();
-        // The seats of a session that has ended get the grace period instead.
+        // A session that has ended does not leave here, because its members stay for the grace period.
         CompletionStage<Void> left = before == null
                         || isSameMember(before, wanted)
                         || isShared(before)
@@ -192,7 +192,7 @@ final class SubscriptionPresence {
         begin();
     }
 
-    /** A client that joined by itself does so again. */
+    /** Returns what a restore needs. A join by the client is left out, because the client repeats it by itself. */
     synchronized SavedSession.PresenceState saved() {
         return new SavedSession.PresenceState(clientStream, forcedId, joinedByClient ? null : member);
     }

@@ -26,8 +26,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The topics that one subscription follows. They are held until it goes live. The protocol has no word for a gap, so
- * one closes the connection, and the client comes back for the history. Safe from any thread.
+ * The streams (topics) that one subscription receives. Their messages are held back until {@link #goLive}. Action Cable
+ * cannot report a gap, so a lost message closes the connection, and the client reconnects and asks for the history.
+ * Safe from any thread.
  */
 final class SubscriptionStreams implements SubscriptionSink {
     private final TopicHub hub;
@@ -40,7 +41,7 @@ final class SubscriptionStreams implements SubscriptionSink {
 
     private volatile boolean live;
     private volatile boolean closed;
-    /** Completes when every stream so far is live or has ended. Guarded by this. */
+    /** Completes when every stream started so far is ready or has ended. Guarded by this. */
     private CompletionStage<Void> ready = OrderedCommands.DONE;
 
     SubscriptionStreams(TopicHub hub, CableHandler handler, String identifier, boolean onlyBroadcasts) {
@@ -84,7 +85,7 @@ final class SubscriptionStreams implements SubscriptionSink {
         }
     }
 
-    /** Says whether the stream had been ended from outside, through its topic. */
+    /** Removes the stream if it was closed from outside, through its topic. Returns whether it was. */
     boolean forgetIfEnded(String name) {
         SessionSubscription stream = byName.get(name);
         return stream != null && stream.isClosed() && byName.remove(name, stream);
@@ -108,7 +109,10 @@ final class SubscriptionStreams implements SubscriptionSink {
         return names.size() == 1 ? Optional.of(names.get(0)) : Optional.empty();
     }
 
-    /** Where one of the streams starts. With that id an event stream that returns is resumed, or told that it is not. */
+    /**
+     * Returns the starting position of one of the streams. Sent as an event id, it lets an SSE client that reconnects
+     * before its first message be resumed, or be told that it cannot be.
+     */
     Reply.@Nullable StreamPosition anyStartPosition() {
         return open().findFirst()
                 .map(stream -> new Reply.StreamPosition(stream.selector().text(), stream.position()))
@@ -119,7 +123,7 @@ final class SubscriptionStreams implements SubscriptionSink {
         return ready;
     }
 
-    /** Completes when what was held is in the outbox. */
+    /** Starts passing messages on. The stage completes when those that were held back are in the outbox. */
     CompletionStage<Void> goLive() {
         live = true;
         return CompletableFuture.allOf(byName.values().stream()
@@ -128,7 +132,7 @@ final class SubscriptionStreams implements SubscriptionSink {
                 .toArray(CompletableFuture[]::new));
     }
 
-    /** Replays what the client asks for, if anything, and goes live. */
+    /** Replays the history that the client asks for, if any, and then passes live messages on. */
     CompletionStage<Void> catchUp(HistoryRequest history) {
         if (history.isEmpty() && !history.resumesAll()) {
             return goLive();
@@ -147,7 +151,7 @@ final class SubscriptionStreams implements SubscriptionSink {
             if (recovered && coversAll) {
                 return goLive().thenRun(() -> handler.send(Reply.historyResult(identifier, true)));
             }
-            // Ahead of any live message, which would move the client's position past the hole.
+            // The rejection must precede every live message, which would move the client's position past the gap.
             handler.send(Reply.historyResult(identifier, false));
             return goLive();
         });

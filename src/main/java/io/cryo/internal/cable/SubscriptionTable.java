@@ -21,7 +21,7 @@ final class SubscriptionTable {
 
     private static final Log LOG = Log.of(SubscriptionTable.class);
     static final int MAX_SAVED_LENGTH = 16_384;
-    /** Roughly the heap that a subscription takes besides its identifier. */
+    /** Roughly the heap bytes that a subscription takes in addition to its identifier. */
     private static final int OVERHEAD = 1024;
 
     private final CableContext context;
@@ -58,7 +58,7 @@ final class SubscriptionTable {
         return heldBytes;
     }
 
-    /** Confirms or rejects. The stage completes when the history and the join that were asked for are dealt with. */
+    /** Confirms or rejects a subscribe. The stage completes when its history request and its join are handled too. */
     CompletionStage<?> subscribe(String identifier, HistoryRequest history, Optional<JsonObject> presence) {
         try {
             JsonObject params = paramsOf(identifier);
@@ -98,7 +98,10 @@ final class SubscriptionTable {
         }
     }
 
-    /** Brings back what it can, with the streams held, and returns the identifiers. The client asks for the rest. */
+    /**
+     * Restores the subscriptions that their channels still accept, with their messages held back, and returns their
+     * identifiers. The client subscribes to the others again.
+     */
     List<String> restore(List<SavedSession.SubscriptionState> saved) {
         List<String> restored = new ArrayList<>();
         for (SavedSession.SubscriptionState each : saved) {
@@ -118,7 +121,10 @@ final class SubscriptionTable {
         return OrderedCommands.DONE;
     }
 
-    /** As many as fit, since a client could otherwise fill the broker. It subscribes to the others again. */
+    /**
+     * Returns as many subscriptions as fit the size limit, which keeps a client from filling the broker. After a
+     * restore the client subscribes to the others again.
+     */
     List<SavedSession.SubscriptionState> saved() {
         List<SavedSession.SubscriptionState> withinSizeLimit = new ArrayList<>();
         long room = MAX_SAVED_LENGTH;
@@ -139,7 +145,7 @@ final class SubscriptionTable {
                 .orElseThrow(() -> new CommandRejectedException("its identifier is too long, or not a JSON object"));
     }
 
-    /** The channel of a subscription for which the connection still has room. */
+    /** Finds the channel for a new subscription. Throws if there is none, or if the connection has too many. */
     private Channel channelFor(JsonObject params) throws CommandRejectedException {
         if (count() >= context.settings().maxSubscriptions()) {
             throw new CommandRejectedException("the connection has cryo.cable.max-subscriptions already");
@@ -178,7 +184,7 @@ final class SubscriptionTable {
         handler.send(Reply.rejection(identifier));
     }
 
-    /** Says whether it was still open. */
+    /** Ends a subscription, and returns whether it was still open. */
     boolean close(ChannelSubscription subscription) {
         synchronized (this) {
             if (!byIdentifier.remove(subscription.identifier(), subscription)) {

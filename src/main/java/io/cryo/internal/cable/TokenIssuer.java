@@ -48,7 +48,7 @@ final class TokenIssuer {
     private JWTClaimsSet claims(Identity identity, Duration validFor) {
         JWTClaimsSet.Builder claims = new JWTClaimsSet.Builder();
         identity.attributes().forEach((name, value) -> {
-            // An identity that came from a token has that token's own claims among its attributes.
+            // An identity from a token has that token's exp, iss and so on as attributes, which must not be copied.
             if (!JWTClaimsSet.getRegisteredNames().contains(name)) {
                 claims.claim(name, value);
             }

@@ -13,7 +13,7 @@ import java.util.concurrent.CompletionStage;
  * final and repeat a subscribe that is not answered. Confined to the session's callbacks.
  */
 final class UnansweredSubscribes {
-    /** Shorter than the ten seconds after which AnyCable's client gives a subscription up. */
+    /** This must be less than the ten seconds after which AnyCable's client abandons a subscription. */
     private static final Duration RECONNECT_AFTER = Duration.ofSeconds(8);
 
     private static final int MAX_REMEMBERED = 32;
@@ -31,7 +31,10 @@ final class UnansweredSubscribes {
         this.timers = timers;
     }
 
-    /** A back end that answered with an error would do so on a new connection too, so only an absent one leads to that. */
+    /**
+     * Records a failed call. A reconnect is scheduled only if the back end was unavailable, because one that answered
+     * with an error would do the same on a new connection.
+     */
     void add(String identifier, boolean backEndIsUnavailable) {
         if (failedAt.size() >= MAX_REMEMBERED) {
             failedAt.clear();
@@ -51,12 +54,12 @@ final class UnansweredSubscribes {
         return failedAt.isEmpty();
     }
 
-    /** Whether a command arrived while the failed call was under way, so that it is no new attempt. */
+    /** Whether that subscribe arrived before the call for the same identifier failed, and so is only a duplicate. */
     boolean covers(String identifier, long commandNumber) {
         return commandNumber <= failedAt.getOrDefault(identifier, 0L);
     }
 
-    /** Every client subscribes again after a reconnect, but running streams must not be interrupted for that. */
+    /** Makes the client reconnect, and so subscribe again, unless that would interrupt a working subscription. */
     private CompletionStage<Void> reconnectIfIdle() {
         reconnectIsDue = false;
         if (!isEmpty() && handler.subscriptions().count() == 0) {

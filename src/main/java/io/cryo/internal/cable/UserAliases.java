@@ -11,18 +11,18 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The names by which a remote disconnect may call a user.
+ * Lists the names by which a remote disconnect may refer to a user.
  *
- * @param railsIds whether Rails' own adapter is read, which names a connection by the values of its identifiers
+ * @param railsIds whether the {@code rails} adapter is on; Rails names a connection by the values of its identifiers
  */
 record UserAliases(boolean railsIds) {
-    /** Starts the name of the stream on which Rails sends a connection's remote disconnect. */
+    /** The prefix of the stream on which Rails sends a connection's remote disconnect. */
     static final String RAILS_PREFIX = "action_cable/";
 
-    /** The attribute, and a token's claim, that holds AnyCable's identifiers. */
+    /** The identity attribute, and the token claim, that holds AnyCable's identifiers. */
     static final String IDENTIFIERS = "ext";
 
-    /** The identity's own name comes first. A token can have a subject beside AnyCable's identifiers. */
+    /** Returns the identity's name and then its aliases. A token can have both a subject and AnyCable's identifiers. */
     List<String> of(Identity identity) {
         Stream<String> names = Stream.of(identity.name(), identity.attributes().getOrDefault(IDENTIFIERS, ""))
                 .filter(name -> !name.isEmpty());
@@ -31,7 +31,7 @@ record UserAliases(boolean railsIds) {
                 .toList();
     }
 
-    /** Rails' {@code connection_identifier}. A name that is not a JSON object stands for a single identifier. */
+    /** Computes Rails' {@code connection_identifier}. A name that is not a JSON object counts as one identifier. */
     private static String railsId(String name) {
         return Json.parseObject(name)
                 .map(identifiers -> identifiers.values().stream()

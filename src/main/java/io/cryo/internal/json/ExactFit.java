@@ -36,9 +36,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds a value in a JSON document that JSON-B would silently change on its way into a type: it cuts a number to fit,
- * reads any scalar as false or as text, and takes a text's first character. What the application converts itself, with
- * an adapter, a deserializer or a format, is left to it. Thread-safe.
+ * Finds a value in a JSON document that JSON-B would silently change when binding it to a type. JSON-B truncates
+ * numbers, reads any scalar as false or as a string, and takes the first character of a string for a char. Values that
+ * the application converts itself, with an adapter, a deserializer or a format, are not checked. Thread-safe.
  */
 public final class ExactFit {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("-?[0-9]+(\\.0+)?");
@@ -66,7 +66,7 @@ public final class ExactFit {
         scalar(JsonString.class::isInstance, String.class);
     }
 
-    /** The properties of each class, under names that are the same for every naming strategy. */
+    /** The property types of each class, under normalized names that match for every JSON-B naming strategy. */
     private static final Map<Class<?>, Map<String, Type>> PROPERTIES = new ConcurrentHashMap<>();
 
     private ExactFit() {}
@@ -81,13 +81,13 @@ public final class ExactFit {
                 && number.bigIntegerValue().bitLength() < bits;
     }
 
-    /** A floating-point number is always rounded, but not to infinity or to zero. */
+    /** Accepts the rounding of a floating-point number, unless it overflows to infinity or underflows to zero. */
     private static boolean keepsMagnitude(JsonNumber number, double rounded) {
         return Double.isFinite(rounded)
                 && (rounded != 0 || number.bigDecimalValue().signum() == 0);
     }
 
-    /** The path, such as {@code .lines[2].qty}, of the first value that does not fit; empty text for the whole. */
+    /** Returns the path of the first value that does not fit, such as {@code .lines[2].qty}, or "" for the root. */
     public static Optional<String> misfit(JsonValue json, Type type) {
         return misfit(json, type, Map.of());
     }
@@ -170,7 +170,9 @@ public final class ExactFit {
         return type;
     }
 
-    /** Each kind of declaration overrides those before it, as it does for JSON-B. */
+    /**
+     * Finds a class's properties. As in JSON-B, a setter overrides a field, and a creator's parameter overrides both.
+     */
     private static Map<String, Type> propertiesOf(Class<?> type) {
         Map<String, Type> properties = new HashMap<>();
         if (type.getName().startsWith("java.") || type.getName().startsWith("jakarta.")) {

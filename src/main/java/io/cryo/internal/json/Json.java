@@ -41,7 +41,7 @@ public final class Json {
         return Parsing.PROVIDER;
     }
 
-    /** Throws {@link IllegalStateException} with the remedy if the API of JSON-P is there without an implementation. */
+    /** Throws {@link IllegalStateException}, saying what to add, if the JSON-P API is present without a provider. */
     public static void requireProvider(String user) {
         ProviderCheck.require(user);
     }
@@ -51,7 +51,7 @@ public final class Json {
         return Parsing.isValid(text);
     }
 
-    /** The value in a peer's text, whose size the caller has bounded; empty unless {@link #isValid} holds. */
+    /** Parses a client's text, whose size the caller has limited. Returns empty unless {@link #isValid} holds. */
     public static Optional<JsonValue> parse(String text) {
         return isValid(text) ? Parsing.parse(text) : Optional.empty();
     }
@@ -96,12 +96,12 @@ public final class Json {
         return escapeLoneSurrogates(json.append('"').toString());
     }
 
-    /** The text of a value. Unlike its {@code toString()}, the result survives being encoded as UTF-8. */
+    /** Writes a tree as text. Unlike {@code toString()}, this escapes unpaired surrogates, which UTF-8 cannot hold. */
     public static String serialize(JsonValue value) {
         return escapeLoneSurrogates(value.toString());
     }
 
-    /** Whether the text has no half of a surrogate pair on its own, as JavaScript's slicing can leave one. */
+    /** Whether the text has no unpaired surrogate. Cutting a string in JavaScript can leave one. */
     public static boolean isWellFormed(String text) {
         for (int at = 0; at < text.length(); at++) {
             if (Character.isSurrogate(text.charAt(at)) && Character.isBmpCodePoint(text.codePointAt(at++))) {
@@ -145,7 +145,7 @@ public final class Json {
      * @throws IllegalArgumentException if the text does not fit the type
      */
     public static <T> @Nullable T read(String json, Class<T> type) {
-        @SuppressWarnings("unchecked") // Class.cast would refuse a primitive's box.
+        @SuppressWarnings("unchecked") // Class.cast would refuse the wrapper object of a primitive type.
         T value = (T) read(json, (Type) type);
         return value;
     }
@@ -156,7 +156,8 @@ public final class Json {
     }
 
     /**
-     * Reads a peer's text as {@link #read(String, Type)} does, but refuses one of whose values JSON-B would cut or change.
+     * Reads a client's text as {@link #read(String, Type)} does, but refuses it if JSON-B would truncate or convert one
+     * of its values.
      *
      * @throws IllegalArgumentException saying which value does not fit
      */
@@ -170,8 +171,8 @@ public final class Json {
     }
 
     /**
-     * Makes the application's own {@code Jsonb} the one that is used, until the result is run. {@code Message.of} is a
-     * static method, so this holds for every server that has loaded this class; of several, the latest wins.
+     * Uses the application's own {@code Jsonb} for all binding, until the returned action is run. Because {@code
+     * Message.of} is static, this affects every server that shares this class, and the latest call wins.
      */
     public static Runnable use(Jsonb own) {
         Binding.OWN.addFirst(own);

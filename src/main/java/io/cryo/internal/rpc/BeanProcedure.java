@@ -27,7 +27,9 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
         implements Procedure {
     private static final Log LOG = Log.of(BeanProcedure.class);
 
-    /** Throws {@link IllegalArgumentException}, naming the method, if one cannot be served. */
+    /**
+     * Finds all such methods by name. Throws {@link IllegalArgumentException}, naming a method that cannot be served.
+     */
     static Map<String, BeanProcedure> findAll(Host host, Timers timers) {
         List<ErrorMapper> mappers = host.components(ErrorMapper.class);
         ThrottledWarning denials = new ThrottledWarning(LOG, timers);
@@ -60,7 +62,7 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
                 ? method.bind(named)
                 : method.bind(call.params().asJsonArray());
         Host.Instance instance = bean.instance();
-        // A dependent bean must outlive an answer that comes later.
+        // A dependent-scoped bean must live until its answer is sent, which may be after the method has returned.
         call.replied().thenRun(instance::close);
         Object result;
         try {
@@ -75,7 +77,7 @@ record BeanProcedure(Host.Bean bean, BeanMethod method, List<ErrorMapper> mapper
                 : CompletableFuture.completedFuture(write(result));
     }
 
-    /** What the method's failure means for the caller. */
+    /** Maps what the method threw to the error that the caller gets. */
     private Throwable translate(Throwable thrown, Session session) {
         Throwable failure = ExceptionUnwrapper.unwrap(thrown);
         if (failure instanceof RpcException) {

@@ -2,11 +2,11 @@ package io.cryo.internal.rpc;
 
 import java.util.concurrent.CompletionStage;
 
-/** Something that a client can call. */
+/** A JSON-RPC method that a client can call: one of the application's, or one of the server's own. */
 @FunctionalInterface
 interface Procedure {
     /**
-     * Runs in the session's callback.
+     * Runs the method, in a callback of the calling session.
      *
      * @return the result as JSON text
      */

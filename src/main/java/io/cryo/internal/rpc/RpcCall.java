@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
 /**
- * One request, with the readers of the server's own named parameters.
+ * One JSON-RPC request, with helpers that read the named parameters of the server's own methods.
  *
  * @param replied completes once the reply, if one is due, is in the session's outbox
  */
@@ -26,7 +26,7 @@ record RpcCall(Session session, JsonStructure params, CompletionStage<Void> repl
         return Optional.ofNullable(named.get(name));
     }
 
-    /** A null counts as absent. */
+    /** Reads a parameter of that type. JSON's null counts as absent. */
     <T extends JsonValue> Optional<T> optional(String name, Class<T> type) {
         Optional<JsonValue> value = value(name).filter(json -> json.getValueType() != JsonValue.ValueType.NULL);
         if (value.isPresent() && !type.isInstance(value.get())) {

@@ -44,7 +44,7 @@ final class RpcExtension implements CryoExtension {
     private static final int MAX_OUTLINED_ID_LENGTH = 256;
     private static final int MAX_OUTLINED_OBJECTS = 10_000;
 
-    /** What one request may cost, and the largest reply. */
+    /** The limits on the length of a request, the calls in a batch and the size of a reply. */
     record Limits(long requestLength, int batchSize, int replyBytes) {}
 
     private final Map<String, Procedure> procedures;
@@ -100,7 +100,7 @@ final class RpcExtension implements CryoExtension {
         return false;
     }
 
-    /** A response answers the application's own request, so it is the application's. */
+    /** Tells requests from responses. A response answers a request that the application sent, so it is passed on. */
     private static boolean isMeantAsRequest(JsonValue value) {
         return value instanceof JsonObject object
                 && object.containsKey(VERSION_MEMBER)
@@ -136,7 +136,7 @@ final class RpcExtension implements CryoExtension {
         });
     }
 
-    /** The reply, or none for a notification. Never fails. */
+    /** Runs one request. The stage gives the response, or empty for a notification, and never fails. */
     private CompletableFuture<Optional<String>> run(
             Session session, JsonValue value, CompletionStage<Void> replied, int maxBytes) {
         JsonObject request = value instanceof JsonObject object ? object : JsonValue.EMPTY_JSON_OBJECT;
@@ -181,7 +181,7 @@ final class RpcExtension implements CryoExtension {
     }
 
     private static String requireSize(String reply, int maxBytes) {
-        // No character takes more than three bytes, which spares nearly every reply the encoding.
+        // A char takes at most three bytes in UTF-8, so a short reply need not be encoded to be measured.
         if (reply.length() > maxBytes / 3 && Payload.text(reply).size() > maxBytes) {
             throw new RpcException(RpcException.LIMIT, "The result is larger than its share of cryo.max-message-size");
         }

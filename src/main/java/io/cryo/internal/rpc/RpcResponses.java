@@ -10,7 +10,7 @@ import io.cryo.topic.TopicException;
 import jakarta.json.JsonValue;
 import org.jspecify.annotations.Nullable;
 
-/** The text of JSON-RPC responses. */
+/** Writes JSON-RPC responses, and maps exceptions to their errors. */
 final class RpcResponses {
     static final int PARSE_ERROR = -32700;
     static final int INVALID_REQUEST = -32600;
@@ -40,7 +40,7 @@ final class RpcResponses {
         return envelope().addValue("id", id).add("error", error).toString();
     }
 
-    /** Only what was meant for the client reaches it; the rest goes to the log. */
+    /** Writes the error for a failed call. An unexpected exception is logged, and the client sees none of its text. */
     static String failure(JsonValue id, String method, Throwable thrown) {
         Throwable failure = ExceptionUnwrapper.unwrap(thrown);
         String message = String.valueOf(failure.getMessage());

@@ -23,7 +23,7 @@ record TokenRefresh(Authenticator authenticator, Executor workers) implements Pr
     public CompletionStage<String> call(RpcCall call) {
         Session session = call.session();
         String token = call.text("token");
-        // Each takes one of the node's handshakes, which a few sessions could otherwise use up.
+        // A refresh counts against the node's limit on handshakes, so one session may run only one at a time.
         AtomicBoolean running = session.attachment(Running.class, Running::new).flag();
         if (running.getAndSet(true)) {
             throw new RpcException(RpcException.LIMIT, "A refresh is under way already");

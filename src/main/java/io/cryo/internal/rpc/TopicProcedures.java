@@ -94,7 +94,7 @@ final class TopicProcedures {
         return completedFuture(NOTHING);
     }
 
-    /** What the application subscribed the session to is not the client's to end. */
+    /** Finds the subscriptions that the client made itself. It may not end those that the application made for it. */
     private List<SessionSubscription> ownSubscriptions(Session session, TopicSelector selector) {
         return hub.subscriptionsOf(session).stream()
                 .filter(subscription -> subscription.sink() instanceof NotificationSink
@@ -110,7 +110,7 @@ final class TopicProcedures {
                 call.optionalText("key").orElse(null)));
         return hub.publishAsClient(call.session(), publication)
                 .thenCompose(published -> published.outcome() == PublishResult.Outcome.DROPPED
-                        // A filter's drop is meant to look like success.
+                        // A message that a filter dropped must look to its sender as if it had been published.
                         ? hub.position(publication.topic())
                         : completedFuture(published.position()))
                 .thenApply(position -> write(position).toString());

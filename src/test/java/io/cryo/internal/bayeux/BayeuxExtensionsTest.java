@@ -26,7 +26,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
-/** Extensions and services. */
+/** Tests the application's extensions and services. */
 class BayeuxExtensionsTest {
     private record Service(String channel, Function<BayeuxMessage, Object> answer) implements BayeuxService {
         @Override

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Runs its seeds in the build; with {@code JAZZER_FUZZ=1} it searches for more. */
 class BayeuxFuzzTest {
-    /** The grammar as a second opinion, for channels short enough for a regular expression. */
+    /** An independent version of the grammar, for channels that are short enough for a regular expression. */
     private static final Pattern FAYE_CHANNEL = Pattern.compile("(/[\\w\\-!~()$@]+)+|(/[\\w\\-!~()$@]+)*/\\*{1,2}");
 
     /** Making a node takes far longer than a run, and one that is kept for ever fills up with recorded events. */

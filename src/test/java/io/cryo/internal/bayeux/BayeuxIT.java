@@ -6,6 +6,7 @@ import io.cryo.runtimes.Platform;
 import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
+/** Runs the Bayeux scenarios against a deployed server. */
 @OnEveryRuntime
 class BayeuxIT {
     @Test

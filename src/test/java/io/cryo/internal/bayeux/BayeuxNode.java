@@ -105,7 +105,7 @@ final class BayeuxNode {
         return node.upgrade(TestNode.request("/faye"));
     }
 
-    /** Sends a frame, and returns every message that the socket has got since the last look. */
+    /** Sends a frame, and returns every message that the socket has received since the last call. */
     List<JsonObject> send(FakeLink socket, String json) {
         socket.listener().onText(json.replace('\'', '"'));
         run();
@@ -171,7 +171,7 @@ final class BayeuxNode {
             return post(connect("long-polling", ""));
         }
 
-        /** The data of whatever waits for the client. */
+        /** Polls once, and returns the data of the deliveries that were queued for the client. */
         List<String> fetch() {
             return post(connect("long-polling", ",'advice':{'timeout':0}")).deliveries();
         }

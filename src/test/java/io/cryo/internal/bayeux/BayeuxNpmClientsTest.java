@@ -17,7 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
-/** The npm packages {@code faye} and {@code cometd}, unmodified, under NodeJs and in Chromium. */
+/** Runs the npm packages {@code faye} and {@code cometd}, unmodified, in Node.js and in Chromium. */
 class BayeuxNpmClientsTest {
     private static final TopicPolicy POLICY = (identity, topic, action) ->
             topic.startsWith("private/") && !identity.isAnonymous() ? Access.deny("Private") : Access.grant();

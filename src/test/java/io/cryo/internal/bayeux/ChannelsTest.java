@@ -6,6 +6,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the grammar of channel names and patterns. */
 class ChannelsTest {
     @ParameterizedTest
     @CsvSource({

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests Bayeux's messages, replies and advice. */
 class ProtocolTest {
     private static final JsonObject RETRY = json("{'reconnect':'retry','interval':0,'timeout':45000}");
     private static final JsonObject HANDSHAKE_AGAIN = json("{'reconnect':'handshake','interval':1000,'timeout':45000}");

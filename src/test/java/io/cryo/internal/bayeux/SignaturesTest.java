@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/** Tests the signatures of faye-authentication, and public channels. */
 class SignaturesTest {
     private static final String REQUIRED = "cryo.bayeux.require-signatures=true cryo.secret=" + SECRET;
     private static final BayeuxSigner SIGNER = new Signatures(SECRET, () -> ManualTime.START);

@@ -19,7 +19,7 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** The contract with an AnyCable back end that answers. */
+/** Tests the calls to an AnyCable back end that works, and the effects of its replies. */
 class BackEndTest {
     private static final String SECRET = "a-test-secret-of-32-characters-!";
     private static final String BOARD = "{'channel':'Board'}";

@@ -15,7 +15,7 @@ import io.cryo.topic.Topics;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** The channels that need no class. */
+/** Tests the built-in channels, which need no class in the application. */
 class BuiltInChannelsTest {
     private static final String PUBLIC = "{'channel':'$pubsub','stream_name':'news'}";
     private static final String JOIN = "'presence':{'id':'chosen','info':{'n':1}}";

@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how a client gets the broadcasts that it has missed. */
 class CableHistoryTest {
     private static final String NEWS = "{'channel':'$pubsub','stream_name':'news'}";
 

@@ -5,6 +5,7 @@ import io.cryo.runtimes.OnEveryRuntime;
 import io.cryo.support.NodeJs;
 import org.junit.jupiter.api.Test;
 
+/** Runs the Action Cable scenarios against a deployed server. */
 @OnEveryRuntime
 class CableIT {
     @Test

@@ -21,7 +21,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
-/** The unmodified npm clients, in NodeJs and in Chromium. */
+/** Runs the unmodified npm clients, in Node.js and in Chromium. */
 class CableNpmClientsTest {
     private static final int PRESENCE_GRACE_MS = 500;
 

@@ -32,6 +32,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the application's channel beans: subscribing, actions and their arguments. */
 class ChannelTest {
     private static final String LOBBY = "{'channel':'Room','room':'lobby'}";
 

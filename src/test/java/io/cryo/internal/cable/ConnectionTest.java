@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how an Action Cable connection is authenticated, pinged and closed. */
 class ConnectionTest {
     private static final String OFFER = "Sec-WebSocket-Protocol";
 

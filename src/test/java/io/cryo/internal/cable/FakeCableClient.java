@@ -24,7 +24,7 @@ final class FakeCableClient {
         this(node, node.upgrade(TestNode.request("/cable?" + query, headers)));
     }
 
-    /** On a link that has had its greeting. */
+    /** Wraps a link whose first frame, the welcome or the refusal, has been written. */
     FakeCableClient(TestNode node, FakeLink link) {
         this.node = node;
         this.link = link;
@@ -67,7 +67,7 @@ final class FakeCableClient {
         return link;
     }
 
-    /** Delivers a frame, and lets nothing run yet. */
+    /** Passes a frame to the server, without running the server's workers yet. */
     void push(String frame) {
         link.listener().onText(frame);
     }
@@ -109,7 +109,7 @@ final class FakeCableClient {
                 .toList();
     }
 
-    /** The same without pings, each as its message, or else its type with any reason. */
+    /** Summarises the new frames other than pings: each as its message, or else as its reason or type. */
     List<String> summaries() {
         return frames().stream()
                 .filter(frame -> !frame.getString("type", "").equals("ping"))

@@ -115,7 +115,7 @@ class HttpTest {
             assertThat(next()).isEqualTo("retry: 2000");
         }
 
-        /** The lines of the next piece, joined by bars. */
+        /** Reads the next event, and returns its lines joined by "|". */
         String next() throws IOException {
             StringJoiner piece = new StringJoiner("|");
             for (String line = lines.readLine(); line != null && !line.isEmpty(); line = lines.readLine()) {

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** The gem {@code actioncable} as the publisher, and a reader that crashes. */
+/** Tests the {@code rails} adapter with the real gem {@code actioncable} as publisher, and a reader that crashes. */
 @Tag("wide")
 @Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class RailsPublisherIT {

@@ -65,7 +65,7 @@ class RedisAdaptersIT {
         });
     }
 
-    /** To the stream {@code a}. */
+    /** Broadcasts the numbers to the stream {@code a} through that adapter. */
     private void send(String adapter, List<String> numbers) {
         sendRaw(
                 adapter,

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests how a client of the extended protocol gets its session back after a reconnect. */
 class RestoreTest {
     private static final String GAME = "{'channel':'Game'}";
     private static final String PLAIN_CHANNEL = "{'channel':'Plain'}";

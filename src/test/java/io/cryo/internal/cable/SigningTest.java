@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/** Tests signed stream names, tokens and the keys that are derived from the secret. */
 class SigningTest {
     private static List<JsonObject> vectors(String group) {
         try (JsonReader reader =

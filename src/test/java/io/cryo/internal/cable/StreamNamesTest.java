@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The expected names are those that Rails 6.1 gives. */
+/** Tests the names of model streams. The expected names are those that Rails 6.1 gives. */
 class StreamNamesTest {
     @CableChannel("Chat::RoomChannel")
     public static class Room {

@@ -57,7 +57,7 @@ public final class TestChannels {
         return request.cookie("username").filter(name -> asExpected).map(Identity::named);
     }
 
-    /** Does what its parameters say. */
+    /** A channel whose subscription parameters say which streams to follow, what to send and whether to reject. */
     @CableChannel
     public static class Probe {
         private int ticks;
@@ -121,7 +121,7 @@ public final class TestChannels {
         }
     }
 
-    /** Keeps its count where a restore finds it. */
+    /** A channel that stores its count in the subscription, so that a restore brings the count back. */
     @CableChannel(restorable = true)
     public static class Restorable extends Probe {
         @Action
@@ -133,7 +133,7 @@ public final class TestChannels {
         }
     }
 
-    /** Reaches the server. */
+    /** A channel through which a JavaScript test drains the server or looks up a session. */
     @CableChannel
     public static class Control {
         private volatile CryoServer server;

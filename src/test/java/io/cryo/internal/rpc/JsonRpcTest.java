@@ -36,6 +36,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests JSON-RPC calls of the application's methods: batches, errors and limits. */
 class JsonRpcTest {
     private static final IdentityValidator ROLE_IS_NAME =
             (token, request) -> Optional.of(Identity.named(token).withRoles(token));

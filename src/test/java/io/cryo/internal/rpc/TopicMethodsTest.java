@@ -27,6 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the server's own {@code cryo.*} methods. */
 class TopicMethodsTest {
     /** A token is a name and a lifetime in seconds. */
     private static final IdentityValidator TOKENS = (token, request) -> Optional.of(token.split(":"))

@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * What a client sends, in any encoding.
+ * A command from a client, decoded from any encoding.
  *
  * @param identifier exactly as sent; empty for a ping or a pong
  */
@@ -37,7 +37,9 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
         }
     }
 
-    /** Empty unless the value is an object with a known command and, if that needs one, an identifier. */
+    /**
+     * Returns empty unless the value is an object with a known command and, if the command needs one, an identifier.
+     */
     static Optional<CableCommand> of(JsonValue value) {
         if (!(value instanceof JsonObject fields)) {
             return Optional.empty();
@@ -55,12 +57,12 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
         return fields.getOrDefault("data", JsonValue.NULL);
     }
 
-    /** The data of a {@code message}, which is an object inside a string. */
+    /** Parses the data of a {@code message} command, which clients send as a string that contains a JSON object. */
     public Optional<JsonObject> actionData() {
         return data() instanceof JsonString text ? Json.parseObject(text.getString()) : Optional.empty();
     }
 
-    /** The same text as it was sent; empty if the data is not a string. */
+    /** Returns the data string unparsed, or an empty string if the data is not a string. */
     public String dataText() {
         return fields.getString("data", "");
     }
@@ -69,7 +71,7 @@ public record CableCommand(Kind kind, String identifier, JsonObject fields) {
         return HistoryRequest.of(fields.get("history"));
     }
 
-    /** An entry that is not an object becomes one without an id, so that the join is refused and counted. */
+    /** Returns the presence entry. A value that is not an object becomes an empty one, so that the join is refused. */
     public Optional<JsonObject> presence() {
         return Json.member(fields, "presence")
                 .map(value -> value instanceof JsonObject presence ? presence : JsonValue.EMPTY_JSON_OBJECT);

@@ -8,12 +8,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one client speaks.
+ * The variant of the protocol that one client speaks.
  *
- * @param subprotocol to name in the upgrade; null if the client offered none
- * @param extended whether sessions are restored and pongs may be demanded
- * @param railsClient whether it is {@code @rails/actioncable}, which needs a repeated subscribe confirmed again.
- *     AnyCable's client answers such a confirmation by unsubscribing
+ * @param subprotocol the subprotocol to confirm in the upgrade; null if the client offered none
+ * @param extended whether sessions can be restored and pongs may be required
+ * @param railsClient whether the client is {@code @rails/actioncable}, which needs a repeated subscribe to be confirmed
+ *     again. AnyCable's client would answer such a confirmation by unsubscribing
  */
 public record CableDialect(@Nullable String subprotocol, Encoding encoding, boolean extended, boolean railsClient) {
     private static final String PLAIN = "actioncable-v1-";

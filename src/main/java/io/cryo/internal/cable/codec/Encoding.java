@@ -6,34 +6,34 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * One way to write the protocol. Safe from any thread.
+ * Reads and writes Action Cable's frames in one format, such as JSON or MessagePack. Safe from any thread.
  *
- * <p>A broadcast is a subscription's head followed by the event's tail. The tail is encoded once for every subscriber,
- * whatever their identifiers.
+ * <p>A broadcast frame has two parts. The head holds the subscription's identifier, and is encoded once for each
+ * subscription. The tail holds the message, and is encoded once for all subscribers, whatever their identifiers.
  */
 public abstract class Encoding {
-    @SuppressWarnings("UnnecessaryLambda") // Its identity is the key of each envelope's cache.
+    @SuppressWarnings("UnnecessaryLambda") // An event caches each encoding under the identity of its encoder.
     private final Function<Envelope, Optional<Tail>> tails = event -> tail(Reply.of(event));
 
     /**
-     * The shared part of a broadcast.
+     * The part of a broadcast frame that all subscribers share.
      *
-     * @param members how many members it holds, for an encoding whose head must say so
+     * @param members how many map entries the tail holds, for an encoding whose head must state the count
      */
     public record Tail(Payload payload, int members) {}
 
-    /** Empty for anything but a well-formed command. The caller has bounded the size. */
+    /** Decodes a frame whose size the caller has checked. Returns empty unless it is a well-formed command. */
     public abstract Optional<CableCommand> decode(Payload frame);
 
-    /** Empty if the encoding has no such frame. */
+    /** Encodes a whole frame. Returns empty if this encoding cannot express the reply. */
     public abstract Optional<Payload> encode(Reply reply);
 
-    /** The heads of one subscription's broadcasts. The arrays must not be changed. */
+    /** Returns the function that gives one subscription's head for a tail. Its arrays must not be changed. */
     public abstract Function<Tail, byte[]> heads(String identifier);
 
     abstract Optional<Tail> tail(Reply broadcast);
 
-    /** Empty if the encoding has no such frame. */
+    /** Returns the event's cached tail, or empty if this encoding cannot express the event. */
     public final Optional<Tail> tailOf(Envelope event) {
         return event.encoded(tails);
     }

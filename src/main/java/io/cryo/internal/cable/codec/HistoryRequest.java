@@ -10,15 +10,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a client has missed.
+ * A client's request for the messages that it has missed.
  *
- * @param since Unix seconds, for the streams without a position; 0 for none
- * @param resumesAll whether the client has followed every stream before, so that one left out may have lost messages
+ * @param since the time in Unix seconds from which to replay the streams that have no position; 0 for none
+ * @param resumesAll whether the client was receiving every stream before, so that a stream which the request does not
+ *     cover may have lost messages
  */
 public record HistoryRequest(long since, Map<String, Position> positions, boolean resumesAll) {
     public static final HistoryRequest NONE = new HistoryRequest(0, Map.of(), false);
 
-    /** In the year 5138, and small enough to count in milliseconds. */
+    /** The latest time accepted. It is in the year 5138, and does not overflow when converted to milliseconds. */
     private static final long LATEST = 100_000_000_000L;
 
     public HistoryRequest {
@@ -26,8 +27,8 @@ public record HistoryRequest(long since, Map<String, Position> positions, boolea
     }
 
     /**
-     * Reads a command's {@code history}. What is malformed gets {@code reject_history}: a position becomes one that no
-     * stream has, and anything else a request that covers no stream.
+     * Reads a command's {@code history}. Malformed input must lead to {@code reject_history}, so a bad position becomes
+     * one that no stream has, and any other fault becomes a request that covers no stream.
      */
     static HistoryRequest of(@Nullable JsonValue value) {
         if (isAbsent(value)) {
@@ -45,7 +46,7 @@ public record HistoryRequest(long since, Map<String, Position> positions, boolea
         return new HistoryRequest(whole(history.get("since")), positions, false);
     }
 
-    /** AnyCable's client writes false for a time that it does not ask by. */
+    /** Treats false as absent too, because AnyCable's client sends that when it does not ask by time. */
     private static boolean isAbsent(@Nullable JsonValue value) {
         return value == null || JsonValue.NULL.equals(value) || JsonValue.FALSE.equals(value);
     }
@@ -56,7 +57,9 @@ public record HistoryRequest(long since, Map<String, Position> positions, boolea
                 : new Position("", 0);
     }
 
-    /** Through a double, because {@code 1e999999999} would take minutes to become a long. */
+    /**
+     * Reads a whole number, or returns -1. It goes through a double, as converting {@code 1e999999999} takes minutes.
+     */
     private static long whole(@Nullable JsonValue value) {
         if (value instanceof JsonString text && text.getString().matches("[0-9]{1,18}")) {
             return Long.parseLong(text.getString());

@@ -8,7 +8,7 @@ import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** JSON in text frames. */
+/** The default encoding: JSON in text frames. */
 public final class JsonEncoding extends Encoding {
     public static final Encoding INSTANCE = new JsonEncoding();
 

@@ -7,7 +7,7 @@ import org.msgpack.core.MessagePack;
 import org.msgpack.value.Value;
 import org.msgpack.value.ValueFactory;
 
-/** The objects of the JSON protocol as MessagePack maps. */
+/** Encodes the objects of the JSON protocol as MessagePack maps. */
 final class MessagePackEncoding extends Encoding {
     static final Encoding INSTANCE = new MessagePackEncoding();
 
@@ -37,7 +37,10 @@ final class MessagePackEncoding extends Encoding {
         return Optional.of(new Tail(Payload.binary(MessagePackValues.pack(members)), members.length / 2));
     }
 
-    /** A map's first byte counts its members. The last head is kept, since most broadcasts have the same number. */
+    /**
+     * Supplies a subscription's head. The first byte of a map counts its entries, so the head depends on the tail. The
+     * last head is cached, since most broadcasts have the same number of entries.
+     */
     private static final class Heads implements Function<Tail, byte[]> {
         private volatile byte[] last;
 

@@ -25,12 +25,12 @@ import org.msgpack.value.ValueFactory;
 /** Converts between JSON and MessagePack. */
 final class MessagePackValues {
     private static final MessagePack.PackerConfig SMALL_BUFFER = new MessagePack.PackerConfig().withBufferSize(512);
-    /** A sign and the twenty digits of the largest integer. */
+    /** The longest MessagePack integer as text: a sign and twenty digits. */
     private static final int MAX_INTEGER_LENGTH = 21;
 
     private MessagePackValues() {}
 
-    /** The value of valid JSON. */
+    /** Converts text that is known to be valid JSON. */
     static Value fromJson(String json) {
         try (JsonParser parser = Json.provider().createParser(new StringReader(json))) {
             return valueAt(parser.next(), parser);
@@ -67,7 +67,7 @@ final class MessagePackValues {
         return items.toArray(Value[]::new);
     }
 
-    /** An integer if it fits one, and otherwise the double that JavaScript would read. */
+    /** Converts a number to an integer if it fits one, and otherwise to the double that JavaScript would read. */
     private static Value number(String text) {
         if (text.length() <= MAX_INTEGER_LENGTH && text.chars().allMatch(c -> c == '-' || Character.isDigit(c))) {
             BigInteger integer = new BigInteger(text);
@@ -78,7 +78,10 @@ final class MessagePackValues {
         return ValueFactory.newFloat(Double.parseDouble(text));
     }
 
-    /** A peer's bytes as JSON, with binary data in Base64. Empty unless they are one value that JSON can hold. */
+    /**
+     * Converts a client's bytes to JSON, with binary data in Base64. Empty unless they are one value that JSON can
+     * hold.
+     */
     static Optional<JsonValue> toJson(byte[] bytes) {
         try (MessageUnpacker unpacker = MessagePack.newDefaultUnpacker(bytes)) {
             JsonValue value = new BoundedUnpacker(unpacker, bytes.length).value(0);
@@ -88,7 +91,10 @@ final class MessagePackValues {
         }
     }
 
-    /** The library's own reader allocates whatever length a header claims, and recurses without a limit. */
+    /**
+     * Reads values within bounds. The library's own reader allocates any length that a header claims, and recurses
+     * without a limit.
+     */
     private record BoundedUnpacker(MessageUnpacker unpacker, int size) {
         JsonValue value(int depth) throws IOException {
             return switch (unpacker.getNextFormat().getValueType()) {

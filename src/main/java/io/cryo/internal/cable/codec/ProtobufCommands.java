@@ -13,7 +13,7 @@ import java.util.Optional;
 
 /** Reads the Protobuf {@code Message} that clients send. */
 final class ProtobufCommands {
-    /** In the order of their numbers, from 1. */
+    /** The commands in the order of their Protobuf enum numbers, which start at 1. */
     private static final List<CableCommand.Kind> KINDS = List.of(
             CableCommand.Kind.SUBSCRIBE,
             CableCommand.Kind.UNSUBSCRIBE,
@@ -54,7 +54,7 @@ final class ProtobufCommands {
         }
     }
 
-    /** A whispered object arrives as its JSON, and a string as its bare text. */
+    /** Converts the data field. A whispered object arrives as JSON text, and a whispered string without quotes. */
     private static JsonValue data(CableCommand.Kind kind, String text) {
         Optional<JsonValue> whispered = kind == CableCommand.Kind.WHISPER ? Json.parse(text) : Optional.empty();
         return whispered

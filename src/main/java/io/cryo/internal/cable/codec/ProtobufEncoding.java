@@ -11,12 +11,12 @@ import java.util.function.Function;
 
 /** AnyCable's Protobuf schema, whose {@code message} field holds MessagePack. It has no presence and no pong. */
 final class ProtobufEncoding extends Encoding {
-    /** Writes {@code Message}, which has no positions and no session id. */
+    /** Writes the schema's {@code Message} type, which has no stream positions and no session id. */
     static final Encoding PLAIN = new ProtobufEncoding(false, new FieldNumbers(3, 5, 6, 7));
-    /** Writes {@code Reply}. */
+    /** Writes the schema's {@code Reply} type, for the extended protocol. */
     static final Encoding EXTENDED = new ProtobufEncoding(true, new FieldNumbers(2, 3, 4, 5));
 
-    /** In the order of their numbers. */
+    /** The reply types in the order of their Protobuf enum numbers. */
     private static final List<Reply.Type> TYPES = List.of(
             Reply.Type.DATA,
             Reply.Type.WELCOME,
@@ -36,7 +36,7 @@ final class ProtobufEncoding extends Encoding {
     private static final int RESTORED_IDS = 11;
     private static final int BUFFER_BYTES = 256;
 
-    /** Of the fields that both messages have. */
+    /** The numbers of the fields that {@code Message} and {@code Reply} both have. */
     private record FieldNumbers(int identifier, int message, int reason, int reconnect) {}
 
     private interface FieldWriter {
@@ -88,7 +88,7 @@ final class ProtobufEncoding extends Encoding {
         Reply.DisconnectInfo disconnectInfo = reply.disconnectInfo();
         if (disconnectInfo != null) {
             out.writeString(numbers.reason(), disconnectInfo.reason());
-            // Also when false, which proto3 would leave out: a client that misses the field reconnects.
+            // Write the field even when it is false, which proto3 would omit: a client reconnects if it is absent.
             out.writeBool(numbers.reconnect(), disconnectInfo.reconnect());
         }
         if (extended) {
@@ -109,7 +109,7 @@ final class ProtobufEncoding extends Encoding {
         }
         out.writeString(SID, welcome.sid());
         List<String> restored = welcome.restoredIds();
-        // An empty list cannot be told from an absent one, which a client reads as "everything was restored".
+        // Protobuf cannot tell an empty list from an absent one, which a client reads as "everything was restored".
         if (restored != null && !restored.isEmpty()) {
             out.writeBool(RESTORED, true);
             for (String identifier : restored) {

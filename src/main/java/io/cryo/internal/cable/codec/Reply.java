@@ -16,11 +16,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the server sends, before it is encoded.
+ * A frame that the server sends, before it is encoded.
  *
  * @param message valid JSON
- * @param streamPosition of a stored broadcast; on a confirmation, where one of the subscription's streams starts
- * @param extras what a back end has put into the frame beyond the protocol
+ * @param streamPosition the position of a stored broadcast; in a confirmation, where one of the streams starts
+ * @param extras the members that a back end has added beyond those of the protocol
  */
 public record Reply(
         Type type,
@@ -30,7 +30,7 @@ public record Reply(
         @Nullable Welcome welcome,
         @Nullable DisconnectInfo disconnectInfo,
         @Nullable Extras extras) {
-    /** The metadata of a topic's message that holds the {@code type} which its frames are to have. */
+    /** The metadata key under which a topic's message holds a custom {@code type} for its frames. */
     public static final String TYPE_METADATA = "cable.type";
 
     private Reply(
@@ -43,7 +43,7 @@ public record Reply(
         this(type, identifier, message, streamPosition, welcome, disconnectInfo, null);
     }
 
-    /** The kinds of reply. Data has no type on the wire. */
+    /** The kinds of reply. A data frame has no {@code type} member. */
     public enum Type {
         DATA,
         WELCOME,
@@ -64,20 +64,20 @@ public record Reply(
     /** A position in a stream. */
     public record StreamPosition(String stream, Position position) {}
 
-    /** The identifiers are null unless a session was restored. */
+    /** The content of a welcome. The identifiers are null unless a session was restored. */
     public record Welcome(String sid, @Nullable List<String> restoredIds) {}
 
     /** Why the server closes, and whether the client should come back. */
     public record DisconnectInfo(String reason, boolean reconnect) {}
 
     /**
-     * A back end's own additions to a frame. The Protobuf schema has no place for them.
+     * A back end's own additions to a frame. The Protobuf schema cannot carry them.
      *
-     * @param type a type that the protocol does not have, on what is otherwise data
+     * @param type a custom type, for a frame that is otherwise treated as data
      */
     public record Extras(@Nullable String type, JsonObject members) {}
 
-    /** A whole frame that a back end has written; empty unless it is a JSON object. */
+    /** Parses a whole frame that a back end has written. Returns empty unless it is a JSON object. */
     public static Optional<Reply> parse(String frame) {
         return Json.parseObject(frame).map(Reply::of);
     }
@@ -109,7 +109,7 @@ public record Reply(
                 new Extras(type == Type.DATA ? name : null, rest.build()));
     }
 
-    /** This reply, in place of one that a back end wrote, with whatever the back end had added to that. */
+    /** Returns this reply with the extra members of the back end's frame that it replaces. */
     public Reply replacing(Reply original) {
         return new Reply(type, identifier, message, streamPosition, welcome, disconnectInfo, original.extras);
     }
@@ -155,7 +155,7 @@ public record Reply(
         return new Reply(Type.PRESENCE, identifier, json, null, null, null);
     }
 
-    /** An event of a stream, without the identifier that each subscriber adds. */
+    /** Converts an event of a stream. The identifier is left out, because it differs between subscribers. */
     static Reply of(Envelope event) {
         if (!event.isPresence()) {
             StreamPosition streamPosition =
@@ -186,7 +186,7 @@ public record Reply(
         return info.toString();
     }
 
-    /** For the encodings whose strings are UTF-8 without escapes, which cannot hold half a surrogate pair. */
+    /** Replaces each unpaired surrogate with U+FFFD, for the encodings whose strings are UTF-8 without escapes. */
     static String withoutLoneSurrogates(String text) {
         if (Json.isWellFormed(text)) {
             return text;
@@ -197,7 +197,7 @@ public record Reply(
         return new String(points, 0, points.length);
     }
 
-    /** The position that the frame carries: only data has one. */
+    /** Returns the position to write into the frame. Only data frames carry one. */
     @Nullable
     StreamPosition dataPosition() {
         return type == Type.DATA ? streamPosition : null;

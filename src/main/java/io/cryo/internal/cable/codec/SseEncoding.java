@@ -10,21 +10,21 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
-/** The protocol as server-sent events. */
+/** Encodes the protocol as server-sent events, in one of four styles. */
 public final class SseEncoding extends Encoding {
-    /** Bare messages, and every other reply as an event named after its type. */
+    /** Sends each message without its envelope, and every other reply as an event named after its type. */
     public static final Encoding NAMED = new SseEncoding(Style.NAMED);
-    /** Bare messages, and no other event but word of a loss. */
+    /** Sends each message without its envelope, and no other event except {@code reject_history}. */
     public static final Encoding RAW = new SseEncoding(Style.RAW);
     /**
-     * The same for an {@code EventSource}, which passes over the named events that nobody listens to. The npm packages
-     * keep an id only if its event has data, so the first position comes in such an event.
+     * Like {@link #RAW}, but sends the starting position as a named event, which an {@code EventSource} ignores unless
+     * someone listens for it. The npm implementations remember an id only if its event has data.
      */
     public static final Encoding RAW_WITH_POSITION = new SseEncoding(Style.RAW_WITH_POSITION);
-    /** Whole frames, for a response that carries several subscriptions. */
+    /** Sends whole JSON frames, for a response that carries several subscriptions. */
     public static final Encoding FRAMES = new SseEncoding(Style.FRAMES);
 
-    /** A browser cannot be told to stay away, only to wait. */
+    /** A browser cannot be told not to reconnect, so it is given the longest possible retry delay instead. */
     private static final String DO_NOT_RECONNECT = EventStream.retry(EventStream.LONGEST_RETRY);
 
     private static final String DATA_FIELD = "data: ";

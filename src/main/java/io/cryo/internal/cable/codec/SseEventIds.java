@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The id of a server-sent event: {@code offset/epoch/stream}. It returns in a header, so it is kept to ASCII. */
+/** Writes and parses event ids, {@code offset/epoch/stream}. They are ASCII, since clients return them in a header. */
 public final class SseEventIds {
     private static final Pattern ID = Pattern.compile("([0-9]{1,18})/([^/]*)/(.+)");
 

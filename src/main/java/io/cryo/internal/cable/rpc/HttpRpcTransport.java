@@ -20,7 +20,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
 import org.jspecify.annotations.Nullable;
 
-/** AnyCable's HTTP RPC, on the JDK's client. That client repeats no POST that it has sent, and follows no redirect. */
+/** Makes AnyCable's RPC calls over HTTP with the JDK's client, which neither repeats a POST nor follows redirects. */
 final class HttpRpcTransport implements RpcTransport {
     private static final Log LOG = Log.of(HttpRpcTransport.class);
 
@@ -126,7 +126,7 @@ final class HttpRpcTransport implements RpcTransport {
         }
     }
 
-    /** Collects a body, and gives it up as soon as it is too large. The JDK calls one method at a time. */
+    /** Collects a response body, and cancels it as soon as it is too large. The JDK calls one method at a time. */
     private static final class BoundedBody implements HttpResponse.BodySubscriber<Optional<byte[]>> {
         private final CompletableFuture<Optional<byte[]>> body = new CompletableFuture<>();
         private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();

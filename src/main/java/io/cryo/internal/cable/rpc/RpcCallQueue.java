@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class RpcCallQueue implements AutoCloseable {
     private static final Duration SWEEP = Duration.ofMillis(50);
     private static final Duration FIRST_RETRY = Duration.ofMillis(100);
-    /** Disconnects take at most one in so many of the calls in flight. */
+    /** While live calls could need them, disconnects get at most one in this many of the concurrent calls. */
     private static final int DISCONNECT_SHARE = 8;
 
     private final ServerContext server;
@@ -43,7 +43,7 @@ public final class RpcCallQueue implements AutoCloseable {
 
     private volatile boolean stopping;
 
-    /** Calls over HTTP, with that bearer key. */
+    /** Creates a queue that calls the back end over HTTP, with that bearer key. */
     public RpcCallQueue(ServerContext server, RpcSettings settings, Optional<String> key) {
         this.server = server;
         this.settings = settings;
@@ -63,8 +63,8 @@ public final class RpcCallQueue implements AutoCloseable {
     }
 
     /**
-     * Makes a call. It may wait for the timeout before its turn, or for as long as it takes if it is a disconnect, and
-     * then has the timeout again.
+     * Queues a call. It may wait in the queue for one timeout, or without limit if it is a disconnect, and then has
+     * another timeout in which to be answered.
      *
      * @return completes on a worker and never fails; empty if there was no reply, which has been counted and logged
      */
@@ -82,7 +82,9 @@ public final class RpcCallQueue implements AutoCloseable {
         return call.result;
     }
 
-    /** At shutdown no live client is left, so disconnects may take every place, and an absent back end is not waited for. */
+    /**
+     * Lets disconnects use all concurrent calls, since no live client is left, and stops retrying failed connections.
+     */
     public void beginShutdown() {
         stopping = true;
         startWaitingCalls();
@@ -100,7 +102,7 @@ public final class RpcCallQueue implements AutoCloseable {
             return null;
         }
         int maxActiveDisconnects = Math.max(1, settings.concurrency() / (stopping ? 1 : DISCONNECT_SHARE));
-        // One disconnect at a time goes ahead even of live calls, or a busy node would never report any.
+        // One disconnect at a time overtakes the live calls, or a busy node would never report any disconnect.
         boolean disconnectsTurn = live.calls.isEmpty()
                 ? activeDisconnects < maxActiveDisconnects
                 : activeDisconnects == 0 && settings.concurrency() > 1 && !disconnects.calls.isEmpty();
@@ -137,7 +139,7 @@ public final class RpcCallQueue implements AutoCloseable {
         transport.close();
     }
 
-    /** Calls in the order of their arrival, within a bound on their bytes. */
+    /** A first-in, first-out queue of calls with a limit on their total size. */
     private final class WaitingCalls {
         final Queue<QueuedCall> calls = new ArrayDeque<>();
         private long bytes;
@@ -171,10 +173,10 @@ public final class RpcCallQueue implements AutoCloseable {
         final CompletableFuture<Optional<RpcReply>> result = new CompletableFuture<>();
         private final AtomicBoolean ended = new AtomicBoolean();
 
-        /** Covers the wait for a turn and every attempt. */
+        /** This span covers the wait in the queue and every attempt. */
         private final Tracing.Span span;
 
-        /** When it began to wait, and later when it got its turn. */
+        /** When the call was queued, and later when it left the queue. The timeout counts from this. */
         volatile long since = server.timers().nanos();
 
         QueuedCall(RpcRequest request) {

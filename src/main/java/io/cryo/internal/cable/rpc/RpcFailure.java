@@ -4,7 +4,7 @@ package io.cryo.internal.cable.rpc;
 final class RpcFailure extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
-    /** The names tag the metric of failed calls. */
+    /** The kinds of failure. Their names are the tags of the metric of failed calls. */
     enum Reason {
         /** No connection was established, so the back end has certainly not seen the request. */
         UNREACHABLE,

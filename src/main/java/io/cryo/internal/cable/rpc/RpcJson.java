@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The JSON form of requests and replies. */
+/** Writes requests and reads replies in the JSON format of AnyCable's HTTP RPC. */
 final class RpcJson {
     private RpcJson() {}
 
@@ -39,7 +39,7 @@ final class RpcJson {
         return json.add("env", envJson).toString();
     }
 
-    /** An absent or null member is empty. One of another type throws {@link RpcFailure}, and is never passed over. */
+    /** Parses a reply. An absent or null member counts as empty; one of the wrong type throws {@link RpcFailure}. */
     static RpcReply read(String body) {
         if (!(Json.parse(body).orElse(null) instanceof JsonObject reply)) {
             throw new RpcFailure(RpcFailure.Reason.BAD_REPLY, "its reply is not a JSON object");
@@ -58,7 +58,7 @@ final class RpcJson {
                 flag(reply, "disconnect"));
     }
 
-    /** With an older Protobuf library, a Ruby back end writes the status by name. */
+    /** Reads the status by number or by name, since a Ruby back end with an older Protobuf library sends the name. */
     private static RpcReply.Status status(JsonObject reply) {
         return switch (Json.member(reply, "status").map(JsonValue::toString).orElse("0")) {
             case "0", "\"ERROR\"" -> RpcReply.Status.ERROR;

@@ -12,7 +12,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongConsumer;
 
-/** Shows in the metrics and the log how calls end. Safe from any thread. */
+/** Records the duration and the failures of calls in the metrics and the log. Safe from any thread. */
 final class RpcMeters {
     private static final Log LOG = Log.of(RpcMeters.class);
 

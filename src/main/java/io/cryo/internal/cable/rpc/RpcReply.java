@@ -5,11 +5,11 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A back end's answer to any call. What a call's reply does not have is empty or false.
+ * A back end's answer to any call. A field that the reply to that kind of call lacks is empty or false.
  *
  * @param identifiers the connection's identity, in the answer to a connect
  * @param transmissions whole frames for the client, as JSON
- * @param connectionState changes, like the subscription's state: an empty value deletes its key
+ * @param connectionState changes to the state, as in {@code subscriptionState}; an empty value deletes its key
  * @param disconnect whether to close the connection after everything else
  */
 public record RpcReply(
@@ -23,7 +23,7 @@ public record RpcReply(
         Optional<PresenceChange> presence,
         boolean disconnect) {
 
-    /** In the order of their numbers on the wire. */
+    /** The outcome of a call, in the order of the protocol's numbers. */
     public enum Status {
         /** The back end's code threw. */
         ERROR,
@@ -38,7 +38,7 @@ public record RpcReply(
     /** A join or a leave. The info is JSON, or else a plain string. */
     public record PresenceChange(boolean joins, String memberId, String info) {}
 
-    /** A refusal that stands in for a reply which cannot be honoured. */
+    /** Returns a refusal to use in place of a reply that cannot be carried out. */
     public static RpcReply refusal(boolean disconnect) {
         StreamChanges none = new StreamChanges(false, List.of(), List.of());
         return new RpcReply(Status.FAILURE, "", "", List.of(), Map.of(), Map.of(), none, Optional.empty(), disconnect);

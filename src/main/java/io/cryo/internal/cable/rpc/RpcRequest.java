@@ -3,7 +3,7 @@ package io.cryo.internal.cable.rpc;
 import java.util.List;
 import java.util.Map;
 
-/** One call of AnyCable's RPC, version 1, whichever transport carries it. The state and the headers may be private. */
+/** One call of AnyCable's RPC, version 1, for any transport. Its state and headers may hold secrets. */
 public sealed interface RpcRequest {
     /** The id of the client's session. */
     String sid();
@@ -17,9 +17,10 @@ public sealed interface RpcRequest {
     long size();
 
     /**
-     * What the back end is told of a connection with each call, since it keeps nothing itself.
+     * The description of a connection that goes with each call, since the back end stores nothing itself.
      *
-     * @param subscriptionState in a command, that subscription's; in a disconnect, each one's as JSON, by identifier
+     * @param subscriptionState in a command, the state of that subscription; in a disconnect, the state of each
+     *     subscription as JSON, by identifier
      */
     record Env(
             String url,
@@ -28,7 +29,7 @@ public sealed interface RpcRequest {
             Map<String, String> subscriptionState) {
         private static final int OVERHEAD = 512;
 
-        /** The characters of the keys and values. */
+        /** Counts the characters of all keys and values. */
         public static long sizeOf(Map<String, String> texts) {
             return texts.entrySet().stream()
                     .mapToLong(entry ->

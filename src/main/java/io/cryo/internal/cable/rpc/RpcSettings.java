@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The {@code cryo.cable.rpc-*} settings, less the key. */
+/** The {@code cryo.cable.rpc-*} settings, except for the key. */
 public record RpcSettings(
         URI url,
         List<String> headers,
@@ -24,15 +24,15 @@ public record RpcSettings(
     public static final String URL = "cryo.cable.rpc-url";
     private static final String HEADERS = "cryo.cable.rpc-headers";
 
-    /** Which connections the back end is told the end of. */
+    /** For which connections the back end gets a disconnect call. */
     public enum DisconnectCalls {
-        /** Those that it has heard of. */
+        /** Only those for which it has had an earlier call, or which had a subscription restored. */
         AUTO,
         ALWAYS,
         NEVER
     }
 
-    /** Empty if there is no back end. */
+    /** Reads the settings. Returns empty if no back end is configured. */
     public static Optional<RpcSettings> read(Settings settings, long memoryLimit) {
         Optional<String> url = settings.text(URL);
         if (url.isEmpty()) {
@@ -64,7 +64,7 @@ public record RpcSettings(
                 (int) settings.bytes("cryo.cable.rpc-max-state-size", 256 << 10, 1 << 10, 16 << 20)));
     }
 
-    /** Ends in a slash, so that a method's name can be resolved against it. */
+    /** Checks the URL and ends it in a slash, so that a method's name can be resolved against it. */
     private static URI baseUrl(String text) {
         SettingException wrong =
                 new SettingException("Wrong setting " + URL + " (not shown, as it may hold a password):"
@@ -90,7 +90,7 @@ public record RpcSettings(
                 .map(name -> name.toLowerCase(Locale.ROOT))
                 .toList();
         for (String name : names) {
-            // A client could otherwise choose the address that the back end sees.
+            // Forwarding REMOTE_ADDR would let a client choose the address that the back end sees.
             if (!name.matches("[a-z0-9_.-]+") || name.matches("remote.addr")) {
                 throw new SettingException(HEADERS, name, "names of headers, such as cookie,authorization");
             }

@@ -1,4 +1,8 @@
-/** Calls to an AnyCable back end: their messages, the queue that bounds them, and the transport that carries them. */
+/**
+ * Makes calls to an AnyCable back end. An {@link RpcRequest} waits in the {@link RpcCallQueue}, within the limits of
+ * {@link RpcSettings}. An {@link RpcTransport} then sends it: today that is {@link HttpRpcTransport}, in the format of
+ * {@link RpcJson}. The call ends in an {@link RpcReply} or an {@link RpcFailure}, and {@link RpcMeters} records which.
+ */
 @NullMarked
 package io.cryo.internal.cable.rpc;
 

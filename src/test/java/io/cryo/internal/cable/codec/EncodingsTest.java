@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the bytes that each encoding writes and the commands that it reads. */
 class EncodingsTest {
     private static final String ID = "{\"channel\":\"C\"}";
     private static final String ID_HEX = "7b226368616e6e656c223a2243227d";
