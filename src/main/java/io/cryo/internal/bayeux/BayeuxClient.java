@@ -50,7 +50,7 @@ final class BayeuxClient implements ProtocolHandler {
         this.acknowledges = acknowledges;
         id = context.clients().newId();
         commands = new OrderedCommands(session);
-        transports = new ClientTransports(context, session.outbox(), acknowledges);
+        transports = new ClientTransports(context, session, acknowledges);
         sink = new DeliverySink(session, family, acknowledges, context.extensions());
         renew();
         if (acknowledges) {
@@ -154,16 +154,21 @@ final class BayeuxClient implements ProtocolHandler {
     }
 
     @Override
+    public boolean requestsTicks() {
+        return true;
+    }
+
+    @Override
     public void tick(long now) {
         transports.tick(now);
-        if (now - expiresAt < 0) {
-            return;
-        }
-        if (messagesInProgress.get() == 0 || expiryExtensions.incrementAndGet() > MAX_EXPIRY_EXTENSIONS) {
-            session.close(EXPIRED);
-        } else {
+        if (now - expiresAt >= 0) {
+            if (messagesInProgress.get() == 0 || expiryExtensions.incrementAndGet() > MAX_EXPIRY_EXTENSIONS) {
+                session.close(EXPIRED);
+                return;
+            }
             renew();
         }
+        session.tickAt(expiresAt);
     }
 
     @Override

@@ -1,8 +1,8 @@
 package io.cryo.internal.bayeux;
 
+import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
-import io.cryo.internal.session.outbox.Outbox;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +16,7 @@ final class ClientTransports {
     private static final Duration FLUSH_TIME = Duration.ofSeconds(1);
 
     private final BayeuxContext context;
-    private final Outbox outbox;
+    private final Session session;
     private final TransportSwitch transportSwitch;
 
     /**
@@ -32,16 +32,16 @@ final class ClientTransports {
     private long heldUntil;
     private @Nullable BayeuxError endError;
 
-    ClientTransports(BayeuxContext context, Outbox outbox, boolean acknowledges) {
+    ClientTransports(BayeuxContext context, Session session, boolean acknowledges) {
         this.context = context;
-        this.outbox = outbox;
+        this.session = session;
         this.acknowledges = acknowledges;
-        transportSwitch = new TransportSwitch(outbox);
+        transportSwitch = new TransportSwitch(session.outbox());
     }
 
     /** Holds a connect until there is something to deliver. {@code over} is its adopted socket, or null for HTTP. */
     void hold(HeldConnect connect, @Nullable WebSocketTransport over, boolean wantsStream) {
-        boolean hasBacklog = outbox.hasSomethingToWrite();
+        boolean hasBacklog = session.outbox().hasSomethingToWrite();
         HeldConnect superseded = null;
         LinkWriter push = null;
         BayeuxError error;
@@ -57,6 +57,7 @@ final class ClientTransports {
                 held = connect;
                 heldUntil = context.server().timers().nanos()
                         + (connect.timeout().isZero() ? FLUSH_TIME : connect.timeout()).toNanos();
+                session.tickAt(heldUntil);
                 transportSwitch.select(push == null ? connect : push);
             }
         }
@@ -105,6 +106,7 @@ final class ClientTransports {
                     return;
                 }
                 socket = adopted;
+                session.tickSoon();
             }
         }
         if (replaced != null) {
@@ -125,6 +127,7 @@ final class ClientTransports {
             replaced = endError == null ? stream : adopted;
             if (endError == null) {
                 stream = adopted;
+                session.tickSoon();
                 if (!acknowledges) {
                     transportSwitch.select(adopted);
                     poll = held;
@@ -160,6 +163,7 @@ final class ClientTransports {
         transportSwitch.applySelection();
     }
 
+    /** Applies the deadlines of the open transports, and requests a tick for each one that is still ahead. */
     void tick(long now) {
         HeldConnect due;
         EventSourceTransport idle;
@@ -168,10 +172,13 @@ final class ClientTransports {
             current = socket;
             due = now - heldUntil >= 0 ? held : null;
             idle = stream;
+            if (held != null && due == null) {
+                session.tickAt(heldUntil);
+            }
         }
         answer(due);
         if (current != null) {
-            current.tick(now);
+            current.tick(now, session);
         }
         if (idle != null) {
             idle.keepAlive(now);

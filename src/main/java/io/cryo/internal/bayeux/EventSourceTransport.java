@@ -60,6 +60,7 @@ final class EventSourceTransport extends LinkWriter {
                             List.of(new OutgoingMessage(QueuePolicy.CONTROL, Payload.EMPTY)),
                             written -> commenting = false));
         }
+        client.session().tickAt(nextCommentAt);
     }
 
     private void postponeComment(long now) {

@@ -164,6 +164,11 @@ final class SessionlessMessages {
     /** The handler of a session that lasts for one publish. Nothing is ever sent to such a session. */
     private static final class SinglePublishHandler implements ProtocolHandler {
         @Override
+        public boolean requestsTicks() {
+            return true;
+        }
+
+        @Override
         public void tick(long now) {}
 
         @Override

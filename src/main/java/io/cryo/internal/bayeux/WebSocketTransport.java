@@ -5,6 +5,7 @@ import io.cryo.internal.auth.PendingHandshakes;
 import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.session.ReadWindow;
+import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
@@ -180,6 +181,10 @@ final class WebSocketTransport extends LinkWriter {
             }
             replying = true;
             postponeReplyDeadline();
+            BayeuxClient client = owner;
+            if (client != null) {
+                client.session().tickAt(replyDeadline);
+            }
         }
         writeReplies();
     }
@@ -214,9 +219,13 @@ final class WebSocketTransport extends LinkWriter {
     }
 
     /** Closes the socket if the client does not read its replies. A socket with no owner has the handshake timeout. */
-    void tick(long now) {
+    void tick(long now, Session session) {
         synchronized (this) {
-            if (!replying || now - replyDeadline < 0) {
+            if (!replying) {
+                return;
+            }
+            if (now - replyDeadline < 0) {
+                session.tickAt(replyDeadline);
                 return;
             }
         }

@@ -16,12 +16,15 @@ import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
 import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
+import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +37,8 @@ final class CableHandler implements ProtocolHandler {
     /** How long a restored session holds back live messages while it waits for the client's history requests. */
     private static final Duration HISTORY_WAIT = Duration.ofSeconds(5);
 
+    private record ScheduledAction(long dueAt, Runnable action) {}
+
     private final CableContext context;
     private final Session session;
     private final CableDialect dialect;
@@ -43,6 +48,7 @@ final class CableHandler implements ProtocolHandler {
     private final CommandDispatcher dispatcher;
     private final long openedAtMillis;
     private final AtomicLong received = new AtomicLong();
+    private final Queue<ScheduledAction> scheduled = new ConcurrentLinkedQueue<>();
     /** Null unless the session can be restored. */
     private final @Nullable SessionSaver saver;
 
@@ -171,10 +177,11 @@ final class CableHandler implements ProtocolHandler {
             }
             restored = subscriptions.restore(saved.subscriptions());
             context.meters().restored.accept(1);
-            context.server().timers().after(HISTORY_WAIT, () -> commands.submit(subscriptions::stopWaitingForHistory));
+            after(HISTORY_WAIT, () -> commands.submit(subscriptions::stopWaitingForHistory));
         }
         sendGreeting(Reply.welcome(session.id(), restored), backEndFrames);
         welcomed = true;
+        session.tickSoon();
         subscriptions.all().forEach(ChannelSubscription::onRestoreAnnounced);
         changed();
     }
@@ -241,8 +248,28 @@ final class CableHandler implements ProtocolHandler {
         }
     }
 
+    /** Runs an action on the registry's timer thread after a delay, unless the session ends first. It must not block. */
+    Timers.Cancellable after(Duration delay, Runnable action) {
+        ScheduledAction entry = new ScheduledAction(context.server().timers().nanos() + delay.toNanos(), action);
+        scheduled.add(entry);
+        session.tickAt(entry.dueAt());
+        return () -> scheduled.remove(entry);
+    }
+
+    @Override
+    public boolean requestsTicks() {
+        return true;
+    }
+
     @Override
     public void tick(long now) {
+        scheduled.forEach(each -> {
+            if (now - each.dueAt() < 0) {
+                session.tickAt(each.dueAt());
+            } else if (scheduled.remove(each)) {
+                each.action().run();
+            }
+        });
         if (!welcomed) {
             return;
         }
@@ -254,6 +281,7 @@ final class CableHandler implements ProtocolHandler {
                 session.close(SessionEnd.SILENT);
             }
         }
+        session.tickAt(pings.nextDeadline());
         if (saver != null) {
             saver.tick(now);
         }

@@ -62,6 +62,11 @@ final class PingSchedule {
         awaitingAnswer = false;
     }
 
+    /** Returns when the next ping is due, or the answer to the last one if that is sooner. */
+    long nextDeadline() {
+        return awaitingAnswer && answerDeadline - nextAt < 0 ? answerDeadline : nextAt;
+    }
+
     boolean isUnanswered(long now) {
         return awaitingAnswer && now - answerDeadline >= 0;
     }

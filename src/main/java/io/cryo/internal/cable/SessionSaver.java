@@ -72,6 +72,7 @@ final class SessionSaver {
 
     void changed() {
         stale.set(true);
+        session.tickSoon();
     }
 
     void tick(long now) {
@@ -79,6 +80,7 @@ final class SessionSaver {
             renewAt = now + renewal().toNanos();
             context.server().workers().execute(this::save);
         }
+        session.tickAt(renewAt);
     }
 
     private Duration renewal() {

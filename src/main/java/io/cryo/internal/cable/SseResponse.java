@@ -91,14 +91,10 @@ final class SseResponse {
 
     private void subscribe(CableHandler handler, SseRequest wanted) {
         Session session = handler.session();
-        Timers.Cancellable deadline = context.server()
-                .timers()
-                .after(context.server().authenticator().handshakeTimeout(), () -> session.close(TIMED_OUT));
-        session.onEnd(() -> {
-            deadline.cancel();
-            askToRetry(
-                    Response.text(503, "The subscription could not be opened\n").withHeader("Retry-After", "5"));
-        });
+        Timers.Cancellable deadline =
+                handler.after(context.server().authenticator().handshakeTimeout(), () -> session.close(TIMED_OUT));
+        session.onEnd(() -> askToRetry(
+                Response.text(503, "The subscription could not be opened\n").withHeader("Retry-After", "5")));
         exchange.onAbandoned(() -> session.close(SessionEnd.LOST));
         wanted.subscriptions()
                 .forEach((identifier, with) -> handler.commands()

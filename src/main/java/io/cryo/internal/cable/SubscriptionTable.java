@@ -35,7 +35,7 @@ final class SubscriptionTable {
     SubscriptionTable(CableContext context, CableHandler handler) {
         this.context = context;
         this.handler = handler;
-        unanswered = new UnansweredSubscribes(handler, context.server().timers());
+        unanswered = new UnansweredSubscribes(handler);
     }
 
     UnansweredSubscribes unanswered() {

@@ -2,7 +2,6 @@ package io.cryo.internal.cable;
 
 import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.SessionEnd;
-import io.cryo.internal.util.Timers;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -19,16 +18,14 @@ final class UnansweredSubscribes {
     private static final int MAX_REMEMBERED = 32;
 
     private final CableHandler handler;
-    private final Timers timers;
 
     /** By identifier, how many commands had arrived when its call failed. */
     private final Map<String, Long> failedAt = new HashMap<>(0);
 
     private boolean reconnectIsDue;
 
-    UnansweredSubscribes(CableHandler handler, Timers timers) {
+    UnansweredSubscribes(CableHandler handler) {
         this.handler = handler;
-        this.timers = timers;
     }
 
     /**
@@ -42,7 +39,7 @@ final class UnansweredSubscribes {
         failedAt.put(identifier, handler.receivedCount());
         if (backEndIsUnavailable && !reconnectIsDue) {
             reconnectIsDue = true;
-            timers.after(RECONNECT_AFTER, () -> handler.commands().submit(this::reconnectIfIdle));
+            handler.after(RECONNECT_AFTER, () -> handler.commands().submit(this::reconnectIfIdle));
         }
     }
 

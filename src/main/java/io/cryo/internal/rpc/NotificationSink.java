@@ -37,7 +37,7 @@ record NotificationSink(Session session, TopicSelector selector, ExtensionChain 
     @Override
     public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy policy) {
         JsonObjectWriter params = params(topic, selector.isPattern() ? selector.text() : null);
-        return session.peer().message(policy, notification("cryo.gap", params));
+        return session.plainMessaging().map(plain -> plain.message(policy, notification("cryo.gap", params)));
     }
 
     @Override

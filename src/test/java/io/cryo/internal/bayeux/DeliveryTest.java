@@ -32,6 +32,24 @@ class DeliveryTest {
     }
 
     @Test
+    void theTimerDoesNotVisitSessionsWhileTheirConnectsAreHeld() {
+        BayeuxNode idle = new BayeuxNode("cryo.write-timeout=1s cryo.keep-alive-interval=5m", BayeuxNode.OPEN);
+        FakeLink socket = idle.faye().connectedSocket();
+        idle.faye().poll();
+        idle.advance(3);
+        long visits = idle.context().sessions().timerVisits();
+
+        idle.advance(40);
+        assertThat(idle.context().sessions().timerVisits()).isEqualTo(visits);
+        assertThat(socket.take()).isEmpty();
+
+        idle.advance(3);
+        assertThat(BayeuxNode.received(socket))
+                .singleElement()
+                .returns("/meta/connect", reply -> reply.getString("channel"));
+    }
+
+    @Test
     void socketsShareEachBodyAndGetABurstInOneWrite() {
         BayeuxNode shared = new BayeuxNode("", BayeuxNode.OPEN);
         FakeLink first = shared.faye().subscribedTo("/news").connectedSocket();

@@ -124,6 +124,19 @@ class ConnectionTest {
                 .toList();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {PLAIN, EXTENDED})
+    void theTimerVisitsAnIdleSessionOnlyForItsPings(String subprotocol) {
+        FakeCableClient client = speaking(node, subprotocol, "jid=good");
+        node.time().advance(Duration.ofSeconds(1));
+        long visits = node.node().context().sessions().timerVisits();
+
+        node.time().advance(Duration.ofSeconds(9));
+
+        assertThat(pingsOf(client)).hasSize(3);
+        assertThat(node.node().context().sessions().timerVisits()).isEqualTo(visits + 3);
+    }
+
     @Test
     void demandsPongsOnlyOfExtendedClients() {
         node = nodeWith("cryo.cable.pong-timeout=2s");
