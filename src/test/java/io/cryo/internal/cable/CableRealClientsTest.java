@@ -19,10 +19,11 @@ import io.cryo.topic.Topics;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the unmodified npm clients, in Node.js and in Chromium. */
-class CableNpmClientsTest {
+class CableRealClientsTest {
     private static final int PRESENCE_GRACE_MS = 500;
 
     private static NodeJs test(String file, EmbeddedServer server) {
@@ -94,6 +95,7 @@ class CableNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void nothingIsLostOverCutLinksAndAMoveToAnotherNode() {
         try (TestRedis redis = new TestRedis();
                 EmbeddedServer one = nodeOn(redis);
@@ -129,6 +131,7 @@ class CableNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void eventSourcePackagesResumeAndStopReconnectingWhenTold() {
         try (EmbeddedServer server =
                 TestChannels.server().setting("cryo.cable.events-retry", "50ms").start()) {
@@ -137,6 +140,7 @@ class CableNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void turboStreamsAndEventSourceWorkInChromium() {
         try (EmbeddedServer server = TestChannels.server()
                 .setting("cryo.cable.events-retry", "50ms")

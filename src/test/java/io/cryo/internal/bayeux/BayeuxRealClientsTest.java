@@ -15,10 +15,11 @@ import io.cryo.topic.Access;
 import io.cryo.topic.TopicPolicy;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the npm packages {@code faye} and {@code cometd}, unmodified, in Node.js and in Chromium. */
-class BayeuxNpmClientsTest {
+class BayeuxRealClientsTest {
     private static final TopicPolicy POLICY = (identity, topic, action) ->
             topic.startsWith("private/") && !identity.isAnonymous() ? Access.deny("Private") : Access.grant();
 
@@ -55,6 +56,7 @@ class BayeuxNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void inChromium() {
         OutgoingExtension stamp = message -> message.setExt("stamp", "test");
         try (EmbeddedServer server = server().component(stamp).start()) {
@@ -67,6 +69,7 @@ class BayeuxNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void inAPageWrittenForFayesOwnServer() {
         NodeJs test = NodeJs.test("bayeux/tutorial.test.js").withChromium();
         // Installs the npm packages, among which is the script.
@@ -86,6 +89,7 @@ class BayeuxNpmClientsTest {
     }
 
     @Test
+    @Tag("wide")
     void onOneTopicWithThreeOtherProtocols() {
         try (EmbeddedServer demo =
                 EmbeddedServer.builder().port(0).setting("cryo.demo", "true").start()) {
