@@ -3,6 +3,7 @@ package io.cryo.internal.cable;
 import io.cryo.SessionClosed;
 import io.cryo.cable.Cable;
 import io.cryo.internal.cable.rpc.RpcSettings;
+import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.feature.Feature;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.http.Routes;
@@ -24,8 +25,9 @@ public final class CableFeature implements Feature {
         CableSecrets secrets = new CableSecrets(server.settings(), server.secret());
         TopicHub hub = server.service(TopicHub.class);
         UserAliases names = new UserAliases(settings.adapters().contains(CableSettings.Adapter.RAILS));
-        SavedSessionStore savedSessions = new SavedSessionStore(server, hub, settings.restoreWindow(), names);
-        RemoteDisconnects disconnects = new RemoteDisconnects(hub, server.sessions(), savedSessions, names);
+        SavedSessionStore savedSessions = new SavedSessionStore(server, settings.restoreWindow(), names);
+        RemoteDisconnects disconnects =
+                new RemoteDisconnects(server.service(ClusterSignals.class), server.sessions(), savedSessions, names);
         server.provide(Cable.class, new CableService(secrets, new TokenIssuer(server), disconnects));
         Optional<RpcSettings> rpc =
                 RpcSettings.read(server.settings(), server.budget().limit());

@@ -3,6 +3,7 @@ package io.cryo.internal.cable;
 import io.cryo.internal.broker.redis.RedisSettings;
 import io.cryo.internal.broker.redis.inbound.BroadcastHandler;
 import io.cryo.internal.broker.redis.inbound.BroadcastReaders;
+import io.cryo.internal.cluster.KeyValueStores;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.feature.ServerContext;
@@ -68,8 +69,8 @@ final class RedisAdapters {
             return;
         }
         ServerContext server = context.server();
-        BroadcastReaders readers =
-                new BroadcastReaders(server, redis.get(), context.hub().store("cable-leases")::claim);
+        BroadcastReaders readers = new BroadcastReaders(
+                server, redis.get(), server.service(KeyValueStores.class).open("cable-leases")::claim);
         server.onStop(readers::close);
         for (CableSettings.Adapter adapter : adapters) {
             if (adapter != CableSettings.Adapter.HTTP) {

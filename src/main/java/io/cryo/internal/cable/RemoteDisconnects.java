@@ -1,10 +1,10 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Protocol;
+import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.SessionRegistry;
-import io.cryo.internal.topic.TopicHub;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -21,7 +21,7 @@ final class RemoteDisconnects {
     private static final char RECONNECT = '+';
     private static final char DO_NOT_RECONNECT = '-';
 
-    private final TopicHub hub;
+    private final ClusterSignals signals;
     private final SessionRegistry sessions;
     private final SavedSessionStore savedSessions;
 
@@ -32,8 +32,9 @@ final class RemoteDisconnects {
      */
     private final Map<String, Set<Session>> byAlias = new HashMap<>();
 
-    RemoteDisconnects(TopicHub hub, SessionRegistry sessions, SavedSessionStore savedSessions, UserAliases names) {
-        this.hub = hub;
+    RemoteDisconnects(
+            ClusterSignals signals, SessionRegistry sessions, SavedSessionStore savedSessions, UserAliases names) {
+        this.signals = signals;
         this.sessions = sessions;
         this.savedSessions = savedSessions;
         this.names = names;
@@ -58,19 +59,18 @@ final class RemoteDisconnects {
     }
 
     void listen() {
-        hub.signals().on(SIGNAL, this::onSignal, this::closeAllUsers);
+        signals.on(SIGNAL, this::onSignal, this::closeAllUsers);
     }
 
     CompletionStage<Void> request(String user, boolean reconnect) {
         CompletionStage<Void> restoreForbidden = savedSessions.forbidRestore(user);
-        return hub.signals()
-                .send(SIGNAL, (reconnect ? RECONNECT : DO_NOT_RECONNECT) + user)
+        return signals.send(SIGNAL, (reconnect ? RECONNECT : DO_NOT_RECONNECT) + user)
                 .thenCompose(sent -> restoreForbidden);
     }
 
     /** Makes every user on every node reconnect. This is for when a disconnect request may have been lost. */
     CompletionStage<Void> reconnectAllUsers() {
-        return hub.signals().send(SIGNAL, String.valueOf(RECONNECT));
+        return signals.send(SIGNAL, String.valueOf(RECONNECT));
     }
 
     private void onSignal(String signal) {

@@ -1,7 +1,9 @@
 package io.cryo.internal.cable;
 
 import io.cryo.Identity;
+import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.cluster.KeyValueStore;
+import io.cryo.internal.cluster.KeyValueStores;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.OrderedCommands;
 import io.cryo.internal.session.SessionEnd;
@@ -18,24 +20,24 @@ final class SavedSessionStore {
     private static final String REPLACED = "cable-restored";
 
     private final ServerContext server;
-    private final TopicHub hub;
+    private final ClusterSignals signals;
     private final Duration window;
     private final UserAliases names;
     private final KeyValueStore sessions;
     /** When each user was last disconnected, in Unix milliseconds. */
     private final KeyValueStore disconnects;
 
-    SavedSessionStore(ServerContext server, TopicHub hub, Duration window, UserAliases names) {
+    SavedSessionStore(ServerContext server, Duration window, UserAliases names) {
         this.server = server;
-        this.hub = hub;
+        signals = server.service(ClusterSignals.class);
         this.window = window;
         this.names = names;
-        sessions = hub.store("cable-sessions");
-        disconnects = hub.store("cable-disconnects");
+        sessions = server.service(KeyValueStores.class).open("cable-sessions");
+        disconnects = server.service(KeyValueStores.class).open("cable-disconnects");
     }
 
     void listen() {
-        hub.signals().on(REPLACED, this::closeReplaced);
+        signals.on(REPLACED, this::closeReplaced);
     }
 
     void save(String key, SavedSession session, Duration time) {
@@ -75,7 +77,7 @@ final class SavedSessionStore {
                                 .filter(saved -> saved.openedAtMillis() > lastDisconnectMillis))
                 .thenApply(claimed -> {
                     if (claimed.filter(SavedSession::connected).isPresent() && !closeReplaced(sid)) {
-                        hub.signals().send(REPLACED, sid);
+                        signals.send(REPLACED, sid);
                     }
                     return claimed;
                 })
