@@ -3,7 +3,7 @@ package io.cryo.internal.broker;
 import io.cryo.topic.TopicException;
 import io.cryo.topic.TopicException.Reason;
 
-/** The failures that every broker words alike. */
+/** Creates the failures that all brokers report in the same words. */
 public final class BrokerErrors {
     private BrokerErrors() {}
 

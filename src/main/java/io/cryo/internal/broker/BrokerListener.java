@@ -8,7 +8,9 @@ import java.util.Map;
  * a lock, so a method must only queue the work for another thread.
  */
 public interface BrokerListener {
-    /** An event of a watched topic. It comes once, however many selectors match, and in the same order on every node. */
+    /**
+     * An event of a watched topic. It comes once, however many selectors match, and in the same order on every node.
+     */
     void received(Envelope envelope);
 
     /** The broker has become unavailable. */

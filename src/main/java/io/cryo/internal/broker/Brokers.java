@@ -17,7 +17,7 @@ public final class Brokers {
 
     private Brokers() {}
 
-    /** A broker that is not started yet, and that must be closed. */
+    /** Creates a broker. The caller starts it, and must close it. */
     public static Broker create(Settings settings, Timers timers, MemoryBudget budget, Host host) {
         Retention retention = Retention.read(settings, budget.limit());
         Optional<RedisSettings> redis = RedisSettings.read(settings, RedisSettings.BROKER);

@@ -7,7 +7,11 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
-/** Lets only so many asynchronous tasks be under way, and starts the others in order. It blocks no thread. */
+/**
+ * Limits how many asynchronous tasks are in progress, and starts the waiting ones in order. Unlike with a
+ * {@code LimitedExecutor}, a task keeps its place until the stage that it returns completes, and holds no thread
+ * meanwhile. Thread-safe.
+ */
 public final class ConcurrencyLimit {
     private final Executor executor;
     private final int limit;
@@ -16,13 +20,16 @@ public final class ConcurrencyLimit {
     private final Queue<CompletableFuture<Void>> waiting = new ArrayDeque<>();
     private int running;
 
-    /** The executor starts the tasks. */
+    /** Creates a limit whose tasks are started on the executor. */
     public ConcurrencyLimit(Executor executor, int limit) {
         this.executor = executor;
         this.limit = limit;
     }
 
-    /** Starts the task in its turn, which lasts until its stage completes. The caller bounds how many wait. */
+    /**
+     * Starts the task once fewer than the limit are in progress. The queue has no bound, so the caller must bound how
+     * many tasks wait.
+     */
     public <T> CompletableFuture<T> run(Supplier<? extends CompletionStage<T>> task) {
         return awaitTurn()
                 .<T>thenComposeAsync(turn -> task.get(), executor)

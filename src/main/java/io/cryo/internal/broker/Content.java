@@ -13,24 +13,28 @@ import org.jspecify.annotations.Nullable;
  *
  * @param payload UTF-8 unless the kind is bytes. JSON is one valid value, so protocols may embed it unparsed
  * @param excludedSession the id of a session that must not get it
- * @param metadata a protocol's small extras, such as Bayeux's {@code ext}; beyond a little, they count toward the size limit
+ * @param metadata a protocol's small extras, such as Bayeux's {@code ext}. Beyond a few hundred bytes, they count
+ *     toward the limit on a message's size
  */
 public record Content(Kind kind, Payload payload, @Nullable String excludedSession, Map<String, String> metadata) {
     public static Content text(String text) {
         return new Content(Kind.TEXT, Payload.text(text), null, Map.of());
     }
 
-    /** The value of a JSON string: a text, unless it has a lone surrogate, which only JSON can carry. */
+    /**
+     * The content for the value of a JSON string. It is a text, unless the value has a lone surrogate, which only JSON
+     * can carry.
+     */
     public static Content string(String value) {
         return Json.isWellFormed(value) ? text(value) : json(Json.quote(value));
     }
 
-    /** The caller vouches that the text is valid JSON. */
+    /** The content for a JSON text. The text is not checked, so the caller must know that it is valid. */
     public static Content json(String json) {
         return new Content(Kind.JSON, Payload.text(Json.escapeLoneSurrogates(json)), null, Map.of());
     }
 
-    /** Takes the array over. */
+    /** The content for binary data. The array is not copied, so the caller must not change it afterwards. */
     public static Content bytes(byte[] data) {
         return new Content(Kind.BYTES, Payload.binary(data), null, Map.of());
     }
@@ -49,13 +53,13 @@ public record Content(Kind kind, Payload payload, @Nullable String excludedSessi
         return new Content(kind, payload, excludedSession, Map.copyOf(extras));
     }
 
-    /** This with the kind and payload of a filter's replacement. */
+    /** A copy with the kind and the payload of a filter's replacement. */
     public Content replacedBy(Message message) {
         Content other = of(message);
         return new Content(other.kind, other.payload, excludedSession, metadata);
     }
 
-    /** As one JSON value: a text as a string, JSON as it is, and bytes as a string in Base64. */
+    /** The payload as one JSON value: a text as a string, JSON as it is, and bytes as a string in Base64. */
     public String asJson() {
         return switch (kind) {
             case TEXT -> Json.quote(payload.asText());
@@ -73,7 +77,7 @@ public record Content(Kind kind, Payload payload, @Nullable String excludedSessi
         return excludedSession == null ? message : message.except(excludedSession);
     }
 
-    /** Roughly the bytes beside the payload. */
+    /** The approximate size in bytes of everything but the payload. */
     public long extraSize() {
         long size = excludedSession == null ? 0 : excludedSession.length();
         for (Map.Entry<String, String> entry : metadata.entrySet()) {

@@ -5,11 +5,11 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 
-/** Turns any texts into a short key that no other texts share. */
+/** Hashes a list of texts into a short key that is safe to store, and that no other list has. */
 public final class Digest {
     private Digest() {}
 
-    /** SHA-256 over each part's length and UTF-16 units, which unlike UTF-8 keep a lone surrogate distinct. */
+    /** SHA-256 over each part's length and UTF-16 units. UTF-8 would give different lone surrogates the same bytes. */
     public static String of(String... parts) {
         MessageDigest sha;
         try {

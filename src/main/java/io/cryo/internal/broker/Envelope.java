@@ -5,13 +5,16 @@ import io.cryo.topic.Position;
 import java.util.Arrays;
 import java.util.function.Function;
 
-/** One event of a topic, shared by all of its recipients on a node. Immutable but for a thread-safe cache. */
+/**
+ * One event of a topic as a node receives it: a message, a whisper or a change of presence. All subscribers on the node
+ * share one envelope. It is immutable except for a thread-safe cache of its encodings.
+ */
 public final class Envelope {
-    /** The position of what has none. */
+    /** Stands in for the position of an event that has none, and for a position that is not known yet. */
     public static final Position NOWHERE = new Position("", 0);
 
     private static final Object[] NOTHING = {};
-    /** The heap that an envelope and its parts take beside the texts. */
+    /** The bytes of heap that an envelope and its parts take, not counting their texts and the payload. */
     private static final int OVERHEAD = 256;
 
     /** The kinds of event. */
@@ -20,11 +23,11 @@ public final class Envelope {
         STORED,
         /** A message that skips the history. It carries the position of the stored message before it. */
         TRANSIENT,
-        /** From a client to the other subscribers; no position. */
+        /** A client's message to the other subscribers, such as a typing indicator. It has no position. */
         WHISPER,
-        /** A member's first connection; the content is their info, as JSON. */
+        /** A member's first connection has joined. The content is the member's info, as JSON. */
         JOIN,
-        /** A member's last connection has gone; the content is JSON's null. */
+        /** A member's last connection has left. The content is JSON's null. */
         LEAVE
     }
 
@@ -34,7 +37,10 @@ public final class Envelope {
     private final Position position;
     private final long timeMillis;
     private final String memberId;
-    /** Encoders and their results, alternating. A race loses an entry, which is then encoded again. */
+    /**
+     * Encoders and their results, alternating. If two threads add an entry at once, one entry is lost and is computed
+     * again later.
+     */
     private volatile Object[] encodings = NOTHING;
 
     public Envelope(Type type, String topic, Content content, Position position, long timeMillis) {
@@ -101,7 +107,10 @@ public final class Envelope {
         return memberId;
     }
 
-    /** The encoder's result for this event, computed once for all recipients. Keep the encoder in a constant. */
+    /**
+     * Returns the encoder's result for this event, which is computed once for all subscribers. The cache compares
+     * encoders by identity, so keep the encoder in a constant or a field.
+     */
     @SuppressWarnings({"unchecked", "ReferenceEquality"})
     public <T> T encoded(Function<Envelope, T> encoder) {
         Object[] known = encodings;
@@ -111,7 +120,7 @@ public final class Envelope {
             }
         }
         T result = encoder.apply(this);
-        // Read again, since the encoder may have used another.
+        // The encoder may have called this method with another encoder, so the cache is read again.
         known = encodings;
         Object[] more = Arrays.copyOf(known, known.length + 2);
         more[known.length] = encoder;
@@ -120,12 +129,15 @@ public final class Envelope {
         return result;
     }
 
-    /** Roughly the heap that this takes. */
+    /** The approximate bytes of heap that this envelope takes. */
     public long size() {
         return OVERHEAD + topic.length() + content.extraSize() + payload().size();
     }
 
-    /** Counts one more holder, and returns the bytes to charge: a payload that others hold is charged once. */
+    /**
+     * Counts one more holder of this envelope, and returns the bytes to charge to the memory budget. A payload that has
+     * several holders is charged only once.
+     */
     public long retain() {
         return size() - payload().size() + payload().retain();
     }

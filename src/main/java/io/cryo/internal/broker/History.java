@@ -4,16 +4,16 @@ import io.cryo.topic.Position;
 import java.util.List;
 
 /**
- * A read of a topic's history, as of one moment.
+ * The result of reading a topic's history, as of one moment.
  *
  * @param newest the topic's position
  * @param messages in order and without a hole, ending at {@code newest}
- * @param lostUntilMillis no message that was asked for and is gone was published after this Unix time; 0 if none is
- *     gone
+ * @param lostUntilMillis 0 if every message that was asked for is here. Otherwise a Unix time, such that all the
+ *     missing messages were published at that time or earlier
  * @param timeMillis when the position was read, by the broker's clock
  */
 public record History(Position newest, List<Envelope> messages, long lostUntilMillis, long timeMillis) {
-    /** With no message asked for. */
+    /** A history that consists only of the position, for a caller that wants no messages. */
     public static History at(Position newest) {
         return new History(newest, List.of(), 0, 0);
     }
@@ -23,7 +23,7 @@ public record History(Position newest, List<Envelope> messages, long lostUntilMi
         return new Position(newest.epoch(), newest.offset() - messages.size());
     }
 
-    /** Whether nothing that came after the position is missing here. */
+    /** Whether every message that came after the position is here. */
     public boolean covers(Position after) {
         return after.epoch().equals(newest.epoch())
                 && after.offset() >= start().offset()

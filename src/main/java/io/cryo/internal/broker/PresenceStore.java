@@ -17,7 +17,9 @@ public interface PresenceStore {
     /** Adds an entry for the time of the lease, or renews it, and sets its member's info. */
     CompletionStage<Void> join(PresenceEntry entry, Duration lease);
 
-    /** Sets the entries' remaining time, and adds again any that has expired. A present member's info stays as it is. */
+    /**
+     * Sets the entries' remaining time, and adds again any that has expired. A present member's info stays as it is.
+     */
     CompletionStage<Void> renew(List<PresenceEntry> entries, Duration lease);
 
     /** Removes an entry. Nothing happens if it is gone already. */

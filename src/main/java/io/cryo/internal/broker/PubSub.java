@@ -21,8 +21,8 @@ public interface PubSub {
     CompletionStage<Void> awaitWatch(TopicSelector selector);
 
     /**
-     * Sends a message to the nodes that watch its topic. For a stored message, checking its idempotency key, giving it a
-     * position, adding it to the {@link HistoryStore} and sending it must be one atomic step.
+     * Sends a message to the nodes that watch its topic. For a stored message, checking its idempotency key, giving it
+     * a position, adding it to the {@link HistoryStore} and sending it must be one atomic step.
      */
     CompletionStage<PublishResult> publish(Publication publication);
 }

@@ -21,12 +21,12 @@ public record Publication(
         return stored(topic, Content.of(message)).withKey(message.key().orElse(null));
     }
 
-    /** A message that skips the history, so that a node whose link is down misses it without notice. */
+    /** A message that skips the history, so a node that is disconnected from the broker misses it without notice. */
     public static Publication unstored(String topic, Content content) {
         return new Publication(Envelope.Type.TRANSIENT, TopicSelector.requireName(topic), content, null);
     }
 
-    /** Published by a client, it excludes that client. */
+    /** A whisper. If a client publishes it, that client does not receive it. */
     public static Publication whisper(String topic, Content content) {
         return new Publication(Envelope.Type.WHISPER, TopicSelector.requireName(topic), content, null);
     }

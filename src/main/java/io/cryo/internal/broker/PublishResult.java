@@ -5,13 +5,13 @@ import io.cryo.topic.Position;
 /**
  * How a publish ended.
  *
- * @param position as in the message's {@link Envelope}; for a duplicate, the first message's
+ * @param position the one in the message's {@link Envelope}; for a duplicate, that of the first message with the key
  */
 public record PublishResult(Outcome outcome, Position position) {
     /** What became of the message. */
     public enum Outcome {
         SENT,
-        /** Its key was known, so nothing was sent. */
+        /** A message with the same idempotency key was published before, so nothing was sent. */
         DUPLICATE,
         /** An inbound filter dropped it. */
         DROPPED

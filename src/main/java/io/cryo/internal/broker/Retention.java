@@ -4,18 +4,19 @@ import io.cryo.internal.config.Settings;
 import java.time.Duration;
 
 /**
- * How much a broker keeps.
+ * The limits on what a broker keeps.
  *
- * @param maxMessages of one topic
- * @param maxAge of a message and of an idempotency key
- * @param maxBytes of all topics together
- * @param keepPosition how long an unused topic's epoch and offset outlast their last use
- * @param maxValues in one space of the store; in Redis it also bounds positions and idempotency keys
- * @param maxValueBytes of the large values in one space of the store, in Redis
+ * @param maxMessages the most messages in one topic's history
+ * @param maxAge how long a message and an idempotency key are kept
+ * @param maxBytes the most bytes in the histories of all topics together
+ * @param keepPosition how long a topic's epoch and offset are kept after the topic's last use
+ * @param maxValues the most values in one space of the {@link ValueStore}. In Redis it also bounds the number of
+ *     positions and idempotency keys
+ * @param maxValueBytes the most bytes of large values in one space, in Redis
  */
 public record Retention(
         int maxMessages, Duration maxAge, long maxBytes, Duration keepPosition, int maxValues, long maxValueBytes) {
-    /** The part of a node's memory budget that is the history's. */
+    /** The part of a node's memory budget that the history may use. */
     public static long shareOf(long memoryBudget) {
         return memoryBudget / 4;
     }

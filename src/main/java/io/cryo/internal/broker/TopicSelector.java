@@ -4,17 +4,26 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * One topic by its exact name, or many by a pattern. An exact name may look like a pattern; the two never mix.
+ * Selects one topic by its exact name, or many topics by a pattern. An exact name may look like a pattern, such as
+ * {@code a/*}, and is then still only a name.
  *
  * @param text the name, or the pattern as written
  */
 public record TopicSelector(String text, boolean isPattern) {
     public static final int MAX_LENGTH = 1024;
-    /** Bounds the patterns that can match one name, which are tried for every message. */
+    /**
+     * Limits how deep a pattern may be. Every pattern that could match a name is looked up for each message, so this
+     * bounds that work.
+     */
     public static final int MAX_PATTERN_SEGMENTS = 32;
-    /** The server's own topic on which users are disconnected and revoked. A broker should favour it when it is full. */
+    /**
+     * The server's own topic on which users are disconnected and revoked. A broker should favour it when it is full.
+     */
     public static final String USER_COMMANDS = "user-order";
-    /** Starts the names of the server's own topics, which no user's name can and no pattern matches. */
+    /**
+     * The first character of the server's own topics. It is a control character, so no valid name starts with it, and
+     * no pattern matches such a topic.
+     */
     private static final char INTERNAL = '\u001f';
 
     /**

@@ -4,12 +4,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The selectors that a node watches, counted. Changed under the broker's lock, and readable from any thread. */
+/** A set of selectors that counts how often each has been added. Thread-safe; {@link #matches} takes no lock. */
 public final class WatchedSelectors {
     private final Map<TopicSelector, Integer> counts = new ConcurrentHashMap<>();
     private volatile int patterns;
 
-    /** Says whether the selector is new. */
+    /** Counts one more watch, and says whether it is the first of that selector. */
     public synchronized boolean add(TopicSelector selector) {
         boolean first = counts.merge(selector, 1, Integer::sum) == 1;
         if (first && selector.isPattern()) {
@@ -18,7 +18,7 @@ public final class WatchedSelectors {
         return first;
     }
 
-    /** Says whether that was the selector's last watch. */
+    /** Counts one watch less, and says whether it was the selector's last. */
     public synchronized boolean remove(TopicSelector selector) {
         boolean last = counts.containsKey(selector)
                 && counts.computeIfPresent(selector, (same, count) -> count == 1 ? null : count - 1) == null;
@@ -37,7 +37,7 @@ public final class WatchedSelectors {
                 || (hasPatterns() && TopicSelector.covering(topic).stream().anyMatch(counts::containsKey));
     }
 
-    /** A live view. */
+    /** The selectors, as a view that follows later changes. */
     public Set<TopicSelector> all() {
         return counts.keySet();
     }

@@ -5,6 +5,7 @@ import io.cryo.SessionOpened;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Digest;
 import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
@@ -13,7 +14,6 @@ import io.cryo.internal.topic.InternalTopics;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.topic.UserDirectory;
 import io.cryo.internal.transport.CloseCode;
-import io.cryo.internal.broker.TopicSelector;
 import io.cryo.topic.Message;
 import io.cryo.topic.User;
 import java.time.Duration;
@@ -26,7 +26,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** Reaches a user's sessions on every node, and keeps revoked tokens out. */
+/**
+ * Sends messages to a user's sessions on every node, disconnects them, and refuses the user's revoked tokens. Messages
+ * and commands travel on two of the server's own topics, and revocations are also kept in a {@link KeyValueStore}.
+ */
 final class ClusterUsers implements UserDirectory {
     private static final SessionEnd DISCONNECTED =
             new SessionEnd(SessionEnd.Cause.APPLICATION, CloseCode.GOODBYE, "disconnected");
@@ -34,7 +37,8 @@ final class ClusterUsers implements UserDirectory {
     private static final Duration MAX_CLOSE_DELAY = Duration.ofSeconds(1);
 
     private static final Duration RECHECK_DELAY = Duration.ofSeconds(1);
-    // Two kinds, so that a stream of messages cannot push a disconnect out of the history.
+    // Messages and commands have a topic each, so that a stream of messages cannot push a disconnect out of the
+    // history.
     private static final String MESSAGES = "user-message";
     private static final String COMMANDS = TopicSelector.USER_COMMANDS;
     private static final String NAME = "name";
@@ -46,12 +50,16 @@ final class ClusterUsers implements UserDirectory {
     private final ServerContext server;
     private final KeyValueStore store;
     private final Duration revocationTtl;
-    /** The revocations that this node has heard of: for a handshake that was under way, and a Redis that lost them. */
+    /**
+     * The revocations that this node has received, by user. They catch a handshake that had already passed the check in
+     * the store, and they survive if Redis loses its data.
+     */
     private final Map<String, Instant> knownRevocations = new ConcurrentHashMap<>();
 
     private final AtomicBoolean recheckScheduled = new AtomicBoolean();
 
-    // Confined to the signals' lane. Sessions hear of a gap only once the application is known to send to users.
+    // Only the listeners use these. Sessions are told of a gap only once a message has shown that the application sends
+    // to users at all.
     private boolean messagesInUse;
     private boolean hasUnreportedGap;
 
@@ -135,7 +143,10 @@ final class ClusterUsers implements UserDirectory {
         }
     }
 
-    /** Closes behind a farewell that was sent just before, but does not wait long for slow application code. */
+    /**
+     * Closes the session after any message that was sent to it just before, but does not wait long for slow application
+     * code.
+     */
     private void disconnect(Session session) {
         deliveries.afterDeliveries(session, MAX_CLOSE_DELAY, () -> session.close(DISCONNECTED));
     }
@@ -151,7 +162,10 @@ final class ClusterUsers implements UserDirectory {
         }
     }
 
-    /** Looks up the revocations that a gap may have hidden, again and again until one pass is complete. */
+    /**
+     * Looks up every connected user's revocation, because a gap may have hidden one. If the broker fails meanwhile, it
+     * starts again later.
+     */
     private void recheckSessions() {
         recheckScheduled.set(false);
         try {
@@ -171,7 +185,10 @@ final class ClusterUsers implements UserDirectory {
         }
     }
 
-    /** Throws while the broker is away, which turns the client away with a retryable status. */
+    /**
+     * Whether the identity stems from a revoked token. It throws while the broker is unavailable, so that the client is
+     * refused with a status that lets it retry.
+     */
     private boolean isRevoked(Identity identity) {
         String name = identity.name();
         return !name.isEmpty()

@@ -11,12 +11,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /**
- * Expiring texts that all nodes share. A key is any text, a client's too; only its digest is stored, so it may be a
- * credential. Calls from one node take effect in order. Safe from any thread; stages are as {@link TopicHub}'s.
+ * Expiring texts that all nodes share, in one space of the broker's {@link ValueStore}. A key may be any text, also one
+ * from a client. Only its digest is stored, so it may even be a credential. Calls from one node take effect in order.
+ * Safe from any thread; stages complete and fail as {@link TopicHub}'s do.
  */
 public final class KeyValueStore {
     private static final int MAX_VALUE_LENGTH = 256 << 10;
-    /** The heap that a call under way takes beside its value. */
+    /** The bytes of heap that a pending {@link #put} takes beside its value. */
     private static final int OVERHEAD = 512;
 
     private final ValueStore values;
@@ -31,7 +32,10 @@ public final class KeyValueStore {
         this.hub = hub;
     }
 
-    /** Fails with {@code LIMIT} if the value is longer than 256 Ki characters, the space is full or too much is under way. */
+    /**
+     * Stores a value for a time. It fails with {@code LIMIT} if the value is longer than 256 Ki characters, the space
+     * is full, or too many bytes are on their way to the broker.
+     */
     public CompletionStage<Void> put(String key, String value, Duration ttl) {
         if (value.length() > MAX_VALUE_LENGTH) {
             return CompletableFuture.failedFuture(
@@ -43,9 +47,8 @@ public final class KeyValueStore {
                     new TopicException(TopicException.Reason.LIMIT, "Too many values are being stored at once"));
         }
         memory.add(bytes);
-        return hub.onWorker(values
-                .put(space, Digest.of(key), value, ttl)
-                .whenComplete((stored, failure) -> memory.add(-bytes)));
+        return hub.onWorker(
+                values.put(space, Digest.of(key), value, ttl).whenComplete((stored, failure) -> memory.add(-bytes)));
     }
 
     public CompletionStage<Optional<String>> get(String key) {
@@ -58,15 +61,18 @@ public final class KeyValueStore {
     }
 
     /**
-     * Takes or extends a lease, which one holder in the cluster has at a time, and says whether the holder has it now.
-     * Count its time from before this call. A broker that loses its data also forgets its leases, so two holders can
-     * then overlap until the first one's next claim.
+     * Takes or extends a lease, which only one holder in the cluster has at a time, and says whether the holder has it
+     * now. A time of zero gives the lease up. Measure the lease's time from before this call. A broker that loses its
+     * data also forgets its leases, so two holders can then overlap until the first one's next claim.
      */
     public CompletionStage<Boolean> claim(String key, String holder, Duration ttl) {
         return hub.onWorker(values.claim(space, Digest.of(key), holder, ttl));
     }
 
-    /** Blocks, and throws a failure. With the broker in memory it costs no change of thread. */
+    /**
+     * Like {@link #get}, but it blocks and throws a failure. With the broker in memory it returns without a change of
+     * thread.
+     */
     Optional<String> getNow(String key) {
         return values.get(space, Digest.of(key)).toCompletableFuture().join();
     }

@@ -25,8 +25,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Puts a question to every node, through the broker, and gathers the answers. Nodes send no heartbeat: they know each
- * other from their questions and answers, and each asks one question when it starts. Thread-safe.
+ * Sends a question to every node through the broker, and gathers the answers. Nodes send no heartbeat for this. They
+ * learn of each other from the questions and answers, and each node asks one question when it starts. Thread-safe.
  */
 final class ClusterQueries {
     private static final Log LOG = Log.of(ClusterQueries.class);
@@ -38,7 +38,10 @@ final class ClusterQueries {
     /** The longest wait for a node. One that misses it is not waited for again until it is heard from. */
     private static final Duration TIMEOUT = Duration.ofMillis(1500);
 
-    /** The first question after a pause waits this long for nodes whose greeting was lost. */
+    /**
+     * If no question has been asked for the time {@link #PAUSE}, the next one waits at least this long. That finds
+     * nodes which this one does not know, because their first question was lost.
+     */
     private static final Duration DISCOVERY = Duration.ofMillis(250);
 
     private static final Duration PAUSE = Duration.ofSeconds(30);
@@ -47,7 +50,7 @@ final class ClusterQueries {
     private static final Duration MISSING_FOR = Duration.ofMinutes(5);
 
     /**
-     * What came of a question.
+     * The answers to a question.
      *
      * @param missing the known nodes that did not answer
      * @param reachedOthers false if the broker did not take the question
@@ -56,21 +59,22 @@ final class ClusterQueries {
         /** The rows of all answers, each with its node. */
         Stream<JsonObject> rows() {
             return byNode.entrySet().stream()
-                    .flatMap(answer -> Rows.in(answer.getValue())
-                            .map(row ->
-                                    Rows.copy(row).add("node", answer.getKey()).build()));
+                    .flatMap(answer -> JsonRows.in(answer.getValue())
+                            .map(row -> JsonRows.copy(row)
+                                    .add("node", answer.getKey())
+                                    .build()));
         }
 
         /** The start of a response, which says whether it is complete. */
         JsonObjectBuilder response() {
-            JsonObjectBuilder response = Rows.object().add("missing", Rows.texts(missing.stream()));
+            JsonObjectBuilder response = JsonRows.object().add("missing", JsonRows.texts(missing.stream()));
             return reachedOthers
                     ? response
                     : response.add("problem", "The broker is away, so only this node has answered");
         }
     }
 
-    /** A question that waits for answers. Guarded by the cluster. */
+    /** A question that waits for answers. Guarded by the enclosing object's lock. */
     private static final class Pending {
         final SortedMap<String, JsonObject> answers = new TreeMap<>();
         final CompletableFuture<Answers> result = new CompletableFuture<>();
@@ -97,7 +101,8 @@ final class ClusterQueries {
                 .text("cryo.broker")
                 .filter(broker -> !broker.equalsIgnoreCase("memory"))
                 .isPresent();
-        // A name lookup could delay the start, and containers, where the name matters most, set this variable.
+        // The host's name comes from the environment, because looking it up could delay the start. Containers, where
+        // the name matters most, set this variable.
         String host = Objects.requireNonNullElse(System.getenv("HOSTNAME"), "").replaceAll("[^A-Za-z0-9._-]", "");
         self = (host.isEmpty() ? "node" : host) + "-"
                 + UUID.randomUUID().toString().substring(0, 6);
@@ -109,15 +114,18 @@ final class ClusterQueries {
         return self;
     }
 
-    /** Says how this node answers one kind of question. The handler runs on a worker and never blocks. */
+    /** Registers how this node answers one kind of question. The handler runs on a worker, and must not block. */
     void answer(String kind, Function<JsonObject, JsonObjectBuilder> handler) {
         handlers.put(kind, handler);
     }
 
-    /** Joins the other nodes. Call it once all handlers are there. */
+    /**
+     * Starts listening to the other nodes, and greets them when the server starts. Call it once all handlers are
+     * registered.
+     */
     void start() {
         if (hasOtherNodes) {
-            answer(HELLO, arguments -> Rows.object());
+            answer(HELLO, arguments -> JsonRows.object());
             signals.onTransient(ANSWERS + self, text -> onAnswer(parse(text)));
             signals.onTransient(QUESTIONS, text -> onQuestion(parse(text)));
             server.onStart(() -> send("", HELLO, JsonValue.EMPTY_JSON_OBJECT));
@@ -125,7 +133,10 @@ final class ClusterQueries {
         }
     }
 
-    /** Asks every node, this one on the caller's thread. The stage completes on a worker, in bounded time. */
+    /**
+     * Asks every node. This node answers on the caller's thread. The stage completes on a worker, after
+     * {@link #TIMEOUT} at the latest.
+     */
     CompletableFuture<Answers> ask(String kind, JsonObject arguments) {
         Pending question = new Pending();
         question.answers.put(
@@ -154,7 +165,7 @@ final class ClusterQueries {
     }
 
     private CompletionStage<Void> send(String id, String kind, JsonObject arguments) {
-        JsonObject question = Rows.object()
+        JsonObject question = JsonRows.object()
                 .add("id", id)
                 .add("node", self)
                 .add("kind", kind)
@@ -173,7 +184,7 @@ final class ClusterQueries {
             // A node of a later release may ask what this one does not know; it then lists this node as missing.
             Function<JsonObject, JsonObjectBuilder> handler = handlers.get(kind);
             if (handler != null) {
-                JsonObject answer = Rows.object()
+                JsonObject answer = JsonRows.object()
                         .add("id", question.getString("id"))
                         .add("node", self)
                         .add("answer", handler.apply(question.getJsonObject("arguments")))

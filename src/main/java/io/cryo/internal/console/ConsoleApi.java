@@ -29,19 +29,23 @@ final class ConsoleApi implements HttpRoute {
     private final ServerContext server;
     private final String root;
     private final ConsoleLogin login;
-    private final Queries queries;
-    private final Traces traces;
-    private final Actions actions;
-    private final Semaphore room = new Semaphore(MAX_CONCURRENT);
+    private final ConsoleLists lists;
+    private final DeliveryTraces traces;
+    private final ConsoleActions actions;
+    private final Semaphore requestPermits = new Semaphore(MAX_CONCURRENT);
 
     private ConsoleApi(
-            ServerContext server, ClusterQueries cluster, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
+            ServerContext server,
+            ClusterQueries cluster,
+            ConsoleLogin login,
+            boolean allowsActions,
+            boolean showsPayloads) {
         this.server = server;
         this.login = login;
         root = ConsoleFeature.path(server) + "/api";
-        queries = new Queries(server, cluster);
-        traces = new Traces(server, cluster, showsPayloads);
-        actions = new Actions(server, cluster, allowsActions);
+        lists = new ConsoleLists(server, cluster);
+        traces = new DeliveryTraces(server, cluster, showsPayloads);
+        actions = new ConsoleActions(server, cluster, allowsActions);
     }
 
     static void install(ServerContext server, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
@@ -61,7 +65,7 @@ final class ConsoleApi implements HttpRoute {
             exchange.respond(failure(refused));
             return;
         }
-        if (!room.tryAcquire()) {
+        if (!requestPermits.tryAcquire()) {
             exchange.respond(failure(new ApiException(503, "The console has too many requests in progress")));
             return;
         }
@@ -72,7 +76,7 @@ final class ConsoleApi implements HttpRoute {
                 .thenApply(answer -> json(200, answer))
                 .exceptionally(ConsoleApi::failure)
                 .thenAccept(response -> {
-                    room.release();
+                    requestPermits.release();
                     exchange.respond(response.withHeader(ConsoleLogin.PASS_HEADER, login.pass()));
                 });
     }
@@ -100,23 +104,23 @@ final class ConsoleApi implements HttpRoute {
 
     private CompletionStage<JsonObjectBuilder> list(String name, Request request) {
         return switch (name) {
-            case "nodes" -> queries.nodes().thenApply(nodes -> nodes.add("actions", actions.areAllowed()));
-            case "sessions" -> queries.sessions(request);
-            case "topics" -> queries.topics(request);
-            case "events" -> queries.events();
-            case "settings" -> queries.settings();
+            case "nodes" -> lists.nodes().thenApply(nodes -> nodes.add("actions", actions.areAllowed()));
+            case "sessions" -> lists.sessions(request);
+            case "topics" -> lists.topics(request);
+            case "events" -> lists.events();
+            case "settings" -> lists.settings();
             default -> throw new ApiException(404, "The lists are nodes, sessions, topics, events and settings");
         };
     }
 
-    private static Body parse(Request request, Optional<byte[]> body) {
+    private static RequestBody parse(Request request, Optional<byte[]> body) {
         // No HTML form can send this type, so a foreign page cannot act even in a browser that names no origin.
         if (!request.header("Content-Type").orElse("").toLowerCase(Locale.ROOT).startsWith("application/json")) {
             throw new ApiException(415, "Send Content-Type: application/json");
         }
         byte[] bytes = body.orElseThrow(() -> new ApiException(413, "The body is larger than 1 MiB"));
         if (Json.parse(new String(bytes, UTF_8)).orElse(null) instanceof JsonObject object) {
-            return new Body(object);
+            return new RequestBody(object);
         }
         throw new ApiException(400, "The body must be a JSON object");
     }
@@ -146,7 +150,7 @@ final class ConsoleApi implements HttpRoute {
     }
 
     private static Response error(int status, String message) {
-        return json(status, Rows.object().add("error", message));
+        return json(status, JsonRows.object().add("error", message));
     }
 
     private static Response json(int status, JsonObjectBuilder body) {

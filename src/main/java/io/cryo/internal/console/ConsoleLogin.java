@@ -33,7 +33,7 @@ final class ConsoleLogin {
     private final Optional<String> role;
     private final String pass = UUID.randomUUID().toString();
 
-    /** By network address, oldest first. Guarded by this. */
+    /** The recent wrong keys by network address, oldest first. Guarded by this. */
     private final Map<String, Failures> failures = new LinkedHashMap<>();
 
     ConsoleLogin(ServerContext server, Optional<String> key, Optional<String> role) {
@@ -43,17 +43,17 @@ final class ConsoleLogin {
     }
 
     /**
-     * Proof of an earlier login. It opens nothing, but exempts its holder from the throttle, so that a stranger behind
-     * the same proxy or NAT cannot lock an operator out.
+     * A random token that proves an earlier login on this node. It grants no access, but exempts its holder from the
+     * throttle, so that a stranger behind the same proxy or NAT cannot lock an operator out.
      */
     String pass() {
         return pass;
     }
 
     /**
-     * Who is asking, as the log of actions names them.
+     * Checks the login, and returns a description of the operator for the log of actions.
      *
-     * @throws ApiException if they may not
+     * @throws ApiException if the request may not use the console
      */
     String operatorOf(Request request) {
         if (isFromForeignPage(request)) {
@@ -77,7 +77,10 @@ final class ConsoleLogin {
         return "the key's holder from " + request.remoteAddress();
     }
 
-    /** One step under the lock, so that guesses sent in parallel are all counted. */
+    /**
+     * Checks the throttle and the key in one step under the lock, so that guesses which are sent in parallel are all
+     * counted.
+     */
     private synchronized void checkKey(Request request, SecretDigest offered) {
         long now = server.timers().nanos();
         String address = networkOf(request.remoteAddress());
@@ -117,7 +120,10 @@ final class ConsoleLogin {
         }
     }
 
-    /** The origins that may connect as clients do not count here: only the console's own page is trusted. */
+    /**
+     * Whether a page of another origin made the request. Only the console's own page is trusted, and not the origins
+     * that may connect as clients.
+     */
     private static boolean isFromForeignPage(Request request) {
         Optional<String> site = request.header("Sec-Fetch-Site");
         if (site.isPresent()) {

@@ -5,7 +5,7 @@ import io.cryo.internal.web.Pages;
 import io.cryo.internal.web.StaticFile;
 import java.util.List;
 
-/** The page and its files. They hold no data, so anyone may load them. */
+/** Serves the console's page and its files. They hold no data, so anyone may load them. */
 final class ConsolePage {
     private static final List<String> FILES =
             List.of("console.js", "api.js", "table.js", "overview.js", "views.js", "console.css");

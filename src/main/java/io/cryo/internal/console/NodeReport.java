@@ -21,7 +21,10 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** What one node answers about itself. A list is cut to one page here, so that no answer grows with the node. */
+/**
+ * Answers the console's questions about this node. Each list is cut to one page here, so that no answer grows with the
+ * number of sessions or topics.
+ */
 final class NodeReport {
     static final int MAX_EVENTS = 200;
     static final int MAX_NAMES = 20;
@@ -41,7 +44,8 @@ final class NodeReport {
     /** Makes this node answer the cluster's questions about it. */
     static void answerThrough(ClusterQueries cluster, ServerContext server) {
         NodeReport report = new NodeReport(server, cluster);
-        cluster.answer("nodes", arguments -> Rows.of(Stream.of(report.figures().build())));
+        cluster.answer(
+                "nodes", arguments -> JsonRows.of(Stream.of(report.figures().build())));
         cluster.answer("sessions", report::sessions);
         cluster.answer("topics", report::topics);
         cluster.answer("events", arguments -> report.events());
@@ -54,10 +58,10 @@ final class NodeReport {
     private JsonObjectBuilder figures() {
         TrafficMeters traffic = server.sessions().traffic();
         Runtime jvm = Runtime.getRuntime();
-        return Rows.object()
+        return JsonRows.object()
                 .add("started", started.toString())
                 .add("accepting", server.sessions().isAccepting())
-                .add("problems", Rows.texts(server.readinessProblems().values().stream()))
+                .add("problems", JsonRows.texts(server.readinessProblems().values().stream()))
                 .add("sessions", server.sessions().all().size())
                 .add("received", traffic.messagesIn().total())
                 .add("sent", traffic.messagesOut().total())
@@ -69,7 +73,10 @@ final class NodeReport {
                 .add("heapLimit", jvm.maxMemory());
     }
 
-    /** Orders sessions across the cluster. Clients choose their ids, so two nodes may have the same one. */
+    /**
+     * The key by which sessions are sorted and paged across the cluster. It includes the node, because clients choose
+     * their session ids and two nodes may have the same one.
+     */
     static String cursorOf(String sessionId, String node) {
         return sessionId + "@" + node;
     }
@@ -98,7 +105,7 @@ final class NodeReport {
             }
         }
         int names = id.isEmpty() ? MAX_NAMES : Integer.MAX_VALUE;
-        return Rows.of(page.values().stream().map(session -> describe(session, names)))
+        return JsonRows.of(page.values().stream().map(session -> describe(session, names)))
                 .add("total", total);
     }
 
@@ -132,7 +139,7 @@ final class NodeReport {
         SessionStats stats = session.stats();
         List<String> subscriptions =
                 selectorsOf(session).map(TopicSelector::text).toList();
-        JsonObjectBuilder row = Rows.object()
+        JsonObjectBuilder row = JsonRows.object()
                 .add("id", session.id())
                 .add("user", session.identity().name())
                 .add("protocol", Settings.spell(session.protocol()))
@@ -141,7 +148,7 @@ final class NodeReport {
                 .add("bufferedBytes", stats.bufferedBytes())
                 .add("dropped", stats.dropped())
                 .add("subscriptionCount", subscriptions.size())
-                .add("subscriptions", Rows.texts(subscriptions.stream().limit(maxNames)));
+                .add("subscriptions", JsonRows.texts(subscriptions.stream().limit(maxNames)));
         stats.roundTrip().ifPresent(time -> row.add("roundTripMillis", time.toNanos() / 1e6));
         return row.build();
     }
@@ -161,20 +168,20 @@ final class NodeReport {
                     page.merge(text, 1, Integer::sum);
                     trim(page, limit);
                 });
-        return Rows.of(page.entrySet().stream()
-                .map(topic -> Rows.object()
+        return JsonRows.of(page.entrySet().stream()
+                .map(topic -> JsonRows.object()
                         .add("name", topic.getKey())
                         .add("subscribers", topic.getValue())
                         .build()));
     }
 
     private JsonObjectBuilder events() {
-        return Rows.of(
+        return JsonRows.of(
                 Stream.of(server.authenticator().reasons(), server.sessions().reasons())
                         .flatMap(log -> log.recent().stream())
                         .sorted(Comparator.comparing(ReasonLog.Entry::time).reversed())
                         .limit(MAX_EVENTS)
-                        .map(entry -> Rows.object()
+                        .map(entry -> JsonRows.object()
                                 .add("time", entry.time().toString())
                                 .add("what", entry.what())
                                 .add("who", entry.who())
@@ -183,8 +190,8 @@ final class NodeReport {
     }
 
     private JsonObjectBuilder settings() {
-        return Rows.of(server.settings().effective().entrySet().stream()
-                .map(setting -> Rows.object()
+        return JsonRows.of(server.settings().effective().entrySet().stream()
+                .map(setting -> JsonRows.object()
                         .add("name", setting.getKey())
                         .add("value", setting.getValue().value())
                         .add("default", setting.getValue().isDefault())

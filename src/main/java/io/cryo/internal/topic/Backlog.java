@@ -10,11 +10,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Events that wait for their turn, bounded in bytes and charged to the node's budget. An event that does not fit, or
- * that the budget takes back, leaves a mark in its place, so that its target learns of every loss. Thread-safe.
+ * A queue of events, each with the target that is to get it, and of tasks between them. It is bounded in bytes and
+ * charged to the node's memory budget. If an event does not fit, or the budget sheds it, a gap marker takes its place,
+ * so that its target learns of every loss. Thread-safe.
  */
 final class Backlog implements MemoryBudget.Holder {
-    /** Where events go. */
+    /** Receives the events that were queued for it. */
     interface Target {
         void accept(Envelope event);
 
@@ -29,27 +30,30 @@ final class Backlog implements MemoryBudget.Holder {
         }
     }
 
-    private record Loss(Target target) implements Runnable {
+    private record Gap(Target target) implements Runnable {
         @Override
         public void run() {
             target.missed();
         }
     }
 
-    /** Below this, ranking a backlog among the budget's holders would cost more than shedding it could free. */
-    private static final long WORTH_SHEDDING = 16 << 10;
+    /**
+     * A smaller backlog is not registered with the memory budget as a holder, because ranking it would cost more than
+     * shedding it could free.
+     */
+    private static final long MIN_BYTES_TO_SHED = 16 << 10;
 
     private final MemoryBudget budget;
     private final Set<MemoryBudget.Holder> holders;
     private final long maxBytes;
 
-    /** Dropped when empty, since a burst would leave a large array behind. */
+    /** Null while the backlog is empty, because a burst would otherwise leave a large array behind. */
     private @Nullable Deque<Runnable> steps;
-    /** The targets whose newest waiting step is a loss, which need no second mark. */
-    private @Nullable Set<Target> marked;
+    /** The targets whose last queued step is a gap marker, so that a further loss needs no second marker. */
+    private @Nullable Set<Target> withGapLast;
 
     private long bytes;
-    private boolean listed;
+    private boolean isHolder;
 
     Backlog(MemoryBudget budget, Set<MemoryBudget.Holder> holders, long maxBytes) {
         this.budget = budget;
@@ -59,33 +63,37 @@ final class Backlog implements MemoryBudget.Holder {
 
     synchronized void add(Target target, Envelope event) {
         if (bytes > 0 && bytes + event.size() > maxBytes) {
-            mark(target);
+            markGap(target);
             return;
         }
         steps().add(charged(target, event));
-        if (marked != null) {
-            marked.remove(target);
+        if (withGapLast != null) {
+            withGapLast.remove(target);
         }
     }
 
-    /** Adds a task, which is never lost; the caller bounds how many. */
+    /** Adds a task. Tasks are never shed and have no bound here, so the caller must bound them. */
     synchronized void add(Runnable task) {
         steps().add(task);
     }
 
-    /** Puts a replay in front. The history has its own bound, so this one does not apply. */
+    /**
+     * Puts replayed events in front of everything else. The backlog's bound does not apply, because the history has its
+     * own.
+     */
     synchronized void prepend(Target target, List<Envelope> events) {
         for (int at = events.size() - 1; at >= 0; at--) {
             steps().addFirst(charged(target, events.get(at)));
         }
     }
 
-    synchronized void mark(Target target) {
-        if (marked == null) {
-            marked = new HashSet<>();
+    /** Queues a gap marker for the target, unless its last queued step is one already. */
+    synchronized void markGap(Target target) {
+        if (withGapLast == null) {
+            withGapLast = new HashSet<>();
         }
-        if (marked.add(target)) {
-            steps().add(new Loss(target));
+        if (withGapLast.add(target)) {
+            steps().add(new Gap(target));
         }
     }
 
@@ -93,16 +101,16 @@ final class Backlog implements MemoryBudget.Holder {
         Runnable step = steps == null ? null : steps.poll();
         if (step == null) {
             steps = null;
-            marked = null;
+            withGapLast = null;
         } else if (step instanceof Event event) {
             discharge(event);
-        } else if (step instanceof Loss loss && marked != null) {
-            marked.remove(loss.target());
+        } else if (step instanceof Gap gap && withGapLast != null) {
+            withGapLast.remove(gap.target());
         }
         return step;
     }
 
-    /** Runs every step on this thread. */
+    /** Removes and runs every step, on the caller's thread. */
     void drain() {
         for (Runnable step = poll(); step != null; step = poll()) {
             step.run();
@@ -118,11 +126,11 @@ final class Backlog implements MemoryBudget.Holder {
     public synchronized void shed() {
         Deque<Runnable> before = steps();
         steps = null;
-        marked = null;
+        withGapLast = null;
         for (Runnable step : before) {
             if (step instanceof Event event) {
                 discharge(event);
-                mark(event.target());
+                markGap(event.target());
             } else {
                 add(step);
             }
@@ -139,8 +147,8 @@ final class Backlog implements MemoryBudget.Holder {
     private Event charged(Target target, Envelope event) {
         budget.charge(event.retain());
         bytes += event.size();
-        if (!listed && bytes >= WORTH_SHEDDING) {
-            listed = true;
+        if (!isHolder && bytes >= MIN_BYTES_TO_SHED) {
+            isHolder = true;
             holders.add(this);
         }
         return new Event(target, event);
@@ -149,8 +157,8 @@ final class Backlog implements MemoryBudget.Holder {
     private void discharge(Event event) {
         budget.charge(-event.envelope().release());
         bytes -= event.envelope().size();
-        if (listed && bytes == 0) {
-            listed = false;
+        if (isHolder && bytes == 0) {
+            isHolder = false;
             holders.remove(this);
         }
     }

@@ -5,15 +5,18 @@ import io.cryo.internal.util.Log;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
-/** A backlog that works itself off on a shared pool, one step at a time. Thread-safe. */
+/**
+ * Runs the steps of a {@link Backlog} on a shared pool, one at a time and in order. It is a serial executor whose queue
+ * of events is bounded, and which reports the events that it drops. Thread-safe.
+ */
 final class BacklogExecutor implements Executor {
     private static final Log LOG = Log.of(BacklogExecutor.class);
-    /** Steps that one thread runs before it lets the pool's other work have a turn. */
-    private static final int TURN = 256;
+    /** How many steps a thread runs before it lets the pool's other work have a turn. */
+    private static final int MAX_STEPS_IN_A_ROW = 256;
 
     private final Backlog backlog;
     private final Executor pool;
-    /** Written under this lock. */
+    /** Whether a thread is running the steps, or is about to. Written under this lock. */
     private volatile boolean busy;
 
     BacklogExecutor(Backlog backlog, Executor pool) {
@@ -28,21 +31,21 @@ final class BacklogExecutor implements Executor {
 
     void add(Backlog.Target target, Envelope event) {
         backlog.add(target, event);
-        wake();
+        startIfIdle();
     }
 
-    void mark(Backlog.Target target) {
-        backlog.mark(target);
-        wake();
+    void markGap(Backlog.Target target) {
+        backlog.markGap(target);
+        startIfIdle();
     }
 
     @Override
     public void execute(Runnable task) {
         backlog.add(task);
-        wake();
+        startIfIdle();
     }
 
-    private void wake() {
+    private void startIfIdle() {
         synchronized (this) {
             if (busy) {
                 return;
@@ -53,7 +56,7 @@ final class BacklogExecutor implements Executor {
     }
 
     private void work() {
-        for (int done = 0; done < TURN; done++) {
+        for (int done = 0; done < MAX_STEPS_IN_A_ROW; done++) {
             Runnable step = next();
             if (step == null) {
                 return;

@@ -10,18 +10,19 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Those who observe how the events of topics reach this node's sessions: {@code server.service(DeliveryListeners.class)}.
- * Without a listener, a delivery pays one read of a field. Safe from any thread.
+ * The registry of listeners, such as the console's traces, that observe how the events of topics reach this node's
+ * sessions: {@code server.service(DeliveryListeners.class)}. Without a listener, a delivery costs only one read of a
+ * field. Safe from any thread.
  */
 public final class DeliveryListeners {
-    /** Hears of deliveries on the threads of the fan-out, so it never blocks or throws. */
+    /** Is told of each delivery. It runs on the threads of the fan-out, so it must not block or throw. */
     @FunctionalInterface
     public interface Listener {
         /**
          * An event is about to be sent to a session, or was withheld from it by a policy or filter.
          *
          * @param event as it came from the broker, before any filter
-         * @return what to tell how the delivery ended, or null for nothing. It is told at most once, and never if the
+         * @return a callback for the outcome of the delivery, or null. It is called at most once, and never if the
          *     session's protocol has no frame for that type of event
          */
         @Nullable
@@ -44,7 +45,7 @@ public final class DeliveryListeners {
         listeners = listeners.stream().filter(each -> !each.equals(listener)).toList();
     }
 
-    /** The receipt for one delivery: the given one, joined by those of the listeners. */
+    /** Tells the listeners of a delivery, and returns one callback that calls the given one and then theirs. */
     SendCallback observe(Session session, Envelope event, SendCallback own) {
         List<Listener> current = listeners;
         SendCallback callback = own;

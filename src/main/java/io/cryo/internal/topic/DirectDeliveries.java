@@ -6,8 +6,8 @@ import java.time.Duration;
 import java.util.function.Consumer;
 
 /**
- * Sends to a session without a subscription, but in order with the messages of its topics and with the same gap notices:
- * {@code server.service(DirectDeliveries.class)}. Messages to a user take this way. Safe from any thread.
+ * Sends to a session without a subscription, but in order with the messages of its topics and with the same gap
+ * notices: {@code server.service(DirectDeliveries.class)}. Messages to a user take this way. Safe from any thread.
  */
 public final class DirectDeliveries {
     private final TopicHub hub;

@@ -11,13 +11,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 
 /**
- * Fans the broker's events out to a share of the node's recipients. Its tasks run one at a time, so feeds and
- * subscriptions need no locks, and a recipient sees one order across all of its topics. No task blocks.
+ * An event loop that fans the broker's events out to a share of the node's {@link Subscriber}s. It runs its tasks one
+ * at a time on the workers. So feeds and subscriptions need no locks, and a subscriber sees one order across all of its
+ * topics. No task may block. In this package, "on the dispatcher" means within one of these tasks.
  */
 final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor {
     private final TopicContext context;
     private final BacklogExecutor queue;
-    // Changed together, under this lock.
+    // These two are changed together, under this lock.
     private final WatchedSelectors watches = new WatchedSelectors();
     private final Map<TopicSelector, Feed> feeds = new ConcurrentHashMap<>();
 
@@ -27,8 +28,8 @@ final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor
     }
 
     /**
-     * The selector's feed, which must be given back. The watch starts on the caller's thread, so that what the caller
-     * publishes next reaches the feed.
+     * Returns the selector's feed, which the caller must pass to {@link #releaseFeed} later. The broker's watch starts
+     * on the caller's thread, so that whatever the caller publishes next reaches the feed.
      */
     synchronized Feed acquireFeed(TopicSelector selector) {
         Feed feed = feeds.computeIfAbsent(selector, unknown -> new Feed(context, this, selector));
@@ -43,7 +44,7 @@ final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor
         return feeds.containsKey(selector);
     }
 
-    /** On the dispatcher. */
+    /** Undoes one {@link #acquireFeed}, and closes the feed if that was its last use. Call it on the dispatcher. */
     synchronized void releaseFeed(Feed feed) {
         if (watches.remove(feed.selector)) {
             feeds.remove(feed.selector);
@@ -58,7 +59,10 @@ final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor
         queue.execute(task);
     }
 
-    /** Runs a brief task, here or on the dispatcher, once what has arrived so far is fanned out. */
+    /**
+     * Runs a brief task once every event that has arrived so far has been fanned out. If that is so already, it runs on
+     * the caller's thread.
+     */
     void whenCaughtUp(Runnable task) {
         if (queue.isIdle()) {
             task.run();

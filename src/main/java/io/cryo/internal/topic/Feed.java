@@ -13,18 +13,21 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One topic or pattern as one dispatcher's subscribers get it: every message once and in order, or a gap. Whenever it
- * may have missed something it stops, reads the history, and merges that with what arrived meanwhile. A pattern has no
- * history, so there any doubt is a gap. Confined to its dispatcher.
+ * The ordered stream of one topic or pattern for the subscribers of one dispatcher. They get every message once and in
+ * order, or else a gap notice. Whenever the feed may have missed something, it pauses, reads the history, and merges
+ * that with the events that arrived meanwhile. A pattern has no history, so for a pattern any possible loss is a gap.
+ * Use a feed only on its dispatcher.
  */
 final class Feed {
     private static final Duration RETRY = Duration.ofSeconds(1);
     private static final int OVERHEAD = 768;
 
     private enum State {
-        /** Out of step, with no read under way. */
+        /** The feed may have missed events, and is not reading the history yet. */
         STALE,
+        /** The feed is reading the history, and queues the events that arrive. */
         READING,
+        /** Events are passed on as they arrive. */
         LIVE,
         CLOSED
     }
@@ -38,21 +41,27 @@ final class Feed {
     private final PresenceSnapshot knownMembers = new PresenceSnapshot();
 
     private State state = State.STALE;
-    /** Changes whenever a read under way becomes worthless. */
-    private int round;
+    /** Goes up whenever a read in progress becomes outdated, so that its result is ignored. */
+    private int generation;
 
     private boolean wasLive;
-    /** Of the last stored message that was passed on. Before the first read, just before the first that arrived. */
+    /**
+     * The position of the last stored message that was passed on. Until the first read has ended, it is the position
+     * just before the first message that arrived.
+     */
     private Position position = Envelope.NOWHERE;
     /** By the broker's clock, a time when the topic had reached {@link #position}. */
     private long positionMillis;
-    /** Of the last stored message that arrived live. Offsets that arrive live only grow, unless the store went back. */
+    /**
+     * The position of the last stored message that arrived live. Such offsets only grow, unless the store has gone back
+     * in time.
+     */
     private Position lastLive = Envelope.NOWHERE;
     /** The feed's position at the last {@link #compare}. */
     private Position lastCompared = Envelope.NOWHERE;
-    /** Null unless a read is under way. */
+    /** The read that is in progress, or null. */
     private @Nullable CompletionStage<?> reading;
-    /** What arrived while the feed was not live. */
+    /** Holds the events that arrive while the feed is not live. */
     private @Nullable Merge merge;
 
     Feed(TopicContext context, FanOutDispatcher dispatcher, TopicSelector selector) {
@@ -61,7 +70,10 @@ final class Feed {
         this.selector = selector;
     }
 
-    /** Roughly the heap of a feed and its watch. The server's own few count for nothing. */
+    /**
+     * The approximate bytes of heap that a feed and its watch take. The feeds of the server's own topics are few, and
+     * count as 0.
+     */
     static long weight(TopicSelector selector) {
         return TopicSelector.isInternal(selector.text())
                 ? 0
@@ -96,7 +108,10 @@ final class Feed {
         merge().add(event);
     }
 
-    /** Reads again if the topic has been quiet since the last call, and yet the store has another position. */
+    /**
+     * Compares the feed's position with one that the store has reported, and reads the history again if they differ
+     * although no message has come since the last comparison.
+     */
     void compare(Position stored) {
         boolean quiet = state == State.LIVE && position.equals(lastCompared);
         lastCompared = position;
@@ -106,7 +121,7 @@ final class Feed {
         }
     }
 
-    /** Runs a brief task, on any thread, once the read under way has ended; at once if there is none. */
+    /** Runs a brief task, on any thread, once the read in progress has ended; at once if there is none. */
     void afterRead(Runnable task) {
         if (reading == null) {
             task.run();
@@ -115,25 +130,27 @@ final class Feed {
         }
     }
 
+    /** Stops passing events on, because the broker is unavailable or a read has failed. */
     void interrupt() {
         state = State.STALE;
-        round++;
+        generation++;
         reading = null;
         subscribers.endThoseThatCannotWait();
     }
 
+    /** Starts reading the history and the members, to catch up with whatever the feed may have missed. */
     void resynchronize() {
         state = State.READING;
-        int thisRound = ++round;
+        int thisGeneration = ++generation;
         Position from = position;
         CompletionStage<Snapshot> read = read();
         reading = read;
-        read.whenCompleteAsync((snapshot, failure) -> onRead(thisRound, from, snapshot), dispatcher);
+        read.whenCompleteAsync((snapshot, failure) -> onRead(thisGeneration, from, snapshot), dispatcher);
     }
 
     void close() {
         state = State.CLOSED;
-        round++;
+        generation++;
         if (merge != null) {
             merge.arrived.shed();
         }
@@ -151,13 +168,14 @@ final class Feed {
                 .thenCombine(watched, (snapshot, live) -> snapshot);
     }
 
-    private void onRead(int ofRound, Position from, @Nullable Snapshot snapshot) {
-        if (ofRound != round) {
+    private void onRead(int ofGeneration, Position from, @Nullable Snapshot snapshot) {
+        if (ofGeneration != generation) {
             return;
         }
         reading = null;
         if (snapshot != null && !from.equals(position)) {
-            // The events that gave the feed a position may be the last of an earlier watch, with a hole behind them.
+            // Events that arrived during the read gave the feed its first position. They may be the last ones of an
+            // earlier watch, with lost messages after them, so the history is read from there.
             resynchronize();
             return;
         }
@@ -169,15 +187,16 @@ final class Feed {
             return;
         }
         interrupt();
-        // A broker that is away announces its return; one that merely refused does not.
+        // An unavailable broker calls restored() when it is back. A broker that only refused this read does not, so the
+        // feed tries again by itself.
         if (context.isBrokerAvailable()) {
-            int failedRound = round;
-            context.server.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedRound)));
+            int failedGeneration = generation;
+            context.server.timers().after(RETRY, () -> dispatcher.execute(() -> retry(failedGeneration)));
         }
     }
 
-    private void retry(int ofRound) {
-        if (ofRound == round) {
+    private void retry(int ofGeneration) {
+        if (ofGeneration == generation) {
             resynchronize();
         }
     }
@@ -203,8 +222,9 @@ final class Feed {
     }
 
     /**
-     * Hands on an event that arrived live. One that the feed is past is normally a message that a read has brought
-     * already. But if it follows a higher live offset, or is younger than the feed's position, the store has gone back.
+     * Passes on an event that arrived live. If the feed is past its position, it is normally a message that a read has
+     * brought already. But if it follows a live message with the same or a higher offset, or was published after the
+     * feed reached its position, the store has gone back in time.
      */
     private void passLive(Envelope event) {
         if (isPositioned(event)) {
@@ -218,7 +238,10 @@ final class Feed {
         pass(event);
     }
 
-    /** Follows a store that gives out offsets a second time, and ends that epoch so that nobody resumes within it. */
+    /**
+     * Moves the feed back, because the store is giving out offsets a second time. It also ends that epoch, so that no
+     * client resumes from a position that now means another message.
+     */
     private void rewind(Position to, long timeMillis) {
         subscribers.rewind();
         moveTo(to, timeMillis);
@@ -231,7 +254,10 @@ final class Feed {
         positionMillis = timeMillis;
     }
 
-    /** Hands an event on, unless it is a repeat, and after a gap if it does not follow the last. */
+    /**
+     * Passes an event on unless it is a duplicate. If a stored message does not follow the last one, a gap notice goes
+     * first.
+     */
     private void pass(Envelope event) {
         if (isPositioned(event)) {
             if (isPast(event.position())) {
@@ -240,7 +266,8 @@ final class Feed {
             if (!isNext(event)) {
                 subscribers.gap();
             }
-            // The greater time, so that a clock which steps back makes no repeat look new.
+            // The later of the two times is kept, so that a duplicate does not look new after the broker's clock has
+            // stepped back.
             moveTo(event.position(), Math.max(positionMillis, event.timeMillis()));
         } else if (event.isPresence() && !selector.isPattern() && !knownMembers.apply(event)) {
             return;
@@ -249,7 +276,10 @@ final class Feed {
         subscribers.deliver(event);
     }
 
-    /** The events that arrived during a read, and their interleaving with its result. */
+    /**
+     * Collects the events that arrive during a read, and then passes them on in one order with the messages that were
+     * read.
+     */
     private final class Merge implements Backlog.Target {
         final Backlog arrived = context.newBacklog(context.maxBacklog);
         private final Queue<Envelope> history = new ArrayDeque<>(0);
@@ -295,8 +325,9 @@ final class Feed {
                 receive(event);
             } else {
                 if (event.position().epoch().equals(newest.epoch())) {
-                    // Not its copy from the history: overlapping subscriptions know an event by its identity. A
-                    // transient one has the position of the message before it.
+                    // The history is replayed only up to this event, and the live envelope is passed on instead of its
+                    // copy, because overlapping subscriptions recognize an event by its identity. A transient message
+                    // has the position of the stored message before it.
                     replayThrough(event.position().offset() - (event.isStored() ? 1 : 0));
                 }
                 passLive(event);
@@ -321,6 +352,10 @@ final class Feed {
             }
         }
 
+        /**
+         * Passes on the rest of the history, reports a gap if that does not reach the newest position, and activates
+         * the waiting subscriptions.
+         */
         private void catchUp() {
             if (caughtUp) {
                 return;

@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A feed's subscriptions: the live ones in an array, for a fast fan-out, and those that wait to be admitted. */
+/**
+ * The subscriptions of one {@link Feed}. The live ones are in an array, for a fast fan-out. New ones wait in a set
+ * until the feed is live. Use it only on the feed's dispatcher.
+ */
 final class FeedSubscribers {
     private final List<FeedSubscription> live = new ArrayList<>(1);
     private @Nullable Set<FeedSubscription> waiting;
@@ -20,7 +23,7 @@ final class FeedSubscribers {
         waiting.add(subscription);
     }
 
-    /** Makes the waiting ones live from that position on. */
+    /** Makes the waiting subscriptions live, starting after that position. */
     void activateWaiting(Position position) {
         Set<FeedSubscription> activated = waiting;
         waiting = null;
@@ -33,7 +36,10 @@ final class FeedSubscribers {
         }
     }
 
-    /** Ends the waiting ones whose client would rather hear that the broker is away. */
+    /**
+     * Closes the waiting subscriptions whose client should be told that the broker is unavailable, rather than wait for
+     * it.
+     */
     void endThoseThatCannotWait() {
         if (waiting != null) {
             waiting.stream().filter(FeedSubscription::endsIfBrokerIsUnavailable).forEach(FeedSubscription::close);
@@ -61,7 +67,10 @@ final class FeedSubscribers {
         }
     }
 
-    /** A gap, after which offsets that were passed on already stand for other messages. */
+    /**
+     * Sends a gap notice because the store has gone back in time. Offsets that clients have had now stand for other
+     * messages, so no subscription may skip them any more.
+     */
     void rewind() {
         live.forEach(subscription -> subscription.skipThrough(Envelope.NOWHERE));
         gap();

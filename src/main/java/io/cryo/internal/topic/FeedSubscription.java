@@ -12,28 +12,33 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One subscription's place on a feed, and the hand-over from history to live traffic. It gets everything after its
- * start; while it is held that waits, and history can be put in front of it.
+ * One subscription to a {@link Feed}, which gets every event after its start. A new subscription is <em>held</em>: its
+ * events are queued until {@link #release()}. That gives a protocol time to confirm the subscription first, and lets
+ * history be put in front of the live events.
  */
 abstract class FeedSubscription implements Subscription {
     private static final Log LOG = Log.of(FeedSubscription.class);
 
     final Subscriber subscriber;
-    /** Completes on the dispatcher, with the feed's position at the time. */
+    /**
+     * Completes on the dispatcher when the subscription starts to get the feed's events, with the feed's position at
+     * that time.
+     */
     final CompletableFuture<Position> live = new CompletableFuture<>();
 
     private final Feed feed;
     /** Written under this lock. */
     private volatile boolean closed;
 
-    // Confined to the dispatcher.
-    /** The place in the feed's audience. */
+    // The fields below are used only on the dispatcher.
+    /** This subscription's index in the array of {@link FeedSubscribers}. */
     int index;
 
+    /** Whether a {@link HistoryRecovery} of this subscription is in progress. */
     boolean recovering;
-    /** Everything after this was sent or is held. */
+    /** Every message after this position has been sent or is held. */
     private Position start = Envelope.NOWHERE;
-    /** What the client has already, if it is ahead of this node. */
+    /** If the client is ahead of this node, the position up to which it has the messages already. */
     private @Nullable Position skipThrough;
 
     private boolean sentStored;
@@ -45,13 +50,15 @@ abstract class FeedSubscription implements Subscription {
         this.feed = feed;
     }
 
-    /** On the dispatcher: sends an event on, without blocking. */
+    /** Sends an event on toward the subscriber. It is called on the dispatcher, and must not block. */
     abstract void forward(Envelope event);
 
-    /** On the dispatcher: sends word of a gap on, without blocking. */
+    /** Tells the subscriber that it has missed events. It is called on the dispatcher, and must not block. */
     abstract void forwardGap();
 
-    /** Whether the subscription ends rather than wait for the broker's return. */
+    /**
+     * Whether a subscription that is not live yet ends when the broker is unavailable, rather than wait for its return.
+     */
     boolean endsIfBrokerIsUnavailable() {
         return false;
     }
@@ -80,9 +87,10 @@ abstract class FeedSubscription implements Subscription {
     }
 
     /**
-     * Lets held and later events through; harmless if none are held.
+     * Sends the held events, and from now on sends events as they come. It does nothing if the subscription is not
+     * held.
      *
-     * @return completes when the sink has had the replay and what was held
+     * @return completes when the sink has been given the replayed and the held events
      */
     public final CompletionStage<Void> release() {
         CompletableFuture<Void> done = new CompletableFuture<>();
@@ -120,7 +128,9 @@ abstract class FeedSubscription implements Subscription {
         });
     }
 
-    /** Joins the feed, held. Call it once, before anyone else can close this. */
+    /**
+     * Attaches the subscription to its feed, held. Call it once, before any other thread can close the subscription.
+     */
     final void open() {
         subscriber.dispatcher.execute(() -> {
             hold();
@@ -151,7 +161,7 @@ abstract class FeedSubscription implements Subscription {
         if (held == null) {
             forwardGap();
         } else {
-            held.events.mark(held);
+            held.events.markGap(held);
         }
     }
 
@@ -159,12 +169,12 @@ abstract class FeedSubscription implements Subscription {
         return start;
     }
 
-    /** Whether history could only come after a newer message now. */
+    /** Whether a stored message has been sent. If so, a replay would come after a newer message. */
     final boolean hasSentStored() {
         return sentStored;
     }
 
-    /** Puts the messages that end at the start in front of the held ones. */
+    /** Puts older messages in front of the held events. The last of them must be the one at {@link #start()}. */
     final void replay(List<Envelope> messages) {
         hold();
         if (held != null && !messages.isEmpty()) {
@@ -173,7 +183,7 @@ abstract class FeedSubscription implements Subscription {
         }
     }
 
-    /** Puts a gap in front of the held events. */
+    /** Sends a gap notice now, ahead of the held events. */
     final void sendGapFirst() {
         if (!closed) {
             forwardGap();
@@ -192,7 +202,7 @@ abstract class FeedSubscription implements Subscription {
         try {
             forward(event);
         } catch (Throwable failure) {
-            // Whatever it is, it must not cost the rest of the audience this event.
+            // No failure of one subscription may keep the feed's other subscriptions from getting this event.
             LOG.warn("Could not deliver an event of topic " + event.topic(), failure);
             forwardGap();
         }

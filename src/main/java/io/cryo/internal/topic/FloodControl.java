@@ -13,12 +13,13 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps sessions from queueing work for the broker and the fan-out in front of everyone else's.
+ * Slows down sessions that make many calls to the broker at once, so that their work does not queue up in front of
+ * everyone else's.
  *
- * <p>A session's one small call is never held up. Further calls that it starts before that one has ended, and large
- * ones, share a short window with those of all other sessions. When the window is full, the session's callbacks are
- * suspended, and such sessions then take turns. Their messages wait in the read window, which in the end stops the
- * client. No call is refused or reordered.
+ * <p>A session that has one small call in flight is never slowed. Its further calls, and all large calls, count toward
+ * a small window that all sessions share. A session that finds the window full has its callbacks suspended, and
+ * suspended sessions are then resumed one by one; each resumption is a <em>turn</em>. Meanwhile their incoming messages
+ * wait in the read window, which in the end stops the client from sending. No call is refused or reordered.
  *
  * <p>A session that fills the window turn after turn is flooding. While anyone else makes calls too, a pause follows
  * each turn of a flooding session, so that they all together leave the node and the broker idle most of the time.
@@ -26,9 +27,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class FloodControl {
     private static final int WINDOW = 16;
-    /** The bytes that cost about as much as one more call. */
+    /** A call counts as one more call for each so many bytes that it carries. */
     private static final int BYTES_PER_CALL = 16 << 10;
 
+    /** A refused call counts as this many calls. */
     private static final int REFUSAL_WEIGHT = 4;
     /** The turns in a row after which a session is flooding. */
     private static final int FLOOD_TURNS = 4;
@@ -37,7 +39,7 @@ final class FloodControl {
 
     private static final long LONGEST_PAUSE_NANOS = Duration.ofMillis(100).toNanos();
 
-    /** One session's part. Guarded by the pacer. */
+    /** One session's state. Guarded by the enclosing object's lock. */
     private static final class Caller {
         final Session session;
         int callsUnderWay;
@@ -50,6 +52,7 @@ final class FloodControl {
         }
     }
 
+    /** Whether a flooding session may get a turn, is having one, or the pause after one is running. */
     private enum FloodPhase {
         READY,
         TURN,
@@ -92,7 +95,10 @@ final class FloodControl {
         return call;
     }
 
-    /** Counts a call until it ends, which it must do also while the broker is away, and returns it. */
+    /**
+     * Counts a call against the session until the call ends, and returns the call. The call must end even while the
+     * broker is unavailable.
+     */
     <T> CompletionStage<T> charge(Session session, long bytes, CompletionStage<T> call) {
         CompletableFuture<T> future = call.toCompletableFuture();
         if (!future.isDone()) {
@@ -105,14 +111,16 @@ final class FloodControl {
     }
 
     /**
-     * Counts a call that was refused. It lasts until the workers have run what is waiting now, since a flood of refused
-     * calls would otherwise fill their queue unhindered.
+     * Counts a call that was refused. It counts until the workers have run the tasks that are queued now, because a
+     * flood of refused calls would otherwise fill their queue unhindered.
      */
     void chargeRefusal(Session session) {
         workers.execute(started(session, REFUSAL_WEIGHT, 0));
     }
 
-    /** Returns what to run when the call has ended. */
+    /**
+     * Counts a call and suspends its session if the window is full. Returns the task to run when the call has ended.
+     */
     private synchronized Runnable started(Session session, int weightIfFurther, long bytes) {
         Caller caller = session.attachment(Caller.class, () -> new Caller(session));
         long now = timers.nanos();
@@ -152,12 +160,18 @@ final class FloodControl {
         workers.execute(this::resumeNext);
     }
 
-    /** New sessions could keep the window full for ever, so after a window's worth of calls there is room regardless. */
+    /**
+     * Whether a suspended session may be resumed. New sessions could keep the window full for ever, so once a window's
+     * worth of calls has ended there is room regardless of the load.
+     */
     private boolean hasRoom(int loadBelow) {
         return load < loadBelow || endedSinceResume == WINDOW;
     }
 
-    /** Resumes one session, and looks again behind its callbacks, which will have filled the window or not. */
+    /**
+     * Resumes one session, and queues another check behind that session's callbacks. By then they have made their
+     * calls, so the check sees whether there is still room.
+     */
     private void resumeNext() {
         synchronized (this) {
             Caller next = hasRoom(WINDOW) ? nextInTurn() : null;
@@ -169,13 +183,13 @@ final class FloodControl {
             next.suspended = false;
             next.turnsInARow = Math.min(FLOOD_TURNS, next.turnsInARow + 1);
             next.resumedAtNanos = timers.nanos();
-            // Under the lock, or this could undo a suspension that came after it.
+            // The session is resumed under the lock, because otherwise this could undo a later suspension.
             next.session.inbox().resume();
         }
         workers.execute(this::resumeNext);
     }
 
-    /** The two queues alternate, so that neither starves. */
+    /** Chooses the next session to resume. The two queues alternate, so that neither starves. */
     private @Nullable Caller nextInTurn() {
         floodGoesFirst = !floodGoesFirst;
         Caller next = floodGoesFirst || waiting.isEmpty() ? nextFlooding() : null;

@@ -12,9 +12,15 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
-/** Answers requests for history: see {@link TopicHub#recover}. */
+/**
+ * Replays history to subscriptions, as {@link TopicHub#recover} describes. It holds the subscriptions, waits until they
+ * are live, reads what they lack, and puts that in front of their held events.
+ */
 final class HistoryRecovery {
-    /** A recovery may bring all history onto the heap before the budget counts it, so a crowd of returning clients takes turns. */
+    /**
+     * A read may bring a whole history onto the heap before the memory budget counts it, so only this many run at a
+     * time.
+     */
     private static final int READS_AT_ONCE = 4;
 
     private final TopicContext context;
@@ -42,7 +48,10 @@ final class HistoryRecovery {
         return context.onWorker(recovered);
     }
 
-    /** Starts a new subscription after a position, or with a gap if that cannot be done. */
+    /**
+     * Replays everything after the position to a new subscription, or sends it a gap notice if that is not possible,
+     * and then releases it.
+     */
     void resume(FeedSubscription subscription, Position after) {
         recover(Map.of(subscription, new ReplayStart.After(after))).whenComplete((recovered, failure) -> {
             if (!Boolean.TRUE.equals(recovered)) {
@@ -67,7 +76,10 @@ final class HistoryRecovery {
                 all.stream().map(request -> request.subscription.live).toArray(CompletableFuture[]::new));
     }
 
-    /** On the dispatcher. */
+    /**
+     * Reads the histories that are needed, one after another, and then applies all requests or none. Call it on the
+     * dispatcher.
+     */
     private CompletionStage<Boolean> readAndApply(List<Request> all, FanOutDispatcher dispatcher) {
         all.forEach(request -> request.history = History.at(request.subscription.start()));
         List<Request> unread = all.stream().filter(Request::needsRead).toList();
@@ -97,6 +109,7 @@ final class HistoryRecovery {
         return all.stream().noneMatch(Request::reachesBackTooFar);
     }
 
+    /** The recovery of one subscription. */
     private final class Request {
         final FeedSubscription subscription;
         private final ReplayStart since;
@@ -107,7 +120,10 @@ final class HistoryRecovery {
             this.since = since;
         }
 
-        /** On the dispatcher. A position of another epoch is hopeless, and the start needs no message. */
+        /**
+         * Whether the history has to be read. It need not be for a position of another epoch, which cannot be
+         * recovered, or for the very position at which the subscription starts. Call it on the dispatcher.
+         */
         boolean needsRead() {
             Position start = subscription.start();
             return !(since instanceof ReplayStart.After after)
@@ -152,7 +168,10 @@ final class HistoryRecovery {
             return history.covers(after) ? replaying(missing) : Optional.empty();
         }
 
-        /** A request by time still gets what is left, since it may mean "all that you have". */
+        /**
+         * Whether a request by time asks for messages that are gone. Such a request still gets the rest, because it may
+         * mean "all that you have".
+         */
         boolean reachesBackTooFar() {
             return since instanceof ReplayStart.Time from
                     && history.lostUntilMillis() >= from.time().toEpochMilli();

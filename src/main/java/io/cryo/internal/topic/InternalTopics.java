@@ -9,8 +9,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The server's own topics, which no client or application can name: {@code server.service(InternalTopics.class)}. A name
- * here is the part that {@link TopicSelector#internal} takes. Safe from any thread.
+ * The server's own topics, which no client or application can name: {@code server.service(InternalTopics.class)}. A
+ * name here is the part that {@link TopicSelector#internal} takes. Safe from any thread.
  */
 public final class InternalTopics {
     private final TopicHub hub;

@@ -3,7 +3,10 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 
-/** A subscription inside this process, whose target runs in its recipient's slow lane with the request scope active. */
+/**
+ * A subscription of code in this process, such as a {@code TopicListener}. Its target runs on the subscriber's callback
+ * queue, with the request scope active.
+ */
 final class ListenerSubscription extends FeedSubscription implements Backlog.Target {
     private final Backlog.Target target;
 
@@ -12,7 +15,7 @@ final class ListenerSubscription extends FeedSubscription implements Backlog.Tar
         this.target = target;
     }
 
-    /** The subscription is held until it is released. */
+    /** Opens a subscription, which is held until {@link #release()}. */
     static ListenerSubscription open(Subscriber subscriber, TopicSelector selector, Backlog.Target target) {
         ListenerSubscription subscription =
                 new ListenerSubscription(subscriber, subscriber.dispatcher.acquireFeed(selector), target);
@@ -27,7 +30,7 @@ final class ListenerSubscription extends FeedSubscription implements Backlog.Tar
 
     @Override
     void forwardGap() {
-        subscriber.callbackQueue().mark(this);
+        subscriber.callbackQueue().markGap(this);
     }
 
     @Override

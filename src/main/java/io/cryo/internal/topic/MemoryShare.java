@@ -4,19 +4,20 @@ import io.cryo.internal.util.MemoryBudget;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * A part of the node's memory budget for something that cannot be given up once it is accepted, such as subscriptions.
- * The last quarter of it is kept for sessions that hold little, so that a few greedy ones cannot lock the others out.
- * Thread-safe; callers that check at the same moment may pass the limit by one item each.
+ * A part of the node's memory budget for something that cannot be shed once it has been accepted, such as
+ * subscriptions. The last quarter of the share is reserved for sessions that hold little, so that a few greedy sessions
+ * cannot lock the others out. Thread-safe, but callers that check at the same moment may each pass the limit by one
+ * item.
  */
 public final class MemoryShare {
-    /** What a session may hold and still use the reserve. */
+    /** A session that holds at most this many bytes may use the reserved quarter. */
     static final int MODEST_BYTES = 16 << 10;
 
     private final MemoryBudget budget;
     private final long limit;
     private final AtomicLong used = new AtomicLong();
 
-    /** A share of the budget divided by that number. */
+    /** Creates a share whose size is the budget's limit divided by the divisor. */
     public MemoryShare(MemoryBudget budget, int divisor) {
         this.budget = budget;
         limit = budget.limit() / divisor;
@@ -26,7 +27,10 @@ public final class MemoryShare {
         return used.get() + growth <= (heldBySession <= MODEST_BYTES ? limit : limit / 4 * 3);
     }
 
-    /** Counts bytes, or with a negative number frees them. Closing other sessions would not free them, so none is. */
+    /**
+     * Counts bytes, or with a negative number frees them. The budget closes no session to make room for them, because
+     * that would not free them.
+     */
     public void add(long bytes) {
         used.addAndGet(bytes);
         budget.chargePromised(bytes);

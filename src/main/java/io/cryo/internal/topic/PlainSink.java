@@ -7,7 +7,10 @@ import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.session.outbox.SendCallback;
 import java.util.Optional;
 
-/** For a Cryo session that the application subscribed: bare payloads, and an error frame for a gap. */
+/**
+ * The sink for a session that the application has subscribed, and for messages to a user. It sends each payload as an
+ * ordinary message, and leaves the form of a gap notice to the session's protocol.
+ */
 final class PlainSink implements SubscriptionSink {
     private final TopicContext context;
     private final Session session;
@@ -19,15 +22,16 @@ final class PlainSink implements SubscriptionSink {
 
     @Override
     public void deliver(Envelope event, SendCallback callback) {
-        // A whisper would look like the server's own word here.
+        // Whispers and changes of presence are left out: as bare payloads they would look like messages from the
+        // server.
         if (event.isStored() || event.type() == Envelope.Type.TRANSIENT) {
             session.send(QueuePolicy.DATA, event.payload(), null, callback);
         }
     }
 
     @Override
-    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
-        return session.plainMessaging().map(plain -> plain.gapNotice(lane, topic));
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy policy) {
+        return session.plainMessaging().map(plain -> plain.gapNotice(policy, topic));
     }
 
     @Override

@@ -29,23 +29,27 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 
 /**
- * The seats of this node's sessions, whose leases it keeps renewing. Nothing here checks access. A session's seat ends
- * at once with its last subscription to the topic, and after the grace period when the session ends. Safe from any
- * thread; stages are as {@link TopicHub}'s.
+ * Joins this node's sessions to topics as members, and keeps renewing the leases of their {@link PresenceEntry presence
+ * entries}. Nothing here checks access. An entry ends at once with its session's last subscription to the topic, and
+ * after the grace period when the session ends. Safe from any thread; stages complete and fail as {@link TopicHub}'s
+ * do.
  */
 public final class Presence {
     private static final int MAX_INFO_LENGTH = 8192;
     private static final int DIGEST_ID_LENGTH = 16;
     private static final int ENTRY_OVERHEAD = 512;
-    /** The part of the node's budget that seats may take. */
+    /** Presence entries may take the node's memory budget divided by this number. */
     private static final int SHARE = 4;
 
     private static final int LISTS_AT_ONCE = 4;
-    // What one step of a renewal takes.
+    // The most that one step of a renewal sends to the broker.
     private static final int RENEWAL_ENTRIES = 200;
     private static final int RENEWAL_BYTES = 512 << 10;
     private static final Duration RETRY = Duration.ofSeconds(1);
-    /** The characters above which a member list is handed on only while no other such list is. */
+    /**
+     * Member lists with more characters than this are handed to their callers one at a time, because encoding one takes
+     * much memory.
+     */
     private static final int LARGE_LIST = 256 << 10;
 
     private record SessionAndTopic(Session session, String topic) {}
@@ -59,9 +63,12 @@ public final class Presence {
     private final PresenceStore store;
     private final Duration lease;
     private final Duration grace;
-    /** By topic. The broker is called under this lock, or a renewal could bring back a seat that was just left. */
+    /**
+     * Each session's entries, by topic. The store is called under this object's lock, because otherwise a renewal could
+     * bring back an entry that has just left.
+     */
     private final Map<Session, Map<String, PresenceEntry>> entries = new HashMap<>();
-    /** What the seats of ended sessions weigh, and until when, oldest first. */
+    /** The memory that the entries of ended sessions still count for, and until when, oldest first. */
     private final Queue<InGracePeriod> inGracePeriod = new ArrayDeque<>();
 
     private final MemoryShare memory;
@@ -84,7 +91,10 @@ public final class Presence {
         context.server.onStop(context.server.timers().every(lease.dividedBy(3), this::renewInSteps)::cancel);
     }
 
-    /** The user's name, or its digest if it is unfit for an id; for a session without one, an id of its own. */
+    /**
+     * The id under which a session joins: its user's name, or a digest of the name if that is not valid as an id. A
+     * session without a name gets an id of its own.
+     */
     public String memberIdOf(Session session) {
         String name = session.identity().name();
         if (TopicSelector.isValidName(name)) {
@@ -94,11 +104,12 @@ public final class Presence {
     }
 
     /**
-     * Joins, or replaces the info. If the broker is away the stage fails, and the seat is taken when it returns.
+     * Joins a topic, or replaces the member's info. If the broker is unavailable the stage fails, but the entry is
+     * added once the broker is back.
      *
      * @param info valid JSON
      * @return fails with {@code DENIED} if the session is in the topic under another id, and with {@code LIMIT} if the
-     *     info is longer than 8192 characters, the session is in too many topics or the node has too many seats
+     *     info is longer than 8192 characters, the session is in too many topics or the node has too many entries
      * @throws IllegalArgumentException if the topic or the id is not a valid name
      */
     public CompletionStage<Void> join(Session session, String topic, String memberId, String info) {
@@ -145,7 +156,10 @@ public final class Presence {
         return store.join(entry, lease);
     }
 
-    /** Leaves at once; harmless if the session has not joined. If the broker is away, the lease ends the seat. */
+    /**
+     * Leaves at once; it does nothing if the session has not joined. If the broker is unavailable, the entry ends when
+     * its lease runs out.
+     */
     public CompletionStage<Void> leave(Session session, String topic) {
         CompletionStage<Void> left;
         synchronized (this) {
@@ -161,14 +175,14 @@ public final class Presence {
     }
 
     /**
-     * The members on all nodes, ordered by id, for a client; authorize {@code SUBSCRIBE} first. A list can be large, so
-     * only a few are read and answered at a time, and what follows the stage must not wait for another list.
+     * Reads a topic's members on all nodes, ordered by id, for a client; authorize {@code SUBSCRIBE} first. A list can
+     * be large, so only a few are read and answered at a time. Code that follows the stage must therefore not wait for
+     * another list.
      */
     public CompletionStage<List<Member>> members(String topic) {
         TopicSelector.requireName(topic);
         CompletableFuture<List<Member>> result = new CompletableFuture<>();
-        CompletableFuture<?> answered = lists.run(() -> store
-                        .members(topic)
+        CompletableFuture<?> answered = lists.run(() -> store.members(topic)
                         .thenCompose(members -> CompletableFuture.runAsync(
                                 () -> result.complete(members),
                                 isLarge(members) ? largeLists : context.server.completions())))
@@ -183,7 +197,10 @@ public final class Presence {
         return result;
     }
 
-    /** The same for application code, which may block in what follows. */
+    /**
+     * Like {@link #members}, but without the limit on lists at a time, because application code may block in what
+     * follows the stage.
+     */
     CompletionStage<List<Member>> membersForApplication(String topic) {
         return context.onWorker(context.floodControl.chargeCaller(0, store.members(topic)));
     }
@@ -196,13 +213,13 @@ public final class Presence {
                 > LARGE_LIST;
     }
 
-    /** Renews every seat ahead of any later call to the broker. */
+    /** Renews all entries at once, so that they are there before any later call to the broker. */
     synchronized void renew() {
         store.renew(
                 entries.values().stream().flatMap(own -> own.values().stream()).toList(), lease);
     }
 
-    /** Renews one batch after another, so that no publish waits behind all of them. */
+    /** Renews all entries, one batch after another, so that no publish has to wait behind all of them. */
     private synchronized void renewInSteps() {
         long now = context.server.timers().nanos();
         while (!inGracePeriod.isEmpty() && now - inGracePeriod.element().untilNanos() >= 0) {
@@ -210,7 +227,8 @@ public final class Presence {
         }
         if (!renewing) {
             List<SessionAndTopic> keys = new ArrayList<>();
-            entries.forEach((session, own) -> own.keySet().forEach(topic -> keys.add(new SessionAndTopic(session, topic))));
+            entries.forEach(
+                    (session, own) -> own.keySet().forEach(topic -> keys.add(new SessionAndTopic(session, topic))));
             renewNext(keys.iterator());
         }
     }
@@ -228,8 +246,7 @@ public final class Presence {
         }
         renewing = !batch.isEmpty();
         if (renewing) {
-            store
-                    .renew(batch, lease)
+            store.renew(batch, lease)
                     .whenCompleteAsync((done, failure) -> renewed(rest, failure == null), context.server.workers());
         }
     }
@@ -240,8 +257,8 @@ public final class Presence {
             return;
         }
         renewing = false;
-        // A broker that is away announces its return. One that refuses writes for a while does not, and the leases
-        // must be renewed soon after that ends, before any node removes them.
+        // An unavailable broker calls restored() when it is back. A broker that only refuses writes for a while does
+        // not, and the leases must be renewed soon after that ends, before any node removes them.
         if (context.isBrokerAvailable() && !retryDue) {
             retryDue = true;
             context.server.timers().after(RETRY, this::retry);

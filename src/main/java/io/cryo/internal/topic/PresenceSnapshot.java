@@ -7,11 +7,14 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** The members that a feed's subscribers know of, from which the presence changes of an outage are worked out. */
+/**
+ * The ids of the members that a feed's subscribers have been told of. After an outage, comparing them with the true
+ * members gives the joins and leaves that the feed has missed.
+ */
 final class PresenceSnapshot {
     private Set<String> ids = Set.of();
 
-    /** Takes in a join or leave, and says whether it is news. */
+    /** Applies a join or a leave, and says whether it changed anything. */
     boolean apply(Envelope change) {
         if (ids.isEmpty()) {
             ids = new HashSet<>();
@@ -19,7 +22,7 @@ final class PresenceSnapshot {
         return change.type() == Envelope.Type.JOIN ? ids.add(change.memberId()) : ids.remove(change.memberId());
     }
 
-    /** Takes in the true members, and returns the changes that lead to them. */
+    /** Replaces the known members with the true ones, and returns the joins and leaves that make up the difference. */
     List<Envelope> replace(String topic, List<Member> members) {
         List<Envelope> changes = new ArrayList<>();
         Set<String> present = new HashSet<>();

@@ -13,7 +13,10 @@ import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Fires {@link TopicPublished} behind a backlog, so that its observers delay no publisher. Safe from any thread. */
+/**
+ * Fires the {@link TopicPublished} events from a queue of their own, so that the application's observers delay no
+ * publisher. Safe from any thread.
+ */
 final class PublishEvents {
     private static final Log LOG = Log.of(PublishEvents.class);
     private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
@@ -22,7 +25,7 @@ final class PublishEvents {
     private final Timers timers;
     private final TopicTelemetry telemetry;
     private final BacklogExecutor queue;
-    /** Confined to the lane. */
+    /** Used only by the queue's steps. */
     private long nextWarningNanos;
 
     PublishEvents(TopicContext context) {
@@ -54,7 +57,9 @@ final class PublishEvents {
         }
     }
 
-    /** A record, so that the losses of one sender share a mark in the backlog. */
+    /**
+     * The target for one sender's events. It is a record, so that equal targets share one gap marker in the backlog.
+     */
     private record From(PublishEvents events, @Nullable Session sender) implements Backlog.Target {
         @Override
         public void accept(Envelope event) {

@@ -18,16 +18,27 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The last stretch to a session's sink: exclusion, access by name, outbound filters, and word of every loss. */
+/**
+ * The last step of an event on its way to one subscription's {@link SubscriptionSink}. It skips a message that excludes
+ * the session, asks the policies about each topic that a pattern brings, and runs the outbound filters. It is also the
+ * callback of each send, and tells the client of every message that is lost.
+ */
 final class SessionDelivery implements Backlog.Target, SendCallback {
     private static final Log LOG = Log.of(SessionDelivery.class);
     private static final SessionEnd MISSED_MESSAGES =
             new SessionEnd(SessionEnd.Cause.TOO_SLOW, CloseCode.CLIENT_FAULT, "too slow: messages were missed");
     private static final SendCallback NO_CALLBACK = delivery -> {};
-    private static final Function<Envelope, Set<SessionSubscriptions>> SERVED = SessionDelivery::nobodyYet;
+    /**
+     * An encoder for {@link Envelope#encoded} that makes the set of sessions which have had an event, for those whose
+     * subscriptions overlap.
+     */
+    private static final Function<Envelope, Set<SessionSubscriptions>> SENT_TO = SessionDelivery::nobodyYet;
 
     final SubscriptionSink sink;
-    /** Whether only the policies vouch for the subscription. */
+    /**
+     * Whether the client made the subscription, so that a topic needs the policies' grant and not only the lack of a
+     * denial.
+     */
     final boolean byClient;
 
     private final SessionSubscriptions subscriber;
@@ -52,7 +63,9 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
         closed = true;
     }
 
-    /** On the dispatcher. */
+    /**
+     * Delivers an event now, or through the callback queue if application code is involved. Call it on the dispatcher.
+     */
     void forward(Envelope event) {
         String excluded = event.content().excludedSession();
         if (excluded != null && (excluded.equals(subscriber.session.id()) || sink.wasKnownAs(excluded))) {
@@ -68,29 +81,29 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
         }
     }
 
-    /** On the dispatcher. */
+    /** Sends a gap notice behind the events that were forwarded so far. Call it on the dispatcher. */
     void forwardGap() {
         if (subscriber.isCallbackQueueIdle()) {
             missed();
         } else {
-            subscriber.callbackQueue().mark(this);
+            subscriber.callbackQueue().markGap(this);
         }
     }
 
-    /** In the slow lane. */
+    /** Runs the policies and filters for an event from the callback queue, and delivers what they let through. */
     @Override
     public void accept(Envelope event) {
         Session session = subscriber.session;
         if (closed || !session.isOpen()) {
             return;
         }
-        Runnable screen = () -> {
+        Runnable checkAndDeliver = () -> {
             Optional<Envelope> passed = !checksAccess || mayReceive(event.topic())
                     ? subscriber.context.filters.outbound(session, event)
                     : Optional.empty();
             passed.ifPresentOrElse(changed -> deliver(event, changed), () -> notSent(event, Delivery.FILTERED));
         };
-        if (!LOG.guard("Delivering an event of a topic", () -> session.runInScope(screen))) {
+        if (!LOG.guard("Delivering an event of a topic", () -> session.runInScope(checkAndDeliver))) {
             notSent(event, Delivery.DROPPED);
             missed();
         }
@@ -108,7 +121,7 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
     private void deliver(Envelope original, Envelope event) {
         if (subscriber.mayOverlap()
                 && sink.oncePerSession()
-                && !original.encoded(SERVED).add(subscriber)) {
+                && !original.encoded(SENT_TO).add(subscriber)) {
             return;
         }
         SendCallback own = event.type() == Envelope.Type.WHISPER ? NO_CALLBACK : this;
@@ -132,20 +145,23 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
         if (!SendCallback.isDrop(delivery)) {
             return;
         }
-        // One notice covers the drops before its write, or notices would pile up as the messages did.
+        // A notice that has not been written yet also covers this drop. Otherwise notices would pile up as the messages
+        // did.
         OutgoingMessage earlier = dropNotice;
         if (earlier == null || !subscriber.session.outbox().isUntouched(earlier)) {
-            // Ahead of the queue: if a later message arrived first and the link then died, the client would resume
-            // past the hole.
+            // The notice goes ahead of the queued messages. If a later message arrived first and the connection then
+            // died, the client would resume behind the lost message without knowing.
             dropNotice = notifyClient(QueuePolicy.CONTROL);
         }
     }
 
-    /** Returns the notice, if the protocol has one. */
-    private @Nullable OutgoingMessage notifyClient(QueuePolicy lane) {
+    /**
+     * Sends a gap notice and returns it. If the protocol has no such notice, it closes the session and returns null.
+     */
+    private @Nullable OutgoingMessage notifyClient(QueuePolicy policy) {
         subscriber.context.gaps.accept(1);
         subscriber.listeners.gap(subscriber.session, selector);
-        Optional<OutgoingMessage> notice = sink.gapNotice(selector.text(), lane);
+        Optional<OutgoingMessage> notice = sink.gapNotice(selector.text(), policy);
         notice.ifPresentOrElse(subscriber.session.outbox()::send, () -> subscriber.session.close(MISSED_MESSAGES));
         return notice.orElse(null);
     }

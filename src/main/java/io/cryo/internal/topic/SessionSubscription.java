@@ -3,9 +3,10 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Envelope;
 
 /**
- * One subscription of a session, held until {@link #release()}. Wait for {@link #ready()} or a recovery, confirm it to
- * the client, and release it. Safe from any thread. To replace a subscription, close the old one after making the new
- * one, so that presence and the session's events see no change.
+ * One subscription of a session. It queues its events until {@link #release()}, so a protocol waits for
+ * {@link #ready()} or a recovery, confirms the subscription to the client, and then releases it. To replace a
+ * subscription, close the old one after making the new one, so that presence and the session's events see no change.
+ * Safe from any thread.
  */
 public final class SessionSubscription extends FeedSubscription {
     private final SessionSubscriptions owner;

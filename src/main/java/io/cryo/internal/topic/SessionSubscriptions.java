@@ -11,31 +11,40 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A session's subscriptions: their number, their events, and their end with the session. Safe from any thread. */
+/**
+ * All subscriptions of one session. It enforces the limits on them, fires {@link TopicSubscribed} and
+ * {@link TopicUnsubscribed}, and closes them when the session ends. Safe from any thread.
+ */
 final class SessionSubscriptions extends Subscriber {
     private static final int SUBSCRIPTION_OVERHEAD = 320;
 
     final Session session;
     final DeliveryListeners listeners;
-    /** Held while the application subscribes the session, so that two threads cannot both do it. */
+    /**
+     * The lock that is held while the application subscribes the session, so that two threads cannot both add the same
+     * subscription.
+     */
     final Object plainLock = new Object();
 
     private final Presence presence;
 
     // Guarded by this.
     private final List<SessionSubscription> subscriptions = new ArrayList<>(1);
-    /** Yet to be fired. They wait here because the session takes no more callbacks once it has ended. */
+    /**
+     * The events that have yet to be fired. They wait here, and not in the session's inbox, because that takes no more
+     * callbacks once the session has ended.
+     */
     private @Nullable List<Object> events;
 
-    /** What the subscriptions would weigh if each had a feed to itself. */
+    /** The bytes that the subscriptions would take if each had a feed to itself. */
     private long heldBytes;
 
-    private boolean hooked;
+    private boolean hasEndListener;
     private boolean ended;
     private boolean hadPattern;
     private volatile boolean mayOverlap;
 
-    /** Confined to the dispatcher. */
+    /** Created on first use, and used only on the dispatcher. */
     private @Nullable SessionDelivery directDelivery;
 
     SessionSubscriptions(TopicContext context, Session session, Presence presence) {
@@ -57,15 +66,15 @@ final class SessionSubscriptions extends Subscriber {
         }
         SessionSubscription subscription;
         CompletableFuture<Void> attached = new CompletableFuture<>();
-        boolean needsHook;
-        boolean late;
+        boolean needsEndListener;
+        boolean hasEnded;
         synchronized (this) {
             boolean isFirst = !has(selector);
             if (isFirst || !replaces) {
                 requireRoomFor(selector);
             }
             if (isFirst) {
-                note(new TopicSubscribed(session, selector.text()));
+                queueEvent(new TopicSubscribed(session, selector.text()));
             }
             count(selector, 1);
             hadPattern |= selector.isPattern();
@@ -76,15 +85,15 @@ final class SessionSubscriptions extends Subscriber {
             subscription.open();
             dispatcher.execute(() -> feed.afterRead(() -> attached.complete(null)));
             subscriptions.add(subscription);
-            needsHook = !hooked;
-            hooked = true;
-            late = ended;
+            needsEndListener = !hasEndListener;
+            hasEndListener = true;
+            hasEnded = ended;
         }
         context.subscriptions.increment();
         context.floodControl.charge(session, 0, attached);
-        if (late) {
+        if (hasEnded) {
             subscription.close();
-        } else if (needsHook) {
+        } else if (needsEndListener) {
             session.onEnd(this::end);
         }
         scheduleEvents();
@@ -110,7 +119,7 @@ final class SessionSubscriptions extends Subscriber {
         return new TopicException(TopicException.Reason.LIMIT, why);
     }
 
-    /** Counts one subscription in, or with -1 out. */
+    /** Adds one subscription's memory to the counts, or with the sign -1 subtracts it. */
     private void count(TopicSelector selector, int sign) {
         context.subscriptionMemory.add(sign * weight(selector));
         heldBytes += sign * (weight(selector) + Feed.weight(selector));
@@ -128,7 +137,7 @@ final class SessionSubscriptions extends Subscriber {
             count(selector, -1);
             wasLast = !has(selector);
             if (wasLast) {
-                note(new TopicUnsubscribed(session, selector.text()));
+                queueEvent(new TopicUnsubscribed(session, selector.text()));
             }
         }
         context.subscriptions.decrement();
@@ -147,12 +156,12 @@ final class SessionSubscriptions extends Subscriber {
         return List.copyOf(subscriptions);
     }
 
-    /** Whether one event may ever have matched two subscriptions through a pattern. */
+    /** Whether the session has ever had a pattern beside another subscription, so that one event may match both. */
     boolean mayOverlap() {
         return mayOverlap;
     }
 
-    /** On the dispatcher: the way for messages to the session's user, whose gap notice names no topic. */
+    /** The delivery for {@link DirectDeliveries}, whose gap notices name no topic. Call this on the dispatcher. */
     SessionDelivery directDelivery() {
         if (directDelivery == null) {
             directDelivery =
@@ -161,7 +170,7 @@ final class SessionSubscriptions extends Subscriber {
         return directDelivery;
     }
 
-    private void note(Object event) {
+    private void queueEvent(Object event) {
         if (events == null) {
             events = new ArrayList<>(1);
         }
@@ -193,7 +202,8 @@ final class SessionSubscriptions extends Subscriber {
             ended = true;
         }
         subscriptions().forEach(SessionSubscription::close);
-        // A session that had ended before it first subscribed has no callback left to fire them in.
+        // Normally this runs in the session's last callback, which is the last chance to fire the events. If the
+        // session had ended before its first subscription, there is no callback left to fire them in.
         if (SessionScope.current().filter(session::equals).isPresent()) {
             fireEvents();
         }

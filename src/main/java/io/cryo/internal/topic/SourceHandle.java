@@ -13,7 +13,7 @@ import io.cryo.topic.TopicSource;
 import java.util.List;
 import java.util.Optional;
 
-/** The application's handle on a topic or a pattern, for subscribing. */
+/** Implements the application's {@link TopicSource}: subscribing sessions and listeners to a topic or a pattern. */
 class SourceHandle implements TopicSource {
     final TopicHub hub;
     private final TopicSelector selector;
@@ -23,6 +23,7 @@ class SourceHandle implements TopicSource {
         this.selector = selector;
     }
 
+    /** Whether the session's protocol can carry a message that belongs to none of the client's own subscriptions. */
     static boolean takesPlainMessages(Session session) {
         return session.plainMessaging().isPresent();
     }

@@ -4,13 +4,16 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A session or a listener, as its dispatcher sees it. Events that need application code take its slow lane, so that
- * they delay nobody else, and while any wait there all others follow them, so that the order holds.
+ * A session or a listener that has subscriptions. All of them are on one dispatcher.
+ *
+ * <p>An event that needs application code, such as a filter or a listener, goes through the subscriber's <em>callback
+ * queue</em>, so that it delays no other subscriber. While any event waits there, all later ones follow it, which keeps
+ * the order.
  */
 class Subscriber {
     final TopicContext context;
     final FanOutDispatcher dispatcher;
-    /** Confined to the dispatcher, and made on first use. */
+    /** Created on first use, and used only on the dispatcher. */
     private @Nullable BacklogExecutor callbackQueue;
 
     Subscriber(TopicContext context) {
@@ -29,7 +32,10 @@ class Subscriber {
         return callbackQueue;
     }
 
-    /** Runs a brief task behind everything that was delivered so far. */
+    /**
+     * An executor for brief tasks that must run after every event that has been forwarded so far. Call this on the
+     * dispatcher.
+     */
     final Executor inOrder() {
         return isCallbackQueueIdle() ? Runnable::run : callbackQueue();
     }

@@ -4,7 +4,6 @@ import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.HistoryStore;
 import io.cryo.internal.broker.PresenceStore;
 import io.cryo.internal.broker.PubSub;
-import java.util.function.BooleanSupplier;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.util.MemoryBudget;
@@ -15,10 +14,11 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
-/** What the parts of a node's topics share. */
+/** The settings and the objects that the classes of this package share on one node. */
 final class TopicContext {
     final ServerContext server;
     final UnreachableSessions unreachable = new UnreachableSessions();
@@ -35,7 +35,7 @@ final class TopicContext {
     final LongAdder subscriptions = new LongAdder();
     final FloodControl floodControl;
     final TopicTelemetry telemetry;
-    /** Subscriptions of sessions, and feeds. */
+    /** The memory of the sessions' subscriptions and of the feeds. */
     final MemoryShare subscriptionMemory;
 
     private final BooleanSupplier brokerAvailable;
@@ -52,7 +52,8 @@ final class TopicContext {
         maxSubscriptions = settings.count("cryo.topics.max-subscriptions", 1000);
         maxMessageSize = settings.bytes("cryo.topics.max-message-size", 1 << 20, 1, 16 << 20);
         maxBacklog = settings.bytes("cryo.topics.max-backlog", 16 << 20);
-        floodControl = new FloodControl(server.workers(), server.timers(), settings.number("cryo.topics.flood-share", 33, 1, 100));
+        floodControl = new FloodControl(
+                server.workers(), server.timers(), settings.number("cryo.topics.flood-share", 33, 1, 100));
         subscriptionMemory = new MemoryShare(server.budget(), 2);
         telemetry = new TopicTelemetry(server);
         policies = new TopicPolicies(server.host(), server.isDemo());
@@ -70,7 +71,7 @@ final class TopicContext {
         return brokerAvailable.getAsBoolean();
     }
 
-    /** The dispatcher for a new recipient. */
+    /** Chooses the dispatcher for a new subscriber, in rotation. */
     FanOutDispatcher assignDispatcher() {
         return dispatchers.get(Math.floorMod(nextDispatcher.getAndIncrement(), dispatchers.size()));
     }
@@ -79,12 +80,15 @@ final class TopicContext {
         return new Backlog(server.budget(), backlogs, maxBytes);
     }
 
-    /** A queue for application code, which may be slow. */
+    /** Creates a bounded queue whose steps may run slow application code. */
     BacklogExecutor newCallbackQueue() {
         return new BacklogExecutor(newBacklog(maxBacklog), server.callbacks());
     }
 
-    /** The same outcome, told on a thread that may run application code. */
+    /**
+     * Returns a stage with the same outcome that completes on a thread which may run application code, and that fails
+     * only with a {@code TopicException}.
+     */
     <T> CompletableFuture<T> onWorker(CompletionStage<T> stage) {
         CompletableFuture<T> result = new CompletableFuture<>();
         stage.whenComplete((value, failure) -> server.completions().execute(() -> {

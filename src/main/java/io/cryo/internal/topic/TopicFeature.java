@@ -2,9 +2,9 @@ package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.BrokerListener;
-import io.cryo.internal.broker.ValueStore;
 import io.cryo.internal.broker.Brokers;
 import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.ValueStore;
 import io.cryo.internal.feature.Feature;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.topic.Position;
@@ -41,7 +41,7 @@ public final class TopicFeature implements Feature {
         server.onStop(() -> stop(broker));
         server.provide(DeliveryListeners.class, new DeliveryListeners());
         TopicHub hub = new TopicHub(server, broker);
-        broker.start(new Relay(hub.context().dispatchers, hub.presence()));
+        broker.start(new DispatchingListener(hub.context().dispatchers, hub.presence()));
         server.addReadinessWithCause("broker", broker::problem);
         server.meters()
                 .gauge(
@@ -63,11 +63,13 @@ public final class TopicFeature implements Feature {
         } catch (InterruptedException interrupted) {
             Thread.currentThread().interrupt();
         } catch (ExecutionException | TimeoutException ignored) {
-            // Their stages fail, which tells whoever waits for them.
+            // The stages of the unfinished calls fail when the broker closes, and that tells whoever waits for them.
         }
     }
 
-    private record Relay(List<FanOutDispatcher> dispatchers, Presence presence) implements BrokerListener {
+    /** Passes everything that the broker reports to every dispatcher. */
+    private record DispatchingListener(List<FanOutDispatcher> dispatchers, Presence presence)
+            implements BrokerListener {
         @Override
         public void received(Envelope event) {
             for (FanOutDispatcher dispatcher : dispatchers) {
@@ -82,7 +84,8 @@ public final class TopicFeature implements Feature {
 
         @Override
         public void restored() {
-            // The seats first, so that the feeds' reads find this node's members.
+            // The presence entries are renewed first, so that the feeds find this node's members when they read the
+            // lists.
             presence.renew();
             dispatchers.forEach(FanOutDispatcher::restored);
         }

@@ -18,9 +18,11 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 
-/** The application's filters, chained. They run on the caller's thread. */
+/** Runs the application's inbound and outbound filters, each kind as a chain, on the caller's thread. */
 final class TopicFilters {
-    /** An event's content as the application sees it, made once for all filters and listeners. */
+    /**
+     * An encoder for {@link Envelope#encoded} that makes an event's {@link Message} once for all filters and listeners.
+     */
     static final Function<Envelope, Message> MESSAGE = event -> event.content().toMessage();
 
     private static final Log LOG = Log.of(TopicFilters.class);
@@ -66,9 +68,9 @@ final class TopicFilters {
     }
 
     /**
-     * What is left of a client's message; empty if it was dropped.
+     * Runs the inbound filters on a client's message, and returns the content to publish; empty if a filter dropped it.
      *
-     * @throws TopicException if it was blocked
+     * @throws TopicException if a filter blocked the message
      */
     Optional<Content> inbound(Session sender, String topic, Content content) {
         List<InboundFilter> filters = inbound.isEmpty() ? List.of() : matching(inbound, topic);
@@ -93,7 +95,10 @@ final class TopicFilters {
         return !outbound.isEmpty() && !event.encoded(outboundOf).isEmpty();
     }
 
-    /** What is left of one recipient's copy. The caller is in the session's scopes, and handles an exception. */
+    /**
+     * Runs the outbound filters for one session, and returns the event to send; empty if a filter withheld it. The
+     * caller must have entered the session's scopes, and must handle a filter's exception.
+     */
     Optional<Envelope> outbound(Session recipient, Envelope event) {
         if (!hasOutboundFilter(event)) {
             return Optional.of(event);

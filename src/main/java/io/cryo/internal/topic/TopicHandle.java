@@ -18,7 +18,9 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
-/** The application's handle on one topic. */
+/**
+ * Implements the application's {@link Topic}, which adds publishing, history and presence to a {@link SourceHandle}.
+ */
 final class TopicHandle extends SourceHandle implements Topic {
     TopicHandle(TopicHub hub, String name) {
         super(hub, TopicSelector.exact(name));

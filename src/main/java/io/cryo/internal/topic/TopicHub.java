@@ -23,13 +23,14 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 
 /**
- * Topics as a protocol uses them: {@code server.service(TopicHub.class)}. Safe from any thread.
+ * The entry point to topics for a protocol: {@code server.service(TopicHub.class)}. Safe from any thread.
  *
- * <p>Methods that take a client's word ({@code ...AsClient}, {@link #publishAuthorized}, {@link #access}, {@link
- * #authorize}) run policies or filters on the caller, so call them from a session's callback. No other method blocks.
- * Stages complete on workers, where application code may run, and fail with a {@link TopicException}. A bad name
- * throws {@link IllegalArgumentException} from {@link TopicSelector} or {@link Publication}. A session that has many calls
- * under way has its later callbacks delayed: see {@link FloodControl}.
+ * <p>The methods that act on a client's request ({@code ...AsClient}, {@link #publishAuthorized}, {@link #access} and
+ * {@link #authorize}) run the application's policies or filters on the caller's thread, so call them from a session's
+ * callback. No other method blocks. Stages complete on workers, where application code may run, and fail with a
+ * {@link TopicException}. For a bad name, {@link TopicSelector} or {@link Publication} throws an
+ * {@link IllegalArgumentException}. If a session has many calls in flight, {@link FloodControl} delays its later
+ * callbacks.
  *
  * <pre>{@code
  * SessionSubscription subscription = hub.subscribeAsClient(session, TopicSelector.parse(topic), sink);
@@ -41,13 +42,13 @@ import java.util.concurrent.CompletionStage;
  */
 public final class TopicHub {
     private final TopicContext context;
-    private final Publisher publisher;
+    private final TopicPublisher publisher;
     private final HistoryRecovery recovery;
     private final Presence presence;
 
     TopicHub(ServerContext server, Broker broker) {
         context = new TopicContext(server, broker);
-        publisher = new Publisher(context);
+        publisher = new TopicPublisher(context);
         recovery = new HistoryRecovery(context);
         presence = new Presence(context);
     }
@@ -72,7 +73,7 @@ public final class TopicHub {
         return context.maxMessageSize;
     }
 
-    /** The policies' combined answer: a denial, else a grant, else an abstention. */
+    /** The policies' combined answer: a denial if any denies, else a grant if any grants, else an abstention. */
     public Access access(Identity identity, String topic, TopicAction action) {
         return context.policies.check(identity, topic, action);
     }
@@ -86,9 +87,9 @@ public final class TopicHub {
     }
 
     /**
-     * Adds a subscription that is authorized already; a pattern still withholds what a policy denies by name. It is
-     * held until {@link SessionSubscription#release()}, waits out an outage of the broker, and ends with the session. A
-     * session may have several to one topic.
+     * Adds a subscription that the caller has authorized already. A pattern still withholds the topics that a policy
+     * denies. The subscription is held until {@link SessionSubscription#release()}, waits out an outage of the broker,
+     * and ends with the session. A session may have several subscriptions to one topic.
      *
      * @throws TopicException {@code LIMIT} if the session or the node has too many, or the pattern too many segments
      */
@@ -97,8 +98,8 @@ public final class TopicHub {
     }
 
     /**
-     * Adds a subscription that the policies must grant; a pattern delivers only what they grant by name. If the broker
-     * is away, the subscription ends and its stages fail. Otherwise as {@link #subscribe}.
+     * Adds a subscription that the policies must grant. A pattern delivers only the topics that they grant one by one.
+     * If the broker is unavailable, the subscription ends and its stages fail. Otherwise it is like {@link #subscribe}.
      *
      * @throws TopicException {@code DENIED} or {@code LIMIT}
      */
@@ -124,13 +125,13 @@ public final class TopicHub {
     }
 
     /**
-     * Puts history in front of the live traffic of one session's subscriptions by name, new or long live, for all of
-     * them or none. It waits until they are ready and leaves them held: whatever the outcome, release each afterwards.
-     * No offset is sent twice or out of order.
+     * Replays history to subscriptions of one session, ahead of their live events, for all of them or for none. The
+     * subscriptions must be to names and not patterns, and may be new or long live. This waits until they are ready and
+     * leaves them held, so release each afterwards, whatever the outcome. No offset is sent twice or out of order.
      *
-     * @return false if anything asked for is gone, or could now only follow a newer message; a request by time
-     *     still gets what is left. It fails with {@code LIMIT} while an earlier recovery of one of the subscriptions is
-     *     under way
+     * @return false if any message that was asked for is gone, or would now come after a newer one; a request by time
+     *     still gets the messages that are left. It fails with {@code LIMIT} while an earlier recovery of one of the
+     *     subscriptions is in progress
      */
     public CompletionStage<Boolean> recover(Map<SessionSubscription, ReplayStart> requests) {
         return recovery.recover(requests);
@@ -161,16 +162,17 @@ public final class TopicHub {
     }
 
     /**
-     * Publishes or whispers for a client that is authorized already, through the inbound filters. Its idempotency keys
-     * are those of its user, or without a name its own, so that no client can suppress another's message.
+     * Publishes or whispers for a client that the caller has authorized already, through the inbound filters. An
+     * idempotency key counts only for the client's user, or for the client itself if it has no user, so that no client
+     * can suppress another's message.
      */
     public CompletionStage<PublishResult> publishAuthorized(Session sender, Publication publication) {
         return publisher.publishFiltered(publication, sender);
     }
 
     /**
-     * Says that messages for any topic may have been lost before they reached the broker. Every subscriber on every node
-     * gets a gap notice ahead of later publishes, and no earlier position recovers. The server's own topics and
+     * Says that messages for any topic may have been lost before they reached the broker. Every subscriber on every
+     * node gets a gap notice ahead of later publishes, and no earlier position recovers. The server's own topics and
      * idempotency keys are not affected.
      */
     public CompletionStage<Void> declareGap() {
@@ -204,7 +206,9 @@ public final class TopicHub {
 
     /** Expiring values that all nodes share. The space is a word of the caller's own, with its own bound. */
     public KeyValueStore store(String space) {
-        return context.server.service(io.cryo.internal.cluster.KeyValueStores.class).open(space);
+        return context.server
+                .service(io.cryo.internal.cluster.KeyValueStores.class)
+                .open(space);
     }
 
     /** Returns a stage with the same outcome that completes as this class's stages do: on a worker. */

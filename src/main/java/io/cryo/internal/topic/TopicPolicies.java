@@ -12,7 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** The application's policies, combined. They run on the caller's thread. */
+/** Asks the application's {@link TopicPolicy} beans, on the caller's thread, and combines their answers. */
 final class TopicPolicies {
     private static final Log LOG = Log.of(TopicPolicies.class);
 
@@ -30,12 +30,15 @@ final class TopicPolicies {
         return !policies.isEmpty();
     }
 
-    /** Enters the request scope, and takes a failure for a denial. */
+    /** Asks the policies within the request scope. A policy's exception counts as a denial. */
     Access check(Identity identity, String topic, TopicAction action) {
         return check(identity, topic, action, policy -> {});
     }
 
-    /** The same for an action that needs a grant. If a subscription gets none, the log says which policy is behind it. */
+    /**
+     * Like {@link #check(Identity, String, TopicAction)}, for an action that needs a grant. If a subscription is not
+     * granted, the log says which policies were asked or which one denied it.
+     */
     Access authorize(Session session, String topic, TopicAction action, SessionRegistry log) {
         List<TopicPolicy> asked = new ArrayList<>();
         Access access = check(session.identity(), topic, action, asked::add);
@@ -68,7 +71,10 @@ final class TopicPolicies {
         return answer[0];
     }
 
-    /** For a caller that is in the scope, and that handles a policy's exception. */
+    /**
+     * Asks the policies for a caller that has entered the request scope already, and that handles a policy's exception
+     * itself.
+     */
     Access ask(Identity identity, String topic, TopicAction action) {
         return ask(identity, topic, action, policy -> {});
     }

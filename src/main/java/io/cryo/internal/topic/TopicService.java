@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
-/** The {@link Topics} bean. */
+/** Implements the application's {@link Topics} bean. */
 final class TopicService implements Topics {
     private final TopicHub hub;
 

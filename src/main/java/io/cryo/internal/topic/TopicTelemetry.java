@@ -22,8 +22,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The spans of messages, by OpenTelemetry's messaging convention: {@code send} where one is published, and one
- * {@code process} on each node that fans it out. Safe from any thread.
+ * Creates the tracing spans of messages, by OpenTelemetry's messaging convention: a {@code send} span where a message
+ * is published, and a {@code process} span on each node that fans it out. Safe from any thread.
  */
 final class TopicTelemetry {
     /** The metadata that ties a message to its {@code send} span, and so also tells one message from another. */
@@ -33,13 +33,19 @@ final class TopicTelemetry {
             TopicSelector.internal("user-message").text();
     private static final Duration SWEEP = Duration.ofMillis(250);
 
-    /** How long a fan-out waits for a feed that has yet to get the message, as on another dispatcher. */
+    /**
+     * How long a {@code process} span stays open for a feed that has yet to get the message, such as one on another
+     * dispatcher.
+     */
     private static final Duration LINGER = Duration.ofSeconds(1);
 
-    /** How long it waits for deliveries that are due to begin. Some never do, as when their session has ended. */
+    /**
+     * How long the span stays open for deliveries that have not started. Some never start, as when their session has
+     * ended.
+     */
     private static final Duration LINGER_FOR_NOT_STARTED = Duration.ofSeconds(10);
 
-    /** How long it waits for the end of deliveries, such as those to a client that is away. */
+    /** How long the span stays open at most, for deliveries that do not end, such as those to a disconnected client. */
     private static final Duration MAX_WAIT = Duration.ofSeconds(30);
 
     private static final int MAX_OPEN = 10_000;
@@ -47,7 +53,10 @@ final class TopicTelemetry {
     private final Tracing tracing;
     private final Timers timers;
 
-    /** By trace context and not by envelope, so that no payload is kept alive. */
+    /**
+     * The open {@code process} spans. The key is the trace context and not the envelope, so that no payload is kept
+     * alive.
+     */
     private final Map<String, FanOut> open = new ConcurrentHashMap<>();
 
     TopicTelemetry(ServerContext server) {
@@ -88,7 +97,7 @@ final class TopicTelemetry {
         return publication.with(publication.content().withMetadata(metadata));
     }
 
-    /** Only a stored message has a position of its own. */
+    /** Sets the span's message id to the position. Only a stored message has a position of its own. */
     static void identify(Span span, Envelope.Type type, Position position) {
         if (span.isRecording() && type == Envelope.Type.STORED) {
             span.set("messaging.message.id", position.epoch() + ":" + position.offset());
@@ -104,7 +113,10 @@ final class TopicTelemetry {
                 .set("messaging.message.body.size", content.payload().size());
     }
 
-    /** Called by each feed that is about to hand the event to its subscriptions. The node's first starts the span. */
+    /**
+     * Is called by each feed that is about to hand the event to its subscriptions. The first call on this node starts
+     * the span.
+     */
     void beginFanOut(Envelope event, int subscriptions) {
         String key = keyOf(event);
         if (key == null) {
@@ -173,7 +185,7 @@ final class TopicTelemetry {
         });
     }
 
-    /** One message's deliveries on this node. It is the receipt of all of them. */
+    /** Counts the outcomes of one message's deliveries on this node. It is the callback of all of them. */
     private final class FanOut implements SendCallback {
         final Span span;
         private final Instant startTime = timers.now();
@@ -184,7 +196,10 @@ final class TopicTelemetry {
         private int pending;
         private long lastNanos = startNanos;
 
-        /** Subscriptions that were offered the message and have not begun on it, as behind a slow filter. */
+        /**
+         * How many subscriptions were offered the message and have not started to send it, as when it waits behind a
+         * slow filter.
+         */
         private int notStarted;
 
         FanOut(Span span, boolean excludesSession) {

@@ -4,7 +4,7 @@ const PASS_HEADER = "X-Cryo-Console-Pass";
 const MAX_PASSES = 32;
 const TIMEOUT_MS = 15_000;
 
-/** The server wants a key, or another one. */
+/** Thrown when the server asks for the console's key, or has refused the one that was sent. */
 export class SignInNeeded extends Error {}
 
 /** @param {string} key kept for this tab only; "" signs out */
@@ -32,7 +32,8 @@ export async function call(path, body, method = body ? "POST" : "GET") {
   const response = await fetch(`api/${path}`, { method, headers, body: JSON.stringify(body), signal }).catch(() => {
     throw new Error("The server cannot be reached");
   });
-  // Each node's pass exempts this browser from the throttle that a stranger at the same address may set off.
+  // After a login, each node hands out a token called a pass. Sending it back exempts this browser from the throttle on
+  // wrong keys, which a stranger at the same address may have set off.
   const pass = response.headers.get(PASS_HEADER);
   if (pass && !passes.includes(pass)) {
     localStorage.setItem(PASSES, [pass, ...passes.split(",")].slice(0, MAX_PASSES).join());

@@ -13,10 +13,13 @@ let timer;
 let refreshing = false;
 let refreshAgain = false;
 let plottedAt = -REFRESH_MS;
-/** The tab of the trace leads back to the latest one. */
+/** The URL fragment of the latest trace, to which the Trace tab leads back. */
 let lastTrace = "#trace";
 
-/** The view and its query live in the fragment, so that a reload, the back button and a copied link all work. */
+/**
+ * Returns the current view and its query. They are kept in the URL's fragment, so that a reload, the back button and a
+ * copied link all work.
+ */
 function route() {
   const [, name, query] = location.hash.match(/^#(\w*)\??(.*)/) ?? [];
   return { name: VIEWS.has(name) ? name : "overview", query: new URLSearchParams(query) };
@@ -53,7 +56,7 @@ function showRoute() {
   refresh();
 }
 
-/** Loads the figures and the current view, one load at a time, and goes on while the page is visible. */
+/** Loads the figures and the current view, one load at a time, and repeats that while the page is visible. */
 async function refresh() {
   refreshAgain = refreshing;
   if (refreshing) return;

@@ -5,7 +5,7 @@ import { actionButton, formatBytes, formatTime, showTable, styled } from "./tabl
 const MAX_SAMPLES = 150;
 const MIN_SAMPLES = 15;
 
-/** One figure's recent values, newest on the right, in a box of 100 by 100 units. */
+/** A chart of one figure's recent values, with the newest on the right. It is drawn in a box of 100 by 100 units. */
 class Plot {
   /** @type {number[]} */
   #samples = [];
@@ -64,7 +64,7 @@ const rates = {
 let previous;
 
 /**
- * Adds a sample to the plots. Rates are taken for each node, so that one that comes or goes causes no spike.
+ * Adds a sample to the plots. Rates are computed for each node, so that a new or lost node causes no spike.
  * @param {any[]} nodes
  */
 export function plot(nodes) {

@@ -3,7 +3,7 @@ import { element, find, showProblem } from "./dom.js";
 /** @typedef {string | number | Node | (string | Node)[]} Cell */
 /** @typedef {[title: string, cell: (row: any) => Cell, kind?: "short"]} Column */
 
-/** What each table shows now. An unchanged one is left alone, which keeps the reader's selection and focus. */
+/** What each table shows now. An unchanged table is not redrawn, which keeps the reader's selection and focus. */
 const shown = new Map();
 
 /**
@@ -58,7 +58,7 @@ export function link(text, view, query) {
 }
 
 /**
- * A button that asks before it acts.
+ * A button that asks for confirmation before it runs its action.
  * @param {string} text
  * @param {string} question
  * @param {() => Promise<unknown>} action

@@ -57,7 +57,7 @@ abstract class BrokerContract {
         node.events();
     }
 
-    private PresenceEntry seat(String member, String info) {
+    private PresenceEntry entry(String member, String info) {
         return new PresenceEntry(RandomIds.next(), topic, member, info);
     }
 
@@ -86,7 +86,9 @@ abstract class BrokerContract {
     void concurrentPublishersGetOneOrder() {
         broker.pubSub().watch(TopicSelector.exact(topic));
 
-        IntStream.range(0, 1000).parallel().forEach(i -> broker.pubSub().publish(Publication.stored(topic, Content.text("x"))));
+        IntStream.range(0, 1000)
+                .parallel()
+                .forEach(i -> broker.pubSub().publish(Publication.stored(topic, Content.text("x"))));
 
         assertThat(LongStream.generate(() -> node.next().position().offset()).limit(1000))
                 .isEqualTo(LongStream.rangeClosed(1, 1000).boxed().toList());
@@ -200,7 +202,8 @@ abstract class BrokerContract {
         History left = get(broker.history().after(topic, Envelope.NOWHERE));
         assertThat(left.start().offset()).isEqualTo(1);
         assertThat(left.lostUntilMillis()).isEqualTo(publishedFirst);
-        assertThat(get(broker.history().after(topic + "/other", Envelope.NOWHERE)).lostUntilMillis())
+        assertThat(get(broker.history().after(topic + "/other", Envelope.NOWHERE))
+                        .lostUntilMillis())
                 .isZero();
     }
 
@@ -216,11 +219,12 @@ abstract class BrokerContract {
                 unwatched.add(get(brief.broker.history().position("unwatched" + i)));
             }
 
-            // Asking for a position keeps it, so each look takes another topic.
+            // Asking for a position keeps it alive, so each poll asks for another topic.
             eventually(() -> !get(brief.broker.history().position("unwatched" + (unwatched.size() - 1)))
                     .equals(unwatched.remove(unwatched.size() - 1)));
 
-            assertThat(get(brief.broker.pubSub().publish(keyed)).position()).isEqualTo(new Position(watched.epoch(), 2));
+            assertThat(get(brief.broker.pubSub().publish(keyed)).position())
+                    .isEqualTo(new Position(watched.epoch(), 2));
         }
     }
 
@@ -232,8 +236,9 @@ abstract class BrokerContract {
         node.publish(topic, "2", "3", "4");
 
         assertThat(get(broker.pubSub().publish(keyed))).isEqualTo(new PublishResult(Outcome.DUPLICATE, first));
-        assertThat(get(broker.pubSub().publish(
-                                Publication.stored(topic + 2, keyed.content()).withKey("k")))
+        assertThat(get(broker.pubSub()
+                                .publish(Publication.stored(topic + 2, keyed.content())
+                                        .withKey("k")))
                         .outcome())
                 .isEqualTo(Outcome.SENT);
         assertThat(node.events()).containsExactly("once", "2", "3", "4");
@@ -256,14 +261,16 @@ abstract class BrokerContract {
     }
 
     @Test
-    void aMemberJoinsWithItsFirstSeatAndLeavesWithItsLast() {
+    void aMemberJoinsWithItsFirstEntryAndLeavesWithItsLast() {
         broker.pubSub().watch(TopicSelector.exact(topic));
-        PresenceEntry first = seat("user 1&é", "1");
-        PresenceEntry second = seat("user 1&é", "2");
+        PresenceEntry first = entry("user 1&é", "1");
+        PresenceEntry second = entry("user 1&é", "2");
 
-        List.of(first, second, second, seat("a", "null")).forEach(seat -> broker.presence().join(seat, LONG));
+        List.of(first, second, second, entry("a", "null"))
+                .forEach(entry -> broker.presence().join(entry, LONG));
         broker.presence().renew(List.of(first), LONG);
-        assertThat(get(broker.presence().members(topic))).containsExactly(new Member("a", "null"), new Member("user 1&é", "2"));
+        assertThat(get(broker.presence().members(topic)))
+                .containsExactly(new Member("a", "null"), new Member("user 1&é", "2"));
         broker.presence().leave(first);
         broker.presence().leave(first);
         assertThat(node.events()).containsExactly("+user 1&é", "+a");
@@ -274,16 +281,16 @@ abstract class BrokerContract {
     }
 
     @Test
-    void aLapsedSeatLeavesOnceAndARenewalTakesItAgain() {
+    void anExpiredEntryLeavesOnceAndARenewalAddsItAgain() {
         broker.pubSub().watch(TopicSelector.exact(topic));
-        PresenceEntry lapsing = seat("a", "{}");
-        broker.presence().join(seat("b", "{}"), LONG);
-        broker.presence().join(lapsing, LONG);
-        broker.presence().renew(List.of(lapsing), BRIEF);
+        PresenceEntry expiring = entry("a", "{}");
+        broker.presence().join(entry("b", "{}"), LONG);
+        broker.presence().join(expiring, LONG);
+        broker.presence().renew(List.of(expiring), BRIEF);
 
         eventually(() -> get(broker.presence().members(topic)).size() == 1);
-        broker.presence().leave(lapsing);
-        broker.presence().renew(List.of(lapsing), LONG);
+        broker.presence().leave(expiring);
+        broker.presence().renew(List.of(expiring), LONG);
 
         assertThat(node.events()).containsExactly("+b", "+a", "-a", "+a");
     }
@@ -313,15 +320,17 @@ abstract class BrokerContract {
             List<Member> members = IntStream.range(1000, 2000)
                     .mapToObj(i -> new Member("" + i, "" + i))
                     .toList();
-            members.forEach(member ->
-                    roomy.broker.presence().join(new PresenceEntry(RandomIds.next(), "long", member.id(), member.info()), LONG));
+            members.forEach(member -> roomy.broker
+                    .presence()
+                    .join(new PresenceEntry(RandomIds.next(), "long", member.id(), member.info()), LONG));
 
             assertThat(get(roomy.broker.presence().members("long"))).isEqualTo(members);
             assertThat(get(roomy.broker.history().allOrNoneAfter("long", start)).messages())
                     .extracting(message -> message.payload().asText())
                     .containsExactly(texts);
             roomy.publish("long", "one too many");
-            assertThat(get(roomy.broker.history().allOrNoneAfter("long", start)).messages()).isEmpty();
+            assertThat(get(roomy.broker.history().allOrNoneAfter("long", start)).messages())
+                    .isEmpty();
             assertThat(roomy.history("long", start)).hasSize(350);
         }
     }
@@ -393,7 +402,7 @@ abstract class BrokerContract {
     }
 
     @Test
-    void aLeaseHasOneHolderUntilItIsGivenUpOrLapses() {
+    void aLeaseHasOneHolderUntilItIsGivenUpOrExpires() {
         assertThat(get(broker.values().claim(topic, "k", "a", LONG))).isTrue();
         assertThat(get(broker.values().claim(topic, "k", "b", LONG))).isFalse();
         assertThat(get(broker.values().claim(topic, "k", "b", Duration.ZERO))).isFalse();

@@ -28,7 +28,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** A started broker on real time, and what it has heard. */
 final class BrokerNode implements BrokerListener, AutoCloseable {
-    private static final int PATIENCE_SECONDS = 90;
+    private static final int TIMEOUT_SECONDS = 90;
 
     final Broker broker;
     final List<Thread> threads = new CopyOnWriteArrayList<>();
@@ -79,13 +79,13 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
     }
 
     static <T> T get(CompletionStage<T> stage) {
-        return stage.toCompletableFuture().orTimeout(PATIENCE_SECONDS, SECONDS).join();
+        return stage.toCompletableFuture().orTimeout(TIMEOUT_SECONDS, SECONDS).join();
     }
 
     static void eventually(Callable<Boolean> condition) {
         await().pollInSameThread()
                 .pollInterval(Duration.ofMillis(20))
-                .atMost(PATIENCE_SECONDS, SECONDS)
+                .atMost(TIMEOUT_SECONDS, SECONDS)
                 .until(condition);
     }
 
@@ -105,7 +105,7 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
 
     Envelope next() {
         try {
-            Envelope event = heard.poll(PATIENCE_SECONDS, SECONDS);
+            Envelope event = heard.poll(TIMEOUT_SECONDS, SECONDS);
             if (event == null) {
                 throw new AssertionError("The broker sent nothing more");
             }
@@ -115,7 +115,10 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
         }
     }
 
-    /** Everything sent so far: a message's text, {@code +id} or {@code -id}. A marker behind it shows that it is all. */
+    /**
+     * Returns all events that have been sent so far: a message's text, {@code +id} for a join, and {@code -id} for a
+     * leave. It publishes a marker and reads up to that, so it needs no timeout to know that it has them all.
+     */
     List<String> events() {
         TopicSelector marker = TopicSelector.internal("marker-" + RandomIds.next());
         broker.pubSub().watch(marker);

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** How the settings choose a broker, and what a wrong one reports. */
 class BrokerSettingsTest {
     private static Broker create(Settings settings) {
         return Brokers.create(settings, new ManualTime(), new MemoryBudget(1 << 20), new RecordingHost());

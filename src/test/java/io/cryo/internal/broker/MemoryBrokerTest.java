@@ -9,6 +9,7 @@ import io.cryo.support.TestNode;
 import io.cryo.topic.Position;
 import org.junit.jupiter.api.Test;
 
+/** The broker's contract in memory. */
 class MemoryBrokerTest extends BrokerContract {
     @Override
     BrokerNode start(String settings) {
@@ -30,8 +31,9 @@ class MemoryBrokerTest extends BrokerContract {
                     .position();
 
             for (int i = 0; i < 5000; i++) {
-                broker.pubSub().publish(
-                        Publication.stored("filled" + i, Content.text("x")).withKey("k"));
+                broker.pubSub()
+                        .publish(Publication.stored("filled" + i, Content.text("x"))
+                                .withKey("k"));
                 broker.history().position("bare" + i);
             }
             assertThat(budget.used()).isBetween(140_000L, 150_000L);

@@ -2,6 +2,7 @@ package io.cryo.internal.broker;
 
 import static io.cryo.internal.broker.BrokerNode.get;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.cryo.internal.broker.PublishResult.Outcome;
 import io.cryo.support.TestRedis;
 import io.cryo.topic.Position;
@@ -58,7 +59,9 @@ class RedisBatchIT {
     private List<PublishResult> publishTogether(BrokerNode publisher, Stream<Publication> publications) {
         return whilePaused(
                         publisher,
-                        () -> publications.map(publisher.broker.pubSub()::publish).toList())
+                        () -> publications
+                                .map(publisher.broker.pubSub()::publish)
+                                .toList())
                 .stream()
                 .map(result -> get(result.exceptionally(failure -> null)))
                 .toList();
@@ -98,7 +101,8 @@ class RedisBatchIT {
         assertThat(node.history(topic + "a", Envelope.NOWHERE)).containsExactly("246", "247", "248", "249", "250");
 
         redis.run("CONFIG RESETSTAT");
-        publishTogether(node, Stream.generate(() -> stored("a", "x".repeat(10_000))).limit(9));
+        publishTogether(
+                node, Stream.generate(() -> stored("a", "x".repeat(10_000))).limit(9));
 
         assertThat(callsOf("rpush")).isEqualTo(3);
         assertSizesAreTrue("cryo");

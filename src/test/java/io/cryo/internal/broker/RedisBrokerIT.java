@@ -3,6 +3,7 @@ package io.cryo.internal.broker;
 import io.cryo.support.TestRedis;
 import org.junit.jupiter.api.AutoClose;
 
+/** The broker's contract on the Redis 6.2 that the build brings. */
 class RedisBrokerIT extends BrokerContract {
     @AutoClose
     private final TestRedis redis = new TestRedis();

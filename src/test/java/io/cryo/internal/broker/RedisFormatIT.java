@@ -49,8 +49,8 @@ class RedisFormatIT {
     @Test
     void versionOneIsAsDocumented() {
         Content content = Content.json("{\"a\":1}").except("s 1").withMetadata(Map.of("ext", "x&y"));
-        Position position = get(broker.pubSub().publish(
-                        Publication.stored("chat/1", content).withKey("k")))
+        Position position = get(broker.pubSub()
+                        .publish(Publication.stored("chat/1", content).withKey("k")))
                 .position();
         get(broker.presence().join(new PresenceEntry("seat", "chat/1", "user 42", "{}"), LONG));
         get(broker.values().put("revoked", "key", "value", LONG));
@@ -150,7 +150,9 @@ class RedisFormatIT {
         assertThat(keys()).containsExactlyInAnyOrderElementsOf(expected);
         for (String name : names) {
             assertThat(node.history(name, Envelope.NOWHERE)).containsExactly(name, name);
-            assertThat(get(broker.presence().members(name))).singleElement().returns("m " + name, member -> member.id());
+            assertThat(get(broker.presence().members(name)))
+                    .singleElement()
+                    .returns("m " + name, member -> member.id());
         }
     }
 
@@ -176,8 +178,10 @@ class RedisFormatIT {
             String orders = TopicSelector.internal("user-order").text();
             get(small.broker.pubSub().publish(new Publication(Envelope.Type.STORED, orders, Content.text(""), null)));
             for (int i = 0; i < 100; i++) {
-                get(small.broker.pubSub().publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
-                        .withKey("k")));
+                get(small.broker
+                        .pubSub()
+                        .publish(Publication.stored("new" + i, Content.text("x".repeat(900)))
+                                .withKey("k")));
             }
 
             assertThat(keys()).filteredOn(key -> key.contains(":topic:")).hasSize(20);
@@ -231,8 +235,9 @@ class RedisFormatIT {
                 BrokerNode prefix =
                         new BrokerNode("cryo.broker=" + redis.url() + " cryo.broker.prefix=other" + brief)) {
             database.publish("e", "elsewhere");
-            prefix.broker.pubSub().publish(
-                    Publication.stored("e", Content.text("elsewhere")).withKey("k"));
+            prefix.broker
+                    .pubSub()
+                    .publish(Publication.stored("e", Content.text("elsewhere")).withKey("k"));
             prefix.broker.values().put("space", "key", "value", Duration.ofMillis(50));
             get(prefix.broker.presence().join(new PresenceEntry("seat", "e", "member", "null"), Duration.ofMillis(50)));
 

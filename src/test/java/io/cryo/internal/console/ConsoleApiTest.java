@@ -1,7 +1,7 @@
 package io.cryo.internal.console;
 
-import static io.cryo.internal.console.Operator.KEY;
-import static io.cryo.internal.console.Operator.PATIENCE;
+import static io.cryo.internal.console.ConsoleClient.KEY;
+import static io.cryo.internal.console.ConsoleClient.TIMEOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -25,15 +25,16 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** The console's API on one node, over HTTP. */
 class ConsoleApiTest {
     private final CapturedLog log = new CapturedLog();
     private EmbeddedServer server;
-    private Operator operator;
+    private ConsoleClient operator;
 
     private void start(String... settings) {
-        server = Operator.server(Stream.concat(Stream.of("cryo.console.key=" + KEY), Stream.of(settings))
+        server = ConsoleClient.server(Stream.concat(Stream.of("cryo.console.key=" + KEY), Stream.of(settings))
                 .toArray(String[]::new));
-        operator = new Operator(server.port());
+        operator = new ConsoleClient(server.port());
     }
 
     @AfterEach
@@ -179,12 +180,12 @@ class ConsoleApiTest {
         start("cryo.console.actions=true");
         CryoClient alice = operator.connect("alice");
         CryoClient bob = operator.connect("bob");
-        assertThat(Operator.jsonOf(operator.post("actions/publish", "{'topic':'news','json':{'a':1}}"))
+        assertThat(ConsoleClient.jsonOf(operator.post("actions/publish", "{'topic':'news','json':{'a':1}}"))
                         .getInt("offset"))
                 .isEqualTo(1);
-        Operator.jsonOf(operator.post("actions/disconnect", "{'user':'alice'}"));
-        Operator.jsonOf(operator.post("actions/revoke", "{'user':'bob'}"));
-        await().atMost(PATIENCE).until(() -> !alice.isConnected() && !bob.isConnected());
+        ConsoleClient.jsonOf(operator.post("actions/disconnect", "{'user':'alice'}"));
+        ConsoleClient.jsonOf(operator.post("actions/revoke", "{'user':'bob'}"));
+        await().atMost(TIMEOUT).until(() -> !alice.isConnected() && !bob.isConnected());
         assertThatThrownBy(() -> operator.connect("bob")).isInstanceOf(RuntimeException.class);
         assertThat(log.text())
                 .contains(
@@ -226,7 +227,7 @@ class ConsoleApiTest {
     }
 
     private String trace(String body) {
-        return "traces/" + Operator.jsonOf(operator.post("traces", body)).getString("id");
+        return "traces/" + ConsoleClient.jsonOf(operator.post("traces", body)).getString("id");
     }
 
     @Test
@@ -247,12 +248,12 @@ class ConsoleApiTest {
                 .sendText("private")
                 .toCompletableFuture()
                 .join();
-        await().atMost(PATIENCE).untilAsserted(() -> {
+        await().atMost(TIMEOUT).untilAsserted(() -> {
             JsonObject answer = operator.get(trace);
-            assertThat(Operator.column(answer, "deliveries", "topic"))
+            assertThat(ConsoleClient.column(answer, "deliveries", "topic"))
                     .containsOnlyOnce("news")
                     .contains("");
-            assertThat(Operator.column(answer, "deliveries", "outcome")).containsOnly("acknowledged");
+            assertThat(ConsoleClient.column(answer, "deliveries", "outcome")).containsOnly("acknowledged");
             assertThat(answer.toString()).doesNotContain("private", "bob");
         });
     }
@@ -263,7 +264,7 @@ class ConsoleApiTest {
         operator.connect("alice", "news");
         String large = trace("{'topic':'news'}");
         String brief = trace("{'topic':'quiet','seconds':1}");
-        for (int i = 0; i < Trace.MAX_ENTRIES + 10; i++) {
+        for (int i = 0; i < DeliveryTrace.MAX_ENTRIES + 10; i++) {
             server.server()
                     .service(Topics.class)
                     .get("news")
@@ -271,10 +272,10 @@ class ConsoleApiTest {
                     .toCompletableFuture()
                     .join();
         }
-        await().atMost(PATIENCE)
+        await().atMost(TIMEOUT)
                 .until(() -> !operator.get(large).getBoolean("running")
                         && !operator.get(brief).getBoolean("running"));
-        assertThat(operator.get(large).getJsonArray("deliveries")).hasSize(Trace.MAX_ENTRIES);
+        assertThat(operator.get(large).getJsonArray("deliveries")).hasSize(DeliveryTrace.MAX_ENTRIES);
     }
 
     @Test
@@ -288,7 +289,7 @@ class ConsoleApiTest {
                 .publish("m")
                 .toCompletableFuture()
                 .join();
-        await().atMost(PATIENCE)
+        await().atMost(TIMEOUT)
                 .untilAsserted(() -> assertThat(operator.column(trace, "deliveries", "outcome"))
                         .containsExactly("filtered"));
     }
@@ -300,7 +301,7 @@ class ConsoleApiTest {
         assertThat(operator.column("events", "events", "reason"))
                 .singleElement()
                 .asString()
-                .contains("no TopicPolicy grants it", Operator.class.getName());
+                .contains("no TopicPolicy grants it", ConsoleClient.class.getName());
         assertThat(log.text()).contains("Rejected a subscription", "of alice", "to secret");
     }
 }

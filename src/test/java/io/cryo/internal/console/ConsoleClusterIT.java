@@ -1,7 +1,7 @@
 package io.cryo.internal.console;
 
-import static io.cryo.internal.console.Operator.KEY;
-import static io.cryo.internal.console.Operator.PATIENCE;
+import static io.cryo.internal.console.ConsoleClient.KEY;
+import static io.cryo.internal.console.ConsoleClient.TIMEOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** The console on several nodes that share a Redis. */
 @Tag("wide")
 class ConsoleClusterIT {
     @Test
@@ -23,14 +24,14 @@ class ConsoleClusterIT {
             String[] settings = {"cryo.broker=" + redis.url(), "cryo.console.key=" + KEY, "cryo.console.actions=true"};
             try (NodeProcess doomed = new NodeProcess(
                             "cryo.broker=" + redis.url(), "cryo.console.key=" + KEY, "cryo.auth.tokens=unused");
-                    EmbeddedServer one = Operator.server(settings);
-                    EmbeddedServer two = Operator.server(settings);
-                    Operator first = new Operator(one.port());
-                    Operator second = new Operator(two.port())) {
-                String doomedName = new Operator(doomed.awaitListening().port())
+                    EmbeddedServer one = ConsoleClient.server(settings);
+                    EmbeddedServer two = ConsoleClient.server(settings);
+                    ConsoleClient first = new ConsoleClient(one.port());
+                    ConsoleClient second = new ConsoleClient(two.port())) {
+                String doomedName = new ConsoleClient(doomed.awaitListening().port())
                         .get("nodes")
                         .getString("self");
-                await().atMost(PATIENCE)
+                await().atMost(TIMEOUT)
                         .until(() -> first.get("nodes").getJsonArray("nodes").size() == 3);
                 assertThat(first.post("actions/drain", "{'node':'" + doomedName + "'}")
                                 .statusCode())
@@ -38,7 +39,7 @@ class ConsoleClusterIT {
 
                 doomed.kill();
                 assertThat(first.get("sessions").get("missing").toString()).contains(doomedName);
-                await().atMost(PATIENCE)
+                await().atMost(TIMEOUT)
                         .until(() -> first.get("nodes").getJsonArray("nodes").size() == 2);
 
                 List<String> ids = IntStream.range(0, 7)
@@ -59,30 +60,30 @@ class ConsoleClusterIT {
         }
     }
 
-    private static List<String> pageThroughSessions(Operator operator) {
+    private static List<String> pageThroughSessions(ConsoleClient operator) {
         List<String> ids = new ArrayList<>();
         String after = "";
         do {
             JsonObject page = operator.get("sessions?limit=2&after=" + after);
             assertThat(page.getInt("total")).isEqualTo(7);
-            ids.addAll(Operator.column(page, "sessions", "id"));
+            ids.addAll(ConsoleClient.column(page, "sessions", "id"));
             after = page.getString("next", "");
         } while (!after.isEmpty());
         return ids;
     }
 
-    private static void tracesAndActsAcrossNodes(Operator first, Operator second) {
+    private static void tracesAndActsAcrossNodes(ConsoleClient first, ConsoleClient second) {
         String trace = "traces/"
-                + Operator.jsonOf(first.post("traces", "{'topic':'news'}")).getString("id");
-        Operator.jsonOf(first.post("actions/publish", "{'topic':'news','text':'hello'}"));
-        await().atMost(PATIENCE)
+                + ConsoleClient.jsonOf(first.post("traces", "{'topic':'news'}")).getString("id");
+        ConsoleClient.jsonOf(first.post("actions/publish", "{'topic':'news','text':'hello'}"));
+        await().atMost(TIMEOUT)
                 .untilAsserted(() -> assertThat(second.column(trace, "deliveries", "outcome"))
                         .hasSize(7)
                         .containsOnly("acknowledged"));
 
-        Operator.jsonOf(
+        ConsoleClient.jsonOf(
                 first.post("actions/drain", "{'node':'" + second.get("nodes").getString("self") + "','seconds':0}"));
-        await().atMost(PATIENCE)
+        await().atMost(TIMEOUT)
                 .untilAsserted(() -> assertThat(first.column("events", "events", "reason"))
                         .hasSize(3)
                         .containsOnly("4002 server_restart"));

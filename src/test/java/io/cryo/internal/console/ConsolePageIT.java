@@ -12,6 +12,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** The console's page in a browser. */
 @Tag("wide")
 class ConsolePageIT {
     private static final String MARKUP = "<img src=x id=injected><b>bold";
@@ -20,10 +21,12 @@ class ConsolePageIT {
     void worksInChromium() {
         NodeJs browser = NodeJs.test("console/page.test.js").withChromium();
         try (CapturedLog log = new CapturedLog();
-                EmbeddedServer demo = Operator.server("cryo.demo=true");
-                EmbeddedServer server = Operator.server(
-                        "cryo.console.key=" + Operator.KEY, "cryo.console.actions=true", "cryo.console.payloads=true");
-                Operator operator = new Operator(server.port())) {
+                EmbeddedServer demo = ConsoleClient.server("cryo.demo=true");
+                EmbeddedServer server = ConsoleClient.server(
+                        "cryo.console.key=" + ConsoleClient.KEY,
+                        "cryo.console.actions=true",
+                        "cryo.console.payloads=true");
+                ConsoleClient operator = new ConsoleClient(server.port())) {
             Matcher demoKey = Pattern.compile("key for this run is (\\S+)").matcher(log.text());
             assertThat(demoKey.find()).isTrue();
             operator.connect("alice", "chat/lobby", "orders/alice");
@@ -34,7 +37,7 @@ class ConsolePageIT {
             browser.with("DEMO_URL", "http://127.0.0.1:" + demo.port() + "/")
                     .with("DEMO_KEY", demoKey.group(1))
                     .with("CONSOLE_URL", operator.url(""))
-                    .with("KEY", Operator.KEY)
+                    .with("KEY", ConsoleClient.KEY)
                     .with("MARKUP", MARKUP)
                     .with("PICTURES", Path.of("target", "console").toAbsolutePath())
                     .run();

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
+/** Paging through the console's lists. */
 class PagingTest {
     @Test
     void tenThousandSessionsComeInBoundedPagesEachExactlyOnce() {
@@ -22,7 +23,7 @@ class PagingTest {
         ServerContext server = node.node().context();
         ClusterQueries cluster = new ClusterQueries(server);
         NodeReport.answerThrough(cluster, server);
-        Queries queries = new Queries(server, cluster);
+        ConsoleLists queries = new ConsoleLists(server, cluster);
 
         List<String> ids = new ArrayList<>();
         String after = "";
@@ -31,7 +32,7 @@ class PagingTest {
                     .join()
                     .build();
             assertThat(page.getJsonArray("sessions")).hasSize(200);
-            ids.addAll(Operator.column(page, "sessions", "id"));
+            ids.addAll(ConsoleClient.column(page, "sessions", "id"));
             after = page.getString("next", "");
         } while (!after.isEmpty());
         assertThat(ids).hasSize(10_000);

@@ -34,45 +34,48 @@ class AccessTest {
     @AutoClose
     private final CapturedLog log = new CapturedLog();
 
-    private static CompletionStage<PublishResult> say(Rig rig, Session sender, String topic, String text) {
-        return rig.hub.publishAsClient(sender, Publication.stored(topic, Content.text(text)));
+    private static CompletionStage<PublishResult> say(TopicFixture fixture, Session sender, String topic, String text) {
+        return fixture.hub.publishAsClient(sender, Publication.stored(topic, Content.text(text)));
     }
 
     @Test
     void withoutAPolicyClientsMayDoNothing() {
-        Rig rig = new Rig("");
-        Session session = rig.session("user-1");
-        rig.subscribe(session, "a");
+        TopicFixture fixture = new TopicFixture("");
+        Session session = fixture.session("user-1");
+        fixture.subscribe(session, "a");
 
-        assertThatThrownBy(() -> rig.subscribeAsClient(session, "a")).isInstanceOf(TopicException.class);
-        assertThatThrownBy(() -> rig.subscribeAsClient(session, "**")).hasMessage("Access denied");
+        assertThatThrownBy(() -> fixture.subscribeAsClient(session, "a")).isInstanceOf(TopicException.class);
+        assertThatThrownBy(() -> fixture.subscribeAsClient(session, "**")).hasMessage("Access denied");
         assertThat(List.of(
-                        say(rig, session, "a", "x"),
-                        rig.hub.publishAsClient(session, Publication.whisper("a", Content.text("x"))),
-                        rig.hub.joinAsClient(session, "a", "null")))
-                .allMatch(stage -> rig.failure(stage).reason() == Reason.DENIED);
+                        say(fixture, session, "a", "x"),
+                        fixture.hub.publishAsClient(session, Publication.whisper("a", Content.text("x"))),
+                        fixture.hub.joinAsClient(session, "a", "null")))
+                .allMatch(stage -> fixture.failure(stage).reason() == Reason.DENIED);
     }
 
     @Test
     void theDemoLetsAnyClientSubscribeAndPublishButNotSeeTheServersOwnTopics() {
-        Rig rig = new Rig("cryo.demo=true");
-        Session session = rig.session("good");
-        Seen seen = rig.subscribeAsClient(session, "**");
+        TopicFixture fixture = new TopicFixture("cryo.demo=true");
+        Session session = fixture.session("good");
+        RecordingSink seen = fixture.subscribeAsClient(session, "**");
 
-        rig.topics.user("user-1").send("private");
-        rig.await(say(rig, session, "any/where", "x"));
+        fixture.topics.user("user-1").send("private");
+        fixture.await(say(fixture, session, "any/where", "x"));
 
         assertThat(seen.take()).containsExactly("x");
     }
 
     @Test
     void aDenialBeatsAGrantInEitherOrder() {
-        for (Rig rig : List.of(new Rig("", ALL, NO_SECRETS), new Rig("", NO_SECRETS, ALL))) {
-            Session session = rig.session("good");
+        for (TopicFixture fixture :
+                List.of(new TopicFixture("", ALL, NO_SECRETS), new TopicFixture("", NO_SECRETS, ALL))) {
+            Session session = fixture.session("good");
 
-            assertThat(rig.await(say(rig, session, "a/open", "x")).position().offset())
+            assertThat(fixture.await(say(fixture, session, "a/open", "x"))
+                            .position()
+                            .offset())
                     .isEqualTo(1);
-            assertThat(rig.failure(say(rig, session, "a/secret", "x"))).hasMessage("Not yours");
+            assertThat(fixture.failure(say(fixture, session, "a/secret", "x"))).hasMessage("Not yours");
         }
     }
 
@@ -80,13 +83,14 @@ class AccessTest {
     void aPolicySeesTheIdentityAndTheAction() {
         TopicPolicy readOwn = (identity, topic, action) ->
                 Access.grantIf(action == TopicAction.SUBSCRIBE && topic.equals(identity.name()));
-        Rig rig = new Rig("", readOwn);
-        Session session = rig.session("user-1");
+        TopicFixture fixture = new TopicFixture("", readOwn);
+        Session session = fixture.session("user-1");
 
-        assertThat(rig.subscribeAsClient(session, "user-1").subscription().isClosed())
+        assertThat(fixture.subscribeAsClient(session, "user-1").subscription().isClosed())
                 .isFalse();
-        assertThatThrownBy(() -> rig.subscribeAsClient(session, "user-2")).isInstanceOf(TopicException.class);
-        assertThat(rig.failure(say(rig, session, "user-1", "x")).reason()).isEqualTo(Reason.DENIED);
+        assertThatThrownBy(() -> fixture.subscribeAsClient(session, "user-2")).isInstanceOf(TopicException.class);
+        assertThat(fixture.failure(say(fixture, session, "user-1", "x")).reason())
+                .isEqualTo(Reason.DENIED);
     }
 
     @Test
@@ -97,30 +101,30 @@ class AccessTest {
             }
             return Access.grant();
         };
-        Rig rig = new Rig("", broken);
-        Session session = rig.session("good");
-        Seen wide = rig.subscribeAsClient(session, "a/*");
+        TopicFixture fixture = new TopicFixture("", broken);
+        Session session = fixture.session("good");
+        RecordingSink wide = fixture.subscribeAsClient(session, "a/*");
 
-        assertThat(rig.failure(say(rig, session, "a/b", "x"))).hasMessage("Access could not be checked");
-        rig.publish("a/b", "unchecked");
+        assertThat(fixture.failure(say(fixture, session, "a/b", "x"))).hasMessage("Access could not be checked");
+        fixture.publish("a/b", "unchecked");
 
-        assertThat(wide.take()).containsExactly(Seen.GAP);
+        assertThat(wide.take()).containsExactly(RecordingSink.GAP);
         assertThat(log.text()).contains("the database is down");
     }
 
     @Test
     void aPatternNeverReceivesWhatItsHolderWouldBeDeniedByName() {
         TopicPolicy some = (identity, topic, action) -> Access.grantIf(topic.equals("a/**") || topic.equals("a/open"));
-        Rig rig = new Rig("", some, NO_SECRETS);
-        Session session = rig.session("good");
-        Seen byClient = rig.subscribeAsClient(session, "a/**");
-        Seen byServer = rig.subscribe(session, "a/**");
+        TopicFixture fixture = new TopicFixture("", some, NO_SECRETS);
+        Session session = fixture.session("good");
+        RecordingSink byClient = fixture.subscribeAsClient(session, "a/**");
+        RecordingSink byServer = fixture.subscribe(session, "a/**");
 
         for (String topic : List.of("a/secret", "a/ungranted", "a/open")) {
-            rig.publish(topic, topic);
+            fixture.publish(topic, topic);
         }
-        rig.hub.presence().join(session, "a/secret", "member", "null");
-        rig.await(rig.hub.publish(Publication.whisper("a/secret", Content.text("psst"))));
+        fixture.hub.presence().join(session, "a/secret", "member", "null");
+        fixture.await(fixture.hub.publish(Publication.whisper("a/secret", Content.text("psst"))));
 
         assertThat(byClient.take()).containsExactly("a/open");
         assertThat(byServer.take()).containsExactly("a/ungranted", "a/open");
@@ -128,14 +132,15 @@ class AccessTest {
 
     @Test
     void aWhisperGoesToTheOtherSubscribersAndNeedsASubscription() {
-        Rig rig = new Rig("", ALL);
-        Session sender = rig.session("good");
-        Seen other = rig.subscribe(rig.session("good"), "a");
+        TopicFixture fixture = new TopicFixture("", ALL);
+        Session sender = fixture.session("good");
+        RecordingSink other = fixture.subscribe(fixture.session("good"), "a");
         Publication whisper = Publication.whisper("a", Content.text("typing"));
 
-        assertThat(rig.failure(rig.hub.publishAsClient(sender, whisper))).hasMessage("Subscribe to the topic first");
-        Seen own = rig.subscribe(sender, "a");
-        rig.await(rig.hub.publishAsClient(sender, whisper));
+        assertThat(fixture.failure(fixture.hub.publishAsClient(sender, whisper)))
+                .hasMessage("Subscribe to the topic first");
+        RecordingSink own = fixture.subscribe(sender, "a");
+        fixture.await(fixture.hub.publishAsClient(sender, whisper));
 
         assertThat(own.take()).isEmpty();
         assertThat(other.take()).containsExactly("~typing");
@@ -158,24 +163,26 @@ class AccessTest {
     void inboundFiltersPassChangeBlockOrDropWhatClientsPublishToTheirTopics() {
         InboundFilter signer = (sender, topic, message) ->
                 Verdict.change(Message.text(sender.identity().name() + ":" + message.asText()));
-        Rig rig = new Rig("", ALL, new Moderator("chat/*"), signer);
-        Session sender = rig.session("user-1");
-        Seen seen = rig.subscribe(sender, "**");
+        TopicFixture fixture = new TopicFixture("", ALL, new Moderator("chat/*"), signer);
+        Session sender = fixture.session("user-1");
+        RecordingSink seen = fixture.subscribe(sender, "**");
 
-        say(rig, sender, "chat/1", "fine");
-        say(rig, sender, "chat/1", "rude");
-        assertThat(rig.failure(say(rig, sender, "chat/1", "spam"))).hasMessage("No spam");
-        assertThat(rig.await(say(rig, sender, "chat/1", "noise")).outcome()).isEqualTo(PublishResult.Outcome.DROPPED);
-        assertThat(rig.failure(say(rig, sender, "chat/1", "bug")).reason()).isEqualTo(Reason.DENIED);
-        say(rig, sender, "other", "spam");
-        rig.publish("chat/1", "spam");
+        say(fixture, sender, "chat/1", "fine");
+        say(fixture, sender, "chat/1", "rude");
+        assertThat(fixture.failure(say(fixture, sender, "chat/1", "spam"))).hasMessage("No spam");
+        assertThat(fixture.await(say(fixture, sender, "chat/1", "noise")).outcome())
+                .isEqualTo(PublishResult.Outcome.DROPPED);
+        assertThat(fixture.failure(say(fixture, sender, "chat/1", "bug")).reason())
+                .isEqualTo(Reason.DENIED);
+        say(fixture, sender, "other", "spam");
+        fixture.publish("chat/1", "spam");
 
         assertThat(seen.take()).containsExactly("user-1:fine", "user-1:****", "user-1:spam", "spam");
     }
 
     @Test
     void aFilterWhosePatternCouldNeverMatchStopsTheStart() {
-        assertThatThrownBy(() -> new Rig("", new Moderator("chat*")))
+        assertThatThrownBy(() -> new TopicFixture("", new Moderator("chat*")))
                 .hasMessageContainingAll("Moderator.topics()", "chat*");
     }
 
@@ -188,20 +195,20 @@ class AccessTest {
                     case "user-3" -> Verdict.drop();
                     default -> throw new IllegalStateException("bug");
                 };
-        Rig rig = new Rig("", redact);
-        Position before = rig.publish("a");
-        List<Seen> live = List.of("user-1", "user-2", "user-3", "user-4").stream()
-                .map(user -> rig.subscribe(rig.session(user), "a"))
+        TopicFixture fixture = new TopicFixture("", redact);
+        Position before = fixture.publish("a");
+        List<RecordingSink> live = List.of("user-1", "user-2", "user-3", "user-4").stream()
+                .map(user -> fixture.subscribe(fixture.session(user), "a"))
                 .toList();
 
-        rig.publish("a", "salary");
-        Seen late = rig.held(rig.session("user-2"), "a");
-        rig.await(rig.hub.recover(Map.of(late.subscription(), new ReplayStart.After(before))));
-        rig.await(late.subscription().release());
+        fixture.publish("a", "salary");
+        RecordingSink late = fixture.held(fixture.session("user-2"), "a");
+        fixture.await(fixture.hub.recover(Map.of(late.subscription(), new ReplayStart.After(before))));
+        fixture.await(late.subscription().release());
 
         assertThat(live)
-                .extracting(Seen::take)
-                .containsExactly(List.of("salary"), List.of("redacted"), List.of(), List.of(Seen.GAP));
+                .extracting(RecordingSink::take)
+                .containsExactly(List.of("salary"), List.of("redacted"), List.of(), List.of(RecordingSink.GAP));
         assertThat(late.take()).containsExactly("redacted");
     }
 }

@@ -1,6 +1,5 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.cluster.KeyValueStores;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
@@ -8,6 +7,7 @@ import io.cryo.TextReceived;
 import io.cryo.internal.broker.Content;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.cluster.KeyValueStore;
+import io.cryo.internal.cluster.KeyValueStores;
 import io.cryo.internal.session.Session;
 import io.cryo.support.FakeCryoClient;
 import io.cryo.topic.Position;
@@ -42,24 +42,24 @@ class ClientCostTest {
     @ParameterizedTest
     @MethodSource("brokerCalls")
     void aClientThatOutrunsTheBrokerIsSlowedAndLosesNothing(BiConsumer<Topic, TextReceived> call) {
-        Rig rig = new Rig("");
+        TopicFixture fixture = new TopicFixture("");
         List<String> handled = new ArrayList<>();
-        rig.node.host().observe(TextReceived.class, event -> {
+        fixture.node.host().observe(TextReceived.class, event -> {
             handled.add(event.text());
-            call.accept(rig.topics.get(event.text()), event);
+            call.accept(fixture.topics.get(event.text()), event);
         });
-        List<FakeCryoClient> greedy = List.of(rig.connect("good"), rig.connect("good"));
-        FakeCryoClient bystander = rig.connect("good");
+        List<FakeCryoClient> greedy = List.of(fixture.connect("good"), fixture.connect("good"));
+        FakeCryoClient bystander = fixture.connect("good");
         List<String> texts = IntStream.range(0, 400).mapToObj(String::valueOf).toList();
-        rig.broker.delayAnswers();
+        fixture.broker.delayAnswers();
 
         texts.forEach(text -> greedy.get(Integer.parseInt(text) / 200).sendText(text));
         bystander.sendText("bystander");
-        rig.run();
+        fixture.run();
 
         assertThat(handled).hasSizeLessThan(25).contains("bystander");
-        rig.broker.answer();
-        rig.run();
+        fixture.broker.answer();
+        fixture.run();
         assertThat(handled)
                 .hasSize(401)
                 .containsSubsequence(texts.subList(0, 200))
@@ -69,14 +69,14 @@ class ClientCostTest {
     @ParameterizedTest
     @CsvSource({"true, 33, true", "true, 100, false", "false, 33, false"})
     void aFloodPausesOnlyWhileOthersMakeCalls(boolean withBystander, int share, boolean pauses) {
-        Rig rig = new Rig("cryo.topics.flood-share=" + share);
+        TopicFixture fixture = new TopicFixture("cryo.topics.flood-share=" + share);
         List<String> handled = new ArrayList<>();
-        rig.node.host().observe(TextReceived.class, event -> {
+        fixture.node.host().observe(TextReceived.class, event -> {
             handled.add(event.text());
-            rig.topics.get("flood").publish("x");
+            fixture.topics.get("flood").publish("x");
         });
-        FakeCryoClient greedy = rig.connect("good");
-        rig.broker.delayAnswers();
+        FakeCryoClient greedy = fixture.connect("good");
+        fixture.broker.delayAnswers();
         IntStream.range(0, 3000).forEach(i -> greedy.sendText("x"));
 
         // The broker answers every 20 ms, so without a pause each step brings one turn.
@@ -84,11 +84,11 @@ class ClientCostTest {
         for (int step = 0; step < 60; step++) {
             int before = handled.size();
             if (withBystander) {
-                rig.topics.get("other").publish("x");
+                fixture.topics.get("other").publish("x");
             }
-            rig.broker.answer();
-            rig.broker.delayAnswers();
-            rig.advance(Duration.ofMillis(20));
+            fixture.broker.answer();
+            fixture.broker.delayAnswers();
+            fixture.advance(Duration.ofMillis(20));
             stepsWithoutProgress += step >= 30 && handled.size() == before ? 1 : 0;
         }
 
@@ -97,18 +97,18 @@ class ClientCostTest {
 
     @Test
     void refusedCallsTakeTurnsToo() {
-        Rig rig = new Rig("");
+        TopicFixture fixture = new TopicFixture("");
         List<String> handled = new ArrayList<>();
-        rig.node.host().observe(TextReceived.class, event -> {
+        fixture.node.host().observe(TextReceived.class, event -> {
             handled.add(event.text());
-            rig.hub.publishAsClient((Session) event.session(), Publication.stored("denied", Content.text("")));
+            fixture.hub.publishAsClient((Session) event.session(), Publication.stored("denied", Content.text("")));
         });
-        Session greedy = rig.session("good");
-        Session bystander = rig.session("good");
+        Session greedy = fixture.session("good");
+        Session bystander = fixture.session("good");
 
         IntStream.range(0, 200).forEach(i -> greedy.submit(() -> greedy.deliverText("greedy")));
         bystander.submit(() -> bystander.deliverText("bystander"));
-        rig.run();
+        fixture.run();
 
         assertThat(handled).hasSize(201);
         assertThat(handled.indexOf("bystander")).isLessThan(10);
@@ -116,67 +116,68 @@ class ClientCostTest {
 
     @Test
     void subscriptionsAreChargedRefusedInTimeAndLeaveRoomForABystander() {
-        Rig rig = new Rig(SMALL);
-        long before = rig.server.budget().used();
-        Session greedy = rig.session("good");
+        TopicFixture fixture = new TopicFixture(SMALL);
+        long before = fixture.server.budget().used();
+        Session greedy = fixture.session("good");
 
         TopicException refusal = catchThrowableOfType(
                 TopicException.class,
-                () -> IntStream.range(0, 1000).forEach(i -> rig.subscribe(greedy, i + "x".repeat(1000) + "/*")));
+                () -> IntStream.range(0, 1000).forEach(i -> fixture.subscribe(greedy, i + "x".repeat(1000) + "/*")));
 
         assertThat(refusal).hasMessageContaining("no room").returns(Reason.LIMIT, TopicException::reason);
-        assertThat(rig.server.budget().used()).isBetween(300_000L, 400_000L);
-        Session bystander = rig.session("good");
-        Seen seen = rig.subscribe(bystander, "a/*");
+        assertThat(fixture.server.budget().used()).isBetween(300_000L, 400_000L);
+        Session bystander = fixture.session("good");
+        RecordingSink seen = fixture.subscribe(bystander, "a/*");
         List.of(greedy, bystander)
                 .forEach(session -> assertThat(session.isOpen()).isTrue());
         greedy.close();
         seen.subscription().close();
-        rig.advance(Duration.ofSeconds(5));
-        assertThat(rig.server.budget().used()).isEqualTo(before);
+        fixture.advance(Duration.ofSeconds(5));
+        assertThat(fixture.server.budget().used()).isEqualTo(before);
     }
 
     @Test
-    void seatsLeaveRoomForABystander() {
-        Rig rig = new Rig(SMALL);
-        Session greedy = rig.session("good");
+    void presenceEntriesLeaveRoomForABystander() {
+        TopicFixture fixture = new TopicFixture(SMALL);
+        Session greedy = fixture.session("good");
 
-        IntStream.range(0, 1000).forEach(i -> rig.topics.get("room" + i).join(greedy, null));
+        IntStream.range(0, 1000).forEach(i -> fixture.topics.get("room" + i).join(greedy, null));
 
-        assertThat(rig.failure(rig.topics.get("last").join(greedy, null)).reason())
+        assertThat(fixture.failure(fixture.topics.get("last").join(greedy, null))
+                        .reason())
                 .isEqualTo(Reason.LIMIT);
-        rig.await(rig.topics.get("last").join(rig.session("good"), null));
+        fixture.await(fixture.topics.get("last").join(fixture.session("good"), null));
     }
 
     @Test
     void valuesOnTheirWayToASlowBrokerAreBounded() {
-        Rig rig = new Rig(SMALL);
-        KeyValueStore store = rig.server.service(KeyValueStores.class).open("test");
-        rig.broker.delayAnswers();
+        TopicFixture fixture = new TopicFixture(SMALL);
+        KeyValueStore store = fixture.server.service(KeyValueStores.class).open("test");
+        fixture.broker.delayAnswers();
 
         List<CompletionStage<Void>> puts = Stream.generate(
                         () -> store.put("k", "x".repeat(20_000), Duration.ofMinutes(1)))
                 .limit(10)
                 .toList();
         CompletionStage<Void> small = store.put("small", "x", Duration.ofMinutes(1));
-        rig.broker.answer();
+        fixture.broker.answer();
 
-        rig.await(puts.get(0));
-        assertThat(rig.failure(puts.get(9)).reason()).isEqualTo(Reason.LIMIT);
-        rig.await(small);
+        fixture.await(puts.get(0));
+        assertThat(fixture.failure(puts.get(9)).reason()).isEqualTo(Reason.LIMIT);
+        fixture.await(small);
     }
 
     @Test
     void theApplicationCanReplaceASubscriptionAtTheLimit() {
-        Rig rig = new Rig("cryo.topics.max-subscriptions=1");
-        FakeCryoClient client = rig.connect("good");
-        Position start = rig.publish("a");
-        rig.publish("a", "earlier");
-        rig.await(rig.topics.get("a").subscribe(client.session()).ready());
+        TopicFixture fixture = new TopicFixture("cryo.topics.max-subscriptions=1");
+        FakeCryoClient client = fixture.connect("good");
+        Position start = fixture.publish("a");
+        fixture.publish("a", "earlier");
+        fixture.await(fixture.topics.get("a").subscribe(client.session()).ready());
 
-        rig.await(rig.topics.get("a").subscribe(client.session(), start).ready());
+        fixture.await(fixture.topics.get("a").subscribe(client.session(), start).ready());
 
         assertThat(client.nextText()).isEqualTo("earlier");
-        assertThat(rig.hub.subscriptionsOf(client.session())).hasSize(1);
+        assertThat(fixture.hub.subscriptionsOf(client.session())).hasSize(1);
     }
 }

@@ -1,14 +1,14 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.broker.HistoryStore;
-import io.cryo.internal.broker.PresenceStore;
-import io.cryo.internal.broker.PubSub;
-import io.cryo.internal.broker.ValueStore;
 import io.cryo.internal.broker.Broker;
 import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.BrokerListener;
 import io.cryo.internal.broker.Envelope;
+import io.cryo.internal.broker.HistoryStore;
+import io.cryo.internal.broker.PresenceStore;
+import io.cryo.internal.broker.PubSub;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.broker.ValueStore;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 
-/** Puts the mishaps of a network between a node and a real broker, at the moments that a test chooses. */
+/** Wraps a real broker, and injects the faults of a network at the moments that a test chooses. */
 final class FaultyBroker implements BrokerListener {
     private final Supplier<Broker> stores;
     private final List<TopicSelector> watched = new ArrayList<>();
@@ -26,8 +26,8 @@ final class FaultyBroker implements BrokerListener {
     private final List<Envelope> lateEvents = new ArrayList<>();
     private Broker store;
     private BrokerListener listener;
-    private boolean cut;
-    private boolean deaf;
+    private boolean disconnected;
+    private boolean losingEvents;
     private boolean lagging;
     private boolean refusing;
     private boolean delaying;
@@ -44,11 +44,13 @@ final class FaultyBroker implements BrokerListener {
     /** The target is looked up for each call, because {@link #loseEverything()} replaces the store. */
     private <T> T proxy(Class<T> type, Supplier<?> target) {
         return type.cast(Proxy.newProxyInstance(
-                type.getClassLoader(), new Class<?>[] {type}, (self, method, args) -> call(target.get(), method, args)));
+                type.getClassLoader(),
+                new Class<?>[] {type},
+                (self, method, args) -> call(target.get(), method, args)));
     }
 
-    /** The broker as another node reaches it. */
-    Broker behind() {
+    /** The real broker, through which a test acts as another node would, untouched by the faults. */
+    Broker asAnotherNode() {
         return store;
     }
 
@@ -81,15 +83,15 @@ final class FaultyBroker implements BrokerListener {
             default -> {}
         }
         if (method.getName().equals("isAvailable")) {
-            return !cut;
+            return !disconnected;
         }
         if (method.getName().equals("problem")) {
-            return cut ? Optional.of("cut") : Optional.empty();
+            return disconnected ? Optional.of("cut") : Optional.empty();
         }
         if (method.getReturnType() != CompletionStage.class) {
             return method.invoke(target, args);
         }
-        if (cut || refusing) {
+        if (disconnected || refusing) {
             return CompletableFuture.failedFuture(BrokerErrors.unavailable());
         }
         CompletionStage<?> answer = (CompletionStage<?>) method.invoke(target, args);
@@ -101,22 +103,22 @@ final class FaultyBroker implements BrokerListener {
         return due.thenCompose(now -> answer);
     }
 
-    void cut() {
-        cut = true;
+    void disconnect() {
+        disconnected = true;
         listener.interrupted();
     }
 
-    void mend() {
-        cut = false;
+    void reconnect() {
+        disconnected = false;
         listener.restored();
     }
 
-    /** Loses events without a word. */
-    void deaf(boolean on) {
-        deaf = on;
+    /** While on, events are lost and the listener is not told. */
+    void losingEvents(boolean on) {
+        losingEvents = on;
     }
 
-    /** Keeps events on their way until it is switched off. */
+    /** While on, events are held back. They arrive when it is switched off. */
     void lagging(boolean on) {
         lagging = on;
         if (!on) {
@@ -125,7 +127,7 @@ final class FaultyBroker implements BrokerListener {
         }
     }
 
-    /** Fails calls although the link is up. */
+    /** While on, calls fail although the broker counts as available. */
     void refusing(boolean on) {
         refusing = on;
     }
@@ -152,7 +154,7 @@ final class FaultyBroker implements BrokerListener {
     public void received(Envelope envelope) {
         if (lagging) {
             lateEvents.add(envelope);
-        } else if (!cut && !deaf) {
+        } else if (!disconnected && !losingEvents) {
             listener.received(envelope);
         }
     }

@@ -1,7 +1,6 @@
 package io.cryo.internal.topic;
 
-import io.cryo.internal.cluster.ClusterSignals;
-import static io.cryo.internal.topic.Seen.GAP;
+import static io.cryo.internal.topic.RecordingSink.GAP;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.cryo.internal.broker.Content;
@@ -9,6 +8,7 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.session.Session;
 import io.cryo.support.CapturedLog;
 import io.cryo.topic.Position;
@@ -24,13 +24,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What subscribers get while the link to the broker misbehaves. */
+/** What subscribers get while the connection to the broker misbehaves. */
 class OutageTest {
     private final CapturedLog log = new CapturedLog();
-    private final Rig rig = new Rig("cryo.history.max-messages=3");
-    private final FaultyBroker broker = rig.broker;
-    private final Session session = rig.session("good");
-    private final Seen seen = rig.subscribe(session, "a/b");
+    private final TopicFixture fixture = new TopicFixture("cryo.history.max-messages=3");
+    private final FaultyBroker broker = fixture.broker;
+    private final Session session = fixture.session("good");
+    private final RecordingSink seen = fixture.subscribe(session, "a/b");
 
     @AfterEach
     void noTaskFailed() {
@@ -40,49 +40,49 @@ class OutageTest {
 
     private void publishElsewhere(String... texts) {
         for (String text : texts) {
-            broker.behind().pubSub().publish(Publication.stored("a/b", Content.text(text)));
+            broker.asAnotherNode().pubSub().publish(Publication.stored("a/b", Content.text(text)));
         }
-        rig.run();
+        fixture.run();
     }
 
-    private void mend() {
-        broker.mend();
-        rig.run();
+    private void reconnect() {
+        broker.reconnect();
+        fixture.run();
     }
 
     @Test
-    void whatALostLinkMissedComesFromTheHistory() {
+    void whatWasMissedWhileDisconnectedComesFromTheHistory() {
         publishElsewhere("1");
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("2", "3");
-        mend();
+        reconnect();
 
         assertThat(seen.take()).containsExactly("1", "2", "3");
     }
 
     @Test
     void anOutageThatMissedNothingGoesUnmentioned() {
-        broker.cut();
-        mend();
+        broker.disconnect();
+        reconnect();
 
         assertThat(seen.take()).isEmpty();
     }
 
     @Test
     void aTrimmedHistoryIsAGapFollowedByWhatIsLeft() {
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("1", "2", "3", "4");
-        mend();
+        reconnect();
 
         assertThat(seen.take()).containsExactly(GAP, "2", "3", "4");
     }
 
     @Test
     void anExpiredHistoryIsAGapEvenIfNothingFollows() {
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("1");
-        rig.advance(Duration.ofMinutes(6));
-        mend();
+        fixture.advance(Duration.ofMinutes(6));
+        reconnect();
 
         assertThat(seen.take()).containsExactly(GAP);
     }
@@ -90,16 +90,16 @@ class OutageTest {
     @Test
     void aStoreThatRestartedEmptyIsAGapThoughItsOffsetsHaveCaughtUp() {
         publishElsewhere("1");
-        broker.cut();
+        broker.disconnect();
         broker.loseEverything();
         publishElsewhere("new 1", "new 2");
-        mend();
+        reconnect();
 
         assertThat(seen.take()).containsExactly("1", GAP, "new 1", "new 2");
     }
 
     @Test
-    void aStoreThatIsWipedUnderALiveLinkIsAGap() {
+    void aStoreThatIsWipedWhileConnectedIsAGap() {
         publishElsewhere("1");
         broker.loseEverything();
         publishElsewhere("new 1");
@@ -113,43 +113,43 @@ class OutageTest {
         Position second = new Position(seen.subscription().position().epoch(), 2);
 
         broker.received(new Envelope(Envelope.Type.STORED, "a/b", Content.text("another 2"), second, 0));
-        rig.run();
+        fixture.run();
 
         assertThat(seen.take()).containsExactly("1", "2", GAP, "another 2");
     }
 
     @Test
     void soIsOneThatTheFeedKnewOnlyFromARead() {
-        Position read = rig.publish("c", "1", "2");
-        Seen late = rig.subscribe(session, "c");
-        long now = rig.server.timers().now().toEpochMilli();
+        Position read = fixture.publish("c", "1", "2");
+        RecordingSink late = fixture.subscribe(session, "c");
+        long now = fixture.server.timers().now().toEpochMilli();
 
         broker.received(new Envelope(Envelope.Type.STORED, "c", Content.text("1"), new Position(read.epoch(), 1), now));
         broker.received(new Envelope(Envelope.Type.STORED, "c", Content.text("another 2"), read, now + 1));
-        rig.run();
+        fixture.run();
 
         assertThat(late.take()).containsExactly(GAP, "another 2");
     }
 
     @Test
     void aDeclaredGapReachesNamesAndPatternsAheadOfLaterMessages() {
-        Seen wide = rig.subscribe(session, "a/*");
-        Position before = rig.publish("a/b", "1");
+        RecordingSink wide = fixture.subscribe(session, "a/*");
+        Position before = fixture.publish("a/b", "1");
 
-        rig.hub.declareGap();
+        fixture.hub.declareGap();
         publishElsewhere("2");
 
         assertThat(seen.take()).containsExactly("1", GAP, "2").isEqualTo(wide.take());
-        Seen returning = rig.held(session, "a/b");
-        assertThat(rig.await(rig.hub.recover(Map.of(returning.subscription(), new ReplayStart.After(before)))))
+        RecordingSink returning = fixture.held(session, "a/b");
+        assertThat(fixture.await(fixture.hub.recover(Map.of(returning.subscription(), new ReplayStart.After(before)))))
                 .isFalse();
     }
 
     @Test
     void aHoleInTheLiveTrafficIsFilled() {
-        broker.deaf(true);
+        broker.losingEvents(true);
         publishElsewhere("1");
-        broker.deaf(false);
+        broker.losingEvents(false);
         publishElsewhere("2");
 
         assertThat(seen.take()).containsExactly("1", "2");
@@ -157,27 +157,27 @@ class OutageTest {
 
     @Test
     void trafficDuringTheCatchUpWaitsForIt() {
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("1");
         broker.delayAnswers();
-        mend();
+        reconnect();
         publishElsewhere("2", "3", "4", "5");
         assertThat(seen.take()).isEmpty();
         broker.answer();
-        rig.run();
+        fixture.run();
 
         assertThat(seen.take()).containsExactly("1", "2", "3", "4", "5");
     }
 
     @Test
     void aTransientMessageDuringTheCatchUpKeepsItsPlace() {
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("1");
         broker.delayAnswers();
-        mend();
-        broker.behind().pubSub().publish(Publication.unstored("a/b", Content.text("transient")));
+        reconnect();
+        broker.asAnotherNode().pubSub().publish(Publication.unstored("a/b", Content.text("transient")));
         broker.answer();
-        rig.run();
+        fixture.run();
 
         assertThat(seen.take()).containsExactly("1", "transient");
     }
@@ -187,13 +187,13 @@ class OutageTest {
         broker.lagging(true);
         publishElsewhere("late");
         seen.subscription().close();
-        rig.run();
+        fixture.run();
         publishElsewhere("unwatched");
         broker.delayAnswers();
-        Seen next = rig.held(session, "a/b");
+        RecordingSink next = fixture.held(session, "a/b");
         broker.lagging(false);
         broker.answer();
-        rig.await(next.subscription().release());
+        fixture.await(next.subscription().release());
         publishElsewhere("live");
 
         assertThat(next.take()).containsExactly("late", "unwatched", "live");
@@ -201,77 +201,78 @@ class OutageTest {
 
     @Test
     void aRefusedCatchUpIsTriedAgain() {
-        broker.cut();
+        broker.disconnect();
         publishElsewhere("1");
         broker.refusing(true);
-        mend();
+        reconnect();
         broker.refusing(false);
-        rig.advance(Duration.ofSeconds(1));
+        fixture.advance(Duration.ofSeconds(1));
 
         assertThat(seen.take()).containsExactly("1");
     }
 
     @Test
     void aPatternHasNoHistorySoAnOutageIsAGap() {
-        Seen wide = rig.subscribe(session, "a/*");
-        broker.cut();
+        RecordingSink wide = fixture.subscribe(session, "a/*");
+        broker.disconnect();
         publishElsewhere("1");
-        mend();
+        reconnect();
         publishElsewhere("2");
 
         assertThat(wide.take()).containsExactly(GAP, "2");
     }
 
     @Test
-    void whileTheBrokerIsAwayPublishesFailReadinessIsDownAndSessionsStay() {
-        broker.cut();
+    void whileTheBrokerIsUnavailablePublishesFailReadinessIsDownAndSessionsStay() {
+        broker.disconnect();
 
-        assertThat(rig.failure(rig.topics.get("a/b").publish("x")).reason()).isEqualTo(Reason.UNAVAILABLE);
-        assertThat(rig.server.readiness()).containsEntry("broker", false);
-        mend();
-        assertThat(rig.server.readiness()).containsEntry("broker", true);
+        assertThat(fixture.failure(fixture.topics.get("a/b").publish("x")).reason())
+                .isEqualTo(Reason.UNAVAILABLE);
+        assertThat(fixture.server.readiness()).containsEntry("broker", false);
+        reconnect();
+        assertThat(fixture.server.readiness()).containsEntry("broker", true);
         assertThat(session.isOpen()).isTrue();
     }
 
     @Test
     void aSubscriptionIsConfirmedOnlyOnceItIsLive() {
-        broker.cut();
+        broker.disconnect();
         CompletableFuture<Void> ready =
-                rig.topics.get("other").subscribe(session).ready().toCompletableFuture();
-        rig.advance(Duration.ofSeconds(5));
+                fixture.topics.get("other").subscribe(session).ready().toCompletableFuture();
+        fixture.advance(Duration.ofSeconds(5));
         assertThat(ready).isNotDone();
 
-        mend();
+        reconnect();
 
         assertThat(ready).isCompleted();
     }
 
     @Test
     void aClientsSubscriptionFailsRatherThanWaitForTheBroker() {
-        broker.cut();
+        broker.disconnect();
         for (String topic : List.of("a/b", "other", "any/*")) {
-            SessionSubscription subscription = rig.hub
+            SessionSubscription subscription = fixture.hub
                     .subscriberOf(session)
                     .subscribe(TopicSelector.parse(topic), (event, receipt) -> {}, true, false);
 
-            assertThat(rig.failure(subscription.ready()).reason()).isEqualTo(Reason.UNAVAILABLE);
+            assertThat(fixture.failure(subscription.ready()).reason()).isEqualTo(Reason.UNAVAILABLE);
         }
-        assertThat(rig.hub.subscriptionsOf(session)).containsExactly(seen.subscription());
+        assertThat(fixture.hub.subscriptionsOf(session)).containsExactly(seen.subscription());
     }
 
     @Test
     void presenceChangesDuringAnOutageAreAnnouncedOnceEach() {
         Duration lease = Duration.ofMinutes(1);
         PresenceEntry leaver = new PresenceEntry("1", "a/b", "leaver", "null");
-        broker.behind().presence().join(leaver, lease);
-        rig.await(rig.hub.presence().join(session, "a/b", "stayer", "null"));
+        broker.asAnotherNode().presence().join(leaver, lease);
+        fixture.await(fixture.hub.presence().join(session, "a/b", "stayer", "null"));
         assertThat(seen.take()).containsExactly("+leaver", "+stayer");
 
-        broker.cut();
-        broker.behind().presence().leave(leaver);
-        broker.behind().presence().join(new PresenceEntry("2", "a/b", "newcomer", "null"), lease);
-        rig.advance(Duration.ofSeconds(20));
-        mend();
+        broker.disconnect();
+        broker.asAnotherNode().presence().leave(leaver);
+        broker.asAnotherNode().presence().join(new PresenceEntry("2", "a/b", "newcomer", "null"), lease);
+        fixture.advance(Duration.ofSeconds(20));
+        reconnect();
 
         assertThat(seen.take()).containsExactly("+newcomer", "-leaver");
     }
@@ -279,13 +280,13 @@ class OutageTest {
     @Test
     void aSignalSentDuringAnOutageArrivesAfterIt() {
         List<String> heard = new ArrayList<>();
-        rig.server.service(ClusterSignals.class).on("test", heard::add);
-        rig.run();
-        broker.deaf(true);
-        rig.await(rig.server.service(ClusterSignals.class).send("test", "missed"));
-        broker.cut();
-        broker.deaf(false);
-        mend();
+        fixture.server.service(ClusterSignals.class).on("test", heard::add);
+        fixture.run();
+        broker.losingEvents(true);
+        fixture.await(fixture.server.service(ClusterSignals.class).send("test", "missed"));
+        broker.disconnect();
+        broker.losingEvents(false);
+        reconnect();
 
         assertThat(heard).containsExactly("missed");
     }
@@ -297,19 +298,20 @@ class OutageTest {
         int published = 0;
         for (int step = 0; step < 3000; step++) {
             switch (random.nextInt(24)) {
-                case 0 -> broker.cut();
-                case 1, 2, 3 -> broker.mend();
-                case 4 -> broker.deaf(random.nextInt(3) == 0);
+                case 0 -> broker.disconnect();
+                case 1, 2, 3 -> broker.reconnect();
+                case 4 -> broker.losingEvents(random.nextInt(3) == 0);
                 case 5 -> broker.delayAnswers();
                 case 6, 7, 8 -> broker.answer();
                 case 9 -> restartSometimes(random);
-                case 10, 11, 12, 13, 14 -> rig.run();
-                default -> broker.behind().pubSub().publish(Publication.stored("a/b", Content.text("" + ++published)));
+                case 10, 11, 12, 13, 14 -> fixture.run();
+                default ->
+                    broker.asAnotherNode().pubSub().publish(Publication.stored("a/b", Content.text("" + ++published)));
             }
         }
-        broker.deaf(false);
+        broker.losingEvents(false);
         broker.answer();
-        mend();
+        reconnect();
 
         int last = 0;
         boolean told = false;
@@ -332,7 +334,7 @@ class OutageTest {
 
     private void restartSometimes(Random random) {
         if (random.nextInt(5) == 0) {
-            broker.cut();
+            broker.disconnect();
             broker.loseEverything();
         }
     }

@@ -14,42 +14,43 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
+/** Joining, leaving, leases and the grace period. */
 class PresenceTest {
-    private final Rig rig = new Rig("cryo.topics.max-subscriptions=2");
-    private final Topic room = rig.topics.get("room");
-    private final Seen watcher = rig.subscribe(rig.session("good"), "room");
+    private final TopicFixture fixture = new TopicFixture("cryo.topics.max-subscriptions=2");
+    private final Topic room = fixture.topics.get("room");
+    private final RecordingSink watcher = fixture.subscribe(fixture.session("good"), "room");
 
     private Session joined(String token) {
-        Session session = rig.session(token);
-        rig.await(room.join(session, null));
+        Session session = fixture.session(token);
+        fixture.await(room.join(session, null));
         return session;
     }
 
     @Test
     void aUserIsCountedOnceOverAllConnections() {
         Session first = joined("user-1");
-        Session second = rig.session("user-1");
+        Session second = fixture.session("user-1");
         room.join(second, Map.of("status", "away"));
 
-        assertThat(rig.await(room.members())).containsExactly(new Member("user-1", "{\"status\":\"away\"}"));
-        rig.await(room.leave(first));
+        assertThat(fixture.await(room.members())).containsExactly(new Member("user-1", "{\"status\":\"away\"}"));
+        fixture.await(room.leave(first));
         assertThat(watcher.take()).containsExactly("+user-1");
-        rig.await(room.leave(second));
+        fixture.await(room.leave(second));
         assertThat(watcher.take()).containsExactly("-user-1");
     }
 
     @Test
     void aReconnectWithinTheGracePeriodCausesNoEvent() {
         joined("user-1").close();
-        rig.advance(Duration.ofSeconds(14));
+        fixture.advance(Duration.ofSeconds(14));
         Session back = joined("user-1");
-        rig.advance(Duration.ofMinutes(10));
+        fixture.advance(Duration.ofMinutes(10));
         assertThat(watcher.take()).containsExactly("+user-1");
 
         back.close();
-        rig.advance(Duration.ofSeconds(14));
+        fixture.advance(Duration.ofSeconds(14));
         assertThat(watcher.take()).isEmpty();
-        rig.advance(Duration.ofSeconds(2));
+        fixture.advance(Duration.ofSeconds(2));
         assertThat(watcher.take()).containsExactly("-user-1");
     }
 
@@ -57,16 +58,16 @@ class PresenceTest {
     void theLastUnsubscribeLeavesAtOnceButTheSessionsEndDoesNot() {
         Session leaver = joined("user-1");
         Session dropped = joined("user-2");
-        rig.subscribe(dropped, "room");
-        Seen one = rig.subscribe(leaver, "room");
-        Seen two = rig.subscribe(leaver, "room");
+        fixture.subscribe(dropped, "room");
+        RecordingSink one = fixture.subscribe(leaver, "room");
+        RecordingSink two = fixture.subscribe(leaver, "room");
 
         one.subscription().close();
         dropped.close();
-        rig.run();
+        fixture.run();
         assertThat(watcher.take()).containsExactly("+user-1", "+user-2");
         two.subscription().close();
-        rig.run();
+        fixture.run();
         assertThat(watcher.take()).containsExactly("-user-1");
     }
 
@@ -74,7 +75,10 @@ class PresenceTest {
     void unnamedSessionsAreMembersOfTheirOwnWithoutShowingTheirIds() {
         List<String> sessionIds = List.of(joined("good").id(), joined("good").id());
 
-        assertThat(rig.await(room.members())).extracting(Member::id).hasSize(2).doesNotContainAnyElementsOf(sessionIds);
+        assertThat(fixture.await(room.members()))
+                .extracting(Member::id)
+                .hasSize(2)
+                .doesNotContainAnyElementsOf(sessionIds);
     }
 
     @Test
@@ -83,25 +87,28 @@ class PresenceTest {
         joined(name);
         joined(name);
 
-        assertThat(rig.await(room.members())).hasSize(1);
+        assertThat(fixture.await(room.members())).hasSize(1);
     }
 
     @Test
     void aSessionHasOneIdInATopicAndLimitsOnInfoAndTopics() {
         Session session = joined("user-1");
-        Presence presence = rig.hub.presence();
+        Presence presence = fixture.hub.presence();
 
-        assertThat(rig.failure(presence.join(session, "room", "other", "null")).reason())
+        assertThat(fixture.failure(presence.join(session, "room", "other", "null"))
+                        .reason())
                 .isEqualTo(Reason.DENIED);
-        assertThat(rig.failure(room.join(session, "x".repeat(8192))).reason()).isEqualTo(Reason.LIMIT);
-        rig.await(presence.join(session, "second", "other", "null"));
-        assertThat(rig.failure(presence.join(session, "third", "other", "null")).reason())
+        assertThat(fixture.failure(room.join(session, "x".repeat(8192))).reason())
+                .isEqualTo(Reason.LIMIT);
+        fixture.await(presence.join(session, "second", "other", "null"));
+        assertThat(fixture.failure(presence.join(session, "third", "other", "null"))
+                        .reason())
                 .isEqualTo(Reason.LIMIT);
     }
 
     @Test
-    void theSeatsOfANodeAreBoundedThoughTheirSessionsComeAndGo() {
-        Rig small = new Rig("cryo.limits.memory=160000 cryo.max-message-size=1000");
+    void aNodesPresenceEntriesAreBoundedThoughTheirSessionsComeAndGo() {
+        TopicFixture small = new TopicFixture("cryo.limits.memory=160000 cryo.max-message-size=1000");
         String info = "x".repeat(8000);
         for (int i = 0; i < 2; i++) {
             Session session = small.session("good");
@@ -123,18 +130,18 @@ class PresenceTest {
         joined("user-1");
         watcher.take();
 
-        rig.broker.cut();
-        rig.broker.loseEverything();
-        rig.broker.mend();
+        fixture.broker.disconnect();
+        fixture.broker.loseEverything();
+        fixture.broker.reconnect();
 
-        assertThat(rig.await(room.members())).extracting(Member::id).containsExactly("user-1");
-        assertThat(watcher.take()).containsExactly(Seen.GAP);
+        assertThat(fixture.await(room.members())).extracting(Member::id).containsExactly("user-1");
+        assertThat(watcher.take()).containsExactly(RecordingSink.GAP);
     }
 
     @Test
     void aListenerHearsAJoinThatFollowsItsSubscriptionAtOnce() {
-        Topic fresh = rig.topics.get("fresh");
-        Session session = rig.session("user-1");
+        Topic fresh = fixture.topics.get("fresh");
+        Session session = fixture.session("user-1");
         List<Object> heard = new ArrayList<>();
 
         fresh.listen(new TopicListener() {
@@ -152,7 +159,7 @@ class PresenceTest {
             }
         });
         fresh.join(session, 7);
-        rig.await(fresh.leave(session));
+        fixture.await(fresh.leave(session));
 
         assertThat(heard).containsExactly(7, "user-1");
     }

@@ -33,15 +33,17 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Publishing and subscribing on one node, with their limits and events. */
 class PublishingTest {
     public record Order(int id, String item) {}
 
-    private final Rig rig = new Rig("cryo.topics.max-subscriptions=3 cryo.topics.max-message-size=100");
-    private final Topic lobby = rig.topics.get("lobby");
+    private final TopicFixture fixture =
+            new TopicFixture("cryo.topics.max-subscriptions=3 cryo.topics.max-message-size=100");
+    private final Topic lobby = fixture.topics.get("lobby");
 
     @Test
     void aSubscribedSessionGetsTextBytesAndObjectsAsPlainMessages() {
-        FakeCryoClient client = rig.connect("good");
+        FakeCryoClient client = fixture.connect("good");
 
         lobby.subscribe(client.session());
         lobby.publish("hello");
@@ -57,12 +59,12 @@ class PublishingTest {
 
     @Test
     void subscribingTwiceDeliversOnceAndUnsubscribingStopsIt() {
-        FakeCryoClient client = rig.connect("good");
+        FakeCryoClient client = fixture.connect("good");
 
         assertThat(lobby.subscribe(client.session())).isSameAs(lobby.subscribe(client.session()));
-        rig.publish("lobby", "one");
+        fixture.publish("lobby", "one");
         assertThat(lobby.unsubscribe(client.session())).isTrue();
-        rig.publish("lobby", "two");
+        fixture.publish("lobby", "two");
 
         assertThat(client.texts()).containsExactly("one");
         assertThat(lobby.unsubscribe(client.session())).isFalse();
@@ -73,9 +75,9 @@ class PublishingTest {
         List<TopicMessage> heard = new ArrayList<>();
         Subscription subscription = lobby.listen(heard::add);
 
-        Position position = rig.await(lobby.publish(new Order(7, "tea")));
+        Position position = fixture.await(lobby.publish(new Order(7, "tea")));
         subscription.close();
-        rig.publish("lobby", "late");
+        fixture.publish("lobby", "late");
 
         assertThat(position.offset()).isEqualTo(1);
         assertThat(heard).singleElement().returns(position, TopicMessage::position);
@@ -84,11 +86,11 @@ class PublishingTest {
 
     @Test
     void anExcludedSessionAloneGoesWithout() {
-        Session sender = rig.session("good");
-        Seen own = rig.subscribe(sender, "lobby");
-        Seen other = rig.subscribe(rig.session("good"), "lobby");
+        Session sender = fixture.session("good");
+        RecordingSink own = fixture.subscribe(sender, "lobby");
+        RecordingSink other = fixture.subscribe(fixture.session("good"), "lobby");
 
-        rig.await(lobby.publish(Message.text("hi").except(sender)));
+        fixture.await(lobby.publish(Message.text("hi").except(sender)));
 
         assertThat(own.take()).isEmpty();
         assertThat(other.take()).containsExactly("hi");
@@ -96,37 +98,37 @@ class PublishingTest {
 
     @Test
     void aRepeatedKeyPublishesOnceAndReturnsTheFirstPosition() {
-        Seen seen = rig.subscribe(rig.session("good"), "lobby");
+        RecordingSink seen = fixture.subscribe(fixture.session("good"), "lobby");
 
-        Position first = rig.await(lobby.publish(Message.text("a").withKey("k")));
-        rig.publish("lobby", "b");
+        Position first = fixture.await(lobby.publish(Message.text("a").withKey("k")));
+        fixture.publish("lobby", "b");
 
-        assertThat(rig.await(lobby.publish(Message.text("a").withKey("k")))).isEqualTo(first);
+        assertThat(fixture.await(lobby.publish(Message.text("a").withKey("k")))).isEqualTo(first);
         assertThat(seen.take()).containsExactly("a", "b");
-        assertThat(rig.node.host().events(TopicPublished.class)).hasSize(2);
+        assertThat(fixture.node.host().events(TopicPublished.class)).hasSize(2);
     }
 
     @Test
     void oneClientsKeyCannotSuppressAnothersMessage() {
-        Seen seen = rig.subscribe(rig.session("good"), "lobby");
+        RecordingSink seen = fixture.subscribe(fixture.session("good"), "lobby");
         for (String token : List.of("user-1", "user-2", "good", "good", "user-1")) {
-            rig.hub.publishAuthorized(
-                    rig.session(token),
+            fixture.hub.publishAuthorized(
+                    fixture.session(token),
                     Publication.stored("lobby", Content.text(token)).withKey("1"));
         }
-        rig.await(lobby.publish(Message.text("server").withKey("1")));
+        fixture.await(lobby.publish(Message.text("server").withKey("1")));
 
         assertThat(seen.take()).containsExactly("user-1", "user-2", "good", "good", "server");
     }
 
     @Test
     void aBatchKeepsItsOrderAcrossTopics() {
-        FakeCryoClient client = rig.connect("good");
-        rig.topics.get("a").subscribe(client.session());
-        rig.topics.get("b").subscribe(client.session());
-        rig.run();
+        FakeCryoClient client = fixture.connect("good");
+        fixture.topics.get("a").subscribe(client.session());
+        fixture.topics.get("b").subscribe(client.session());
+        fixture.run();
 
-        List<Position> positions = rig.await(rig.topics.publishAll(List.of(
+        List<Position> positions = fixture.await(fixture.topics.publishAll(List.of(
                 new Topics.Publication("a", Message.text("1")),
                 new Topics.Publication("b", Message.text("2")),
                 new Topics.Publication("a", Message.text("3")))));
@@ -142,23 +144,26 @@ class PublishingTest {
                 new Topics.Publication("a", Message.text("x".repeat(101))));
 
         assertThatIllegalArgumentException()
-                .isThrownBy(() -> rig.topics.publishAll(batch))
+                .isThrownBy(() -> fixture.topics.publishAll(batch))
                 .withMessageContaining("cryo.topics.max-message-size");
-        assertThat(rig.publish("a").offset()).isZero();
+        assertThat(fixture.publish("a").offset()).isZero();
     }
 
     @Test
     void theSizeLimitPassesAndOneByteMoreIsRefused() {
         Function<Integer, Publication> sized = size -> Publication.stored("a", Content.text("x".repeat(size)));
 
-        assertThat(rig.await(rig.hub.publish(sized.apply(100))).position().offset())
+        assertThat(fixture.await(fixture.hub.publish(sized.apply(100)))
+                        .position()
+                        .offset())
                 .isEqualTo(1);
-        assertThat(rig.failure(rig.hub.publish(sized.apply(101))).reason()).isEqualTo(Reason.LIMIT);
+        assertThat(fixture.failure(fixture.hub.publish(sized.apply(101))).reason())
+                .isEqualTo(Reason.LIMIT);
     }
 
     @Test
     void publishesBeyondThePendingLimitFailUntilTheBrokerAnswers() {
-        Rig small = new Rig("cryo.topics.max-pending=1000");
+        TopicFixture small = new TopicFixture("cryo.topics.max-pending=1000");
         small.broker.delayAnswers();
         small.topics.get("a").publish("first");
 
@@ -170,14 +175,15 @@ class PublishingTest {
 
     @Test
     void patternsMatchOneOrMoreSegmentsAndAnExactNameNeverActsAsOne() {
-        Session session = rig.session("good");
-        Seen shallow = rig.subscribe(session, "chat/*");
-        Seen deep = rig.subscribe(session, "chat/**");
-        Seen literal = new Seen(session, sink -> rig.hub.subscribe(session, TopicSelector.exact("chat/*"), sink));
+        Session session = fixture.session("good");
+        RecordingSink shallow = fixture.subscribe(session, "chat/*");
+        RecordingSink deep = fixture.subscribe(session, "chat/**");
+        RecordingSink literal =
+                new RecordingSink(session, sink -> fixture.hub.subscribe(session, TopicSelector.exact("chat/*"), sink));
         literal.subscription().release();
 
         for (String topic : List.of("chat", "chat/1", "chat/1/a", "chatter/1", "chat/*")) {
-            rig.publish(topic, topic);
+            fixture.publish(topic, topic);
         }
 
         assertThat(shallow.take()).containsExactly("chat/1", "chat/*");
@@ -188,19 +194,19 @@ class PublishingTest {
     @Test
     void theDeepestPatternStillMatchesAndADeeperOneIsRefused() {
         String prefix = "a/".repeat(31);
-        Seen seen = rig.subscribe(rig.session("good"), prefix + "**");
+        RecordingSink seen = fixture.subscribe(fixture.session("good"), prefix + "**");
 
-        rig.publish("a/".repeat(500), "deep");
+        fixture.publish("a/".repeat(500), "deep");
 
         assertThat(seen.take()).containsExactly("deep");
-        assertThatIllegalArgumentException().isThrownBy(() -> rig.topics.matching(prefix + "a/*"));
-        assertThatThrownBy(() -> rig.subscribe(rig.session("good"), prefix + "a/*"))
+        assertThatIllegalArgumentException().isThrownBy(() -> fixture.topics.matching(prefix + "a/*"));
+        assertThatThrownBy(() -> fixture.subscribe(fixture.session("good"), prefix + "a/*"))
                 .hasMessageContaining("32 segments");
     }
 
     @Test
     void overlappingSubscriptionsGiveOneCopyIfTheSinkAsks() {
-        Session session = rig.session("good");
+        Session session = fixture.session("good");
         List<String> got = new ArrayList<>();
         SubscriptionSink once = new SubscriptionSink() {
             @Override
@@ -213,12 +219,12 @@ class PublishingTest {
                 return true;
             }
         };
-        rig.hub.subscribe(session, TopicSelector.parse("**"), once).release();
-        SessionSubscription late = rig.hub.subscribe(session, TopicSelector.parse("a/b"), once);
+        fixture.hub.subscribe(session, TopicSelector.parse("**"), once).release();
+        SessionSubscription late = fixture.hub.subscribe(session, TopicSelector.parse("a/b"), once);
 
-        rig.publish("a/b", "while held");
+        fixture.publish("a/b", "while held");
         late.release();
-        rig.publish("a/b", "live");
+        fixture.publish("a/b", "live");
 
         assertThat(got).containsExactly("while held", "live");
     }
@@ -229,66 +235,68 @@ class PublishingTest {
         Function<Envelope, Integer> encoder = event -> encodings.incrementAndGet();
         List<Integer> got = new ArrayList<>();
         for (int i = 0; i < 10; i++) {
-            rig.hub
+            fixture.hub
                     .subscribe(
-                            rig.session("good"),
+                            fixture.session("good"),
                             TopicSelector.exact("a"),
                             (event, receipt) -> got.add(event.encoded(encoder)))
                     .release();
         }
 
-        rig.publish("a", "x");
+        fixture.publish("a", "x");
 
         assertThat(got).hasSize(10).containsOnly(1);
     }
 
     @Test
     void aSinkThatFailsCostsOnlyItsOwnSession() {
-        FakeCryoClient broken = rig.connect("good");
-        rig.hub
+        FakeCryoClient broken = fixture.connect("good");
+        fixture.hub
                 .subscribe(broken.session(), TopicSelector.exact("a"), (event, receipt) -> {
                     throw new NoClassDefFoundError("a codec");
                 })
                 .release();
-        List<Seen> others = List.of(rig.subscribe(rig.session("good"), "a"), rig.subscribe(rig.session("good"), "a"));
+        List<RecordingSink> others = List.of(
+                fixture.subscribe(fixture.session("good"), "a"), fixture.subscribe(fixture.session("good"), "a"));
 
         try (CapturedLog log = new CapturedLog()) {
-            rig.publish("a", "x");
+            fixture.publish("a", "x");
             assertThat(log.text()).contains("a codec");
         }
 
-        assertThat(others).extracting(Seen::take).containsOnly(List.of("x"));
+        assertThat(others).extracting(RecordingSink::take).containsOnly(List.of("x"));
         assertThat(broken.closed().reason()).isEqualTo("too slow: messages were missed");
     }
 
     @Test
     void aSessionHasALimitOfSubscriptions() {
-        Session session = rig.session("good");
-        Seen first = rig.subscribe(session, "a");
-        rig.subscribe(session, "a");
-        rig.subscribe(session, "b");
+        Session session = fixture.session("good");
+        RecordingSink first = fixture.subscribe(session, "a");
+        fixture.subscribe(session, "a");
+        fixture.subscribe(session, "b");
 
-        assertThatThrownBy(() -> rig.subscribe(session, "c"))
+        assertThatThrownBy(() -> fixture.subscribe(session, "c"))
                 .isInstanceOfSatisfying(
                         TopicException.class,
                         failure -> assertThat(failure.reason()).isEqualTo(Reason.LIMIT));
         first.subscription().close();
-        assertThat(rig.subscribe(session, "c").subscription().isClosed()).isFalse();
+        assertThat(fixture.subscribe(session, "c").subscription().isClosed()).isFalse();
     }
 
     @Test
     void eventsFireOnRealChangesAndAtTheSessionsEnd() {
-        Session session = rig.session("good");
-        Seen first = rig.subscribe(session, "a");
-        rig.subscribe(session, "a");
+        Session session = fixture.session("good");
+        RecordingSink first = fixture.subscribe(session, "a");
+        fixture.subscribe(session, "a");
         first.subscription().close();
-        rig.subscribe(session, "b/*").subscription().close();
-        Position position = rig.await(rig.hub.publishAuthorized(session, Publication.stored("c", Content.text("hi"))))
+        fixture.subscribe(session, "b/*").subscription().close();
+        Position position = fixture.await(
+                        fixture.hub.publishAuthorized(session, Publication.stored("c", Content.text("hi"))))
                 .position();
         session.close();
-        rig.run();
+        fixture.run();
 
-        assertThat(rig.node.host().events(Record.class))
+        assertThat(fixture.node.host().events(Record.class))
                 .filteredOn(event -> event.getClass().getPackageName().equals("io.cryo.topic"))
                 .containsExactly(
                         new TopicSubscribed(session, "a"),
@@ -300,39 +308,39 @@ class PublishingTest {
 
     @Test
     void topicsThatNobodyUsesCostNothing() {
-        long before = rig.server.budget().used();
+        long before = fixture.server.budget().used();
         for (int i = 0; i < 50; i++) {
-            Session session = rig.session("good");
-            rig.subscribe(session, "room/" + i);
-            rig.held(session, "room/*");
-            rig.topics.get("room/" + i).join(session, null);
-            rig.publish("room/" + i, "hello");
+            Session session = fixture.session("good");
+            fixture.subscribe(session, "room/" + i);
+            fixture.held(session, "room/*");
+            fixture.topics.get("room/" + i).join(session, null);
+            fixture.publish("room/" + i, "hello");
             session.close();
         }
-        rig.run();
-        assertThat(rig.broker.watched()).isEmpty();
-        assertThat(rig.server.budget().used()).isGreaterThan(before);
+        fixture.run();
+        assertThat(fixture.broker.watched()).isEmpty();
+        assertThat(fixture.server.budget().used()).isGreaterThan(before);
 
-        rig.advance(Duration.ofMinutes(61));
+        fixture.advance(Duration.ofMinutes(61));
 
-        assertThat(rig.server.budget().used()).isEqualTo(before);
-        assertThat(rig.hub.context().subscriptions.sum()).isZero();
+        assertThat(fixture.server.budget().used()).isEqualTo(before);
+        assertThat(fixture.hub.context().subscriptions.sum()).isZero();
     }
 
     @Test
     void subscribingASessionThatHasEndedLeavesNothingBehind() {
-        Session session = rig.session("good");
+        Session session = fixture.session("good");
         session.close();
-        rig.run();
+        fixture.run();
 
-        assertThat(rig.failure(lobby.subscribe(session).ready()).reason()).isEqualTo(Reason.UNAVAILABLE);
-        assertThat(rig.broker.watched()).isEmpty();
+        assertThat(fixture.failure(lobby.subscribe(session).ready()).reason()).isEqualTo(Reason.UNAVAILABLE);
+        assertThat(fixture.broker.watched()).isEmpty();
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"", "a\nb", "a\0", "\u001fuser", "half \ud83d"})
     void badNamesAreRefused(String name) {
-        assertThatIllegalArgumentException().isThrownBy(() -> rig.topics.get(name));
+        assertThatIllegalArgumentException().isThrownBy(() -> fixture.topics.get(name));
     }
 
     @ParameterizedTest

@@ -47,15 +47,15 @@ class SlowSessionTest {
     @ParameterizedTest
     @ValueSource(strings = {"drop-oldest", "drop-newest", "dedupe-latest"})
     void theNoticeComesBeforeAnyLaterMessageAndOthersLoseNothing(String policy) {
-        Rig rig = new Rig(TIGHT + "cryo.backpressure.drop-policy=" + policy);
-        FakeCryoClient slow = rig.connect("good");
-        FakeCryoClient healthy = rig.connect("good");
-        rig.topics.get("a").subscribe(slow.session());
-        rig.topics.get("a").subscribe(healthy.session());
+        TopicFixture fixture = new TopicFixture(TIGHT + "cryo.backpressure.drop-policy=" + policy);
+        FakeCryoClient slow = fixture.connect("good");
+        FakeCryoClient healthy = fixture.connect("good");
+        fixture.topics.get("a").subscribe(slow.session());
+        fixture.topics.get("a").subscribe(healthy.session());
         slow.link().stall();
 
         for (String number : numbers(500)) {
-            rig.publish("a", number);
+            fixture.publish("a", number);
             assertThat(healthy.nextText()).isEqualTo(number);
         }
 
@@ -65,21 +65,21 @@ class SlowSessionTest {
                 .filteredOn("topic_gap:a"::equals)
                 .as("notices do not pile up")
                 .hasSizeLessThan(3);
-        rig.publish("a", "again");
+        fixture.publish("a", "again");
         assertThat(readAll(slow)).containsExactly("again");
     }
 
     @Test
     void aProtocolWithoutANoticeIsClosedBeforeItCanPassTheHole() {
-        Rig rig = new Rig(TIGHT);
-        FakeCryoClient slow = rig.connect("good");
+        TopicFixture fixture = new TopicFixture(TIGHT);
+        FakeCryoClient slow = fixture.connect("good");
         Session session = slow.session();
         SubscriptionSink sink = (event, receipt) -> session.send(QueuePolicy.DATA, event.payload(), null, receipt);
-        rig.hub.subscribe(session, TopicSelector.exact("a"), sink).release();
+        fixture.hub.subscribe(session, TopicSelector.exact("a"), sink).release();
         slow.link().stall();
-        rig.publish("a", "0");
+        fixture.publish("a", "0");
 
-        rig.publish("a", numbers(10));
+        fixture.publish("a", numbers(10));
 
         assertThat(readAll(slow)).containsExactly("0");
         assertThat(slow.closed().reason()).isEqualTo("too slow: messages were missed");
@@ -87,13 +87,13 @@ class SlowSessionTest {
 
     @Test
     void nothingBehindADropIsWrittenUntilItsReceiptHasRun() {
-        Rig rig = new Rig(TIGHT);
-        FakeCryoClient slow = rig.connect("good");
+        TopicFixture fixture = new TopicFixture(TIGHT);
+        FakeCryoClient slow = fixture.connect("good");
         Session session = slow.session();
         List<String> readMeanwhile = new ArrayList<>();
         slow.link().stall();
         session.sendText("0");
-        rig.run();
+        fixture.run();
         // The link recovers between the drop and its report, as it may on another thread.
         session.send(QueuePolicy.DATA, Payload.text("1"), null, new SendCallback() {
             @Override
@@ -108,7 +108,7 @@ class SlowSessionTest {
         });
         session.sendText("2");
         session.sendText("3");
-        rig.run();
+        fixture.run();
 
         assertThat(readMeanwhile).containsExactly("0");
         assertThat(readAll(slow)).containsExactly("2", "3");
@@ -116,7 +116,7 @@ class SlowSessionTest {
 
     @Test
     void aSendHookThatFailsLeavesAGapAndOneThatRefusesDoesNot() {
-        Rig rig = new Rig("", new CryoExtension() {
+        TopicFixture fixture = new TopicFixture("", new CryoExtension() {
             @Override
             public String name() {
                 return "choosy";
@@ -127,11 +127,11 @@ class SlowSessionTest {
                 return Integer.parseInt(message.get()) > 0;
             }
         });
-        FakeCryoClient client = rig.connect("good");
-        rig.topics.get("a").subscribe(client.session());
+        FakeCryoClient client = fixture.connect("good");
+        fixture.topics.get("a").subscribe(client.session());
 
         for (String text : List.of("1", "0", "2", "no number", "3")) {
-            rig.publish("a", text);
+            fixture.publish("a", text);
         }
 
         assertThat(readAll(client)).containsExactly("1", "2", "topic_gap:a", "3");
@@ -139,20 +139,20 @@ class SlowSessionTest {
 
     @Test
     void aFanOutThatTheBudgetCutsShortCatchesUpOrTells() {
-        Rig rig = new Rig("cryo.limits.memory=1MiB cryo.history.max-messages=2");
-        Seen seen = rig.subscribe(rig.session("good"), "a");
-        Seen wide = rig.subscribe(rig.session("good"), "*");
+        TopicFixture fixture = new TopicFixture("cryo.limits.memory=1MiB cryo.history.max-messages=2");
+        RecordingSink seen = fixture.subscribe(fixture.session("good"), "a");
+        RecordingSink wide = fixture.subscribe(fixture.session("good"), "*");
         String padding = " ".repeat(30_000);
         for (String number : numbers(5)) {
-            rig.topics.get("a").publish(number + padding);
+            fixture.topics.get("a").publish(number + padding);
         }
 
-        rig.server.budget().charge(1 << 20);
-        rig.server.budget().enforce();
-        rig.server.budget().charge(-(1 << 20));
-        rig.publish("a", "after");
+        fixture.server.budget().charge(1 << 20);
+        fixture.server.budget().enforce();
+        fixture.server.budget().charge(-(1 << 20));
+        fixture.publish("a", "after");
 
-        assertThat(seen.take()).startsWith(Seen.GAP).endsWith("after");
-        assertThat(wide.take()).containsExactly(Seen.GAP, "after");
+        assertThat(seen.take()).startsWith(RecordingSink.GAP).endsWith("after");
+        assertThat(wide.take()).containsExactly(RecordingSink.GAP, "after");
     }
 }

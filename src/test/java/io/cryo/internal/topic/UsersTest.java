@@ -18,24 +18,25 @@ import java.time.Duration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
+/** Sending to, disconnecting and revoking a user. */
 class UsersTest {
     @AutoClose
     private final CapturedLog log = new CapturedLog();
 
-    private final Rig rig = new Rig("cryo.auth.revocation-ttl=1h cryo.close-timeout=1s");
-    private final User user = rig.topics.user("user-1");
+    private final TopicFixture fixture = new TopicFixture("cryo.auth.revocation-ttl=1h cryo.close-timeout=1s");
+    private final User user = fixture.topics.user("user-1");
 
     private int status(String token) {
-        return rig.node.status("/cryo?" + Sid.fresh(Protocol.CRYO_2).query(token));
+        return fixture.node.status("/cryo?" + Sid.fresh(Protocol.CRYO_2).query(token));
     }
 
     @Test
     void aMessageReachesEachOfTheUsersSessionsAndNoOther() {
-        FakeCryoClient phone = rig.connect("user-1");
-        FakeCryoClient laptop = rig.connect("user-1");
-        FakeCryoClient other = rig.connect("user-2");
+        FakeCryoClient phone = fixture.connect("user-1");
+        FakeCryoClient laptop = fixture.connect("user-1");
+        FakeCryoClient other = fixture.connect("user-2");
 
-        rig.await(user.send("hello"));
+        fixture.await(user.send("hello"));
 
         assertThat(phone.texts()).containsExactly("hello");
         assertThat(laptop.texts()).containsExactly("hello");
@@ -44,13 +45,13 @@ class UsersTest {
 
     @Test
     void aKeyMakesARetrySafeAndIsEachUsersOwn() {
-        FakeCryoClient client = rig.connect("user-1");
-        FakeCryoClient other = rig.connect("user-2");
+        FakeCryoClient client = fixture.connect("user-1");
+        FakeCryoClient other = fixture.connect("user-2");
         Message keyed = Message.text("once").withKey("k");
 
         user.send(keyed);
         user.send(keyed);
-        rig.await(rig.topics.user("user-2").send(keyed));
+        fixture.await(fixture.topics.user("user-2").send(keyed));
 
         assertThat(client.texts()).containsExactly("once");
         assertThat(other.texts()).containsExactly("once");
@@ -58,11 +59,11 @@ class UsersTest {
 
     @Test
     void disconnectingClosesTheSessionsAfterAFarewellAndLetsTheUserBack() {
-        FakeCryoClient client = rig.connect("user-1");
-        FakeCryoClient other = rig.connect("user-2");
+        FakeCryoClient client = fixture.connect("user-1");
+        FakeCryoClient other = fixture.connect("user-2");
 
         user.send("goodbye");
-        rig.await(user.disconnect());
+        fixture.await(user.disconnect());
 
         assertThat(client.nextText()).isEqualTo("goodbye");
         assertThat(client.closed()).isEqualTo(new FakeLink.Closed(4000, "disconnected"));
@@ -73,52 +74,52 @@ class UsersTest {
     @Test
     void revokingRefusesOlderAndUndatedTokensForAWhile() {
         String old = "user-1@" + ManualTime.START;
-        FakeCryoClient client = rig.connect(old);
+        FakeCryoClient client = fixture.connect(old);
 
-        rig.await(user.revokeTokens());
+        fixture.await(user.revokeTokens());
 
         assertThat(client.closed()).isEqualTo(new FakeLink.Closed(4000, "token_revoked"));
         assertThat(status(old)).isEqualTo(401);
         assertThat(status("user-1")).isEqualTo(401);
         assertThat(status("user-1@" + ManualTime.START.plusSeconds(1))).isEqualTo(101);
         assertThat(status("user-2")).isEqualTo(101);
-        rig.advance(Duration.ofMinutes(61));
+        fixture.advance(Duration.ofMinutes(61));
         assertThat(status(old)).isEqualTo(101);
     }
 
     @Test
     void aNodeThatMissedTheSignalStillRefusesAndClosesOnceItNoticesTheGap() {
-        FakeCryoClient client = rig.connect("user-1");
-        rig.broker.deaf(true);
-        rig.await(user.revokeTokens());
+        FakeCryoClient client = fixture.connect("user-1");
+        fixture.broker.losingEvents(true);
+        fixture.await(user.revokeTokens());
         assertThat(status("user-1")).isEqualTo(401);
-        rig.advance(Duration.ofMinutes(6));
+        fixture.advance(Duration.ofMinutes(6));
         assertThat(client.closed()).isNull();
 
-        rig.broker.cut();
-        rig.broker.mend();
-        rig.run();
-        rig.broker.cut();
-        rig.advance(Duration.ofSeconds(3));
-        rig.broker.mend();
-        rig.advance(Duration.ofSeconds(1));
+        fixture.broker.disconnect();
+        fixture.broker.reconnect();
+        fixture.run();
+        fixture.broker.disconnect();
+        fixture.advance(Duration.ofSeconds(3));
+        fixture.broker.reconnect();
+        fixture.advance(Duration.ofSeconds(1));
 
         assertThat(client.closed()).isEqualTo(new FakeLink.Closed(4000, "token_revoked"));
     }
 
     @Test
     void lostMessagesAreAGapAndCannotCrowdOutADisconnect() {
-        FakeCryoClient leaver = rig.connect("user-2");
-        FakeCryoClient client = rig.connect("user-1");
-        rig.broker.deaf(true);
-        rig.topics.user("user-2").disconnect();
+        FakeCryoClient leaver = fixture.connect("user-2");
+        FakeCryoClient client = fixture.connect("user-1");
+        fixture.broker.losingEvents(true);
+        fixture.topics.user("user-2").disconnect();
         user.send("lost");
         for (int i = 0; i < 100; i++) {
-            rig.topics.user("user-3").send("more");
+            fixture.topics.user("user-3").send("more");
         }
-        rig.broker.cut();
-        rig.broker.deaf(false);
-        rig.broker.mend();
+        fixture.broker.disconnect();
+        fixture.broker.losingEvents(false);
+        fixture.broker.reconnect();
 
         assertThat(client.next(Frame.ErrorText.class).text()).isEqualTo("topic_gap:");
         assertThat(leaver.closed()).isEqualTo(new FakeLink.Closed(4000, "disconnected"));
@@ -126,18 +127,18 @@ class UsersTest {
 
     @Test
     void anApplicationThatSendsNothingToUsersCausesNoGapNotices() {
-        FakeCryoClient client = rig.connect("user-1");
+        FakeCryoClient client = fixture.connect("user-1");
 
-        rig.broker.cut();
-        rig.broker.loseEverything();
-        rig.broker.mend();
+        fixture.broker.disconnect();
+        fixture.broker.loseEverything();
+        fixture.broker.reconnect();
 
         assertThat(client.frames()).isEmpty();
     }
 
     @Test
     void aFarewellPassesTheExtensionsBeforeTheClose() {
-        rig.node.node().registerExtension(new CryoExtension() {
+        fixture.node.node().registerExtension(new CryoExtension() {
             @Override
             public String name() {
                 return "loud";
@@ -149,7 +150,7 @@ class UsersTest {
                 return true;
             }
         });
-        FakeCryoClient client = rig.connect("user-1");
+        FakeCryoClient client = fixture.connect("user-1");
 
         user.send("goodbye");
         user.disconnect();
@@ -159,8 +160,8 @@ class UsersTest {
     }
 
     @Test
-    void whileTheBrokerIsAwayAUserIsToldToRetry() {
-        rig.broker.cut();
+    void whileTheBrokerIsUnavailableAUserIsToldToRetry() {
+        fixture.broker.disconnect();
 
         assertThat(status("user-1")).isEqualTo(503);
         assertThat(status("good")).isEqualTo(101);

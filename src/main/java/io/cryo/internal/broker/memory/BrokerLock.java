@@ -2,6 +2,7 @@ package io.cryo.internal.broker.memory;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.topic.TopicException;
 import java.util.concurrent.CompletionStage;

@@ -8,12 +8,15 @@ import java.util.Map;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** A map whose entries each have a deadline, and which finds the lapsed ones without a scan. Not thread-safe. */
+/**
+ * A map whose entries each have a deadline. It finds an expired entry without a scan, and leaves its removal to the
+ * caller. Not thread-safe.
+ */
 final class ExpiringMap<V> {
     private record Entry<V>(String key, V value, long deadline) {}
 
     private final Timers timers;
-    /** Deadlines count from here, because raw nanoseconds may wrap. */
+    /** Deadlines are measured from this time, because raw nanosecond values may overflow and so cannot be sorted. */
     private final long origin;
 
     private final Map<String, Entry<V>> byKey = new HashMap<>();
@@ -29,7 +32,7 @@ final class ExpiringMap<V> {
         return byKey.size();
     }
 
-    /** The value, also if it has lapsed and is not removed yet. */
+    /** The value, even if it has expired and has not been removed yet. */
     @Nullable
     V get(String key) {
         Entry<V> entry = byKey.get(key);

@@ -47,11 +47,13 @@ public final class MemoryBroker implements Broker, MemoryBudget.Holder {
     public void start(BrokerListener listener) {
         pubSub.setListener(listener);
         lock.open = true;
-        sweeping = timers.every(SWEEP_PERIOD, () -> lock.run(() -> {
-            logs.sweep();
-            presence.sweep();
-            values.sweep();
-        }));
+        sweeping = timers.every(
+                SWEEP_PERIOD,
+                () -> lock.run(() -> {
+                    logs.sweep();
+                    presence.sweep();
+                    values.sweep();
+                }));
     }
 
     @Override

@@ -6,13 +6,13 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.PresenceStore;
 import io.cryo.internal.util.Timers;
-import java.util.concurrent.CompletionStage;
 import io.cryo.topic.Member;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 
 /** Keeps presence on the heap: the entries with their leases, and for each topic its members. */
@@ -62,7 +62,9 @@ final class MemoryPresence implements PresenceStore {
             members.put(entry.memberId(), new Present(entry.info(), 1));
             announce.accept(Envelope.join(entry.topic(), entry.memberId(), entry.info()));
         } else {
-            members.put(entry.memberId(), new Present(replaceInfo ? entry.info() : before.info(), before.entries() + added));
+            members.put(
+                    entry.memberId(),
+                    new Present(replaceInfo ? entry.info() : before.info(), before.entries() + added));
         }
     }
 

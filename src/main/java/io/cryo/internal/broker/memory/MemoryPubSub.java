@@ -1,6 +1,7 @@
 package io.cryo.internal.broker.memory;
 
 import static java.util.Objects.requireNonNull;
+
 import io.cryo.internal.broker.BrokerListener;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.PubSub;

@@ -2,19 +2,19 @@ package io.cryo.internal.broker.memory;
 
 import io.cryo.internal.broker.BrokerErrors;
 import io.cryo.internal.broker.Retention;
-import io.cryo.internal.util.MemoryBudget;
 import io.cryo.internal.broker.ValueStore;
+import io.cryo.internal.util.MemoryBudget;
 import io.cryo.internal.util.Timers;
-import java.util.concurrent.CompletionStage;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletionStage;
 
 /** Keeps the expiring values on the heap. Each space has its own bounds, so that one cannot crowd out another. */
 final class MemoryValues implements ValueStore {
     private static final int OVERHEAD = 200;
-    /** The part of the node's budget that one space may take. */
+    /** One space may take the node's memory budget divided by this number. */
     private static final int SHARE = 8;
 
     private final BrokerLock lock;
@@ -74,6 +74,7 @@ final class MemoryValues implements ValueStore {
         spaces.keySet().forEach(this::swept);
     }
 
+    /** Returns the space, having removed its expired values. */
     private Space swept(String name) {
         Space space = spaces.computeIfAbsent(name, unknown -> new Space());
         for (String key = space.values.expiredKey(); key != null; key = space.values.expiredKey()) {

@@ -23,14 +23,14 @@ final class TopicLog {
     boolean pinned;
 
     long usedAtNanos;
-    /** The {@link #weight()} that the owner has counted. */
+    /** The {@link #weight()} that {@link TopicLogs} last added to its total. */
     long counted;
 
     private final ArrayDeque<Envelope> messages = new ArrayDeque<>(0);
     private final Map<String, Keyed> keys = new LinkedHashMap<>();
     private Position newest = new Position(RandomIds.next(), 0);
     private long contentBytes;
-    /** When the newest message that is gone was published. */
+    /** When the newest of the dropped messages was published. */
     private long droppedMillis;
 
     TopicLog(String topic) {
@@ -74,7 +74,7 @@ final class TopicLog {
             if (message.timeMillis() < notBeforeMillis) {
                 break;
             }
-            // A copy, so that what subscribers cache in an envelope is not retained here.
+            // The envelope is copied, so that the encodings which subscribers cache in it do not stay in the history.
             found.addFirst(message.with(message.content()));
         }
         return new History(newest, List.copyOf(found), 0, nowMillis);
@@ -129,7 +129,10 @@ final class TopicLog {
         return contentBytes == 0;
     }
 
-    /** The bytes that could be given up. */
+    /**
+     * The bytes that forgetting this log would free. The position of a pinned topic cannot be forgotten, so it does not
+     * count.
+     */
     long weight() {
         return contentBytes + (pinned ? 0 : OVERHEAD + topic.length());
     }

@@ -24,7 +24,7 @@ final class TopicLogs {
 
     private final Map<String, TopicLog> logs = new HashMap<>();
     /** The logs with messages or keys, least recently used first. */
-    private final Set<TopicLog> filled = new LinkedHashSet<>();
+    private final Set<TopicLog> nonEmpty = new LinkedHashSet<>();
     /** The logs that hold only a position and that nobody watches, least recently used first. */
     private final Set<TopicLog> idle = new LinkedHashSet<>();
 
@@ -41,6 +41,7 @@ final class TopicLogs {
         return bytes;
     }
 
+    /** Sets whether the topic is watched by name, in which case its position is never forgotten. */
     void pin(String topic, boolean pinned) {
         TopicLog log = open(topic);
         log.pinned = pinned;
@@ -70,9 +71,9 @@ final class TopicLogs {
     void endEpochs() {
         for (TopicLog log : logs.values()) {
             if (!TopicSelector.isInternal(log.topic)) {
-                unlist(log);
+                removeFromLists(log);
                 log.endEpoch();
-                list(log);
+                addToLists(log);
             }
         }
     }
@@ -107,14 +108,18 @@ final class TopicLogs {
         return new PublishResult(Outcome.SENT, position);
     }
 
+    /**
+     * Empties the logs that have not been used for the maximum age, and forgets positions that have been idle for too
+     * long.
+     */
     void sweep() {
         long now = timers.nanos();
-        while (!filled.isEmpty()
-                && now - oldest(filled).usedAtNanos > retention.maxAge().toNanos()) {
-            TopicLog log = oldest(filled);
-            unlist(log);
+        while (!nonEmpty.isEmpty()
+                && now - oldest(nonEmpty).usedAtNanos > retention.maxAge().toNanos()) {
+            TopicLog log = oldest(nonEmpty);
+            removeFromLists(log);
             log.trim(0, Long.MAX_VALUE);
-            list(log);
+            addToLists(log);
         }
         while (!idle.isEmpty()
                 && now - oldest(idle).usedAtNanos > retention.keepPosition().toNanos()) {
@@ -122,35 +127,41 @@ final class TopicLogs {
         }
     }
 
-    /** Gives up the oldest messages of the least recently used topics, and bare positions once they take a quarter. */
+    /**
+     * Frees memory down to the limit by dropping the oldest messages of the least recently used topics. Logs that hold
+     * only a position are forgotten first while they take more than a quarter of the limit.
+     */
     void shrinkTo(long limit) {
         while (bytes > limit) {
-            if (filled.isEmpty() || idleBytes > limit / 4) {
+            if (nonEmpty.isEmpty() || idleBytes > limit / 4) {
                 forget(oldest(idle));
                 continue;
             }
-            TopicLog log = oldest(filled);
+            TopicLog log = oldest(nonEmpty);
             log.dropOldest();
             if (log.isEmpty()) {
-                unlist(log);
-                list(log);
+                removeFromLists(log);
+                addToLists(log);
             } else {
-                count(log, log.weight());
+                setWeight(log, log.weight());
             }
         }
     }
 
-    /** Takes a log out of the lists for a use, which must end with {@link #putBack}. */
+    /**
+     * Returns a topic's log, trimmed and taken out of the two lists. The caller must pass it to {@link #putBack}
+     * afterwards.
+     */
     private TopicLog open(String topic) {
         TopicLog log = logs.computeIfAbsent(topic, TopicLog::new);
-        unlist(log);
+        removeFromLists(log);
         trim(log);
         return log;
     }
 
     private void putBack(TopicLog log) {
         log.usedAtNanos = timers.nanos();
-        list(log);
+        addToLists(log);
         shrinkTo(retention.maxBytes());
     }
 
@@ -158,29 +169,29 @@ final class TopicLogs {
         log.trim(retention.maxMessages(), nowMillis() - retention.maxAge().toMillis());
     }
 
-    private void list(TopicLog log) {
-        count(log, log.weight());
+    private void addToLists(TopicLog log) {
+        setWeight(log, log.weight());
         if (!log.isEmpty()) {
-            filled.add(log);
+            nonEmpty.add(log);
         } else if (!log.pinned) {
             idle.add(log);
             idleBytes += log.counted;
         }
     }
 
-    private void unlist(TopicLog log) {
-        if (!filled.remove(log) && idle.remove(log)) {
+    private void removeFromLists(TopicLog log) {
+        if (!nonEmpty.remove(log) && idle.remove(log)) {
             idleBytes -= log.counted;
         }
     }
 
     private void forget(TopicLog log) {
-        unlist(log);
-        count(log, 0);
+        removeFromLists(log);
+        setWeight(log, 0);
         logs.remove(log.topic);
     }
 
-    private void count(TopicLog log, long weight) {
+    private void setWeight(TopicLog log, long weight) {
         bytes += weight - log.counted;
         budget.charge(weight - log.counted);
         log.counted = weight;
@@ -190,7 +201,7 @@ final class TopicLogs {
         return timers.now().toEpochMilli();
     }
 
-    private static TopicLog oldest(Set<TopicLog> list) {
-        return list.iterator().next();
+    private static TopicLog oldest(Set<TopicLog> logs) {
+        return logs.iterator().next();
     }
 }

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** The answer to {@code CLUSTER SLOTS}. */
+/** The parsed reply to {@code CLUSTER SLOTS}, which says which server of a Redis Cluster holds which keys. */
 final class ClusterSlots {
     private record Range(long first, long last, RedisAddress master) {}
 
@@ -29,7 +29,8 @@ final class ClusterSlots {
     /** A node that does not know its own host is reached at the host that was asked. */
     private static RedisAddress addressOf(List<?> node, RedisAddress asked) {
         String host = node.get(0) instanceof byte[] given ? RedisFormat.text(given) : "";
-        return new RedisAddress(host.isEmpty() || host.equals("?") ? asked.host() : host, ((Long) node.get(1)).intValue());
+        return new RedisAddress(
+                host.isEmpty() || host.equals("?") ? asked.host() : host, ((Long) node.get(1)).intValue());
     }
 
     Optional<RedisAddress> masterOf(String key) {

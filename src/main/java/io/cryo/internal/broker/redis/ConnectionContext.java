@@ -6,10 +6,11 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
- * What a broker's successive links share.
+ * What a broker's successive {@link MasterConnection}s share.
  *
- * @param timeout the silence after which a connection counts as dead
- * @param evictionPolicy the one that was seen last, so that each is warned of once
+ * @param timeout how long Redis may be silent before a connection counts as dead
+ * @param evictionPolicy the {@code maxmemory-policy} that was seen last, so that the warning about a policy is logged
+ *     only once
  */
 record ConnectionContext(
         RedisConnector connector,

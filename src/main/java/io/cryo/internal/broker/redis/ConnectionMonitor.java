@@ -11,14 +11,17 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** The thread that makes a link, checks its health, and makes another when it fails. */
+/**
+ * Keeps the broker connected. Its thread opens a {@link MasterConnection}, sends its heartbeats, and opens another one,
+ * after a growing pause, when it fails.
+ */
 final class ConnectionMonitor implements AutoCloseable {
     private static final Log LOG = Log.of(ConnectionMonitor.class);
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
 
-    /** Told of each link, one call at a time. */
+    /** Is told when a connection is ready and when it has been lost, one call at a time. */
     interface Listener {
         void connected(MasterConnection connection);
 
@@ -31,24 +34,27 @@ final class ConnectionMonitor implements AutoCloseable {
 
     private volatile boolean closed;
     private volatile @Nullable Thread thread;
-    /** What was logged last, so that a lasting fault is logged once. */
+    /** The last warning, so that a lasting fault is logged only once. */
     private volatile String lastProblem = "";
 
     private volatile RedisProblem whyDisconnected = RedisProblem.UNREACHABLE;
 
-    /** Takes over the context's connector. */
+    /** Creates a monitor, which closes the context's connector when it is closed itself. */
     ConnectionMonitor(ConnectionContext context, ThreadFactory factory) {
         this.context = context;
         connector = context.connector();
         threads = new OwnedThreads(factory, "cryo-redis-link");
     }
 
-    /** Why there is no link, while there is none. */
+    /** Why Redis is not connected. It has a meaning only while there is no connection. */
     RedisProblem whyDisconnected() {
         return whyDisconnected;
     }
 
-    /** Makes the first attempt on this thread. Only a wrong setting stops the start. */
+    /**
+     * Tries to connect once on the caller's thread, and then starts the monitor's own. It throws only if a setting is
+     * wrong.
+     */
     void start(Listener listener) {
         MasterConnection first = connect(true);
         if (first != null) {
@@ -81,7 +87,7 @@ final class ConnectionMonitor implements AutoCloseable {
         }
     }
 
-    /** Returns the number of heartbeats that the link lasted. */
+    /** Sends heartbeats until the connection fails or the monitor is closed, and returns how many it sent. */
     private long superviseUntilBroken(MasterConnection connection, Listener listener) throws InterruptedException {
         CountDownLatch broken = new CountDownLatch(1);
         connection.broken.thenRun(broken::countDown);
@@ -113,7 +119,8 @@ final class ConnectionMonitor implements AutoCloseable {
                 throw new SettingException(
                         "Wrong setting cryo.broker: cannot use Redis at " + connector.address() + ": " + cause);
             }
-            whyDisconnected = RedisProblem.of(failure).orElse(wrongSetting ? RedisProblem.DENIED : RedisProblem.UNREACHABLE);
+            whyDisconnected =
+                    RedisProblem.of(failure).orElse(wrongSetting ? RedisProblem.DENIED : RedisProblem.UNREACHABLE);
             warnOnce("Still trying to reach Redis", cause);
             return null;
         }
@@ -136,7 +143,8 @@ final class ConnectionMonitor implements AutoCloseable {
         Thread monitor = thread;
         if (monitor != null) {
             monitor.interrupt();
-            // It closes its link first; the client would warn of closing that again.
+            // The thread closes its connection before it ends. Closing the connector earlier would make Lettuce warn
+            // that the connection is closed twice.
             threads.awaitEnd(STOP_TIMEOUT);
         }
         connector.close();

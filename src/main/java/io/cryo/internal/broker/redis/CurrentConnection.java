@@ -1,6 +1,7 @@
 package io.cryo.internal.broker.redis;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import io.cryo.internal.broker.BrokerErrors;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -2,15 +2,17 @@ package io.cryo.internal.broker.redis;
 
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
 
 /**
- * Passes each published event on once. While a node changes from narrow subscriptions to a wide one or back, Redis
- * sends a copy for each, back to back. The same bytes are a new event only if they come through a subscription that has
- * brought them already. Runs on one I/O thread.
+ * Receives the messages of the pub/sub connection, and passes each event on once. It runs on one I/O thread.
+ *
+ * <p>While a node changes from narrow subscriptions to a wide one or back, both are in force, and Redis sends one copy
+ * of an event for each, back to back. So an event with the same bytes as the last one is a duplicate, unless it comes
+ * through a subscription that has brought those bytes already.
  */
 final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
     private final RedisFormat format;
@@ -21,7 +23,7 @@ final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
     private String lastTopic = "";
     private byte[] lastEvent = {};
 
-    /** The consumer is given the topic and the event. */
+    /** Creates a reader that gives the consumer each topic and event. */
     EventReader(RedisFormat format, BiConsumer<String, byte[]> events) {
         this.format = format;
         this.events = events;
@@ -45,7 +47,10 @@ final class EventReader extends RedisPubSubAdapter<byte[], byte[]> {
                 .ifPresent(topic -> pass(glob, topic, event));
     }
 
-    /** A copy is the topic, a line feed, and the event. */
+    /**
+     * Reads a message of the channel {@link RedisFormat#COPIES}, which consists of the topic, a line feed and the
+     * event.
+     */
     private void unpack(byte[] channel, byte[] copy) {
         int end = RedisFormat.endOfLine(copy);
         if (end > 0 && end < copy.length) {

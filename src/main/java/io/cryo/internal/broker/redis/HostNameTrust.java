@@ -26,7 +26,7 @@ final class HostNameTrust extends X509ExtendedTrustManager {
     private final X509ExtendedTrustManager jdk;
     private final List<String> clusterHosts;
 
-    /** With no authorities, those of the JVM's trust store count. */
+    /** Trusts the given authorities or, if there are none, those in the JVM's trust store. */
     HostNameTrust(List<X509Certificate> authorities, List<String> clusterHosts) {
         this.clusterHosts = clusterHosts;
         try {
@@ -66,7 +66,10 @@ final class HostNameTrust extends X509ExtendedTrustManager {
                         .anyMatch(name -> hosts.stream().anyMatch(host -> matches((String) name.get(1), host)));
     }
 
-    /** A wildcard stands for exactly the first label, below at least two others. No DNS name matches an IP address. */
+    /**
+     * Whether a certificate's DNS name covers the host. A wildcard stands for exactly the first label, and needs at
+     * least two labels behind it. No DNS name matches an IP address.
+     */
     static boolean matches(String certified, String host) {
         String name = normalized(certified);
         String wanted = normalized(host);

@@ -29,16 +29,17 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Two connections to one master, for commands and for events, and what their heartbeat says about Redis. They live and
- * fail together, once; a link is never repaired. A command that Redis refuses fails only its caller. Safe from any
- * thread.
+ * A node's connection to the Redis master. It consists of two sockets, one for commands and one for events, and its
+ * heartbeat finds out whether publishes work. If either socket fails, the whole connection is {@link #broken} and is
+ * never repaired; the {@link ConnectionMonitor} opens a new one. A command that Redis refuses fails only its caller.
+ * Safe from any thread.
  */
 final class MasterConnection implements AutoCloseable {
     private static final Log LOG = Log.of(MasterConnection.class);
     private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
     private static final String PROBE = TopicSelector.internal("probe").text();
 
-    /** Hears what arrives, and must be brief. */
+    /** Receives what arrives from Redis. Its methods run on threads of the Redis client, so they must be brief. */
     interface Listener {
         void received(String topic, byte[] event);
 
@@ -49,7 +50,7 @@ final class MasterConnection implements AutoCloseable {
         void eraChanged();
     }
 
-    /** Completes with the cause when the link has failed. */
+    /** Completes with a description of the cause when the connection has failed. */
     final CompletableFuture<String> broken = new CompletableFuture<>();
 
     private final ConnectionContext context;
@@ -62,19 +63,23 @@ final class MasterConnection implements AutoCloseable {
     /** The topic on whose channel each heartbeat comes back, which shows that the subscriptions are in force. */
     private final String echo;
 
-    // In heartbeats rather than time, so that a pause of this JVM is not blamed on Redis.
+    // How long each socket has been silent, how many echoes are overdue, and when a refusal may be logged again. They
+    // count heartbeats rather than time, so that a pause of this JVM is not blamed on Redis.
     private final AtomicLong commandSilence = new AtomicLong();
     private final AtomicLong eventSilence = new AtomicLong();
     private final AtomicLong missingEchoes = new AtomicLong();
     private final AtomicLong heartbeatsUntilWarning = new AtomicLong();
 
     private final AtomicReference<@Nullable RedisProblem> problem = new AtomicReference<>();
-    /** Whether a publish must be tried, because none has been or a call was refused for an unknown reason. */
+    /**
+     * Whether the next heartbeat must try a real publish, because none has been tried yet or Redis has refused a call
+     * for an unknown reason.
+     */
     private final AtomicBoolean needsProbe = new AtomicBoolean(true);
 
     private volatile ServerInfo info;
     private volatile @Nullable Listener listener;
-    /** The latest heartbeat's examination. Confined to the keeper. */
+    /** The latest heartbeat's check of the server. Only the monitor's thread uses this field. */
     private CompletableFuture<?> check = completedFuture(null);
 
     private MasterConnection(ConnectionContext context, RedisConnector.Master master) {
@@ -99,7 +104,9 @@ final class MasterConnection implements AutoCloseable {
         events.addListener(onDisconnect);
     }
 
-    /** Connects, blocking. It fails unless Redis takes writes or is merely full. */
+    /**
+     * Connects, and blocks until the first heartbeat has passed. It throws unless Redis takes writes or is merely full.
+     */
     static MasterConnection open(ConnectionContext context) {
         RedisConnector.Master master =
                 context.connector().connectToMaster(context.format().keyPrefix(true));
@@ -111,7 +118,8 @@ final class MasterConnection implements AutoCloseable {
             throw failure;
         }
         try {
-            connection.subscribeToNotices()
+            connection
+                    .subscribeToNotices()
                     .thenComposeAsync(done -> connection.checkServer(master.info(), true), connection.executor)
                     .get(context.timeout().toMillis(), MILLISECONDS);
             return connection;
@@ -132,12 +140,12 @@ final class MasterConnection implements AutoCloseable {
         return address;
     }
 
-    /** What keeps publishes from working on this link. */
+    /** What keeps publishes from working on this connection, if anything does. */
     Optional<RedisProblem> problem() {
         return Optional.ofNullable(problem.get());
     }
 
-    /** Subscribes if that is needed. Later calls wait for the outcome. */
+    /** Subscribes to the selector, unless a subscription covers it already. Later calls wait for the outcome. */
     CompletableFuture<Void> subscribe(TopicSelector selector) {
         CompletableFuture<Void> subscribed = subscriptions.add(selector);
         calls.holdUntil(subscribed);
@@ -180,6 +188,10 @@ final class MasterConnection implements AutoCloseable {
         }
     }
 
+    /**
+     * Breaks the connection if Redis has been silent for too long, and otherwise pings both sockets and checks the
+     * server.
+     */
     void heartbeat() {
         long limit = context.heartbeatsPerTimeout();
         heartbeatsUntilWarning.decrementAndGet();
@@ -228,7 +240,10 @@ final class MasterConnection implements AutoCloseable {
         return (needsProbe.getAndSet(false) ? probe() : completedFuture(full)).thenRun(this::publishWorked);
     }
 
-    /** A real publish that keeps no message. It also finds a command that the ACL lacks. */
+    /**
+     * Publishes for real, to a topic that keeps no message. This also shows whether the ACL lacks a command that
+     * publishing needs.
+     */
     private CompletableFuture<List<byte[]>> probe() {
         Retention retention = context.retention();
         byte[] body = RedisFormat.body(Content.text(""));
@@ -251,6 +266,10 @@ final class MasterConnection implements AutoCloseable {
         }
     }
 
+    /**
+     * Notes that a socket is alive, and decides what a failure means: a broken connection, a known problem, or one
+     * refused call.
+     */
     private void answered(AtomicLong silence, @Nullable Throwable failure) {
         silence.set(0);
         if (failure == null) {
@@ -274,14 +293,16 @@ final class MasterConnection implements AutoCloseable {
 
     private void reportProblem(RedisProblem found, String cause) {
         boolean hasChanged = problem.getAndSet(found) != found;
-        // The keeper reports a link that fails to open, and a full Redis does not make it fail.
+        // A problem that keeps a connection from opening is logged by the monitor. A full Redis does not keep it from
+        // opening, so that is logged here.
         if (hasChanged && (listener != null || found == RedisProblem.FULL)) {
             LOG.warn("Publishes fail at " + address + ". " + found.description + ": " + cause);
         }
     }
 
     private CompletableFuture<Void> subscribeToNotices() {
-        return CompletableFuture.allOf(subscriptions.subscribe(echo), subscriptions.subscribe(RedisFormat.EPOCHS_ENDED));
+        return CompletableFuture.allOf(
+                subscriptions.subscribe(echo), subscriptions.subscribe(RedisFormat.EPOCHS_ENDED));
     }
 
     private void received(String topic, byte[] event) {

@@ -16,8 +16,8 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
- * The broker of a cluster, which keeps everything in Redis. Each operation is a call of one Lua script, and each topic's
- * events travel on a channel of their own. This class puts the parts together, and starts and stops them.
+ * The broker of a cluster, which keeps everything in Redis. Each operation is a call of one Lua script, and each
+ * topic's events travel on a channel of their own. This class puts the parts together, and starts and stops them.
  */
 public final class RedisBroker implements Broker {
     private final ConnectionMonitor monitor;

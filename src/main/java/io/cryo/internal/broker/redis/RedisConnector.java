@@ -52,7 +52,10 @@ public final class RedisConnector implements AutoCloseable {
     private static final Log LOG = Log.of(RedisConnector.class);
     private static final int STOP_SECONDS = 2;
     private static final Duration THREADS_TIMEOUT = Duration.ofSeconds(5);
-    /** The errors that no waiting cures. Redis has no codes for the last three. */
+    /**
+     * Redis's errors that waiting does not cure. Only the first three have codes of their own, so the others are known
+     * by their text.
+     */
     private static final Pattern WRONG_SETTING = Pattern.compile(
             "^(WRONGPASS|NOAUTH|NOPERM|ERR (AUTH|DB|SELECT|invalid password))|ERR ACL failure|The user executing");
 
@@ -77,7 +80,7 @@ public final class RedisConnector implements AutoCloseable {
     /** The nodes that a cluster named last, through which it can be found when those in the URL are down. */
     private volatile List<RedisAddress> clusterNodes = List.of();
 
-    /** Connects to nothing yet. It must be closed. */
+    /** Starts the client, but opens no connection yet. The connector must be closed. */
     public RedisConnector(RedisSettings settings, Host host) {
         this.settings = settings;
         url = settings.url;
@@ -171,7 +174,10 @@ public final class RedisConnector implements AutoCloseable {
         }
     }
 
-    /** Asks the sentinels itself, because Lettuce's lookup logs their URLs and starts threads that never end. */
+    /**
+     * Asks the sentinels for the master's address. Lettuce's own lookup is not used, because it logs the sentinels'
+     * URLs and starts threads that never end.
+     */
     private RedisAddress askSentinels() {
         String name = url.sentinelMaster.orElseThrow();
         return tryEach(sentinel -> {
@@ -191,7 +197,10 @@ public final class RedisConnector implements AutoCloseable {
         });
     }
 
-    /** Each attempt starts with another host, so that one with an outdated view cannot mislead every time. */
+    /**
+     * Tries the known hosts until one works. Each call starts with another host, so that one with an outdated view
+     * cannot mislead the node every time.
+     */
     private <T> T tryEach(Function<RedisAddress, T> attempt) {
         List<RedisAddress> hosts = new ArrayList<>(Stream.concat(url.hosts.stream(), clusterNodes.stream())
                 .distinct()
@@ -246,7 +255,10 @@ public final class RedisConnector implements AutoCloseable {
         return login.hideIn(text.replaceAll("(?s), with args beginning with.*", ""));
     }
 
-    /** Whether a failure comes from the login, the rights, the database or the certificate, and so will not pass. */
+    /**
+     * Whether a failure comes from the login, the rights, the database or the certificate, so that trying again would
+     * not help.
+     */
     public static boolean isWrongSetting(Throwable failure) {
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof CertificateException
@@ -280,7 +292,7 @@ public final class RedisConnector implements AutoCloseable {
         } catch (InterruptedException interrupted) {
             Thread.currentThread().interrupt();
         } catch (IllegalStateException ignored) {
-            // It never started.
+            // Netty's own thread was never started, so there is nothing to wait for.
         }
         forgetCallingThread();
         if (!threads.awaitEnd(THREADS_TIMEOUT)) {

@@ -22,7 +22,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 
-/** Version 1 of the names and events in Redis, as docs/redis-format.md has them. Nodes of other releases read these. */
+/**
+ * Writes and reads version 1 of the names and events in Redis, which docs/redis-format.md describes. Nodes of other
+ * releases read and write them too, so they must not change.
+ */
 final class RedisFormat {
     private static final String VERSION = "v1";
     private static final String METADATA = "m.";
@@ -52,17 +55,20 @@ final class RedisFormat {
         return bytes(channelPrefix + topic);
     }
 
-    /** The glob for the channels of all topics that start so. */
+    /** The glob for the channels of all topics whose names start with the text. */
     byte[] globBelow(String start) {
         return bytes(channelPrefix + start.replaceAll("[\\\\*?\\[\\]]", "\\\\$0") + "*");
     }
 
-    /** The glob that an ACL with {@code &<prefix>:*} allows. Redis compares a glob with the ACL letter by letter. */
+    /**
+     * The one glob that an ACL with {@code &<prefix>:*} allows. Redis accepts only a glob that is exactly equal to one
+     * in the ACL.
+     */
     byte[] globOfAcl() {
         return bytes(prefix + ":*");
     }
 
-    /** Empty for a channel that is not one of this database's topics. */
+    /** The topic of a channel; empty if the channel is not one of this prefix and database. */
     Optional<String> topicOf(byte[] channel) {
         String name = new String(channel, UTF_8);
         return name.length() > channelPrefix.length() && name.startsWith(channelPrefix)
@@ -74,7 +80,10 @@ final class RedisFormat {
         return entry.id() + " " + escape(entry.memberId()) + " " + entry.topic();
     }
 
-    /** An event from its kind on; the script puts the type, position and time in front. */
+    /**
+     * Encodes the part of an event that the node knows: the kind, the attributes and the payload. The script puts the
+     * type, the position and the time in front.
+     */
     static byte[] body(Content content) {
         StringJoiner attributes = new StringJoiner("&");
         if (content.excludedSession() != null) {
@@ -87,7 +96,7 @@ final class RedisFormat {
         return body;
     }
 
-    /** Empty for an event that this release does not know, or that is not one. */
+    /** Decodes an event; empty if the bytes are not an event, or one of a type that this release does not know. */
     static Optional<Envelope> decode(String topic, byte[] event) {
         int end = endOfLine(event);
         String[] fields = new String(event, 0, end, UTF_8).split(" ", -1);
@@ -151,7 +160,10 @@ final class RedisFormat {
         return text(URLDecoder.decode(text, ISO_8859_1).getBytes(ISO_8859_1));
     }
 
-    /** UTF-8, in which a lone surrogate takes the three bytes of its code point instead of becoming a question mark. */
+    /**
+     * Encodes a text as UTF-8, except that a lone surrogate takes the three bytes of its code point instead of becoming
+     * a question mark.
+     */
     static byte[] bytes(String text) {
         if (Json.isWellFormed(text)) {
             return text.getBytes(UTF_8);

@@ -34,7 +34,10 @@ final class RedisLogin {
         return settings.user(bean.isPresent());
     }
 
-    /** May block. A source that fails now may work at the next attempt, so its failure counts as a connection's. */
+    /**
+     * Obtains the password, which may block. A bean or file that fails now may work at the next attempt, so its failure
+     * is thrown as a failure to connect.
+     */
     Optional<String> password() {
         Optional<String> password;
         try {

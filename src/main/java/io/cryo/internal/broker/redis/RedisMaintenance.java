@@ -19,12 +19,17 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
- * A node's recurring work in Redis: it removes lapsed seats and excess history, keeps the positions of watched topics,
- * and compares those with the node's own. Each job has one call under way at most, so none delays a publish for long.
+ * A node's recurring work in Redis. It removes expired presence entries and excess history, keeps the positions of
+ * watched topics from expiring, reads those positions so that the node can compare them with its own, and ends
+ * subscriptions that are no longer needed. Each job has at most one script call in flight, so none delays a publish for
+ * long.
  */
 final class RedisMaintenance {
     private static final Duration SWEEP_PERIOD = Duration.ofMillis(500);
-    /** After an outage every lease may have lapsed; the other nodes get this long to come back and renew theirs. */
+    /**
+     * After an outage every lease may have run out. The sweep waits this long, so that the other nodes can reconnect
+     * and renew their entries first.
+     */
     private static final Duration SWEEP_DELAY_AFTER_OUTAGE = Duration.ofSeconds(3);
 
     private static final Duration BETWEEN_COMPARISONS = Duration.ofSeconds(4);
@@ -55,7 +60,7 @@ final class RedisMaintenance {
         sweepFromNanos = timers.nanos();
     }
 
-    /** The consumer is given the stored positions of the watched topics, batch after batch. */
+    /** Starts the jobs. The consumer is given the stored positions of the watched topics, batch after batch. */
     void start(Consumer<Map<String, Position>> observed) {
         schedule.add(timers.every(SWEEP_PERIOD, this::sweep));
         schedule.add(timers.every(
@@ -75,7 +80,7 @@ final class RedisMaintenance {
         schedule.forEach(Timers.Cancellable::cancel);
     }
 
-    /** Keeps a topic's position for its full time from now. */
+    /** Keeps a topic's position for {@code cryo.history.keep-position} from now. */
     void touch(String topic) {
         toTouch.add(topic);
         touchNext();

@@ -2,6 +2,7 @@ package io.cryo.internal.broker.redis;
 
 import static io.cryo.internal.broker.redis.RedisFormat.text;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.cryo.internal.broker.ConcurrencyLimit;
 import io.cryo.internal.broker.PresenceEntry;
 import io.cryo.internal.broker.PresenceStore;

@@ -24,8 +24,8 @@ enum RedisProblem {
     UNREACHABLE("Redis cannot be reached");
 
     /**
-     * An error's code is its first word. For a command inside a script, Redis 6 starts with the code ERR and the place in
-     * the script, and puts the command's own code behind a dash.
+     * An error's code is its first word. For a command inside a script, Redis 6 starts with the code ERR and the place
+     * in the script, and puts the command's own code behind a dash.
      */
     private static final Pattern CODE = Pattern.compile("(?:^|: -)(?!ERR\\b)([A-Z]+)\\b");
 

@@ -22,8 +22,7 @@ final class RedisPubSub implements PubSub {
     private final RedisMaintenance maintenance;
     private final MemoryBudget budget;
 
-    RedisPubSub(
-            CurrentConnection redis, ConnectionContext context, RedisMaintenance maintenance, MemoryBudget budget) {
+    RedisPubSub(CurrentConnection redis, ConnectionContext context, RedisMaintenance maintenance, MemoryBudget budget) {
         this.redis = redis;
         this.maintenance = maintenance;
         this.budget = budget;

@@ -10,9 +10,9 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Where a Redis is and how to log in: a URL in one setting, and the settings {@code .password}, {@code
- * .sentinel-password}, {@code .ca} and {@code .timeout} below it. Not a record, whose {@code toString} would show the
- * passwords. It loads without Lettuce.
+ * The settings that say where a Redis is and how to log in: a URL in one setting, and the settings {@code .password},
+ * {@code .sentinel-password}, {@code .ca} and {@code .timeout} below it. This is not a record, because its
+ * {@code toString} would show the passwords. The class loads without Lettuce.
  */
 public final class RedisSettings {
     /** The setting that names the broker's Redis. */
@@ -66,18 +66,21 @@ public final class RedisSettings {
         settings.notApplicable(reason, key + PASSWORD, key + SENTINEL_PASSWORD, key + CA, key + TIMEOUT);
     }
 
-    /** The silence after which a connection counts as dead. */
+    /** How long Redis may be silent before a connection counts as dead. */
     public Duration timeout() {
         return timeout;
     }
 
-    /** A lone word in the URL is the password, as Redis's clients have it, unless the password comes from elsewhere. */
+    /**
+     * The user's name, if there is one. If the URL has only one word before the {@code @}, Redis's clients take it for
+     * the password. So does this, unless the password comes from elsewhere.
+     */
     Optional<String> user(boolean passwordIsSupplied) {
         boolean named = url.login.size() == 2 || separatePassword.isPresent() || passwordIsSupplied;
         return Optional.of(url.login.get(0)).filter(word -> named && !word.isEmpty());
     }
 
-    /** Reads the password's file again, if it has one. */
+    /** The password from the settings or the URL. If it is in a file, the file is read again. */
     Optional<String> password() {
         return separatePassword
                 .map(Supplier::get)

@@ -23,13 +23,18 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The subscriptions of one connection. A name has its topic's channel. Patterns share a few ranges, each of which
- * brings every topic that starts in some way, because Redis tries each glob at each publish. Whatever lies inside a
- * range has no subscription of its own, so an event reaches the node once. Safe from any thread but an I/O thread.
+ * Decides which Redis channels and globs one connection subscribes to. Safe from any thread but an I/O thread.
+ *
+ * <p>A topic that is watched by name gets its own channel. Patterns share a few <em>ranges</em>, because Redis tries
+ * every glob at every publish. A range is one subscription that brings all topics whose names start with some text. A
+ * name or pattern inside a range has no subscription of its own, so an event reaches the node once.
  */
 final class RedisSubscriptions {
     private static final Log LOG = Log.of(RedisSubscriptions.class);
-    /** Beyond so many ranges, a new one takes a whole first segment; beyond twice as many, one takes all topics. */
+    /**
+     * With more ranges than this, a new range covers the pattern's whole first segment. With twice as many, it covers
+     * all topics.
+     */
     private static final int MAX_EXACT_RANGES = 16;
 
     private static final CompletableFuture<Void> LIVE = completedFuture(null);
@@ -55,7 +60,7 @@ final class RedisSubscriptions {
     private final Executor executor;
     private final RedisPubSubAsyncCommands<byte[], byte[]> redis;
     private final Supplier<CompletableFuture<?>> askForCopies;
-    private final Consumer<@Nullable Throwable> answers;
+    private final Consumer<@Nullable Throwable> onAnswer;
 
     // Guarded by this.
     private final NavigableMap<String, CompletableFuture<Void>> names = new TreeMap<>();
@@ -64,20 +69,20 @@ final class RedisSubscriptions {
     private volatile Method method = Method.GLOB;
 
     /**
-     * Subscribes to nothing yet.
+     * Creates the bookkeeping, and subscribes to nothing yet.
      *
      * @param askForCopies tells the store what {@link #wantsCopies()} says
-     * @param answers hears of each command's end, with its failure if it has one
+     * @param onAnswer is told when each command has ended, with its failure if it has one
      */
     RedisSubscriptions(
             ConnectionContext context,
             RedisPubSubAsyncCommands<byte[], byte[]> redis,
             Supplier<CompletableFuture<?>> askForCopies,
-            Consumer<@Nullable Throwable> answers) {
+            Consumer<@Nullable Throwable> onAnswer) {
         this.context = context;
         this.redis = redis;
         this.askForCopies = askForCopies;
-        this.answers = answers;
+        this.onAnswer = onAnswer;
         format = context.format();
         executor = context.connector().executor();
     }
@@ -91,7 +96,10 @@ final class RedisSubscriptions {
         return selector.isPattern() ? addRange(selector.prefix()) : addName(selector.text());
     }
 
-    /** A pattern's range stays until {@link #tidy()}, or a client could make the node swap subscriptions at will. */
+    /**
+     * Unsubscribes from a name. A pattern's range stays until {@link #tidy()}, because otherwise a client could make
+     * the node swap wide subscriptions at will.
+     */
     synchronized void remove(TopicSelector selector) {
         if (!selector.isPattern()) {
             removeName(selector.text());
@@ -135,7 +143,7 @@ final class RedisSubscriptions {
         }
         Range range = new Range(widened(start), method, new CompletableFuture<>());
         ranges.put(range.start(), range);
-        subscribe(range).whenCompleteAsync((done, failure) -> settle(range, failure), executor);
+        subscribe(range).whenCompleteAsync((done, failure) -> onRangeSubscribed(range, failure), executor);
         return range.subscribed();
     }
 
@@ -146,12 +154,13 @@ final class RedisSubscriptions {
         return ranges.size() < MAX_EXACT_RANGES ? start : start.substring(0, start.indexOf('/') + 1);
     }
 
-    private void settle(Range range, @Nullable Throwable failure) {
+    private void onRangeSubscribed(Range range, @Nullable Throwable failure) {
         if (failure == null) {
-            // First, so that no name is added between the two steps.
+            // The range becomes live first. From then on no name inside it gets a subscription, so none is added behind
+            // the removal.
             range.subscribed().complete(null);
             removeInside(range);
-        } else if (abandon(range, failure)) {
+        } else if (forgetRefusedRange(range, failure)) {
             addRange(range.start()).whenComplete((done, again) -> {
                 if (again == null) {
                     range.subscribed().complete(null);
@@ -165,7 +174,7 @@ final class RedisSubscriptions {
     }
 
     /** Forgets a range that Redis refused, and says whether another method is worth a try. */
-    private synchronized boolean abandon(Range range, Throwable failure) {
+    private synchronized boolean forgetRefusedRange(Range range, Throwable failure) {
         ranges.remove(range.start(), range);
         Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
         boolean forbidden = cause instanceof RedisCommandExecutionException
@@ -179,7 +188,8 @@ final class RedisSubscriptions {
                     method == Method.ACL_GLOB
                             ? "Redis refuses PSUBSCRIBE for a part of the topics, so this node receives all of them"
                                     + " while it has a pattern"
-                            : "Redis refuses PSUBSCRIBE altogether, so publishers send a copy of each event for patterns");
+                            : "Redis refuses PSUBSCRIBE altogether, so publishers send a copy of each event for"
+                                    + " patterns");
         }
         return true;
     }
@@ -200,7 +210,10 @@ final class RedisSubscriptions {
         }
     }
 
-    /** Gives up each range that no pattern needs, or that is much wider than its few patterns. */
+    /**
+     * Ends each range that no pattern needs, and replaces each that is much wider than its few patterns. Also ends the
+     * names that are no longer needed.
+     */
     synchronized void tidy() {
         Set<TopicSelector> watched = context.watches().all();
         for (Range range : List.copyOf(ranges.values())) {
@@ -217,7 +230,7 @@ final class RedisSubscriptions {
             if (range.isLive() && (starts.isEmpty() || tooWide)) {
                 ranges.remove(range.start());
                 allOf(inside.stream().map(this::add).toList())
-                        .whenCompleteAsync((done, failure) -> retire(range, failure == null), executor);
+                        .whenCompleteAsync((done, failure) -> endOrKeepRange(range, failure == null), executor);
             }
         }
         List.copyOf(names.keySet()).stream()
@@ -226,7 +239,7 @@ final class RedisSubscriptions {
     }
 
     /** Ends a range once everything inside it has a subscription of its own, and otherwise keeps it. */
-    private synchronized void retire(Range range, boolean replaced) {
+    private synchronized void endOrKeepRange(Range range, boolean replaced) {
         if (!replaced) {
             ranges.putIfAbsent(range.start(), range);
         } else if (!ranges.containsKey(range.start())) {
@@ -238,7 +251,7 @@ final class RedisSubscriptions {
     synchronized CompletableFuture<Void> resubscribe() {
         List<CompletableFuture<Void>> all = new ArrayList<>();
         names.replaceAll((topic, before) -> subscribe(topic));
-        // A name that is refused fails its own feed, which asks again.
+        // A refused name does not fail the connection. Only its feed notices, and that asks again.
         names.values().forEach(subscribed -> all.add(subscribed.exceptionally(refused -> null)));
         ranges.values().stream().filter(Range::isLive).forEach(range -> all.add(subscribe(range)));
         return allOf(all);
@@ -254,7 +267,7 @@ final class RedisSubscriptions {
             return askForCopies.get().thenComposeAsync(asked -> subscribe(RedisFormat.COPIES), executor);
         }
         // A refusal is expected here, and handled by the next method.
-        return redis.psubscribe(globOf(range)).toCompletableFuture().thenRun(() -> answers.accept(null));
+        return redis.psubscribe(globOf(range)).toCompletableFuture().thenRun(() -> onAnswer.accept(null));
     }
 
     private void unsubscribe(Range range) {
@@ -265,7 +278,7 @@ final class RedisSubscriptions {
                 .whenCompleteAsync(
                         (done, failure) -> {
                             if (failure != null) {
-                                retire(range, false);
+                                endOrKeepRange(range, false);
                             }
                         },
                         executor);
@@ -276,7 +289,7 @@ final class RedisSubscriptions {
     }
 
     private CompletableFuture<Void> reported(RedisFuture<Void> command) {
-        return command.toCompletableFuture().whenComplete((done, failure) -> answers.accept(failure));
+        return command.toCompletableFuture().whenComplete((done, failure) -> onAnswer.accept(failure));
     }
 
     private static CompletableFuture<Void> allOf(List<CompletableFuture<Void>> stages) {

@@ -1,8 +1,8 @@
 package io.cryo.internal.broker.redis;
 
-import java.net.URL;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.net.URL;
 import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -23,7 +23,7 @@ final class RedisUrl {
     /** How much of the server's certificate is checked. */
     enum Verification {
         FULL,
-        /** The issuer, but not the name. */
+        /** Only the issuer is checked, and not the host name. */
         CA,
         NONE
     }
@@ -44,16 +44,16 @@ final class RedisUrl {
     final boolean tls;
     /** The sentinels if there is a {@link #sentinelMaster}; else the server, or some nodes of a cluster. */
     final List<RedisAddress> hosts;
-    /** Nothing, one word, or a user and a password; each may be empty. */
+    /** What stands before the {@code @}: one word, or a user and a password. Each may be empty. */
     final List<String> login;
 
     final int database;
     final Optional<String> sentinelMaster;
     final Verification verification;
-    /** By name in lower case. */
+    /** The query parameters, by their names in lower case. */
     private final Map<String, String> parameters = new LinkedHashMap<>();
 
-    /** Throws {@link IllegalArgumentException}, whose message may quote the password. */
+    /** Parses a URL, or throws an {@link IllegalArgumentException} whose message may quote the password. */
     RedisUrl(String text) {
         Matcher url = URL.matcher(text);
         require(url.matches());

@@ -6,16 +6,20 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * What the store has confirmed to this node. Every script call carries it, so the first call after the store has gone
- * back in time finds that out, whatever the cause and whether or not a connection broke. The script then starts a new
- * era, in which every topic has a new epoch. It outlives links, and is thread-safe.
+ * Detects that Redis has gone back in time, as after a failover, a restored snapshot or a flush. It remembers what
+ * Redis last confirmed to this node, and every script call carries those numbers. So the first call after a rollback
+ * finds it, whatever the cause and whether or not a connection broke. The script then starts a new era, in which every
+ * topic has a new epoch. One detector serves all successive connections. Thread-safe.
  */
 final class RollbackDetector {
-    /** The fields at the end of every reply: the era, this node's count, and the time if the call was counted. */
+    /**
+     * The number of fields at the end of every reply: the era, this node's write count, and the time if the call raised
+     * that count.
+     */
     static final int REPLY_FIELDS = 3;
 
     private static final Duration SHORTEST_LIFE = Duration.ofMinutes(1);
-    /** Above any real count. */
+    /** A count above any real one. Sending it makes the script start a new era. */
     private static final long NEVER_REACHED = 1L << 52;
 
     final String nodeId = RandomIds.next();
@@ -25,9 +29,9 @@ final class RollbackDetector {
     private final Timers timers;
 
     private long era;
-    /** This node's publishes and heartbeats, as the store has counted them. */
+    /** How many script calls of this node have stored messages or were heartbeats, as Redis has counted them. */
     private long count;
-    /** The time of its last publish in this era, by Redis's clock. */
+    /** The time of this node's last stored message in this era, by Redis's clock. */
     private long publishedAtMillis;
 
     private long countedAtNanos;
@@ -38,12 +42,17 @@ final class RollbackDetector {
         countedAtNanos = timers.nanos();
     }
 
-    /** The script's arguments. After a long absence the node claims nothing, since its count may have expired. */
+    /**
+     * The three numbers to send with a call. After a long disconnection they are all 0, because the node's count in
+     * Redis may have expired.
+     */
     synchronized List<Long> arguments() {
         return isOutdated() ? List.of(0L, 0L, 0L) : List.of(era, count, publishedAtMillis);
     }
 
-    /** Takes in the end of a reply, in the order of the replies, and says whether it shows another era. */
+    /**
+     * Records the last fields of a reply, and says whether they show another era. Replies must be given in their order.
+     */
     synchronized boolean record(List<byte[]> fields, boolean isPublish) {
         long replyEra = Long.parseLong(RedisFormat.text(fields.get(0)));
         long replyCount = Long.parseLong(RedisFormat.text(fields.get(1)));

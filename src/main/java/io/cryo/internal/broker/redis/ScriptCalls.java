@@ -1,6 +1,7 @@
 package io.cryo.internal.broker.redis;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.lettuce.core.RedisConnectionException;
@@ -106,8 +107,8 @@ final class ScriptCalls {
     }
 
     /**
-     * Runs an operation after every earlier call and subscribe. An argument is a byte array, or an object that stands for
-     * its text.
+     * Runs an operation after every earlier call and subscribe. An argument is a byte array, or an object that stands
+     * for its text.
      */
     synchronized CompletableFuture<List<byte[]>> call(String operation, List<?> arguments) {
         openBatch = null;

@@ -3,7 +3,7 @@ package io.cryo.internal.broker.redis;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The answer to {@code INFO}. Managed services leave fields out, so each has a harmless default. */
+/** The parsed reply to {@code INFO}. Managed services leave fields out, so each field has a harmless default. */
 final class ServerInfo {
     private final Map<String, String> fields = new HashMap<>();
 
@@ -22,12 +22,15 @@ final class ServerInfo {
         return field("role").equals("slave");
     }
 
-    /** Changes when the server restarts. */
+    /** The id of the server's process, which changes when the server restarts. */
     String runId() {
         return field("run_id");
     }
 
-    /** Changes when a replica is promoted, and also, harmlessly, when a master gets its first replica. */
+    /**
+     * The id of the server's replication history. It changes when a replica is promoted, and also, harmlessly, when a
+     * master gets its first replica.
+     */
     String replicationId() {
         return field("master_replid");
     }

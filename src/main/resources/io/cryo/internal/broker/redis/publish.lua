@@ -41,8 +41,8 @@ local function open_in_batch(batch, topic, is_storing)
   return open_topic(topic.name, batch.fresh_epoch .. '_' .. digits(topic.number), is_storing)
 end
 
--- Calls the action, which sets a topic's offset and its messages' events, for each topic. Returns the topics that got an
--- offset, having kept their positions.
+-- Calls the action, which sets a topic's offset and its messages' events, for each topic. Returns the topics that got
+-- an offset, having kept their positions.
 local function prepare_topics(batch, action)
   local opened = {}
   for _, topic in ipairs(batch.topics) do
@@ -209,8 +209,8 @@ end
 
 operations.store = store
 
--- Stores the commands that disconnect or revoke a user. A full Redis takes them too, and their log is outside the total,
--- so that other traffic cannot push out a disconnect that a node has yet to read.
+-- Stores the commands that disconnect or revoke a user. A full Redis takes them too, and their log is outside the
+-- total, so that other traffic cannot push out a disconnect that a node has yet to read.
 function operations.store_user_commands(fresh_epoch, max_messages, max_age)
   write_even_if_full()
   return store(fresh_epoch, max_messages, max_age)

@@ -185,7 +185,8 @@ end
 
 -- Reads one page of the messages after a position and from a time on, newest first. The page starts at the offset `top`
 -- if that is given. With `whole`, nothing is read unless the oldest wanted message is still there. The reply is the
--- topic's epoch and offset, the time, until when messages are lost (or 0), whether there is another page, and the events.
+-- topic's epoch and offset, the time, until when messages are lost (or 0), whether there is another page, and the
+-- events.
 function operations.history(name, fresh_epoch, after_epoch, after_offset, not_before, whole, max_age, top)
   local epoch, offset = open_and_keep_topic(name, fresh_epoch)
   local reply = { epoch, digits(offset), now_text, '0', 'false' }

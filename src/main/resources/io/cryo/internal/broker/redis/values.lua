@@ -35,8 +35,8 @@ local function has_room_for_large(space, key, bytes, ttl, max_bytes)
   return (total or 0) - (before or 0) + bytes <= tonumber(max_bytes)
 end
 
--- Stores a value, or returns { 'full' }. Even a full Redis takes small values, because revocations are among them; their
--- number bounds the memory that they take.
+-- Stores a value, or returns { 'full' }. Even a full Redis takes small values, because revocations are among them;
+-- their number bounds the memory that they take.
 function operations.put(space, key, value, ttl, max_bytes)
   local is_large = #value > LARGE_VALUE
   if is_large and not has_room_for_large(space, key, #value, ttl, max_bytes) then

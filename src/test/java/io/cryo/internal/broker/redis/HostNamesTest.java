@@ -8,6 +8,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Host names in Redis URLs and in certificates. */
 class HostNamesTest {
     @ParameterizedTest
     @CsvSource({

@@ -2,11 +2,16 @@ package io.cryo.internal.broker.redis.inbound;
 
 import java.util.List;
 
-/** Takes over what a reader has read. It is called on that reader's own thread, and blocks until it is done. */
+/**
+ * Publishes what a {@link BroadcastReader} has read. Its methods are called on that reader's own thread, and block
+ * until they are done.
+ */
 public interface BroadcastHandler {
-    /** Publishes in order. If it throws, any part may have been published. */
+    /** Publishes the broadcasts in order. If it throws, some of them may have been published. */
     void publish(List<RedisBroadcast> broadcasts);
 
-    /** Broadcasts may have been lost. None is lost between this call and the next {@link #publish}. */
+    /**
+     * Reports that earlier broadcasts may have been lost. None is lost between this call and the next {@link #publish}.
+     */
     void missedSome();
 }

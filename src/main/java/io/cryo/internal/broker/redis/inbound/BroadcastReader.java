@@ -86,7 +86,8 @@ final class BroadcastReader implements Runnable {
     private void readWhileHeld(Lease lease) {
         try (lease;
                 BroadcastSource source = sources.get()) {
-            // Only now that the source is open: a notice from before would not cover what was lost after it.
+            // The gap is reported only now that the source is open. An earlier notice would not cover what was lost
+            // between it and the opening.
             if (source.mayHaveMissedSome()) {
                 handler.missedSome();
             }
@@ -96,7 +97,8 @@ final class BroadcastReader implements Runnable {
             firstAttempt.complete(null);
             while (stopped.getCount() > 0 && !Thread.currentThread().isInterrupted()) {
                 List<RedisBroadcast> broadcasts = source.read();
-                // After the read: the next holder cannot have seen what arrived while the lease was still ours.
+                // The lease is checked after the read. If it is still held, no other node can have read these
+                // broadcasts.
                 if (!lease.isHeld()) {
                     LOG.warn("This node has lost its turn to read " + name
                             + ", as the broker did not extend it in time");

@@ -20,8 +20,8 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * A node's readers of one Redis, each with a thread of its own. Add them, {@link #start} and {@link #close} on the
- * threads that start and stop the node.
+ * A node's readers of one Redis, each with a thread of its own. Not thread-safe: add the readers and call
+ * {@link #start} while the node starts, and {@link #close} when it stops.
  */
 public final class BroadcastReaders implements AutoCloseable {
     private static final Log LOG = Log.of(BroadcastReaders.class);
@@ -46,7 +46,10 @@ public final class BroadcastReaders implements AutoCloseable {
         return add("the channel " + channel, () -> PubSubSource.ofChannel(connector, server, channel), handler);
     }
 
-    /** The same for the channels that start with the prefix and pass the test, which runs on an I/O thread. */
+    /**
+     * Like {@link #addChannel}, for the channels that start with the prefix and pass the test. The test runs on an I/O
+     * thread.
+     */
     public BooleanSupplier addChannels(String prefix, Predicate<String> wanted, BroadcastHandler handler) {
         return add(
                 "the channels " + prefix + "*",
@@ -54,15 +57,16 @@ public final class BroadcastReaders implements AutoCloseable {
                 handler);
     }
 
-    /** The same for a stream. */
+    /** Like {@link #addChannel}, for a Redis stream. */
     public BooleanSupplier addStream(String key, BroadcastHandler handler) {
         return add("the stream " + key, () -> new StreamSource(connector, key), handler);
     }
 
     private BooleanSupplier add(String what, Supplier<BroadcastSource> sources, BroadcastHandler handler) {
         String holder = RandomIds.next() + RandomIds.next();
-        Supplier<Optional<Lease>> turn = () -> Lease.acquire(time -> leases.claim(what, holder, time), server.timers());
-        BroadcastReader reader = new BroadcastReader("broadcasts on " + what, connector, turn, sources, handler);
+        Supplier<Optional<Lease>> lease =
+                () -> Lease.acquire(time -> leases.claim(what, holder, time), server.timers());
+        BroadcastReader reader = new BroadcastReader("broadcasts on " + what, connector, lease, sources, handler);
         readers.add(reader);
         return reader::isReading;
     }

@@ -10,7 +10,7 @@ interface BroadcastSource extends AutoCloseable {
     /** The next broadcasts, in order; empty if there was none for a moment. */
     List<RedisBroadcast> read();
 
-    /** What {@link #read} has returned is published, and must not be read again. */
+    /** Records that broadcasts from {@link #read} have been published, so that they are not read again. */
     default void acknowledge(List<RedisBroadcast> broadcasts) {}
 
     @Override

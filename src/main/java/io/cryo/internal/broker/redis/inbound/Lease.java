@@ -6,7 +6,10 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 
-/** One unbroken hold on a lease, which the timer extends. Once it has lapsed, it never holds again. Thread-safe. */
+/**
+ * A lease that this node holds, and that a timer keeps extending. Once it has run out this object stays expired,
+ * because another node may have held the lease meanwhile. Thread-safe.
+ */
 final class Lease implements AutoCloseable {
     private static final Duration TIME = Duration.ofSeconds(6);
     private static final Duration RENEWAL = Duration.ofSeconds(1);
@@ -15,7 +18,10 @@ final class Lease implements AutoCloseable {
     private final Timers timers;
     private final Timers.Cancellable renewals;
 
-    /** Counted from before the claim, so that it passes here no later than at the broker. Guarded by this. */
+    /**
+     * When the lease ends. It is measured from before the claim was sent, so that it ends here no later than at the
+     * broker. Guarded by this.
+     */
     private long heldUntil;
 
     private Lease(Function<Duration, CompletionStage<Boolean>> claim, Timers timers, long claimedAt) {
@@ -25,7 +31,7 @@ final class Lease implements AutoCloseable {
         renewals = timers.every(RENEWAL, this::renew);
     }
 
-    /** Blocks, and throws if the broker is away. Empty if another holder has the lease. */
+    /** Tries to take the lease; empty if another holder has it. It blocks, and throws if the broker is unavailable. */
     static Optional<Lease> acquire(Function<Duration, CompletionStage<Boolean>> claim, Timers timers) {
         long claimedAt = timers.nanos();
         return claim.apply(TIME).toCompletableFuture().join()
@@ -37,7 +43,10 @@ final class Lease implements AutoCloseable {
         return timers.nanos() - heldUntil < 0;
     }
 
-    /** Under the lock, so that no renewal can follow the release. */
+    /**
+     * Extends the lease. The claim is sent under the lock, so that it cannot come after the one by which {@link #close}
+     * gives the lease up.
+     */
     private synchronized void renew() {
         long claimedAt = timers.nanos();
         if (isHeld()) {
@@ -51,7 +60,10 @@ final class Lease implements AutoCloseable {
         }
     }
 
-    /** Blocks until the broker has heard, so that another node can take over at once. If it is away, the lease runs out. */
+    /**
+     * Gives the lease up, and blocks until the broker has confirmed that, so that another node can take over at once.
+     * If the broker is unavailable, the lease simply runs out.
+     */
     @Override
     public void close() {
         renewals.cancel();
@@ -59,7 +71,7 @@ final class Lease implements AutoCloseable {
             heldUntil = timers.nanos();
         }
         claim.apply(Duration.ZERO)
-                .exceptionally(brokerIsAway -> false)
+                .exceptionally(brokerUnavailable -> false)
                 .toCompletableFuture()
                 .join();
     }

@@ -20,7 +20,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** A subscription to a channel or a pattern. Redis does not wait for a subscriber, so messages gather here, up to a bound. */
+/**
+ * A subscription to a channel or a pattern. Redis does not wait for a subscriber, so messages gather here, up to a
+ * bound.
+ */
 final class PubSubSource implements BroadcastSource {
     private static final long MAX_BUFFERED_BYTES = 64L << 20;
     /** The heap that a buffered message takes beside its channel and payload. */
@@ -38,8 +41,11 @@ final class PubSubSource implements BroadcastSource {
 
     // Guarded by this.
     private long bufferedBytes;
-    /** Once a message has been left out, no later one may be taken, or it would arrive ahead of the gap notice. */
-    private boolean sealed;
+    /**
+     * Whether new messages are discarded. Once one has not fitted, no later one may be taken, or it would arrive ahead
+     * of the gap notice.
+     */
+    private boolean refusing;
 
     private PubSubSource(RedisConnector connector, ServerContext server, Predicate<String> wanted) {
         connection = connector.connectPubSub();
@@ -67,7 +73,9 @@ final class PubSubSource implements BroadcastSource {
                 .subscribed(redis -> redis.subscribe(channel.getBytes(UTF_8)));
     }
 
-    /** Those of the channels that start with the prefix, which is plain text, and that pass the test. */
+    /**
+     * Subscribes to the channels that start with the prefix, which is plain text and no glob, and that pass the test.
+     */
     static BroadcastSource ofPrefix(
             RedisConnector connector, ServerContext server, String prefix, Predicate<String> wanted) {
         String pattern = prefix.replaceAll("[\\\\*?\\[\\]]", "\\\\$0") + "*";
@@ -87,8 +95,8 @@ final class PubSubSource implements BroadcastSource {
 
     private synchronized void add(RedisBroadcast broadcast) {
         long size = sizeOf(broadcast);
-        sealed |= bufferedBytes > 0 && bufferedBytes + size > Math.min(MAX_BUFFERED_BYTES, budget.limit() / 4);
-        if (!sealed) {
+        refusing |= bufferedBytes > 0 && bufferedBytes + size > Math.min(MAX_BUFFERED_BYTES, budget.limit() / 4);
+        if (!refusing) {
             account(size);
             buffer.add(broadcast);
         }
@@ -106,7 +114,7 @@ final class PubSubSource implements BroadcastSource {
     }
 
     private synchronized boolean hasOverflowed() {
-        return sealed && buffer.isEmpty();
+        return refusing && buffer.isEmpty();
     }
 
     @Override
@@ -149,7 +157,7 @@ final class PubSubSource implements BroadcastSource {
     @Override
     public void close() {
         synchronized (this) {
-            sealed = true;
+            refusing = true;
             account(-bufferedBytes);
         }
         connection.closeAsync();

@@ -18,12 +18,15 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A Redis stream, consumed in AnyCable's consumer group. An entry stays pending until it is published, so the next reader
- * finds what this one leaves unfinished. The publisher never trims, so entries are deleted here.
+ * A Redis stream, consumed in AnyCable's consumer group. An entry stays pending until it is published, so the next
+ * reader finds what this one leaves unfinished. The publisher never trims, so entries are deleted here.
  */
 final class StreamSource implements BroadcastSource {
     private static final byte[] GROUP = "bx".getBytes(UTF_8);
-    /** Only one node reads at a time, so all go by one name, and none is left behind in the group. */
+    /**
+     * Only one node reads at a time, so all nodes use one consumer name. That way no stale consumer is left behind in
+     * the group.
+     */
     private static final Consumer<byte[]> CONSUMER = Consumer.from(GROUP, "cryo".getBytes(UTF_8));
 
     private static final byte[] PAYLOAD = "payload".getBytes(UTF_8);
@@ -48,7 +51,10 @@ final class StreamSource implements BroadcastSource {
         }
     }
 
-    /** At the start of the stream, since its entries may have been added while Redis had forgotten the group. */
+    /**
+     * Creates the consumer group unless it exists, and says whether it did. The group starts at the first entry,
+     * because entries may have been added while Redis had no group.
+     */
     private boolean createGroup() {
         try {
             connection
@@ -63,13 +69,13 @@ final class StreamSource implements BroadcastSource {
         }
     }
 
-    /** A group that is missing may have gone with unread entries, as in a restart of Redis. */
+    /** If the group had to be created, Redis may have lost it together with unread entries, as in a restart. */
     @Override
     public boolean mayHaveMissedSome() {
         return groupIsNew;
     }
 
-    /** What is pending comes first, whichever consumer had it, since it is older than anything unread. */
+    /** Reads the pending entries first, whichever consumer had them, because they are older than any unread entry. */
     @Override
     @SuppressWarnings("unchecked") // Lettuce takes its stream offsets as generic varargs.
     public List<RedisBroadcast> read() {
@@ -90,7 +96,10 @@ final class StreamSource implements BroadcastSource {
                 .toList();
     }
 
-    /** Empty, and so malformed, for an entry without that field. */
+    /**
+     * The field {@code payload} of an entry. Without that field the result is empty, which the handler treats as
+     * malformed.
+     */
     private static byte[] payloadOf(StreamMessage<byte[], byte[]> entry) {
         return Optional.ofNullable(entry.getBody()).stream()
                 .flatMap(fields -> fields.entrySet().stream())

@@ -22,33 +22,34 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, reads and stops traces on every node. It listens to deliveries only while a trace runs. Thread-safe. */
-final class Traces implements DeliveryListeners.Listener {
+final class DeliveryTraces implements DeliveryListeners.Listener {
     private static final int MAX_TRACES = 4;
     private static final int DEFAULT_SECONDS = 60;
     private static final int MAX_SECONDS = 300;
     private static final Duration KEPT_FOR = Duration.ofMinutes(10);
-    private static final SendCallback NOBODY = delivery -> {};
+    private static final SendCallback NO_CALLBACK = delivery -> {};
 
     private final ServerContext server;
     private final ClusterQueries cluster;
     private final boolean showsPayloads;
 
     /** By id, oldest first. Guarded by this. */
-    private final Map<String, Trace> traces = new LinkedHashMap<>();
+    private final Map<String, DeliveryTrace> traces = new LinkedHashMap<>();
 
-    /** Written under this lock. */
-    private volatile List<Trace> running = List.of();
+    /** The traces that are recording. Written under this lock. */
+    private volatile List<DeliveryTrace> running = List.of();
 
-    Traces(ServerContext server, ClusterQueries cluster, boolean showsPayloads) {
+    DeliveryTraces(ServerContext server, ClusterQueries cluster, boolean showsPayloads) {
         this.server = server;
         this.cluster = cluster;
         this.showsPayloads = showsPayloads;
         cluster.answer("trace-start", this::startHere);
         cluster.answer(
-                "trace-read", arguments -> find(arguments).map(Trace::toJson).orElseGet(Rows::object));
+                "trace-read",
+                arguments -> find(arguments).map(DeliveryTrace::toJson).orElseGet(JsonRows::object));
         cluster.answer("trace-stop", arguments -> {
             find(arguments).ifPresent(this::stopHere);
-            return Rows.object();
+            return JsonRows.object();
         });
         server.sessions().addListener(event -> {
             if (event instanceof SessionOpened opened
@@ -59,7 +60,7 @@ final class Traces implements DeliveryListeners.Listener {
         });
     }
 
-    CompletableFuture<JsonObjectBuilder> start(Body body) {
+    CompletableFuture<JsonObjectBuilder> start(RequestBody body) {
         Optional<String> user = body.optionalText("user");
         Optional<String> topic = body.optionalText("topic").map(TopicSelector::requireName);
         if (user.isPresent() == topic.isPresent()) {
@@ -67,7 +68,7 @@ final class Traces implements DeliveryListeners.Listener {
         }
         String id = UUID.randomUUID().toString();
         int seconds = body.number("seconds", DEFAULT_SECONDS, 1, MAX_SECONDS);
-        JsonObject arguments = Rows.object()
+        JsonObject arguments = JsonRows.object()
                 .add("id", id)
                 .add("user", user.orElse(""))
                 .add("topic", topic.orElse(""))
@@ -78,32 +79,34 @@ final class Traces implements DeliveryListeners.Listener {
     }
 
     CompletableFuture<JsonObjectBuilder> read(String id) {
-        return cluster.ask("trace-read", Rows.object().add("id", id).build()).thenApply(answers -> {
-            List<JsonObject> parts = answers.byNode().values().stream()
-                    .filter(answer -> answer.containsKey("running"))
-                    .toList();
-            if (parts.isEmpty()) {
-                throw new ApiException(404, "No node has that trace any more");
-            }
-            return answers.response()
-                    .add("running", parts.stream().anyMatch(part -> part.getBoolean("running")))
-                    .add("full", parts.stream().anyMatch(part -> part.getBoolean("full")))
-                    .add("deliveries", Rows.array(answers.rows().sorted(Rows.byTime())));
-        });
+        return cluster.ask("trace-read", JsonRows.object().add("id", id).build())
+                .thenApply(answers -> {
+                    List<JsonObject> parts = answers.byNode().values().stream()
+                            .filter(answer -> answer.containsKey("running"))
+                            .toList();
+                    if (parts.isEmpty()) {
+                        throw new ApiException(404, "No node has that trace any more");
+                    }
+                    return answers.response()
+                            .add("running", parts.stream().anyMatch(part -> part.getBoolean("running")))
+                            .add("full", parts.stream().anyMatch(part -> part.getBoolean("full")))
+                            .add("deliveries", JsonRows.array(answers.rows().sorted(JsonRows.byTime())));
+                });
     }
 
     CompletableFuture<JsonObjectBuilder> stop(String id) {
-        return cluster.ask("trace-stop", Rows.object().add("id", id).build()).thenApply(ClusterQueries.Answers::response);
+        return cluster.ask("trace-stop", JsonRows.object().add("id", id).build())
+                .thenApply(ClusterQueries.Answers::response);
     }
 
-    private synchronized Optional<Trace> find(JsonObject arguments) {
+    private synchronized Optional<DeliveryTrace> find(JsonObject arguments) {
         return Optional.ofNullable(traces.get(arguments.getString("id")));
     }
 
     private synchronized JsonObjectBuilder startHere(JsonObject arguments) {
         if (traces.size() == MAX_TRACES) {
-            Trace oldest = traces.values().stream()
-                    .min(Comparator.comparing(Trace::isRunning))
+            DeliveryTrace oldest = traces.values().stream()
+                    .min(Comparator.comparing(DeliveryTrace::isRunning))
                     .orElseThrow();
             stopHere(oldest);
             traces.values().remove(oldest);
@@ -112,31 +115,32 @@ final class Traces implements DeliveryListeners.Listener {
         Optional<TopicSelector> topic = Optional.of(arguments.getString("topic"))
                 .filter(name -> !name.isEmpty())
                 .map(TopicSelector::parse);
-        Trace trace = new Trace(arguments.getString("user"), topic, server.timers(), showsPayloads);
+        DeliveryTrace trace = new DeliveryTrace(arguments.getString("user"), topic, server.timers(), showsPayloads);
         traces.put(id, trace);
         updateListeners(trace);
-        // The timers hold the id and not the trace, so that a trace which has made room for another is freed.
-        JsonObject byId = Rows.object().add("id", id).build();
+        // The timers refer to the trace by its id, so that they do not keep it in memory after a newer trace has
+        // replaced it.
+        JsonObject byId = JsonRows.object().add("id", id).build();
         server.timers()
                 .after(
                         Duration.ofSeconds(arguments.getInt("seconds")),
                         () -> server.workers().execute(() -> find(byId).ifPresent(this::stopHere)));
         server.timers().after(KEPT_FOR, () -> forget(id));
-        return Rows.object();
+        return JsonRows.object();
     }
 
     private synchronized void forget(String id) {
         traces.remove(id);
     }
 
-    private synchronized void stopHere(Trace trace) {
+    private synchronized void stopHere(DeliveryTrace trace) {
         trace.stop();
         updateListeners(trace);
     }
 
-    private void updateListeners(Trace changed) {
+    private void updateListeners(DeliveryTrace changed) {
         boolean wasListening = !running.isEmpty();
-        running = traces.values().stream().filter(Trace::isRunning).toList();
+        running = traces.values().stream().filter(DeliveryTrace::isRunning).toList();
         DeliveryListeners listeners = server.service(DeliveryListeners.class);
         if (running.isEmpty()) {
             listeners.remove(this);
@@ -152,7 +156,7 @@ final class Traces implements DeliveryListeners.Listener {
         session.outbox()
                 .observeDirectSends(
                         isTraced
-                                ? payload -> Objects.requireNonNullElse(record(session, null, payload), NOBODY)
+                                ? payload -> Objects.requireNonNullElse(record(session, null, payload), NO_CALLBACK)
                                 : null);
     }
 
@@ -170,7 +174,7 @@ final class Traces implements DeliveryListeners.Listener {
 
     private @Nullable SendCallback record(Session session, @Nullable Envelope event, Payload payload) {
         SendCallback all = null;
-        for (Trace trace : running) {
+        for (DeliveryTrace trace : running) {
             SendCallback one = trace.record(session, event, payload);
             if (one != null) {
                 all = all == null ? one : all.andThen(one);

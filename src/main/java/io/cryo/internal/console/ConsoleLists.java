@@ -18,15 +18,15 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The API's lists, each merged from the answers of all nodes. */
-final class Queries {
+/** Answers the API's requests for lists, each by merging the answers of all nodes. */
+final class ConsoleLists {
     private static final int DEFAULT_LIMIT = 50;
     private static final int MAX_LIMIT = 200;
 
     private final ClusterQueries cluster;
     private final TopicHub hub;
 
-    Queries(ServerContext server, ClusterQueries cluster) {
+    ConsoleLists(ServerContext server, ClusterQueries cluster) {
         this.cluster = cluster;
         hub = server.service(TopicHub.class);
     }
@@ -34,7 +34,7 @@ final class Queries {
     CompletableFuture<JsonObjectBuilder> nodes() {
         return cluster.ask("nodes", JsonValue.EMPTY_JSON_OBJECT)
                 .thenApply(answers ->
-                        answers.response().add("self", cluster.self()).add("nodes", Rows.array(answers.rows())));
+                        answers.response().add("self", cluster.self()).add("nodes", JsonRows.array(answers.rows())));
     }
 
     CompletableFuture<JsonObjectBuilder> events() {
@@ -42,8 +42,8 @@ final class Queries {
                 .thenApply(answers -> answers.response()
                         .add(
                                 "events",
-                                Rows.array(answers.rows()
-                                        .sorted(Rows.byTime().reversed())
+                                JsonRows.array(answers.rows()
+                                        .sorted(JsonRows.byTime().reversed())
                                         .limit(NodeReport.MAX_EVENTS))));
     }
 
@@ -52,15 +52,15 @@ final class Queries {
         return cluster.ask("settings", JsonValue.EMPTY_JSON_OBJECT).thenApply(answers -> {
             Map<JsonObject, List<String>> nodes = new LinkedHashMap<>();
             answers.byNode()
-                    .forEach((node, answer) -> Rows.in(answer)
+                    .forEach((node, answer) -> JsonRows.in(answer)
                             .forEach(row -> nodes.computeIfAbsent(row, unused -> new ArrayList<>())
                                     .add(node)));
             Stream<JsonObject> rows = nodes.entrySet().stream()
-                    .map(row -> Rows.copy(row.getKey())
-                            .add("nodes", Rows.texts(row.getValue().stream()))
+                    .map(row -> JsonRows.copy(row.getKey())
+                            .add("nodes", JsonRows.texts(row.getValue().stream()))
                             .build())
                     .sorted(Comparator.comparing(row -> row.getString("name")));
-            return answers.response().add("settings", Rows.array(rows));
+            return answers.response().add("settings", JsonRows.array(rows));
         });
     }
 
@@ -77,7 +77,7 @@ final class Queries {
                             answers.byNode().values().stream()
                                     .mapToInt(answer -> answer.getInt("total"))
                                     .sum())
-                    .add("sessions", Rows.array(rows.stream().limit(limit)));
+                    .add("sessions", JsonRows.array(rows.stream().limit(limit)));
             return rows.size() > limit ? response.add("next", cursor.apply(rows.get(limit - 1))) : response;
         });
     }
@@ -103,34 +103,39 @@ final class Queries {
                     .toList();
             return CompletableFuture.allOf(rows.toArray(CompletableFuture<?>[]::new))
                     .thenApply(done ->
-                            response.add("topics", Rows.array(rows.stream().map(CompletableFuture::join))));
+                            response.add("topics", JsonRows.array(rows.stream().map(CompletableFuture::join))));
         });
     }
 
-    /** Adds what the broker knows. A pattern has no position or members, and neither is known during an outage. */
+    /**
+     * Makes a topic's row, with its position and members from the broker. The row lacks both for a pattern, and while
+     * the broker is unavailable.
+     */
     private CompletableFuture<JsonObject> describeTopic(String name, int subscribers) {
-        JsonObject bare =
-                Rows.object().add("name", name).add("subscribers", subscribers).build();
+        JsonObject bare = JsonRows.object()
+                .add("name", name)
+                .add("subscribers", subscribers)
+                .build();
         if (TopicSelector.parse(name).isPattern()) {
             return CompletableFuture.completedFuture(bare);
         }
         return hub.position(name)
                 .thenCombine(
                         hub.presence().members(name),
-                        (position, members) -> Rows.copy(bare)
+                        (position, members) -> JsonRows.copy(bare)
                                 .add(
                                         "position",
-                                        Rows.object()
+                                        JsonRows.object()
                                                 .add("epoch", position.epoch())
                                                 .add("offset", position.offset()))
                                 .add("memberCount", members.size())
                                 .add(
                                         "members",
-                                        Rows.texts(members.stream()
+                                        JsonRows.texts(members.stream()
                                                 .limit(NodeReport.MAX_NAMES)
                                                 .map(Member::id)))
                                 .build())
-                .exceptionally(brokerIsAway -> bare)
+                .exceptionally(brokerUnavailable -> bare)
                 .toCompletableFuture();
     }
 
@@ -139,7 +144,7 @@ final class Queries {
         if (!limit.matches("[1-9][0-9]{0,8}")) {
             throw new ApiException(400, "limit must be a whole number of at least 1");
         }
-        JsonObjectBuilder query = Rows.object().add("limit", Math.min(Integer.parseInt(limit), MAX_LIMIT));
+        JsonObjectBuilder query = JsonRows.object().add("limit", Math.min(Integer.parseInt(limit), MAX_LIMIT));
         for (String name : names) {
             request.parameter(name).filter(value -> !value.isEmpty()).ifPresent(value -> query.add(name, value));
         }

@@ -26,11 +26,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Reaching Redis, losing it and finding it again. */
-class RedisLinkIT {
+@Tag("wide")
+class RedisConnectionIT {
     private static final String PASSWORD = "s3cret/p@s+s";
     private static final String IN_URL = "s3cret%2Fp%40s+s";
 
@@ -60,12 +62,12 @@ class RedisLinkIT {
         assertThat(failure.getMessage()).doesNotContain("s3cret");
     }
 
-    private static void awaitNewLink(BrokerNode node, int interruptions) {
+    private static void awaitReconnect(BrokerNode node, int interruptions) {
         eventually(() -> node.interruptions.get() >= interruptions && node.broker.isAvailable());
     }
 
     @Test
-    void aCutOrSilentLinkIsNoticedAndReplacedWithItsWatches() {
+    void aCutOrSilentConnectionIsNoticedAndReplacedWithItsWatches() {
         try (TestRedis redis = new TestRedis();
                 LoopbackProxy proxy = new LoopbackProxy(redis.port());
                 BrokerNode node =
@@ -79,15 +81,15 @@ class RedisLinkIT {
             assertUnavailable(node.broker.pubSub().publish(Publication.stored("a", Content.text("refused"))));
             node.broker.pubSub().watch(TopicSelector.parse("b/*"));
             proxy.restore();
-            awaitNewLink(node, 1);
+            awaitReconnect(node, 1);
 
             proxy.swallow();
             node.broker.pubSub().watch(TopicSelector.exact("pending"));
             assertUnavailable(node.broker.pubSub().awaitWatch(TopicSelector.exact("pending")));
-            awaitNewLink(node, 2);
+            awaitReconnect(node, 2);
             proxy.swallow();
             assertUnavailable(node.broker.pubSub().publish(Publication.stored("a", Content.text("swallowed"))));
-            awaitNewLink(node, 3);
+            awaitReconnect(node, 3);
 
             assertThat(node.publish("a", "1")).isEqualTo(new Position(before.epoch(), 1));
             node.publish("b/c", "2");
@@ -106,7 +108,7 @@ class RedisLinkIT {
 
             redis.kill();
             redis.start();
-            awaitNewLink(node, 1);
+            awaitReconnect(node, 1);
             node.publish("a", "would be 2", "would be 3");
 
             assertThat(get(node.broker.history().after("a", lost)).covers(lost)).isFalse();
@@ -121,7 +123,7 @@ class RedisLinkIT {
             try (BrokerNode node = new BrokerNode("cryo.broker=" + redis.url())) {
                 assertThat(node.broker.isAvailable()).isFalse();
                 redis.start();
-                awaitNewLink(node, 0);
+                awaitReconnect(node, 0);
 
                 redis.call(commands -> commands.scriptFlush());
                 node.publish("a", "1");
@@ -141,7 +143,7 @@ class RedisLinkIT {
                 BrokerNode first = new BrokerNode("cryo.broker=" + redis.url())) {
             assertThat(first.broker.problem()).get().asString().contains("not the master");
             redis.run("REPLICAOF NO ONE");
-            awaitNewLink(first, 0);
+            awaitReconnect(first, 0);
 
             redis.call(killer -> {
                 CompletableFuture<?> endless =
@@ -168,13 +170,13 @@ class RedisLinkIT {
                 BrokerNode node = new BrokerNode("cryo.broker=redis://app@127.0.0.1:" + redis.port(), bean)) {
             assertThat(log.text()).contains("no token yet");
             current.set("s3cret-1");
-            awaitNewLink(node, 0);
+            awaitReconnect(node, 0);
 
             redis.run("ACL SETUSER app resetpass >s3cret-2");
             current.set("s3cret-2");
             redis.run("CLIENT KILL USER app");
 
-            awaitNewLink(node, 1);
+            awaitReconnect(node, 1);
             assertThat(node.publish("a", "x").offset()).isEqualTo(1);
         }
     }
@@ -190,7 +192,8 @@ class RedisLinkIT {
                 List<TopicSelector> refused = List.of(TopicSelector.exact("a"), TopicSelector.parse("b/*"));
                 refused.forEach(node.broker.pubSub()::watch);
 
-                refused.forEach(selector -> assertUnavailable(node.broker.pubSub().awaitWatch(selector)));
+                refused.forEach(
+                        selector -> assertUnavailable(node.broker.pubSub().awaitWatch(selector)));
                 assertThat(node.publish("c", "x").offset()).isEqualTo(1);
 
                 redis.run("ACL SETUSER app +subscribe");
@@ -277,7 +280,7 @@ class RedisLinkIT {
                     assertThat(node.events()).containsExactly("before");
 
                     master.kill();
-                    awaitNewLink(node, 1);
+                    awaitReconnect(node, 1);
 
                     assertThat(node.publish("a", "after").epoch()).isNotEqualTo(first.epoch());
                     assertThat(node.events()).containsExactly("after");

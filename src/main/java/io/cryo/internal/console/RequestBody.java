@@ -6,10 +6,13 @@ import jakarta.json.JsonString;
 import java.util.List;
 import java.util.Optional;
 
-/** The JSON object that a request to the API carries. A field that is wrong throws {@link ApiException}. */
-record Body(JsonObject json) {
+/**
+ * The JSON object that a request to the API carries. Reading a field that is missing or wrong throws an
+ * {@link ApiException}.
+ */
+record RequestBody(JsonObject json) {
     /** Refuses fields that the request does not have, so that a misspelt one is not ignored. */
-    Body withOnly(String... names) {
+    RequestBody withOnly(String... names) {
         if (!List.of(names).containsAll(json.keySet())) {
             throw new ApiException(400, "The body may only have the fields " + String.join(", ", names));
         }

@@ -14,9 +14,12 @@ import java.time.Duration;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 
-/** What an operator can change through the console. Each action is logged before it is carried out. */
-final class Actions {
-    private static final Log LOG = Log.of(Actions.class);
+/**
+ * Carries out the actions by which an operator changes something: publish, disconnect, revoke and drain. Each action is
+ * logged before it is carried out.
+ */
+final class ConsoleActions {
+    private static final Log LOG = Log.of(ConsoleActions.class);
     private static final int DEFAULT_DRAIN_SECONDS = 30;
     private static final int MAX_DRAIN_SECONDS = 3600;
 
@@ -24,18 +27,19 @@ final class Actions {
     private final ClusterQueries cluster;
     private final boolean allowed;
 
-    Actions(ServerContext server, ClusterQueries cluster, boolean allowed) {
+    ConsoleActions(ServerContext server, ClusterQueries cluster, boolean allowed) {
         this.server = server;
         this.cluster = cluster;
         this.allowed = allowed;
         cluster.answer(
                 "close",
-                order -> obey(order, () -> server.service(CryoServer.class).closeSession(order.getString("session"))));
+                command -> runIfForThisNode(
+                        command, () -> server.service(CryoServer.class).closeSession(command.getString("session"))));
         cluster.answer(
                 "drain",
-                order -> obey(order, () -> {
-                    LOG.info("This node drains, as " + order.getString("operator") + " asked in the console");
-                    server.service(CryoServer.class).drain(Duration.ofSeconds(order.getInt("seconds")));
+                command -> runIfForThisNode(command, () -> {
+                    LOG.info("This node drains, as " + command.getString("operator") + " asked in the console");
+                    server.service(CryoServer.class).drain(Duration.ofSeconds(command.getInt("seconds")));
                     return true;
                 }));
     }
@@ -44,7 +48,7 @@ final class Actions {
         return allowed;
     }
 
-    CompletionStage<JsonObjectBuilder> run(String action, Body body, String operator) {
+    CompletionStage<JsonObjectBuilder> run(String action, RequestBody body, String operator) {
         if (!allowed) {
             throw new ApiException(403, "The console is read-only; " + ConsoleFeature.ACTIONS_KEY + " allows actions");
         }
@@ -55,19 +59,20 @@ final class Actions {
             case "revoke" -> {
                 String user = body.withOnly("user").text("user");
                 log(operator, "revokes the tokens of " + user);
-                yield topics.user(user).revokeTokens().thenApply(done -> Rows.object());
+                yield topics.user(user).revokeTokens().thenApply(done -> JsonRows.object());
             }
             case "drain" -> {
                 String node = body.withOnly("node", "seconds").text("node");
                 int seconds = body.number("seconds", DEFAULT_DRAIN_SECONDS, 0, MAX_DRAIN_SECONDS);
                 log(operator, "drains the node " + node + " over " + seconds + " s");
-                yield order("drain", node, Rows.object().add("seconds", seconds).add("operator", operator));
+                yield askNode(
+                        "drain", node, JsonRows.object().add("seconds", seconds).add("operator", operator));
             }
             default -> throw new ApiException(404, "The actions are publish, disconnect, revoke and drain");
         };
     }
 
-    private static CompletionStage<JsonObjectBuilder> publish(Topics topics, Body body, String operator) {
+    private static CompletionStage<JsonObjectBuilder> publish(Topics topics, RequestBody body, String operator) {
         String topic = TopicSelector.requireName(body.text("topic"));
         JsonValue json = body.json().get("json");
         if (body.json().containsKey("text") == (json != null)) {
@@ -77,23 +82,23 @@ final class Actions {
         log(operator, "publishes " + message.asBytes().length + " bytes to " + topic);
         return topics.get(topic)
                 .publish(message)
-                .thenApply(
-                        position -> Rows.object().add("epoch", position.epoch()).add("offset", position.offset()));
+                .thenApply(position ->
+                        JsonRows.object().add("epoch", position.epoch()).add("offset", position.offset()));
     }
 
-    private CompletionStage<JsonObjectBuilder> disconnect(Topics topics, Body body, String operator) {
+    private CompletionStage<JsonObjectBuilder> disconnect(Topics topics, RequestBody body, String operator) {
         if (body.json().containsKey("session")) {
             String session = body.withOnly("session", "node").text("session");
             String node = body.text("node");
             log(operator, "disconnects the session " + session + " on " + node);
-            return order("close", node, Rows.object().add("session", session));
+            return askNode("close", node, JsonRows.object().add("session", session));
         }
         String user = body.withOnly("user").text("user");
         log(operator, "disconnects the user " + user);
-        return topics.user(user).disconnect().thenApply(done -> Rows.object());
+        return topics.user(user).disconnect().thenApply(done -> JsonRows.object());
     }
 
-    private CompletionStage<JsonObjectBuilder> order(String kind, String node, JsonObjectBuilder arguments) {
+    private CompletionStage<JsonObjectBuilder> askNode(String kind, String node, JsonObjectBuilder arguments) {
         return cluster.ask(kind, arguments.add("node", node).build()).thenApply(answers -> {
             JsonObject answer = answers.byNode().get(node);
             if (answer == null) {
@@ -107,15 +112,15 @@ final class Actions {
             if (!answer.getBoolean("done")) {
                 throw new ApiException(404, "That node has no such session");
             }
-            return Rows.object();
+            return JsonRows.object();
         });
     }
 
-    /** Carries out an order that names this node, if this node's own setting allows actions. */
-    private JsonObjectBuilder obey(JsonObject order, Supplier<Boolean> action) {
-        return allowed && order.getString("node").equals(cluster.self())
-                ? Rows.object().add("done", action.get())
-                : Rows.object();
+    /** Runs the action if the command names this node, and this node's own setting allows actions. */
+    private JsonObjectBuilder runIfForThisNode(JsonObject command, Supplier<Boolean> action) {
+        return allowed && command.getString("node").equals(cluster.self())
+                ? JsonRows.object().add("done", action.get())
+                : JsonRows.object();
     }
 
     private static void log(String operator, String action) {

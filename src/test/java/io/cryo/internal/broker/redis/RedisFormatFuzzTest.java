@@ -6,7 +6,8 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
-class FormatFuzzTest {
+/** Decoding arbitrary bytes as an event. */
+class RedisFormatFuzzTest {
     private static final byte[] EVENT = RedisFormat.bytes("stored e 17 1700000000000 json except=42&m.ext=%7B%7D\n{}");
 
     @FuzzTest(maxDuration = "20s")

@@ -11,14 +11,14 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** A sink that notes what it gets: a message's text, {@code +id} and {@code -id}, {@code ~whisper}, and {@code GAP}. */
-final class Seen implements SubscriptionSink {
+final class RecordingSink implements SubscriptionSink {
     static final String GAP = "GAP";
 
     private final List<String> events = new ArrayList<>();
     private final Session session;
     private final SessionSubscription subscription;
 
-    Seen(Session session, Function<SubscriptionSink, SessionSubscription> subscribe) {
+    RecordingSink(Session session, Function<SubscriptionSink, SessionSubscription> subscribe) {
         this.session = session;
         subscription = subscribe.apply(this);
     }
@@ -46,8 +46,8 @@ final class Seen implements SubscriptionSink {
     }
 
     @Override
-    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy lane) {
+    public Optional<OutgoingMessage> gapNotice(String topic, QueuePolicy policy) {
         events.add(GAP);
-        return session.peer().error(lane, topic);
+        return session.plainMessaging().map(plain -> plain.gapNotice(policy, topic));
     }
 }

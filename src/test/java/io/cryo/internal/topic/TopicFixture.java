@@ -21,7 +21,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.Stream;
 
 /** A node's topics on manual time, over a broker that can be made to fail. The token {@code user-N} names that user. */
-final class Rig {
+final class TopicFixture {
     private static final IdentityValidator USERS = (token, request) -> {
         String[] parts = token.split("@", -1);
         Optional<Identity> user =
@@ -35,7 +35,7 @@ final class Rig {
     final TopicHub hub;
     final Topics topics;
 
-    Rig(String settings, Object... components) {
+    TopicFixture(String settings, Object... components) {
         // The fake clients answer no pings, and tests move time by minutes.
         node = new TestNode(
                 "cryo.keep-alive-interval=10d cryo.topics.fan-out-threads=2 " + settings,
@@ -43,7 +43,7 @@ final class Rig {
         server = node.node().context();
         broker = new FaultyBroker(
                 () -> Brokers.create(server.settings(), server.timers(), server.budget(), server.host()));
-        // This second installation takes the place of the built-in one.
+        // This second installation replaces the services of the built-in one.
         new TopicFeature(unused -> broker.proxy()).install(server);
         hub = server.service(TopicHub.class);
         topics = server.service(Topics.class);
@@ -67,22 +67,23 @@ final class Rig {
     }
 
     /** A live subscription, authorized already. */
-    Seen subscribe(Session session, String topicOrPattern) {
-        Seen seen = held(session, topicOrPattern);
+    RecordingSink subscribe(Session session, String topicOrPattern) {
+        RecordingSink seen = held(session, topicOrPattern);
         await(seen.subscription().release());
         return seen;
     }
 
     /** A subscription that is not released yet. */
-    Seen held(Session session, String topicOrPattern) {
-        Seen seen = new Seen(session, sink -> hub.subscribe(session, TopicSelector.parse(topicOrPattern), sink));
+    RecordingSink held(Session session, String topicOrPattern) {
+        RecordingSink seen =
+                new RecordingSink(session, sink -> hub.subscribe(session, TopicSelector.parse(topicOrPattern), sink));
         run();
         return seen;
     }
 
-    Seen subscribeAsClient(Session session, String topicOrPattern) {
-        Seen seen =
-                new Seen(session, sink -> hub.subscribeAsClient(session, TopicSelector.parse(topicOrPattern), sink));
+    RecordingSink subscribeAsClient(Session session, String topicOrPattern) {
+        RecordingSink seen = new RecordingSink(
+                session, sink -> hub.subscribeAsClient(session, TopicSelector.parse(topicOrPattern), sink));
         await(seen.subscription().release());
         return seen;
     }

@@ -18,12 +18,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One node's record of the deliveries to one user or of one topic. Thread-safe. */
-final class Trace {
+final class DeliveryTrace {
     static final int MAX_ENTRIES = 500;
 
     private static final int MAX_PAYLOAD_BYTES = 256;
 
-    /** One message for one session. */
+    /** The delivery of one message to one session. */
     private static final class Entry implements SendCallback {
         private final JsonObject start;
         private final Timers timers;
@@ -48,14 +48,14 @@ final class Trace {
         synchronized JsonObject toJson() {
             return outcome == null
                     ? start
-                    : Rows.copy(start)
+                    : JsonRows.copy(start)
                             .add("outcome", Settings.spell(outcome))
                             .add("millis", nanos / 1e6)
                             .build();
         }
     }
 
-    /** Empty in the trace of a topic. */
+    /** The user whose deliveries are traced; empty in the trace of a topic. */
     final String user;
 
     private final Optional<TopicSelector> topic;
@@ -67,7 +67,7 @@ final class Trace {
 
     private volatile boolean running = true;
 
-    Trace(String user, Optional<TopicSelector> topic, Timers timers, boolean showsPayloads) {
+    DeliveryTrace(String user, Optional<TopicSelector> topic, Timers timers, boolean showsPayloads) {
         this.user = user;
         this.topic = topic;
         this.timers = timers;
@@ -83,7 +83,7 @@ final class Trace {
     }
 
     /**
-     * Records a message if this trace covers it, and returns what to tell how it ended.
+     * Records a message if this trace covers it, and returns the callback for its outcome; otherwise null.
      *
      * @param event null for a message that was sent straight to the session
      */
@@ -125,7 +125,7 @@ final class Trace {
     }
 
     private JsonObjectBuilder rowOf(Session session, String topicName, String outcome) {
-        return Rows.object()
+        return JsonRows.object()
                 .add("time", timers.now().toString())
                 .add("session", session.id())
                 .add("user", session.identity().name())
@@ -149,7 +149,7 @@ final class Trace {
         synchronized (this) {
             copy = List.copyOf(entries);
         }
-        return Rows.of(copy.stream().map(Entry::toJson))
+        return JsonRows.of(copy.stream().map(Entry::toJson))
                 .add("running", running)
                 .add("full", copy.size() == MAX_ENTRIES);
     }

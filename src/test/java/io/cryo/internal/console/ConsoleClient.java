@@ -21,9 +21,9 @@ import java.util.List;
 import java.util.Optional;
 
 /** Calls one node's console API, and keeps the clients that a test connects to that node. */
-final class Operator implements AutoCloseable {
+final class ConsoleClient implements AutoCloseable {
     static final String KEY = "a-key-for-the-console-tests";
-    static final Duration PATIENCE = Duration.ofSeconds(30);
+    static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final HttpClient HTTP =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
@@ -31,11 +31,14 @@ final class Operator implements AutoCloseable {
     private final int port;
     private final List<CryoClient> clients = new ArrayList<>();
 
-    Operator(int port) {
+    ConsoleClient(int port) {
         this.port = port;
     }
 
-    /** A server on which a token "user:name" stands for that user, and every topic that does not end in "secret" is open. */
+    /**
+     * A server on which a token "user:name" stands for that user, and every topic that does not end in "secret" is
+     * open.
+     */
     static EmbeddedServer server(String... settings) {
         EmbeddedServer.Builder builder = EmbeddedServer.builder()
                 .port(0)
@@ -71,7 +74,7 @@ final class Operator implements AutoCloseable {
     /** Headers are names and values, alternating. Single quotes in the body stand for double ones. */
     HttpResponse<String> send(String method, String path, String body, String... headers) {
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url(path)))
-                .timeout(PATIENCE)
+                .timeout(TIMEOUT)
                 .method(method, HttpRequest.BodyPublishers.ofString(body.replace('\'', '"')));
         for (int i = 0; i < headers.length; i += 2) {
             request.header(headers[i], headers[i + 1]);

@@ -11,8 +11,8 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 
 /** Builds and reads the JSON that the console's nodes and its page exchange. */
-final class Rows {
-    private Rows() {}
+final class JsonRows {
+    private JsonRows() {}
 
     static JsonObjectBuilder object() {
         return Json.provider().createObjectBuilder();

@@ -22,9 +22,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes messages to the broker, within the limits of size and of bytes under way. Safe from any thread. */
-final class Publisher {
-    /** The heap that a publish under way takes beside its content. */
+/**
+ * Gives messages to the broker, within the limits on a message's size and on the bytes of all pending publishes. A
+ * publish stays pending until this node's dispatchers have caught up. Safe from any thread.
+ */
+final class TopicPublisher {
+    /** The bytes of heap that a pending publish takes beside its content. */
     private static final int OVERHEAD = 512;
 
     private final TopicContext context;
@@ -35,7 +38,7 @@ final class Publisher {
     private final LongConsumer published;
     private final LongConsumer failed;
 
-    Publisher(TopicContext context) {
+    TopicPublisher(TopicContext context) {
         this.context = context;
         budget = context.server.budget();
         maxPendingBytes =
@@ -77,7 +80,7 @@ final class Publisher {
         long extra = OVERHEAD + publication.topic().length() + content.extraSize();
         long size = extra + content.payload().size();
         long pending = pendingBytes.addAndGet(size);
-        // Clients' large messages leave room for everyone else's.
+        // Clients' large messages may not use the last eighth of the limit, which leaves room for everyone else's.
         long limit = sender != null && size > MemoryShare.MODEST_BYTES ? maxPendingBytes / 8 * 7 : maxPendingBytes;
         if (pending > limit && pending > size) {
             pendingBytes.addAndGet(-size);
@@ -108,7 +111,9 @@ final class Publisher {
         });
         budget.enforce();
         return context.onWorker(
-                sender == null ? context.floodControl.chargeCaller(size, result) : context.floodControl.charge(sender, size, result));
+                sender == null
+                        ? context.floodControl.chargeCaller(size, result)
+                        : context.floodControl.charge(sender, size, result));
     }
 
     private CompletionStage<PublishResult> refuse(String why, Tracing.Span span) {
@@ -116,6 +121,9 @@ final class Publisher {
         return span.endWith(failedFuture(new TopicException(Reason.LIMIT, why)));
     }
 
+    /**
+     * Runs the task once each dispatcher, from the one with that index on, has fanned out what it has received so far.
+     */
     private void afterFanOut(int dispatcher, Runnable task) {
         if (dispatcher == context.dispatchers.size()) {
             task.run();
@@ -124,15 +132,23 @@ final class Publisher {
         }
     }
 
+    /**
+     * Replaces the idempotency key with a digest of the key and its sender, so that no client can suppress another's
+     * message.
+     */
     private static Publication withScopedKey(Publication publication, @Nullable Session sender) {
         if (publication.key() == null) {
             return publication;
         }
         String user = sender == null ? "" : sender.identity().name();
-        // A retry often comes on a new session. The mark keeps a client's chosen name apart from any session's id.
+        // A client without a user is known by the id that it has chosen, because a retry often comes on a new session.
+        // The prefix keeps that id apart from every session's id.
         String client = sender == null || !user.isEmpty()
                 ? ""
-                : sender.plainMessaging().flatMap(PlainMessaging::clientId).map(id -> "client:" + id).orElse(sender.id());
+                : sender.plainMessaging()
+                        .flatMap(PlainMessaging::clientId)
+                        .map(id -> "client:" + id)
+                        .orElse(sender.id());
         return publication.withKey(Digest.of(user, client, publication.key()));
     }
 
