@@ -186,6 +186,9 @@ final class Targets {
         if (holding > 0 && holding < measured.size()) {
             verdict += " (met in " + holding + " of " + measured.size() + " runs)";
         }
+        if (measured.size() < runs.count()) {
+            verdict += " (measured in only " + measured.size() + " of " + runs.count() + " runs)";
+        }
         String target =
                 bound.words + BigDecimal.valueOf(limit).stripTrailingZeros().toPlainString() + unit;
         rows.add("| " + String.join(" | ", work, target, measured.withRange(), verdict) + " |");
