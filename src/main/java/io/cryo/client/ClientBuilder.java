@@ -80,7 +80,10 @@ public final class ClientBuilder {
         return this;
     }
 
-    /** The dialect: {@code CAMP} (the default, and the only one with ranges of streams), {@code CRYO_3} or {@code CRYO_2}. */
+    /**
+     * The dialect: {@code CAMP} (the default, and the only one with ranges of streams), {@code CRYO_3} or
+     * {@code CRYO_2}.
+     */
     public ClientBuilder protocol(Protocol dialect) {
         require(
                 Set.of(Protocol.CRYO_2, Protocol.CRYO_3, Protocol.CAMP).contains(dialect),
@@ -166,7 +169,7 @@ public final class ClientBuilder {
         return this;
     }
 
-    /** Whom a {@code wss:} connection trusts, in place of the JVM's default. */
+    /** Sets the certificates that a {@code wss:} connection trusts, in place of the JVM's default. */
     public ClientBuilder sslContext(SSLContext context) {
         tls = Objects.requireNonNull(context);
         return this;
@@ -185,7 +188,7 @@ public final class ClientBuilder {
     }
 
     /**
-     * Keeps trying when the server is away at first, as after a lost link. {@link #connect()} then waits until it is
+     * Keeps trying if the server is down at first, as after a lost link. {@link #connect()} then waits until it is
      * connected, refused for good or interrupted; cancelling the future of {@link #connectAsync()} ends the attempts.
      */
     public ClientBuilder retryFirstAttempt() {

@@ -4,7 +4,7 @@ import io.cryo.IncomingStream;
 import io.cryo.internal.util.Log;
 
 /**
- * Hears what happens to a client. The calls of one client, those to its subscriptions included, come one at a time and
+ * Receives the events of a client. The calls of one client, those to its subscriptions included, come one at a time and
  * in order, on shared daemon threads. They may block: once a mebibyte is waiting the client stops reading, which slows
  * the server down and holds up acknowledgements and answers too. A listener that throws is logged.
  */
@@ -25,7 +25,7 @@ public interface ClientListener {
     /** The server began a stream. It is cancelled unless a listener takes its content before returning. */
     default void onStream(CryoClient client, IncomingStream stream) {}
 
-    /** The server sent an error frame, which ends nothing. By default this logs. */
+    /** The server sent an error frame. The session continues. By default this logs the message. */
     default void onError(CryoClient client, String message) {
         Log.of(ClientListener.class).warn("The server reports an error: " + message);
     }

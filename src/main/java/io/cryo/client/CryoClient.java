@@ -10,7 +10,7 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A connection to a Cryo server that mends itself. It needs no CDI, and has no thread of its own.
+ * A connection to a Cryo server that reconnects by itself. It needs no CDI, and has no thread of its own.
  *
  * <pre>{@code
  * try (CryoClient client = CryoClient.to("ws://localhost:8080/cryo")
@@ -54,7 +54,7 @@ public interface CryoClient extends StreamSender, AutoCloseable {
     /** Whether the link is up, as far as the client knows. */
     boolean isConnected();
 
-    /** Dials at once if the client is waiting to reconnect, as when the network is known to be back. */
+    /** Connects at once if the client is waiting to reconnect, as when the network is known to be back. */
     default void reconnectNow() {}
 
     /**

@@ -5,7 +5,7 @@ import io.cryo.topic.Member;
 import io.cryo.topic.Message;
 import io.cryo.topic.TopicMessage;
 
-/** Hears what happens in a topic. It is called as a {@link ClientListener} is, and in one order with those. */
+/** Receives the events of a subscription. It is called as a {@link ClientListener} is, and in one order with those. */
 @FunctionalInterface
 public interface SubscriptionListener {
     /** A message was published. */

@@ -1,7 +1,7 @@
 package io.cryo.client;
 
-import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.TOKEN;
+import static io.cryo.testing.PlainServer.WAITER;
 import static io.cryo.testing.PlainServer.result;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Getting to a server that is behind a proxy, has an unusual name, is away at first, or is not ours. */
+/** Getting to a server that is behind a proxy, has an unusual name, is down at first, or is not ours. */
 class ReachingTest {
     private static final Duration HOUR = Duration.ofHours(1);
 

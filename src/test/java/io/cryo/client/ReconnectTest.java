@@ -89,7 +89,7 @@ class ReconnectTest {
 
     @ParameterizedTest
     @EnumSource
-    void staysAwayAfterTheApplicationClosedTheSession(Dialect dialect) {
+    void doesNotReconnectAfterTheApplicationClosedTheSession(Dialect dialect) {
         TestClient client = server.connect(dialect::apply);
 
         client.session().close(4000, "that is all");
@@ -98,7 +98,7 @@ class ReconnectTest {
     }
 
     @Test
-    void staysAwayEvenIfThatCloseHadACodeThatInvitesItBack() {
+    void doesNotReconnectEvenIfThatCloseHadARetryableCode() {
         TestClient client = server.connect();
 
         client.session().close(4002, "banned");
@@ -184,7 +184,7 @@ class ReconnectTest {
     }
 
     @Test
-    void closingWhileAwayEndsWhatWaits() {
+    void closingWhileDisconnectedEndsWaitingSends() {
         TestClient client = server.connect();
         client.cutLink();
         CompletionStage<Delivery> waiting = client.client().sendText("never");

@@ -21,17 +21,25 @@ import java.util.List;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
-/** One WebSocket of a client: its opening, and the step between its bytes and the session's frames. */
+/**
+ * One WebSocket connection of a Java client. It runs the CALE handshake if there is one, decodes incoming frames for
+ * the {@link ClientSession}, and encodes the outbox's messages.
+ */
 final class ClientConnection extends LinkWriter {
 
-    /** More than any frame of the protocol itself, a stream's chunk included. */
+    /**
+     * The lowest limit on incoming frames. It leaves room for the protocol's own frames, including a stream's chunks.
+     */
     private static final int LEAST_FRAME_LIMIT = 1 << 20;
 
     private final WebSocketLink link;
     private final ClientOptions options;
     private final ClientSession session;
 
-    /** Agreed on, but not in use before the handshake's last frame. Only the reader touches it. */
+    /**
+     * The cipher from the key exchange, which is used only after HANDSHAKE_DONE. Only the reading thread uses this
+     * field.
+     */
     private @Nullable CaleCipher agreed;
 
     private volatile ConnectionCodec codec;
@@ -55,7 +63,7 @@ final class ClientConnection extends LinkWriter {
         return Math.max(options.maxMessageSize(), LEAST_FRAME_LIMIT) + FrameCodec.MAX_OVERHEAD;
     }
 
-    /** Looks the server up, which may block, and sends the upgrade request. */
+    /** Resolves the server's name, which may block, and sends the upgrade request. */
     CompletionStage<?> dial(UpgradeRequest request) {
         return link.open(request, this, this::onUpgraded);
     }

@@ -13,7 +13,7 @@ public final class ClientJson {
 
     private final @Nullable Jsonb own;
 
-    /** With the application's own binding, or for null the default one. */
+    /** Uses the application's own JSON-B instance, or the default one if that is null. */
     public ClientJson(@Nullable Jsonb own) {
         this.own = own;
     }
@@ -31,7 +31,7 @@ public final class ClientJson {
                 ClientJson.<@Nullable Object>bind(() -> own == null ? Json.read(json, type) : own.fromJson(json, type));
     }
 
-    /** What {@link Message#of} makes of the value, with this binding. */
+    /** Converts a value as {@link Message#of} does, but with this client's JSON-B. */
     public Message message(Object value) {
         boolean needsBinding = !(value instanceof Message || value instanceof String || value instanceof byte[]);
         return own != null && needsBinding ? Message.json(write(value)) : Message.of(value);

@@ -11,7 +11,7 @@ import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
-/** What the builder was told. */
+/** The options of one Java client, as set on its {@code ClientBuilder}. */
 public record ClientOptions(
         URI address,
         @Nullable Supplier<String> tokens,
@@ -39,7 +39,10 @@ public record ClientOptions(
         return protocol == Protocol.CRYO_2;
     }
 
-    /** For a write or an acknowledgement. It outlasts the heartbeat, so that a dead link's messages are resent. */
+    /**
+     * How long a write or an acknowledgement may take. This is longer than the heartbeat needs to notice a dead link,
+     * so that the messages on such a link are resent and do not time out.
+     */
     Duration sendTimeout() {
         Duration beyondHeartbeat = keepAliveInterval.multipliedBy(3);
         return beyondHeartbeat.compareTo(MIN_SEND_TIMEOUT) > 0 ? beyondHeartbeat : MIN_SEND_TIMEOUT;

@@ -20,13 +20,17 @@ import java.util.concurrent.Executor;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The daemon threads that all clients share. They end when unused, so that they pin no undeployed application. */
+/**
+ * The daemon threads that all Java clients in a JVM share. They end ten seconds after the last client has closed, so
+ * that they do not keep an undeployed application's classes in memory.
+ */
 final class ClientRuntime {
     private static final Log LOG = Log.of(ClientRuntime.class);
     private static final Duration TICK = Duration.ofMillis(100);
     private static final Duration LINGER = Duration.ofSeconds(10);
 
-    // Each kind of application code may block all of its share, and still leave the other kinds and our writes theirs.
+    // Each kind of application code has a limited share of the threads. Even if it blocks all of its share, the other
+    // kinds and the clients' writes still have theirs.
     private static final int CALLBACK_THREADS = 64;
     private static final int COMPLETION_THREADS = 128;
     private static final int DIAL_THREADS = 32;
@@ -46,7 +50,7 @@ final class ClientRuntime {
     private final SystemTimers timers = new SystemTimers(ClientRuntime::daemon);
     private final SelectorLoop network = new SelectorLoop(ClientRuntime::daemon);
 
-    /** Each client has bounds of its own. */
+    /** Unlimited, because each client's send buffer and read window already bound its memory. */
     private final MemoryBudget budget = new MemoryBudget(Long.MAX_VALUE);
 
     private final Set<LongConsumer> tickTasks = ConcurrentHashMap.newKeySet();
@@ -57,7 +61,9 @@ final class ClientRuntime {
 
     private ClientRuntime() {}
 
-    /** The runtime, which lives at least until {@link #release}. */
+    /**
+     * Returns the shared runtime, starting it if necessary. It keeps running at least until {@link #release} is called.
+     */
     static synchronized ClientRuntime acquire() {
         ClientRuntime runtime = current;
         if (runtime == null) {
@@ -121,7 +127,7 @@ final class ClientRuntime {
         return completions;
     }
 
-    /** Where tokens are fetched and names looked up. */
+    /** The threads that fetch tokens and resolve host names, both of which may block. */
     Executor dials() {
         return dials;
     }
@@ -142,7 +148,10 @@ final class ClientRuntime {
         return new StreamContext(MAX_OPEN_STREAMS, STREAM_IDLE_TIMEOUT, timers, callbacks, completions);
     }
 
-    /** There is no queue behind the buffer: what does not fit is refused at once, and the sender is told. */
+    /**
+     * A client's outbox has no queue: a message that does not fit in the send buffer is dropped, and its sender is
+     * told.
+     */
     Outbox.Context outboxContext(ClientOptions options) {
         Backpressure limits =
                 new Backpressure(options.sendBuffer(), options.sendBuffer(), 0, 0, DropPolicy.DROP_NEWEST);

@@ -20,7 +20,10 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The life of a client over any number of connections. Its lock is never held while application code runs. */
+/**
+ * The state machine of one Java client: it connects, reconnects after a lost link, and closes. The outbox, heartbeat
+ * and streams that it owns last across all of its connections. Its lock is never held while application code runs.
+ */
 final class ClientSession implements Outbox.Listener {
     private static final Log LOG = Log.of(ClientSession.class);
     private static final long READ_WINDOW = 1 << 20;
@@ -32,9 +35,11 @@ final class ClientSession implements Outbox.Listener {
             new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.GOODBYE, "closed by the client");
 
     private enum State {
+        /** Waiting to make the next attempt to connect. */
         PAUSING,
+        /** Fetching a token, connecting or upgrading. */
         DIALING,
-        /** Upgraded, but not yet known to be secured, or to be the old session or a new one. */
+        /** Upgraded, and waiting for the CALE handshake or for the frame that says whether the session was resumed. */
         GREETING,
         OPEN,
         CLOSING,
@@ -47,7 +52,7 @@ final class ClientSession implements Outbox.Listener {
     private final Outbox outbox;
     private final Heartbeat heartbeat;
     private final SessionStreams streams;
-    private final Events events;
+    private final ClientEvents events;
     private final ServerFrameHandler frames;
     private final LongConsumer tickTask = this::tick;
     private final CompletableFuture<Void> opened = new CompletableFuture<>();
@@ -60,7 +65,7 @@ final class ClientSession implements Outbox.Listener {
     private boolean everOpen;
     private boolean awaitingFirstFrame;
 
-    /** When dialing, greeting or closing is overdue. */
+    /** When the state DIALING, GREETING or CLOSING times out. */
     private long deadline;
 
     private long openedAt;
@@ -72,13 +77,13 @@ final class ClientSession implements Outbox.Listener {
         boolean camp = options.protocol() == Protocol.CAMP;
         outbox = new Outbox(runtime.outboxContext(options), this);
         outbox.retainUntilAcknowledged(options.sendTimeout());
-        // Every connection's opening uses number 0.
+        // The first frame of every connection, which bypasses the outbox, uses the number 0.
         outbox.skipNumber();
         ReadWindow window = new ReadWindow(
                 READ_WINDOW,
                 runtime.budget(),
                 () -> Optional.ofNullable(connection).map(ClientConnection::link));
-        events = new Events(client, options.listeners(), new CallbackQueue(runtime.callbacks(), outbox, window));
+        events = new ClientEvents(client, options.listeners(), new CallbackQueue(runtime.callbacks(), outbox, window));
         heartbeat = new Heartbeat(outbox, window, options.keepAliveInterval(), camp, now());
         streams = new SessionStreams(runtime.streamContext(), camp, outbox, window, events::onStream, this::onDeadline);
         frames = new ServerFrameHandler(options, outbox, heartbeat, streams, events);
@@ -92,7 +97,7 @@ final class ClientSession implements Outbox.Listener {
         return streams;
     }
 
-    Events events() {
+    ClientEvents events() {
         return events;
     }
 
@@ -110,7 +115,10 @@ final class ClientSession implements Outbox.Listener {
         return opened;
     }
 
-    /** Dials, if the client is waiting to. The attempt's time runs from here, since the source of tokens may never answer. */
+    /**
+     * Starts an attempt to connect, if the client is waiting to make one. The connect timeout starts here and not with
+     * the socket, because the application's source of tokens may never return.
+     */
     synchronized void beginAttempt() {
         if (state == State.PAUSING) {
             enter(State.DIALING, options.connectTimeout());
@@ -222,7 +230,7 @@ final class ClientSession implements Outbox.Listener {
         heartbeat.reset(openedAt);
         events.onConnected(resumed);
         if (everOpen && !resumed) {
-            // Nobody knows which of them the old session got, so sending them again might deliver them twice.
+            // The old session may or may not have received the written messages, so resending could deliver them twice.
             outbox.abandonWritten();
         }
         if (everOpen) {
@@ -236,7 +244,7 @@ final class ClientSession implements Outbox.Listener {
         }
     }
 
-    /** Final, because the server would only do the same again. */
+    /** Closes the client for good after bad input, because the server would send the same again after a reconnect. */
     synchronized void onBadInput(ClientConnection from, SessionEnd end) {
         if (connection == from) {
             finish(end);
@@ -254,7 +262,7 @@ final class ClientSession implements Outbox.Listener {
             return;
         }
         closeConnection(end);
-        // A failed attempt spares the streams that were begun meanwhile, which wait for a link.
+        // Streams end only with a link that was open. Those begun during a failed attempt go on waiting for a link.
         if (wasOpen) {
             streams.linkLost();
             events.onDisconnected(end);
@@ -264,7 +272,7 @@ final class ClientSession implements Outbox.Listener {
         pause();
     }
 
-    /** Drops the link without a goodbye, which lets the server keep the session. */
+    /** Drops the link without a goodbye, so that the server keeps the session for a resume. */
     private void dropLink(ClientConnection lost, String reason) {
         onLinkEnded(lost, new SessionEnd(SessionEnd.Cause.LOST, CloseCode.LOST, reason));
     }
@@ -275,7 +283,7 @@ final class ClientSession implements Outbox.Listener {
         runtime.timers().after(dialer.nextPause(), () -> endPause(last));
     }
 
-    /** The application may have ended that pause already, and another may have begun. */
+    /** Starts the next attempt, unless {@code reconnectNow()} has already done so and this timer is out of date. */
     private synchronized void endPause(long afterAttempt) {
         if (attempts == afterAttempt) {
             beginAttempt();
@@ -327,7 +335,8 @@ final class ClientSession implements Outbox.Listener {
     @Override
     public void onDeadline(long time) {}
 
-    // The outbox may call these under the lock of the calls, which must not wait for this one.
+    // The outbox may call the next two methods while the lock of PendingCalls is held. Taking this object's lock then
+    // could deadlock, so they hand their work to a worker.
 
     @Override
     public void onDrained() {

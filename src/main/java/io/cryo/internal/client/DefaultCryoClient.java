@@ -6,7 +6,7 @@ import io.cryo.client.ClientException;
 import io.cryo.client.ClientSubscription;
 import io.cryo.client.CryoClient;
 import io.cryo.client.SubscriptionListener;
-import io.cryo.internal.client.rpc.Rpc;
+import io.cryo.internal.client.rpc.ClientRpc;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
 import io.cryo.internal.session.outbox.OutgoingMessage;
 import io.cryo.internal.session.outbox.QueuePolicy;
@@ -25,7 +25,7 @@ import java.util.concurrent.Flow;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The application's handle on a {@link ClientSession}. */
+/** Implements the public {@link CryoClient} on top of a {@link ClientSession}. */
 public final class DefaultCryoClient implements CryoClient {
     private final ClientOptions options;
     private final ClientRuntime runtime;
@@ -63,7 +63,7 @@ public final class DefaultCryoClient implements CryoClient {
         } catch (ExecutionException failed) {
             ClientException failure =
                     failed.getCause() instanceof ClientException ours ? ours : new ClientException("Failed", failed);
-            // The caller's stack says more than a worker's.
+            // The caller's stack trace is more useful than that of the worker which created the exception.
             failure.fillInStackTrace();
             throw failure;
         }
@@ -124,7 +124,7 @@ public final class DefaultCryoClient implements CryoClient {
             try {
                 source.close();
             } catch (IOException ignored) {
-                // The send fails for a better reason.
+                // The send is about to fail because Cryo 2 has no streams, which is the more useful error.
             }
         }
         return stream(sender -> sender.sendStream(name, source));
@@ -177,13 +177,13 @@ public final class DefaultCryoClient implements CryoClient {
         return rpc().refresh(token, () -> dialer.useToken(token));
     }
 
-    private Rpc rpc() {
+    private ClientRpc rpc() {
         return session.events().rpc(this::newRpc);
     }
 
-    private Rpc newRpc() {
+    private ClientRpc newRpc() {
         try {
-            return new Rpc(new Rpc.Context(
+            return new ClientRpc(new ClientRpc.Context(
                     session.outbox(),
                     this::message,
                     session.events()::deliver,
@@ -201,7 +201,10 @@ public final class DefaultCryoClient implements CryoClient {
         return forApplication(session.close());
     }
 
-    /** The session completes its own stages under its lock, where no action of the application may run. */
+    /**
+     * Moves a stage's completion to a worker. The session completes its stages under its lock, where the application's
+     * actions must not run.
+     */
     private CompletionStage<Void> forApplication(CompletionStage<Void> stage) {
         return stage.whenCompleteAsync((result, failure) -> {}, runtime.completions());
     }

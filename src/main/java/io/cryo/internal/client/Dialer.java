@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides whether a client connects again, when, and under which session id and token. Safe from any thread. */
 final class Dialer {
-    /** The ends of a link that do not mean "stay away". */
+    /** The close codes after which the client reconnects. */
     private static final Set<Integer> RETRYABLE_CODES = Set.of(
             CloseCode.GOING_AWAY,
             CloseCode.NO_STATUS,
@@ -43,7 +43,10 @@ final class Dialer {
             CloseCode.CLIENT_FAULT,
             CloseCode.SERVER_FAULT);
 
-    /** A server that accepts and then closes must not get a tight loop, so only a link this old resets the pause. */
+    /**
+     * Only a link that lasted this long resets the backoff. Otherwise a server that accepts and then closes would get
+     * reconnects in a tight loop.
+     */
     private static final Duration STABLE_UPTIME = Duration.ofSeconds(10);
 
     private static final int UNAUTHORIZED = 401;
@@ -69,15 +72,19 @@ final class Dialer {
     // Guarded by this.
     private Sid sid;
 
-    /** Kept over a reconnect, because a session resumes only under its own token. Null if a new one is due. */
+    /**
+     * The token in use; null if the source must be asked for a new one. It is kept across reconnects, because the
+     * server resumes a session only for the token that the session has.
+     */
     private @Nullable String token;
 
-    /** The source's last token, and the one that a refresh put in its place. */
+    /** The token that the application's source last returned. */
     private String supplied = "";
 
+    /** The token to use instead of {@link #supplied}. The two differ after a call of {@code refreshToken}. */
     private String refreshed = "";
 
-    /** Whether the id and the token are both new, so that a refusal leaves nothing to try. */
+    /** Whether the session id and the token are both new, so that after a refusal there is nothing else to try. */
     private boolean fresh = true;
 
     private int failures;
@@ -105,7 +112,7 @@ final class Dialer {
         refreshed = newer;
     }
 
-    /** May ask the application for a token, and so block or throw. */
+    /** Builds the next upgrade request. This may call the application's source of tokens, and so may block or throw. */
     Attempt nextAttempt() {
         String known;
         synchronized (this) {
@@ -119,7 +126,8 @@ final class Dialer {
         if (fromSource.isEmpty()) {
             throw new IllegalStateException("The token is empty");
         }
-        // A source that still gives its old token knows nothing of the refresh.
+        // If the source returns its old token again, it knows nothing of a refresh, and the refreshed token stays in
+        // use.
         if (!fromSource.equals(supplied)) {
             supplied = fromSource;
             refreshed = fromSource;
@@ -165,14 +173,15 @@ final class Dialer {
     synchronized boolean retriesAfter(Failure failure) {
         int status = failure.exception().httpStatus().orElse(0);
         if (status != UNAUTHORIZED) {
-            // The token may expire while the server is away.
+            // The token may expire while the server is unreachable, so a later 401 is worth one attempt with a new
+            // token.
             fresh = false;
             return status != FORBIDDEN;
         }
         if (fresh || failure.sidEnded()) {
             return false;
         }
-        // Either the token has gone bad, or the server still holds the id for the dead link.
+        // Either the token is no longer valid, or the server still has a session with this id on the dead link.
         startAfresh();
         return true;
     }
@@ -190,7 +199,9 @@ final class Dialer {
         return Duration.ofNanos((long) (full * ThreadLocalRandom.current().nextDouble(0.5, 1)));
     }
 
-    /** Explains a failed upgrade. A refusal's own exception may quote the request, token and all, so it is left out. */
+    /**
+     * Describes a failed upgrade. A refusal's body is left out if it may quote the request, which contains the token.
+     */
     synchronized Failure explain(Throwable failure) {
         Throwable cause =
                 failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
@@ -212,7 +223,7 @@ final class Dialer {
         return new Failure(reason, false, new ClientException(cannotConnect(reason), cause));
     }
 
-    /** Another server's error page may quote the request. */
+    /** Whether the body is one of this project's refusals. Those never quote the request, as other error pages may. */
     private static boolean isCryoRefusal(String body) {
         return Arrays.stream(RefusalReason.values())
                 .anyMatch(refusal -> refusal.message().equals(body));

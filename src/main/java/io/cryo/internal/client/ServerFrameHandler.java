@@ -11,18 +11,20 @@ import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Acts on the server's frames, and knows which of them it has seen before. Guarded by its session. */
+/**
+ * Runs in the Java client, and acts on the frames that the server sends. Guarded by the {@link ClientSession}'s lock.
+ */
 final class ServerFrameHandler extends FrameHandler {
     private final ClientOptions options;
 
     private final SessionStreams streams;
-    private final Events events;
+    private final ClientEvents events;
 
-    /** What our own server calls the session; null if it has not said, or is another server. */
+    /** The token from the server's session notice; null if none has come, as with another implementation's server. */
     private @Nullable String sessionToken;
 
     ServerFrameHandler(
-            ClientOptions options, Outbox outbox, Heartbeat heartbeat, SessionStreams streams, Events events) {
+            ClientOptions options, Outbox outbox, Heartbeat heartbeat, SessionStreams streams, ClientEvents events) {
         super(outbox, heartbeat, streams);
         this.options = options;
 
@@ -42,7 +44,9 @@ final class ServerFrameHandler extends FrameHandler {
         return sessionToken != null;
     }
 
-    /** Takes what a connection's first frame says of the session, and says whether that is the one from before. */
+    /**
+     * Takes the session token from a connection's first frame, if it had one, and says whether the session was resumed.
+     */
     boolean begin(Optional<String> token) {
         boolean resumed = token.isPresent() && token.get().equals(sessionToken);
         sessionToken = token.orElse(null);

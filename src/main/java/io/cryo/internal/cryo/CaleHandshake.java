@@ -10,7 +10,10 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The server's side of CALE's four frames. Not thread-safe. */
+/**
+ * The server's side of the CALE handshake: SERVER_HELLO and CLIENT_HELLO exchange public keys, and then each side sends
+ * HANDSHAKE_DONE. Not thread-safe.
+ */
 final class CaleHandshake {
 
     private static final int MAX_EARLY_FRAMES = 64;
@@ -30,7 +33,7 @@ final class CaleHandshake {
         return new Frame.ServerHello(0, keys.publicKey());
     }
 
-    /** Takes the client's next frame, and returns the cipher once that was the last. */
+    /** Takes the client's next frame, and returns the cipher if that frame completes the handshake. */
     Optional<CaleCipher> onFrame(Frame frame, Consumer<Frame> reply) throws BadFrameException {
         if (frame instanceof Frame.ClientHello hello && cipher == null) {
             cipher = keys.serverCipher(hello.publicKey());
@@ -45,7 +48,10 @@ final class CaleHandshake {
         return Optional.empty();
     }
 
-    /** Clients send in plaintext if their application does not wait for the connection to be secured. */
+    /**
+     * Keeps a message for after the handshake. A client sends such unencrypted messages if its application does not
+     * wait for the connection to be secured.
+     */
     private void holdEarly(Frame.Data data) throws BadFrameException {
         if (plaintextForbidden) {
             throw new BadFrameException("CALE is required, and a message came before the handshake was done");

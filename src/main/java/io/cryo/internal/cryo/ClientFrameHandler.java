@@ -13,7 +13,7 @@ import io.cryo.internal.transport.CloseCode;
 import io.cryo.internal.transport.Payload;
 import org.jspecify.annotations.Nullable;
 
-/** Acts on the frames of one session's client, one at a time. */
+/** Runs on the server, and acts on the frames that one session's client sends. Frames come one at a time. */
 final class ClientFrameHandler extends FrameHandler {
     private final Session session;
 
@@ -30,7 +30,7 @@ final class ClientFrameHandler extends FrameHandler {
         this.maxMessageSize = maxMessageSize;
     }
 
-    /** The acknowledgement that the client's goodbye is owed, if it said one. */
+    /** The acknowledgement to send for the client's BYE frame; null if the client has sent none. */
     Frame.@Nullable Ack byeAck() {
         return byeAck;
     }

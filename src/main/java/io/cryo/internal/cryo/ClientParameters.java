@@ -14,8 +14,8 @@ import java.util.regex.Pattern;
 /**
  * What an upgrade request says about its client.
  *
- * @param sid in its one canonical spelling
- * @param clientId how one of our own clients names itself; empty for any other
+ * @param sid the session id in canonical form, so that equal ids are equal strings
+ * @param clientId the random name that this project's clients give themselves; empty for any other client
  */
 record ClientParameters(Protocol protocol, String sid, FrameCodec codec, boolean asksForCale, String clientId) {
     static final String CAMP_SUBPROTOCOL = "camp";
@@ -39,7 +39,8 @@ record ClientParameters(Protocol protocol, String sid, FrameCodec codec, boolean
             return Optional.of(
                     new ClientParameters(Protocol.CRYO_2, sid.toString(), new Cryo2Codec(sid), cale, clientId));
         }
-        // CAMP's Node client sends x-cryo-sid, and its application adds x-camp-sid only to name the dialect.
+        // CAMP's Node.js client always sends x-cryo-sid. Its application adds x-camp-sid only to select the dialect, so
+        // the first one is the real id.
         return cryoSid.flatMap(ClientParameters::unsigned)
                 .or(() -> campSid.flatMap(ClientParameters::unsigned))
                 .map(sid -> new ClientParameters(

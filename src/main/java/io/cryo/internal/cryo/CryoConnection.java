@@ -23,18 +23,30 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** One Cryo WebSocket: its opening, and the step between its bytes and its session's frames. */
+/**
+ * One WebSocket connection of a Cryo client. It waits until the client is listening, runs the CALE handshake if there
+ * is one, and opens or resumes the session. From then on it decodes incoming frames for the {@link CryoHandler} and
+ * encodes the outbox's messages.
+ */
 final class CryoConnection extends LinkWriter implements FrameListener {
-    /** Node clients lose a frame that arrives with the 101, so nothing is sent until the client is seen to listen. */
+    /**
+     * How long to wait for a sign that the client is listening. Node.js clients lose a frame that arrives together with
+     * the 101 response, so nothing is sent until a pong or a frame has come, or this time has passed.
+     */
     private static final Duration LISTENER_WAIT = Duration.ofSeconds(1);
 
     private final PendingSession pending;
 
-    /** Orders the steps of the opening, which the reader and a timer both take. No close ever waits for it. */
+    /**
+     * The lock for the steps of the opening, which both the reading thread and the timer take. Closing never takes it.
+     */
     private final Object opening = new Object();
 
+    /** The timer for {@link #LISTENER_WAIT}; null once the client counts as listening. */
     private volatile Timers.@Nullable Cancellable listenerWait;
+    /** This connection's place among the handshakes in progress, whose number and time are limited. */
     private volatile PendingHandshakes.@Nullable Handshake counted;
+
     private volatile @Nullable CaleHandshake handshake;
     private volatile ConnectionCodec codec;
     private volatile @Nullable CryoHandler handler;
@@ -101,10 +113,10 @@ final class CryoConnection extends LinkWriter implements FrameListener {
                 return;
             }
             wait.cancel();
-            CaleHandshake running = handshake;
+            CaleHandshake cale = handshake;
             CryoHandler joined = handler;
-            if (running != null) {
-                writeFrames(List.of(running.hello()));
+            if (cale != null) {
+                writeFrames(List.of(cale.hello()));
             } else if (joined != null) {
                 writeFrames(joined.openingFrames());
                 joined.startWriting(this);
@@ -180,15 +192,15 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         if (failed) {
             return;
         }
-        CaleHandshake running = handshake;
+        CaleHandshake cale = handshake;
         CryoHandler joined = handler;
         if (!(received instanceof ReceivedFrame.Parsed parsed)) {
             failOnBadFrame(((ReceivedFrame.Malformed) received).reason());
             return;
         }
         try {
-            if (running != null) {
-                continueHandshake(running, parsed.frame());
+            if (cale != null) {
+                continueHandshake(cale, parsed.frame());
             } else if (joined != null) {
                 joined.onFrame(this, parsed.frame(), parsed.size());
             }
@@ -201,8 +213,8 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         fail(handshake != null ? handshakeFailure(reason) : SessionEnd.badInput(reason));
     }
 
-    private void continueHandshake(CaleHandshake running, Frame frame) throws BadFrameException {
-        Optional<CaleCipher> agreed = running.onFrame(frame, reply -> writeFrames(List.of(reply)));
+    private void continueHandshake(CaleHandshake cale, Frame frame) throws BadFrameException {
+        Optional<CaleCipher> agreed = cale.onFrame(frame, reply -> writeFrames(List.of(reply)));
         if (agreed.isEmpty() || !endHandshake()) {
             return;
         }
@@ -213,10 +225,10 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         CryoHandler joined = handler;
         if (joined != null) {
             joined.startWriting(this);
-            for (Frame early : running.earlyFrames()) {
+            for (Frame early : cale.earlyFrames()) {
                 joined.onFrame(this, early, plain.sizeOf(early));
             }
-            // The link may have ended while there was no session to tell.
+            // The link may have closed before the session existed, in which case the session has not been told.
             if (failed) {
                 joined.onLinkEnded(this, SessionEnd.LOST);
             }
@@ -266,13 +278,16 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         }
     }
 
-    /** Encrypts only now, so that counters leave in order whatever overtook what in the outbox. */
+    /**
+     * Encrypts only when a message is written. Control frames overtake others in the outbox, and the cipher's counters
+     * must be sent in order.
+     */
     @Override
     protected WireMessage encode(OutgoingMessage message) {
         return codec.encode(OutgoingFrame.frameOf(message));
     }
 
-    void close(@Nullable Frame farewell, SessionEnd end) {
-        hangUp(farewell == null ? null : codec.dialect().encode(farewell), end.code(), end.reason());
+    void close(@Nullable Frame goodbye, SessionEnd end) {
+        hangUp(goodbye == null ? null : codec.dialect().encode(goodbye), end.code(), end.reason());
     }
 }

@@ -6,7 +6,7 @@ import io.cryo.internal.session.SessionSettings;
 import java.time.Duration;
 
 /**
- * What the Cryo connections of a node share.
+ * The settings and services that all Cryo connections of a node share.
  *
  * @param resumeWindow zero if sessions end with their link
  */

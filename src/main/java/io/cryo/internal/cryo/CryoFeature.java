@@ -7,7 +7,7 @@ import io.cryo.internal.feature.Feature;
 import io.cryo.internal.feature.ServerContext;
 import java.time.Duration;
 
-/** Serves all three dialects at {@code cryo.path}. */
+/** Installs the Cryo protocol: reads its settings, and serves Cryo 2, Cryo 3 and CAMP at {@code cryo.path}. */
 public final class CryoFeature implements Feature {
     @Override
     public void install(ServerContext server) {

@@ -22,12 +22,16 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** The Cryo side of one session, which may outlive its connection and go on over another. */
+/**
+ * The {@link ProtocolHandler} of a Cryo session. It passes the client's frames on, drives the heartbeat and the
+ * streams, and, if resuming is enabled, keeps the session after a lost connection until the client returns on a new
+ * one.
+ */
 final class CryoHandler implements ProtocolHandler {
-    /** How a link ends that nobody meant to end. Existing clients send 4002 after a socket error. */
+    /** The close codes of a connection that ended by accident. Existing clients send 4002 after a socket error. */
     private static final Set<Integer> RESUMABLE_CODES =
             Set.of(CloseCode.LOST, CloseCode.INTERNAL_ERROR, CloseCode.SERVER_FAULT);
-    /** How the two sides find out that only one of them uses CALE. */
+    /** The close codes that a client or this server sends when only one of them uses CALE. */
     private static final Set<Integer> CALE_ERROR_CODES =
             Set.of(CloseCode.PROTOCOL_ERROR, CloseCode.CALE_MISMATCH, CloseCode.CALE_FAILURE);
 
@@ -36,14 +40,19 @@ final class CryoHandler implements ProtocolHandler {
     private final ClientParameters client;
     private final boolean encrypted;
     private final boolean resumable;
-    /** Tells this session from an earlier one under the same id. It is no secret. */
+    /**
+     * A random number by which a client tells this session from an earlier one with the same id. It is not a secret.
+     */
     private final long instance = ThreadLocalRandom.current().nextLong();
 
     private final Heartbeat heartbeat;
     private final DialectCheck dialectCheck;
     private final @Nullable SessionStreams streams;
     private final CryoMessaging messaging;
-    /** Its lock keeps an old connection's last frames apart from a new one's first. No close ever waits for it. */
+    /**
+     * Also serves as the lock that keeps an old connection's last frames from interleaving with a new connection's
+     * first. Closing the session never takes that lock.
+     */
     private final ClientFrameHandler frames;
 
     // Written under this lock.
@@ -80,7 +89,7 @@ final class CryoHandler implements ProtocolHandler {
             session.outbox().skipNumber();
         }
         if (resumable) {
-            // Long enough for a silently dead link to be noticed, and for the client to come back.
+            // Messages are kept long enough for a dead link to be noticed and for the client to reconnect.
             session.outbox()
                     .retainUntilAcknowledged(limits.ackTimeout()
                             .plus(limits.keepAliveInterval().multipliedBy(2))
@@ -100,7 +109,7 @@ final class CryoHandler implements ProtocolHandler {
         });
     }
 
-    /** What a plain connection sends ahead of the outbox. */
+    /** The frames that an unencrypted connection writes before anything from the outbox. */
     List<Frame> openingFrames() {
         List<Frame> opening = new ArrayList<>(2);
         if (!client.clientId().isEmpty()) {
@@ -123,11 +132,11 @@ final class CryoHandler implements ProtocolHandler {
         }
     }
 
-    void onFrame(CryoConnection from, Frame frame, int wireBytes) throws BadFrameException {
+    void onFrame(CryoConnection from, Frame frame, int size) throws BadFrameException {
         synchronized (frames) {
             if (connection == from) {
                 heartbeat.heard();
-                session.countBytesIn(wireBytes);
+                session.countBytesIn(size);
                 Optional<SessionEnd> otherDialect = dialectCheck.inspect(frame);
                 if (otherDialect.isPresent()) {
                     session.close(otherDialect.get());
@@ -169,7 +178,10 @@ final class CryoHandler implements ProtocolHandler {
         }
     }
 
-    /** Lets go of the connection but not of the session, and says whether the session can go on like that. */
+    /**
+     * Closes the connection but keeps the session, for its client to resume. Returns false if the session cannot
+     * resume.
+     */
     private boolean suspend(CryoConnection lost, SessionEnd end) {
         if (!resumable || !session.isOpen()) {
             return false;
@@ -190,7 +202,7 @@ final class CryoHandler implements ProtocolHandler {
     }
 
     /** Moves the session to a new connection, and says whether it could. */
-    boolean resume(ClientParameters returning, CryoConnection fresh) {
+    boolean resume(ClientParameters returning, CryoConnection newConnection) {
         if (!resumable
                 || session.outbox().hasGivenUpOnMessage()
                 || returning.protocol() != client.protocol()
@@ -205,12 +217,13 @@ final class CryoHandler implements ProtocolHandler {
                 }
                 former = connection;
                 heartbeat.reset(now());
-                connection = fresh;
+                connection = newConnection;
             }
             if (former != null) {
                 closeConnection(former, SessionEnd.REPLACED);
             }
-            // Only our own clients resend. Another's low number is a new client object's, and must be delivered.
+            // Only this project's clients resend messages. From any other client, a low number means that the
+            // application made a new client object, and its messages must be delivered.
             if (!client.clientId().isEmpty()) {
                 frames.onNewLink(true);
             }
@@ -281,12 +294,15 @@ final class CryoHandler implements ProtocolHandler {
             streams.close();
         }
         if (last != null) {
-            last.close(farewell(end), end);
+            last.close(goodbyeFrame(end), end);
         }
     }
 
-    /** Clients answer a goodbye with 4000 and stay away, so it is said only where that is meant. */
-    private @Nullable Frame farewell(SessionEnd end) {
+    /**
+     * The last frame to write, if any. Clients answer a BYE frame by closing with 4000 and never reconnecting, so BYE
+     * is sent only when the session ends with that code.
+     */
+    private @Nullable Frame goodbyeFrame(SessionEnd end) {
         if (frames.byeAck() != null) {
             return frames.byeAck();
         }
@@ -295,7 +311,10 @@ final class CryoHandler implements ProtocolHandler {
                 : new Frame.Bye(AckNumbers.NONE, end.reason());
     }
 
-    /** Whether a client that came back after this would only loop, or undo a deliberate close. */
+    /**
+     * Whether the session id must be refused after this end, because a reconnect would fail in the same way again or
+     * would undo a deliberate close.
+     */
     static boolean isFinal(SessionEnd end) {
         return end.cause() == SessionEnd.Cause.APPLICATION
                 || (end.cause() == SessionEnd.Cause.CLIENT && end.code() == CloseCode.GOODBYE)

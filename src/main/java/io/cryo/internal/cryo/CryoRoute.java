@@ -14,7 +14,10 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
-/** Decides on a Cryo upgrade. Whatever can be refused here is, because clients loop on a close after the upgrade. */
+/**
+ * Accepts or refuses the upgrade request of a Cryo client. Every check that can be made before the upgrade is made
+ * here, because existing clients reconnect at once, in a loop, when they are closed after an upgrade.
+ */
 final class CryoRoute implements WebSocketRoute {
     /** A browser that offers any subprotocol, as it does to send its token, needs the server to name one. */
     private static final List<String> SUBPROTOCOLS = List.of(ClientParameters.CAMP_SUBPROTOCOL, "cryo");
@@ -55,7 +58,7 @@ final class CryoRoute implements WebSocketRoute {
         if (refusal.isPresent()) {
             return refuse(refusal.get(), request);
         }
-        // A tiny limit on messages must still let the protocol's own frames in.
+        // A very low limit on messages must still leave room for the protocol's own frames.
         int maxPayload = Math.max(context.limits().maxMessageSize(), Frame.StreamStart.MAX_NAME_BYTES);
         return new Upgrade.Accepted(
                 SUBPROTOCOLS.stream()

@@ -27,17 +27,22 @@ final class DialectCheck {
     private static final String REMEDY = "a CAMP client must add x-camp-sid=1 to its URL";
     private static final Duration PROBE_DEADLINE = Duration.ofSeconds(3);
 
-    // Numbers that the outbox reaches only after four billion frames.
+    // The probe's acknowledgement numbers. The outbox would reach these only after four billion frames.
     private static final int FIRST_ACK = 0xFFFFFFFD;
     private static final int SECOND_ACK = 0xFFFFFFFE;
 
-    /** Its first byte, 0, is what Cryo 3 reads as the mode "push". */
+    /** The stream id in the probe. Cryo 3 reads its first byte, 0, as the mode "push". */
     private static final int NO_SUCH_STREAM = 0x00FFFFFF;
 
     private enum State {
-        /** It has connected as the Node package ws does, but Cryo 3's Node client sends no ENDPOINT_INFO. */
+        /**
+         * The request looks like one from the Node.js package ws. Both dialects' clients use that, but only CAMP's
+         * sends ENDPOINT_INFO.
+         */
         NODE_CLIENT,
+        /** Such a client has sent ENDPOINT_INFO, so it may speak CAMP. */
         DOUBTFUL,
+        /** The probe has been sent and not yet answered. */
         PROBED,
         SETTLED
     }
@@ -61,7 +66,7 @@ final class DialectCheck {
         state = isForeignCryo3 && likeWs ? State.NODE_CLIENT : State.SETTLED;
     }
 
-    /** Whether pings and streams must wait. */
+    /** Whether the dialect is still unknown, so that pings and streams must wait. */
     boolean isDoubtful() {
         State now = state;
         return now == State.DOUBTFUL || now == State.PROBED;
@@ -79,7 +84,10 @@ final class DialectCheck {
         return Optional.of(SessionEnd.badInput("connected as Cryo 3 but speaks CAMP; " + REMEDY));
     }
 
-    /** Read as Cryo 3, the name starts with the rest of CAMP's size and then its mode, which is 0 or 1. */
+    /**
+     * Whether a stream's start is really CAMP's. Read as Cryo 3, such a frame has a name that begins with the rest of
+     * CAMP's wider size and then its mode, which is 0 or 1.
+     */
     private static boolean hasCampFields(Frame.StreamStart start) {
         return start.name().chars().limit(5).anyMatch(c -> c <= 1);
     }
@@ -128,7 +136,9 @@ final class DialectCheck {
                 .encode(new Frame.StreamFetch(ack, NO_SUCH_STREAM, 0, 0));
     }
 
-    /** A frame that Cryo 3 cannot read may be a ping in CAMP. */
+    /**
+     * Adds the advice for CAMP clients to a close reason, since a frame that is invalid in Cryo 3 may be CAMP's ping.
+     */
     SessionEnd explain(SessionEnd badInput) {
         return isDoubtful() && badInput.code() == CloseCode.CLIENT_FAULT
                 ? SessionEnd.badInput(badInput.reason() + "; " + REMEDY)

@@ -7,8 +7,8 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * Session ids that may not come back for a while. Existing clients reconnect at once after an accepted upgrade, and
- * back off only after a refused one, so refusing is the only way to end their loop.
+ * The ids of recently closed sessions that may not reconnect for a while. Existing clients reconnect at once after an
+ * accepted upgrade and back off only after a refused one, so refusing the upgrade is the only way to stop their loop.
  */
 final class EndedSids {
     static final Duration MEMORY = Duration.ofMinutes(2);

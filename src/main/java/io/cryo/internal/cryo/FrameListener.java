@@ -4,12 +4,12 @@ import io.cryo.internal.cryo.frame.ReceivedFrame;
 import io.cryo.internal.transport.LinkListener;
 import java.nio.ByteBuffer;
 
-/** A listener that takes frames which its link has decoded, as well as bytes from a link that does not decode. */
+/** A {@link LinkListener} that also takes frames which its link has already decoded, as the annotated endpoint does. */
 public interface FrameListener extends LinkListener {
     /** The codec for the next message. A frame can change it, so each is delivered before the next is decoded. */
     ConnectionCodec codec();
 
-    /** Called as {@link #onBinary} is. */
+    /** Takes a decoded frame. The rules of {@link #onBinary} on threads and order apply. */
     void onFrame(ReceivedFrame frame);
 
     @Override

@@ -14,12 +14,18 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
-/** Pings a peer at intervals, and finds it dead if nothing at all comes back. Safe from any thread. */
+/**
+ * Pings a peer at intervals, and reports it dead if nothing at all arrives between two pings. The server and the Java
+ * client both use this. Safe from any thread.
+ */
 public final class Heartbeat {
     private final Outbox outbox;
     private final ReadWindow window;
     private final long intervalNanos;
-    /** CAMP's pongs carry no number, so they answer pings in order. Null in other dialects; guarded by itself. */
+    /**
+     * The pings that await a pong, for CAMP only: its pongs carry no number, so each answers the oldest ping. Null in
+     * the other dialects. Guarded by its own lock.
+     */
     private final @Nullable Deque<OutgoingMessage> unanswered;
 
     private volatile boolean heard = true;
@@ -34,7 +40,7 @@ public final class Heartbeat {
         dueAt = now + intervalNanos;
     }
 
-    /** Any traffic counts, because a pong may wait behind a long upload. */
+    /** Notes that something has arrived. Any traffic counts, because a pong may be waiting behind a long upload. */
     public void heard() {
         if (!heard) {
             heard = true;
@@ -65,7 +71,8 @@ public final class Heartbeat {
         OutgoingMessage last = lastPing;
         boolean excused = window.wasPaused();
         if (last != null && last.number() < 0) {
-            // It still waits behind a write, whose own deadline decides.
+            // The last ping has not been written yet. The timeout of the write ahead of it decides whether the peer is
+            // dead.
             return true;
         }
         if (last != null && !heard && !excused) {
@@ -75,7 +82,7 @@ public final class Heartbeat {
         OutgoingMessage ping = newPing();
         lastPing = ping;
         send(ping, delivery -> {
-            // It went down with its link, so the next link owes no answer to it.
+            // The ping was lost with its link, so no answer to it is expected on the next link.
             if (delivery == Delivery.CLOSED) {
                 lastPing = null;
             }

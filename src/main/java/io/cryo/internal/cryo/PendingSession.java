@@ -9,7 +9,7 @@ import io.cryo.internal.session.SessionRegistry;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** An authenticated client on its way to a session: a new one, or the one that it had before. */
+/** A client that has authenticated but has no session yet. It will get a new session, or resume its earlier one. */
 record PendingSession(
         CryoContext context,
         Request request,
@@ -20,7 +20,7 @@ record PendingSession(
         return context.server().sessions();
     }
 
-    /** Why the client cannot have a session now. */
+    /** Why the client cannot have a session now; empty if it can. */
     Optional<RefusalReason> refusal() {
         if (!sessions().isAccepting()) {
             return Optional.of(RefusalReason.SHUTTING_DOWN);
@@ -35,7 +35,10 @@ record PendingSession(
         return sessions().refusalFor(admitted.identity());
     }
 
-    /** A client may be back before its dead link was noticed. CALE cannot be redone, so it never takes over. */
+    /**
+     * Whether this client may take over the open session that has its id. A client may reconnect before the server has
+     * noticed that its old link is dead. The CALE handshake cannot be repeated, so encrypted sessions are excluded.
+     */
     private boolean mayTakeOver(Session holder) {
         return holder.peer() instanceof CryoHandler
                 && holder.isOpen()
@@ -45,7 +48,10 @@ record PendingSession(
                 && holder.identity().name().equals(admitted.identity().name());
     }
 
-    /** Gives the connection its session, or says why not: things may have changed since the upgrade was accepted. */
+    /**
+     * Resumes or opens the session for the connection, or gives {@code refused} the reason why not. The limits are
+     * checked again, because they may have been reached since the upgrade was accepted.
+     */
     Optional<CryoHandler> join(CryoConnection connection, Consumer<RefusalReason> refused) {
         Optional<Session> former = sessions().find(client.sid()).filter(this::mayTakeOver);
         if (former.isPresent() && sessions().isAccepting()) {

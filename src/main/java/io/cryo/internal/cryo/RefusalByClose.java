@@ -24,7 +24,7 @@ record RefusalByClose(ServerContext server, WebSocketRoute route) implements Web
     private static final String PARAMETER = "x-cryo-refusal";
     private static final int MAX_MESSAGE_BYTES = 1024;
 
-    /** For a client that never answers the close. */
+    /** How long to wait for the client to answer the close frame before the link is aborted. */
     private static final Duration CLOSE_DEADLINE = Duration.ofSeconds(3);
 
     @Override
@@ -51,7 +51,8 @@ record RefusalByClose(ServerContext server, WebSocketRoute route) implements Web
     }
 
     private LinkListener close(Link link, Response refusal) {
-        // Until its deadline the connection counts as a handshake, which bounds how many a stranger can hold.
+        // Until that deadline the connection counts as a handshake in progress. This limits how many connections an
+        // unauthenticated client can hold open.
         if (server.authenticator()
                 .handshakes()
                 .begin(CLOSE_DEADLINE, link::abort)
@@ -61,10 +62,11 @@ record RefusalByClose(ServerContext server, WebSocketRoute route) implements Web
         } else {
             link.abort();
         }
-        return new Deaf();
+        return new IgnoringListener();
     }
 
-    private static final class Deaf implements LinkListener {
+    /** Ignores whatever a refused client still sends. */
+    private static final class IgnoringListener implements LinkListener {
         @Override
         public void onText(String message) {}
 

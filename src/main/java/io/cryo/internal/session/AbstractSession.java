@@ -21,7 +21,10 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The application's ways to send, expressed in a {@link Session}'s few. */
+/**
+ * The sending half of a {@link Session}: the application's {@code send} methods, and a message's way through the
+ * extensions into the outbox.
+ */
 abstract class AbstractSession implements CryoSession {
     abstract Outbox outbox();
 
@@ -42,7 +45,9 @@ abstract class AbstractSession implements CryoSession {
         send(policy, payload, true, dedupeKey, callback);
     }
 
-    /** Sends a reply or notification of the server itself. It is not escaped, since the client is meant to act on it. */
+    /**
+     * Sends a reply or notification of the server itself. It is not escaped, since the client is meant to act on it.
+     */
     public final void sendOwn(QueuePolicy policy, Payload payload, @Nullable SendCallback callback) {
         send(policy, payload, false, null, callback);
     }
@@ -109,6 +114,7 @@ abstract class AbstractSession implements CryoSession {
                 .ifPresentOrElse(plain -> plain.ping(callback), () -> callback.ended(Delivery.FILTERED)));
     }
 
+    /** Starts a send and returns the stage that reports how the send ended. */
     private CompletionStage<Delivery> staged(Consumer<SendCallback> send) {
         if (!isOpen()) {
             return CompletableFuture.completedFuture(Delivery.CLOSED);

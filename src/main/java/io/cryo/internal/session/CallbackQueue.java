@@ -6,7 +6,10 @@ import io.cryo.internal.util.LimitedExecutor;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
-/** A session's callbacks: one at a time, in order, and none after the last. */
+/**
+ * Runs the callbacks of one session or Java client on the workers: one at a time, in order, and none after the one
+ * given to {@link #submitLast}. Safe from any thread.
+ */
 public final class CallbackQueue {
     private final LimitedExecutor serial;
     private final Outbox outbox;
@@ -21,6 +24,7 @@ public final class CallbackQueue {
         this.window = window;
     }
 
+    /** Queues a callback, and returns false if the last one has already been queued. */
     public boolean submit(Runnable callback) {
         return add(callback, null, false);
     }
@@ -38,7 +42,10 @@ public final class CallbackQueue {
         serial.resume();
     }
 
-    /** Takes a client's message, which counts against the read window until its callback has run. */
+    /**
+     * Queues the callback for a received message and sends the message's acknowledgement. The message counts against
+     * the read window until the callback has run. Returns false, and acknowledges nothing, if the queue has closed.
+     */
     public boolean receive(int bytes, @Nullable OutgoingMessage acknowledgement, Runnable callback) {
         window.hold(bytes);
         Runnable counted = () -> {
@@ -63,7 +70,8 @@ public final class CallbackQueue {
                 return false;
             }
             closed = isLast;
-            // Under one lock, so that whatever is acknowledged is delivered, and acknowledged ahead of its reply.
+            // Both are queued under one lock. So every acknowledged message is delivered, and the acknowledgement is
+            // written before any reply.
             if (acknowledgement != null) {
                 scheduleWrite = outbox.enqueue(acknowledgement);
             }

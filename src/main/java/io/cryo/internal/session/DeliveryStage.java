@@ -6,12 +6,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
 /**
- * The stage of one send. The application's actions on it may block, so it is completed on a worker; but most sends get
- * none, and need no task. Every way to add an action to a {@code CompletionStage} passes one of the two overrides first.
+ * The {@code CompletionStage} that a send returns. The actions that the application attaches may block, so a stage with
+ * actions is completed on a worker. Most sends get no action, and are completed at once without waking a worker. This
+ * class can tell which is which, because every way to attach an action first calls {@link #newIncompleteFuture()} or
+ * {@link #toCompletableFuture()}.
  */
 final class DeliveryStage extends CompletableFuture<Delivery> implements SendCallback {
     private final Executor completions;
-    /** Guarded by this. */
+    /** Whether the application may have attached an action. Guarded by this. */
     private boolean watched;
 
     DeliveryStage(Executor completions) {

@@ -5,14 +5,14 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What to run when a session ends, the latest first. Safe from any thread. */
+/** The clean-up tasks that run when a session ends, the last added first. Safe from any thread. */
 final class EndHooks {
     private static final Log LOG = Log.of(EndHooks.class);
 
-    /** Null once they have run. Guarded by this. */
+    /** Null once the hooks have run. Guarded by this. */
     private @Nullable List<Runnable> hooks = new ArrayList<>(0);
 
-    /** If the end is past, the hook runs now, on this thread. */
+    /** Adds a hook. If the hooks have already run, the new one runs now, on this thread. */
     void add(Runnable hook, boolean afterAllOthers) {
         synchronized (this) {
             if (hooks != null) {
@@ -23,7 +23,9 @@ final class EndHooks {
         run(hook);
     }
 
-    /** A hook may add another, as when it is the first to use a scoped bean. */
+    /**
+     * Runs the hooks until none is left. A hook may add another, for example by being the first to use a scoped bean.
+     */
     void runAll() {
         for (Runnable hook = takeLatest(); hook != null; hook = takeLatest()) {
             run(hook);

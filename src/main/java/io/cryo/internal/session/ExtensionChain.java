@@ -21,7 +21,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The registered extensions, and the chain that a message runs through. */
+/**
+ * Holds the registered {@link CryoExtension}s and passes messages through them in priority order. An extension is
+ * called only for the hooks that it implements, so one that only receives adds nothing to a send.
+ */
 public final class ExtensionChain {
     /** The priority of the server's own extensions, which come after all of the application's. */
     public static final long BUILT_IN = Long.MAX_VALUE;
@@ -47,7 +50,7 @@ public final class ExtensionChain {
             this.method = method;
         }
 
-        /** Returns the message as the hooks left it, or null after telling the callback why it goes no further. */
+        /** Returns the message as the hooks left it, or null after telling {@code onWithheld} why it was stopped. */
         @Nullable
         T run(CryoSession session, T message, Consumer<Delivery> onWithheld) {
             List<Entry> current = entries;

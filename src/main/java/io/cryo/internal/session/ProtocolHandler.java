@@ -6,7 +6,9 @@ import io.cryo.internal.transport.Link;
 import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 
-/** The part of a {@link Session} that is specific to its protocol. Methods are called from any thread and never block. */
+/**
+ * The part of a {@link Session} that is specific to its protocol. Methods are called from any thread and never block.
+ */
 public interface ProtocolHandler {
     /**
      * Sends heartbeats and applies the protocol's deadlines. Calls come one at a time: once just after the session has

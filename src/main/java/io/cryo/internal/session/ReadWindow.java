@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Counts what has been read from a peer and not yet consumed, and stops reading while that is too much. So a slow
- * application slows its peer instead of filling the heap. Safe from any thread and under any lock.
+ * Counts the bytes that have been read from a peer and not yet consumed, and pauses the link while there are too many.
+ * A slow application thereby slows its peer down instead of filling the heap. Safe from any thread and under any lock.
  */
 public final class ReadWindow {
     /** What every peer may have pending even on a node that is short of memory. */
@@ -30,17 +30,18 @@ public final class ReadWindow {
         this.link = link;
     }
 
-    /** Counts one message of so many bytes. */
+    /** Counts one message of that size, and pauses the link if the window is now full. */
     public synchronized void hold(int bytes) {
         add((long) bytes + OutgoingMessage.OVERHEAD);
         if (pending >= currentLimit()) {
             paused = true;
             pausedLately = true;
-            // Also when paused already, since the link may be a new one.
+            // The link is paused again even if the window was full before, because the session may have a new link.
             link.get().ifPresent(Link::pauseReading);
         }
     }
 
+    /** Stops counting a consumed message, and resumes the link once the window is half empty. */
     public synchronized void release(int bytes) {
         add(-((long) bytes + OutgoingMessage.OVERHEAD));
         if (paused && pending <= currentLimit() / 2) {
@@ -73,12 +74,15 @@ public final class ReadWindow {
         return partial;
     }
 
-    /** A protocol without a link to pause refuses requests meanwhile. */
+    /** Whether the window is full. A protocol that has no link to pause refuses its client's requests meanwhile. */
     public synchronized boolean isPaused() {
         return paused;
     }
 
-    /** Whether reading was paused at any time since the last call, in which case silence is not the peer's fault. */
+    /**
+     * Whether reading was paused at any time since the last call. If so, a heartbeat's answer may be waiting unread,
+     * and the peer must not be closed for its silence.
+     */
     public synchronized boolean wasPaused() {
         boolean was = pausedLately;
         pausedLately = paused;

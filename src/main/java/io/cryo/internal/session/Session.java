@@ -28,13 +28,17 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One client of any protocol, from its authentication to its last callback. Safe from any thread; never blocks. */
+/**
+ * One authenticated client of any protocol, from its opening to its last callback. A session ties together the
+ * {@link Outbox} for outgoing messages, the {@link CallbackQueue} for incoming ones, and the {@link ProtocolHandler}
+ * that speaks the client's protocol. Its methods are safe from any thread and never block.
+ */
 public final class Session extends AbstractSession implements MemoryBudget.Holder {
     private static final Log LOG = Log.of(Session.class);
 
     private enum State {
         OPEN,
-        /** Earlier sends are being flushed. */
+        /** The session takes no new sends, and is delivering the earlier ones before it closes. */
         CLOSING,
         CLOSED
     }
@@ -161,7 +165,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return Optional.ofNullable(type.cast(store.get(key)));
     }
 
-    /** A feature's state for this session, out of the application's sight. The supplier must not call this method. */
+    /**
+     * Returns a feature's state for this session, creating it on first use. The application cannot see attachments. The
+     * supplier must not call this method.
+     */
     public <T> T attachment(Class<T> type, Supplier<T> create) {
         Object present = store.get(type);
         return type.cast(present != null ? present : store.computeIfAbsent(type, unused -> create.get()));
@@ -172,20 +179,24 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return credentials.matches(credential);
     }
 
-    /** Takes on the identity and expiry of a newer token. Returns false, and changes nothing, if it is another user's. */
+    /**
+     * Takes on the identity and expiry of a newer token. Returns false, and changes nothing, if it is another user's.
+     */
     public boolean reauthenticate(AuthResult.Admitted fresh) {
         boolean replaced = credentials.replace(fresh);
         tickSoon();
         return replaced;
     }
 
-    /** Counts any frame that arrived. */
+    /** Adds a received frame of any kind to the statistics. */
     public void countBytesIn(int bytes) {
         bytesIn.addAndGet(bytes);
         context.meters().bytesIn().accept(bytes);
     }
 
-    /** Charges the unfinished message that the transport holds; see {@code LinkListener.onPartial}. */
+    /**
+     * Charges the memory budget for the part of a message that has arrived so far, in place of the last such charge.
+     */
     public void holdPartial(int bytes) {
         synchronized (this) {
             window.setPartial(state == State.CLOSED ? 0 : bytes);
@@ -204,8 +215,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     }
 
     /**
-     * Takes a client's message: applies the rate limits, sends the acknowledgement, and runs the callback in the
-     * session's order and scopes. Until it has run, the bytes count towards pausing the link.
+     * Takes a client's message: applies the rate limits, sends the acknowledgement, and queues the callback, which runs
+     * in the session's scopes. Until the callback has run, the bytes count against the {@link ReadWindow}.
      *
      * @return false if the session has ended, in which case nothing was acknowledged
      */
@@ -219,7 +230,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return accepted;
     }
 
-    /** In a callback: passes a client's text through the extensions to the application. */
+    /** Passes a client's text through the extensions to the application. Call this from a callback. */
     public void deliverText(String text) {
         String passed = context.extensions().afterReceiveText(this, text);
         if (passed != null) {
@@ -227,7 +238,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         }
     }
 
-    /** In a callback: passes a client's bytes through the extensions to the application. */
+    /** Passes a client's bytes through the extensions to the application. Call this from a callback. */
     public void deliverBinary(byte[] data) {
         byte[] passed = context.extensions().afterReceiveBinary(this, data);
         if (passed != null) {
@@ -235,12 +246,15 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         }
     }
 
-    /** Adds a callback of the server's own; the caller bounds how many. False if the session has ended. */
+    /**
+     * Queues a callback that no message of the client caused, and returns false if the session has ended. Such
+     * callbacks do not count against the read window, so the caller must limit their number.
+     */
     public boolean submit(Runnable callback) {
         return callbacks.submit(() -> runInScope(callback));
     }
 
-    /** In a callback: calls the event's observers. */
+    /** Calls the event's observers. Call this from a callback. */
     public void fire(Object event) {
         context.events().accept(event);
     }
@@ -265,14 +279,16 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     }
 
     /**
-     * Runs the hook in the session's last callback, after the observers of {@link SessionClosed}, the latest hook
-     * first. If that is past, it runs now, on this thread.
+     * Registers a hook for the session's last callback. Hooks run after the observers of {@link SessionClosed}, the
+     * last registered first. If that callback has already run, the hook runs now, on this thread.
      */
     public void onEnd(Runnable hook) {
         endHooks.add(hook, false);
     }
 
-    /** The same, but after the other hooks, whose events may still use what this one ends. */
+    /**
+     * Registers a hook that runs after those of {@link #onEnd}, to destroy something that those hooks may still use.
+     */
     public void afterEnd(Runnable hook) {
         endHooks.add(hook, true);
     }
@@ -329,7 +345,10 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         close(new SessionEnd(SessionEnd.Cause.APPLICATION, code, reason));
     }
 
-    /** The one way out. The first closure is the one reported; a later fault only cuts its flush short. */
+    /**
+     * Closes the session; every kind of close goes through here. The first reason given is the one that is reported. A
+     * later call can only cut short the wait for earlier sends.
+     */
     public void close(SessionEnd why) {
         synchronized (this) {
             if (state == State.OPEN) {
@@ -388,7 +407,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     public void shed() {
         Optional<BatchWriter> busy = outbox.busyWriter();
         close(SessionEnd.OVER_BUDGET);
-        // The transport holds that write, and waiting for it to say goodbye would keep the memory.
+        // The transport still holds the bytes of that write. Waiting for a clean close would keep them in memory.
         busy.ifPresent(BatchWriter::abort);
     }
 

@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
 /**
- * What the sessions of a node share.
+ * The settings and services that all sessions of a node share.
  *
  * @param callbacks the part of the workers that application code may occupy
  * @param completions the part on which the application's stages complete

@@ -20,7 +20,7 @@ public record SessionEnd(Cause cause, int code, String reason) {
     public static final SessionEnd NORMAL =
             new SessionEnd(Cause.APPLICATION, CloseCode.GOODBYE, "closed by the server");
     public static final SessionEnd SHUTDOWN = new SessionEnd(Cause.RESTART, CloseCode.GOODBYE, "server_restart");
-    /** 4002 is the code after which most existing Cryo clients come back. */
+    /** Draining uses the code of a server fault, because most existing Cryo clients reconnect after that code. */
     public static final SessionEnd DRAINED = new SessionEnd(Cause.RESTART, CloseCode.SERVER_FAULT, "server_restart");
 
     public static final SessionEnd REPLACED =
@@ -48,7 +48,9 @@ public record SessionEnd(Cause cause, int code, String reason) {
         reason = Utf8.cut(reason, CloseCode.MAX_REASON_BYTES);
     }
 
-    /** The kinds of end, which tag the metric of closes. */
+    /**
+     * The kinds of end. They are also the values of the tag {@code cause} of the metric {@code cryo.sessions.closed}.
+     */
     public enum Cause {
         /** The application ended the session for good. */
         APPLICATION,
@@ -76,7 +78,7 @@ public record SessionEnd(Cause cause, int code, String reason) {
         return new SessionEnd(Cause.BAD_INPUT, CloseCode.TOO_BIG, "message larger than " + limit + " bytes");
     }
 
-    /** The end of a link, as its listener hears it. */
+    /** Classifies the code and reason with which a link has closed. */
     public static SessionEnd ofLink(int code, String reason) {
         return switch (code) {
             case CloseCode.LOST -> LOST;
@@ -86,7 +88,7 @@ public record SessionEnd(Cause cause, int code, String reason) {
         };
     }
 
-    /** The cause as the application is told it. */
+    /** Maps the cause to the public one that the application sees. */
     SessionClosed.Cause publicCause() {
         if (equals(LOGGED_OUT) || equals(TOKEN_REVOKED)) {
             return equals(LOGGED_OUT) ? SessionClosed.Cause.LOGGED_OUT : SessionClosed.Cause.TOKEN_REVOKED;
@@ -119,7 +121,9 @@ public record SessionEnd(Cause cause, int code, String reason) {
         };
     }
 
-    /** What an operator can look at; empty if the reason says all. It holds none of a client's text. */
+    /**
+     * Advice for the log, such as the setting to check; empty if the reason says enough. It holds no text of a client.
+     */
     String hint() {
         if (equals(WRITE_STALLED)) {
             return "see cryo.write-timeout";
@@ -137,7 +141,7 @@ public record SessionEnd(Cause cause, int code, String reason) {
         };
     }
 
-    /** Whether the peer is in good standing, so that messages sent before the close should still reach it. */
+    /** Whether messages sent before the close are still delivered. They are unless the peer is at fault or gone. */
     boolean flushesFirst() {
         return cause == Cause.APPLICATION || cause == Cause.RESTART;
     }

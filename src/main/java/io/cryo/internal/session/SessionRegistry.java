@@ -33,7 +33,10 @@ import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.ToLongFunction;
 
-/** The sessions of a node: opens them within the limits, finds them, and drives all their deadlines from one timer. */
+/**
+ * The sessions of a node. The registry opens sessions within the limits, finds them by id or user, and has the one
+ * periodic timer that applies their deadlines through a {@link DeadlineQueue}.
+ */
 public final class SessionRegistry {
     private static final Log LOG = Log.of(SessionRegistry.class);
     private static final int LOGGED_ID_LENGTH = 8;
@@ -49,7 +52,7 @@ public final class SessionRegistry {
     // Changed under this lock; byId is read without it.
     private final Map<String, Session> byId = new ConcurrentHashMap<>();
     private final Map<String, Set<Session>> byUser = new HashMap<>();
-    /** Sessions whose last callback has yet to run. */
+    /** The number of sessions whose last callback has yet to run. */
     private int unfinished;
 
     private volatile boolean accepting = true;
@@ -108,7 +111,7 @@ public final class SessionRegistry {
         }
     }
 
-    /** The closes and rejected subscriptions of this node. */
+    /** The log of why this node has closed sessions and rejected subscriptions. */
     public ReasonLog reasons() {
         return reasons;
     }
@@ -132,7 +135,10 @@ public final class SessionRegistry {
                 + session.request().remoteAddress();
     }
 
-    /** Hears every session event ahead of the application's observers, in the same callback. */
+    /**
+     * Adds a listener that gets every session event, in the same callback as the application's observers and before
+     * them.
+     */
     public void addListener(Consumer<Object> listener) {
         listeners.add(listener);
     }
@@ -163,10 +169,11 @@ public final class SessionRegistry {
     }
 
     /**
-     * Opens a session, whose first callback is {@code SessionOpened}. Nothing is written until a wire is attached.
+     * Opens a session, whose first callback fires {@code SessionOpened}. Nothing is written until the protocol attaches
+     * a writer to the session's outbox.
      *
      * @param handlerFactory creates the handler; it may configure the outbox, but must not use the session otherwise
-     * @param refused told why instead, if a limit was reached or the id taken since the protocol last asked
+     * @param refused given the reason if no session is opened, because a limit is reached or the id is taken
      */
     public Optional<Session> open(
             String id,
@@ -192,12 +199,13 @@ public final class SessionRegistry {
             }
             unfinished++;
             opened.accept(1);
-            // Under the lock that an ending session takes, so that its last callback cannot come before its first.
+            // A session that ends takes this lock too, so its last callback cannot be queued before its first.
             session.start();
         }
         return refusal;
     }
 
+    /** Forgets a session that has ended, and logs why it ended. */
     void remove(Session session, SessionEnd why) {
         unregister(session, why);
         String hint = why.hint();
@@ -218,6 +226,7 @@ public final class SessionRegistry {
         closed.getOrDefault(why.cause(), amount -> {}).accept(1);
     }
 
+    /** Called when the last callback of a session has run. */
     void finished() {
         synchronized (this) {
             unfinished--;
@@ -251,12 +260,12 @@ public final class SessionRegistry {
         return accepting;
     }
 
-    /** Also finds a session that is still flushing before its close. */
+    /** Finds a session by its id, including one that is closing and still delivering its last messages. */
     public Optional<Session> find(String id) {
         return Optional.ofNullable(byId.get(id));
     }
 
-    /** A live view. */
+    /** All sessions, as a view that follows later changes. */
     public Collection<Session> all() {
         return Collections.unmodifiableCollection(byId.values());
     }

@@ -6,7 +6,7 @@ import io.cryo.internal.util.Host;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Which session's callback this thread is running. */
+/** Tracks which session's callback the current thread is running. The CDI session scope is built on this. */
 public final class SessionScope {
     private static final ThreadLocal<@Nullable Session> CURRENT = new ThreadLocal<>();
 
@@ -16,7 +16,10 @@ public final class SessionScope {
         return Optional.ofNullable(CURRENT.get());
     }
 
-    /** The real session behind one that may be the injected proxy. Any API that keeps a session calls this first. */
+    /**
+     * Returns the real session, given either that or the CDI proxy that an application has injected. Code that keeps a
+     * session must call this first, because the proxy means a different session in each callback.
+     */
     public static Session resolve(CryoSession session) {
         if (session instanceof Session real) {
             return real;
@@ -38,7 +41,7 @@ public final class SessionScope {
                 login.runAs(() -> host.inRequestScope(task));
             }
         } finally {
-            // A null value pins no class loader, and is cheaper than removing the entry.
+            // The entry is set to null and not removed. That is cheaper, and a null value keeps no class loader alive.
             CURRENT.set(outer);
         }
     }

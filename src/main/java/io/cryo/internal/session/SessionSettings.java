@@ -39,7 +39,7 @@ public record SessionSettings(
                 Backpressure.read(settings));
     }
 
-    /** Throws for a message that the application should not have sent. */
+    /** Throws {@link IllegalArgumentException} if an outgoing message is above {@code cryo.max-message-size}. */
     public void requireLegalSize(Payload payload) {
         if (payload.size() > maxMessageSize) {
             throw new IllegalArgumentException(

@@ -4,14 +4,17 @@ import io.cryo.SessionStats;
 import io.cryo.StatsReported;
 import io.cryo.WritabilityChanged;
 
-/** The events in which a session reports on itself. At most one of each kind waits for a slow application. */
+/**
+ * Fires a session's {@link StatsReported} and {@link WritabilityChanged} events. At most one of each kind is queued at
+ * a time, so they cannot pile up behind a slow application.
+ */
 final class StatusEvents {
     private final Session session;
     private final SessionContext context;
 
     /** Guarded by this. */
     private boolean writabilityPending;
-    /** Used by callbacks alone. */
+    /** What the application was last told. Only callbacks use this. */
     private boolean reportedWritable = true;
     /** Used by the timer alone. */
     private long nextStatsAt;
@@ -59,7 +62,8 @@ final class StatusEvents {
             writabilityPending = false;
         }
         boolean writable = !session.outbox().isThrottled();
-        // A sender that saw the throttling waits for "writable", so a spell that is already over is told in full.
+        // The state has changed and changed back since the last event. A sender may have seen the state in between and
+        // be waiting for it to end, so both changes are reported.
         if (writable == reportedWritable) {
             session.fire(new WritabilityChanged(session, !writable));
         }

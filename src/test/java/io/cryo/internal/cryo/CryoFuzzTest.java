@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 /** Throws any request, and any sequence of frames, at a whole node. */
 class CryoFuzzTest {
     private static final Sid SID = Sid.fresh(Protocol.CRYO_2);
-    private static final TestNode GATE =
+    private static final TestNode NODE_FOR_UPGRADES =
             new TestNode("cryo.auth.allowed-origins=*.example.org cryo.secret=" + "s".repeat(32));
     private static final int[] TYPES = {0, 0, 1, 1, 2, 3, 4, 5, 0xF9, 0xFA, 0xFC, 0xFD, 0xFF};
 
@@ -27,10 +27,11 @@ class CryoFuzzTest {
     void anyRequestGetsAnOrdinaryAnswer(String input) {
         String text = String.valueOf(input);
 
-        assertThat(GATE.status("/cryo?" + text, "Origin", text, "Cookie", text)).isIn(101, 401, 403);
-        assertThat(GATE.status("/cryo?" + text + "&" + SID.query("good"), "Sec-WebSocket-Protocol", text))
+        assertThat(NODE_FOR_UPGRADES.status("/cryo?" + text, "Origin", text, "Cookie", text))
+                .isIn(101, 401, 403);
+        assertThat(NODE_FOR_UPGRADES.status("/cryo?" + text + "&" + SID.query("good"), "Sec-WebSocket-Protocol", text))
                 .isIn(101, 401);
-        assertThat(GATE.status("/cryo?" + SID.query(text))).isIn(101, 401);
+        assertThat(NODE_FOR_UPGRADES.status("/cryo?" + SID.query(text))).isIn(101, 401);
         assertThat(TestNode.request("/", "Cookie", "a=" + text).cookie("a")).isPresent();
     }
 

@@ -138,13 +138,13 @@ class PeerFaultsTest {
     }
 
     @Test
-    void f4AClientThatWasSentAwayStaysAwayButALostOneReturns() {
-        FakeCryoClient sentAway = FakeCryoClient.connect(node, CRYO_2);
+    void f4AClientThatWasClosedOnPurposeIsRefusedButALostOneReturns() {
+        FakeCryoClient closedOnPurpose = FakeCryoClient.connect(node, CRYO_2);
         FakeCryoClient lost = FakeCryoClient.connect(node, CRYO_2);
-        sentAway.session().close();
+        closedOnPurpose.session().close();
         lost.link().abort();
 
-        assertThat(statusOnReturn(sentAway, "good", "")).isEqualTo(401);
+        assertThat(statusOnReturn(closedOnPurpose, "good", "")).isEqualTo(401);
         assertThat(statusOnReturn(lost, "good", "")).isEqualTo(101);
     }
 

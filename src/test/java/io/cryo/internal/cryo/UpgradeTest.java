@@ -21,11 +21,11 @@ class UpgradeTest {
     void readsTheRequestsOfTheOriginalClients(String file, Protocol protocol) {
         for (JsonObject vector : Vectors.list(Vectors.file(file), "upgrade")) {
             Request request = TestNode.request(vector.getString("target"));
-            ClientParameters applicant = ClientParameters.of(request).orElseThrow();
+            ClientParameters parameters = ClientParameters.of(request).orElseThrow();
 
             assertThat(BearerToken.of(request)).contains(vector.getString("token"));
-            assertThat(applicant.sid()).isEqualTo(vector.getString("sid"));
-            assertThat(applicant.protocol()).isEqualTo(protocol);
+            assertThat(parameters.sid()).isEqualTo(vector.getString("sid"));
+            assertThat(parameters.protocol()).isEqualTo(protocol);
         }
     }
 
@@ -38,11 +38,11 @@ class UpgradeTest {
         "x-cryo-sid=7&x-camp-sid=yes, CAMP, 7"
     })
     void tellsTheDialectsApart(String query, Protocol protocol, String sid) {
-        ClientParameters applicant =
+        ClientParameters parameters =
                 ClientParameters.of(TestNode.request("/cryo?" + query)).orElseThrow();
 
-        assertThat(applicant.protocol()).isEqualTo(protocol);
-        assertThat(applicant.sid()).isEqualTo(sid);
+        assertThat(parameters.protocol()).isEqualTo(protocol);
+        assertThat(parameters.sid()).isEqualTo(sid);
     }
 
     @Test

@@ -146,8 +146,8 @@ class BackpressureTest {
             int number = step;
             if (random.nextInt(4) > 0) {
                 outcomes.put(number, new ArrayList<>());
-                QueuePolicy lane = random.nextInt(10) == 0 ? QueuePolicy.RELIABLE : QueuePolicy.DATA;
-                session.send(lane, Payload.text("" + number), random.nextInt(12), outcomes.get(number)::add);
+                QueuePolicy queuePolicy = random.nextInt(10) == 0 ? QueuePolicy.RELIABLE : QueuePolicy.DATA;
+                session.send(queuePolicy, Payload.text("" + number), random.nextInt(12), outcomes.get(number)::add);
             } else {
                 client.link().completeWrite();
                 while (client.hasNext()) {

@@ -10,9 +10,12 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The members that a listener knows of, so that it can be told what changed while it was away. Not thread-safe. */
+/**
+ * The members of a topic that one listener has been told about. After a reconnect they are compared with the server's
+ * list, so that the listener learns of the joins and leaves that it missed. Not thread-safe.
+ */
 final class KnownMembers {
-    /** Calls the listener in its turn. */
+    /** Queues a call of the listener. */
     @FunctionalInterface
     interface Notifier {
         void notifyListener(int size, Consumer<SubscriptionListener> call);
@@ -20,7 +23,7 @@ final class KnownMembers {
 
     private final Notifier notifier;
 
-    /** Null until the application has listed them. */
+    /** The ids of the members; null until the application has first asked for the list. */
     private @Nullable Set<String> known;
 
     KnownMembers(Notifier notifier) {
@@ -29,7 +32,7 @@ final class KnownMembers {
 
     static List<Member> members(JsonValue list) {
         return list.asJsonObject().getJsonArray("members").stream()
-                .map(member -> Params.member(member.asJsonObject()))
+                .map(member -> RpcParams.member(member.asJsonObject()))
                 .toList();
     }
 
@@ -38,7 +41,7 @@ final class KnownMembers {
     }
 
     void onChange(String topic, JsonObject change) {
-        Member member = Params.member(change);
+        Member member = RpcParams.member(change);
         if (change.getString("event").equals("join")) {
             joined(topic, member);
         } else {

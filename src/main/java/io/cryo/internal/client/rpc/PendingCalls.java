@@ -22,17 +22,20 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The calls that await their answers. Each ends exactly once, under this lock. */
+/**
+ * Sends a Java client's JSON-RPC requests and matches the answers to them. Each call ends exactly once, under this
+ * lock.
+ */
 final class PendingCalls {
-    /** Hears how a call ended. It runs under the lock, so it never blocks or runs application code. */
+    /** Is told how a call ended. It runs under the lock, so it must not block or run application code. */
     interface Answer {
         void onResult(JsonValue result);
 
-        /** The call is worth repeating if it failed in passing: on its way, or because the server was unable. */
+        /** The failure is retryable if the request or its answer was lost, or if the server was temporarily unable. */
         void onFailure(ClientException failure, boolean retryable);
     }
 
-    /** An answer for the application, which learns of it on a worker thread. */
+    /** An {@link Answer} that completes a stage for the application, on a worker thread. */
     static final class Stage implements Answer {
         private final CompletableFuture<JsonValue> result = new CompletableFuture<>();
         private final Executor completions;
@@ -78,16 +81,19 @@ final class PendingCalls {
         }
     }
 
-    private final Rpc.Context context;
+    private final ClientRpc.Context context;
     private final Map<String, Call> waiting = new LinkedHashMap<>();
 
-    /** Tells our answers, late ones too, from the application's own JSON-RPC and from another user's relayed text. */
+    /**
+     * Starts every request id. It tells the answers to this client's calls, even late ones, from the application's own
+     * JSON-RPC and from another user's relayed text.
+     */
     private final String idPrefix = UUID.randomUUID().toString().substring(24) + "-";
 
     private long count;
     private boolean closed;
 
-    PendingCalls(Rpc.Context context) {
+    PendingCalls(ClientRpc.Context context) {
         this.context = context;
     }
 
@@ -128,7 +134,7 @@ final class PendingCalls {
         }));
     }
 
-    /** Says whether the answer is to a call of ours. */
+    /** Ends the call that the answer belongs to. Returns false if the answer is not for a call of this client. */
     synchronized boolean onAnswer(JsonObject answer) {
         String id = answer.getString("id", "");
         Call call = waiting.remove(id);
@@ -147,7 +153,7 @@ final class PendingCalls {
         return true;
     }
 
-    /** The session that got them is gone. Those that were never written go to the new one. */
+    /** Fails the calls that were written to a session that no longer exists. Unwritten calls go to the new session. */
     synchronized void failWritten() {
         failIf(call -> call.request.number() >= 0, "lost its session before the answer came", true);
     }
@@ -169,7 +175,8 @@ final class PendingCalls {
         if (overdue.isEmpty()) {
             return;
         }
-        // Or a call that its caller has given up, and perhaps repeated, would run after the next reconnect.
+        // Unwritten requests are withdrawn. Otherwise a call that has timed out, and that its caller may have repeated,
+        // would still run after the next reconnect.
         context.outbox().withdraw(overdue);
         failIf(
                 call -> overdue.contains(call.request),

@@ -20,8 +20,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The server's one subscription to a topic, which its handles share. It asks again on every new session, from where
- * they were. Guarded by the lock of its calls.
+ * The one subscription that a client has on the server for a topic or pattern. All {@link SubscriptionHandle}s for that
+ * name share it. On every new session it subscribes again, from the position of the handle that is furthest behind.
+ * Guarded by the lock of the client's {@link PendingCalls}.
  */
 final class RemoteSubscription {
     private static final int MAX_DEFERRED = 1024;
@@ -29,7 +30,7 @@ final class RemoteSubscription {
 
     private enum State {
         SUBSCRIBING,
-        /** Waiting to ask again. */
+        /** Waiting to send a subscribe request. */
         AWAITING_RETRY,
         LIVE,
         ENDED
@@ -38,7 +39,7 @@ final class RemoteSubscription {
     /** A call that needs a live subscription. */
     record Deferred(SubscriptionHandle caller, String method, String params, PendingCalls.Answer answer) {}
 
-    private final Rpc.Context context;
+    private final ClientRpc.Context context;
     private final PendingCalls calls;
     private final String name;
     private final Runnable onEnd;
@@ -47,19 +48,19 @@ final class RemoteSubscription {
 
     private State state = State.AWAITING_RETRY;
 
-    /** Counts the requests, of which only the last one's answer matters. */
+    /** Counts the subscribe requests. Only the answer to the latest one is used. */
     private long requests;
 
     /** Whether the present session has confirmed a subscription, which a further request would replace. */
     private boolean isOnServer;
 
-    /** Meanwhile nobody knows whether the server still has the subscription. */
+    /** True while the client is disconnected, when it is unknown whether the server still has the subscription. */
     private boolean linkLost;
 
-    /** What the pending request asks from, and then how far messages have come; null for a pattern. */
+    /** While subscribing, the position that was asked for; once live, that of the last message. Null for a pattern. */
     private @Nullable Position position;
 
-    RemoteSubscription(Rpc.Context context, PendingCalls calls, String name, Runnable onEnd) {
+    RemoteSubscription(ClientRpc.Context context, PendingCalls calls, String name, Runnable onEnd) {
         this.context = context;
         this.calls = calls;
         this.name = name;
@@ -101,7 +102,7 @@ final class RemoteSubscription {
         }
     }
 
-    /** Ends it with its client. */
+    /** Ends the subscription because the client has closed. */
     void end(ClientException reason) {
         drop(List.copyOf(handles), reason);
     }
@@ -123,7 +124,10 @@ final class RemoteSubscription {
         linkLost = true;
     }
 
-    /** One that is still asking has a request that was never written, or that the resumed session will answer. */
+    /**
+     * Subscribes again if necessary. While SUBSCRIBING there is nothing to do: the request either was never written and
+     * goes out now, or will be answered by the resumed session.
+     */
     void onReconnected(boolean resumed) {
         linkLost = false;
         isOnServer &= resumed;
@@ -142,7 +146,7 @@ final class RemoteSubscription {
                 .flatMap(handle -> Stream.ofNullable(handle.position()))
                 .min(Comparator.comparingLong(Position::offset))
                 .orElse(null);
-        JsonObjectWriter params = position == null ? Params.topic(name) : Params.since(name, position);
+        JsonObjectWriter params = position == null ? RpcParams.topic(name) : RpcParams.since(name, position);
         calls.send("cryo.subscribe", params.toString(), true, new PendingCalls.Answer() {
             @Override
             public void onResult(JsonValue result) {
@@ -163,7 +167,7 @@ final class RemoteSubscription {
     private void onConfirmed(JsonObject result) {
         isOnServer = true;
         boolean recovered = result.getBoolean("recovered", false);
-        Position newest = result.containsKey("epoch") ? Params.position(result) : null;
+        Position newest = result.containsKey("epoch") ? RpcParams.position(result) : null;
         boolean complete = true;
         for (SubscriptionHandle handle : handles) {
             complete &= handle.confirm(position, newest, recovered);
@@ -184,17 +188,18 @@ final class RemoteSubscription {
 
     private void onSubscribeFailed(ClientException failure, boolean retryable) {
         boolean answered = failure instanceof CallException;
-        // Silence at the first attempt most likely comes from a server without JSON-RPC.
+        // A timeout is retried only for a subscription that has been live. At the first attempt it most likely means
+        // that the server has no JSON-RPC.
         if (retryable || (!answered && live().findAny().isPresent())) {
             state = State.AWAITING_RETRY;
             retryLater(State.AWAITING_RETRY, this::subscribe);
             return;
         }
-        // A newcomer's position may be what was refused, which is no reason to end the others.
-        List<SubscriptionHandle> newcomers = handles.stream()
+        // The server may have refused only a new handle's position, which is no reason to end the other handles.
+        List<SubscriptionHandle> newHandles = handles.stream()
                 .filter(handle -> !handle.everLive() && handle.position() != null)
                 .toList();
-        List<SubscriptionHandle> refused = answered && !newcomers.isEmpty() ? newcomers : List.copyOf(handles);
+        List<SubscriptionHandle> refused = answered && !newHandles.isEmpty() ? newHandles : List.copyOf(handles);
         drop(refused, failure);
         if (state != State.ENDED) {
             subscribe();
@@ -233,7 +238,7 @@ final class RemoteSubscription {
     void leaveUnlessWanted() {
         if (state != State.ENDED && membership().isEmpty()) {
             callWithRetries(
-                    "cryo.presence.leave", Params.topic(name).toString(), result -> {}, this::leaveUnlessWanted);
+                    "cryo.presence.leave", RpcParams.topic(name).toString(), result -> {}, this::leaveUnlessWanted);
         }
     }
 
@@ -245,13 +250,13 @@ final class RemoteSubscription {
         if (trackedMembers().findAny().isPresent()) {
             callWithRetries(
                     "cryo.presence.list",
-                    Params.topic(name).toString(),
+                    RpcParams.topic(name).toString(),
                     result -> trackedMembers().forEach(knownMembers -> knownMembers.catchUp(name, result)),
                     this::catchUpOnMembers);
         }
     }
 
-    /** A call that the application did not make, and so cannot repeat. */
+    /** Makes a call on the client's own initiative. The application cannot repeat such a call, so this retries it. */
     private void callWithRetries(String method, String params, Consumer<JsonValue> onResult, Runnable retry) {
         calls.send(method, params, true, new PendingCalls.Answer() {
             @Override
@@ -264,7 +269,7 @@ final class RemoteSubscription {
                 if (retryable || !(failure instanceof CallException)) {
                     retryLater(State.LIVE, retry);
                 } else {
-                    Rpc.LOG.warn("Could not repeat " + method + " for " + name + ": " + failure.getMessage());
+                    ClientRpc.LOG.warn("Could not repeat " + method + " for " + name + ": " + failure.getMessage());
                 }
             }
         });
@@ -273,14 +278,15 @@ final class RemoteSubscription {
     void onNotification(String method, JsonObject params, int size) {
         String topic = params.getString("topic", name);
         if (method.equals("cryo.gap") && state != State.AWAITING_RETRY) {
-            // A gap notice jumps the server's queue, so it may come before the confirmation.
+            // A gap notice overtakes the server's queue, so it may arrive before the subscription is confirmed.
             handles.forEach(handle -> handle.notifyListener(size, target -> target.onGap(topic)));
             if (state == State.LIVE) {
                 catchUpOnMembers();
             }
         } else if (method.equals("cryo.message") && state == State.LIVE) {
-            // Before the confirmation a message belongs to the subscription that is being replaced, and is replayed.
-            TopicMessage message = new TopicMessage(topic, Params.message(params), Params.position(params));
+            // A message that comes before the confirmation is ignored. It belongs to the subscription that is being
+            // replaced, and the new one will replay it.
+            TopicMessage message = new TopicMessage(topic, RpcParams.message(params), RpcParams.position(params));
             if (position != null) {
                 position = message.position();
             }
@@ -288,7 +294,7 @@ final class RemoteSubscription {
                 handle.deliver(message, size);
             }
         } else if (method.equals("cryo.whisper") && isOnServer) {
-            Message whisper = Params.message(params);
+            Message whisper = RpcParams.message(params);
             live().forEach(handle -> handle.notifyListener(size, target -> target.onWhisper(topic, whisper)));
         } else if (method.equals("cryo.presence") && isOnServer) {
             live().forEach(handle -> handle.knownMembers().onChange(topic, params));
@@ -323,7 +329,7 @@ final class RemoteSubscription {
     }
 
     private void unsubscribe() {
-        calls.call("cryo.unsubscribe", Params.topic(name).toString());
+        calls.call("cryo.unsubscribe", RpcParams.topic(name).toString());
     }
 
     private ClientException endedFailure() {

@@ -14,11 +14,11 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of {@code subscribe}: its listener, and how far that has got. Several may share the server's subscription.
- * Guarded by the lock of its calls.
+ * The result of one call of {@code subscribe}: a listener, and the position that the listener has reached. Several
+ * handles may share one {@link RemoteSubscription}. Guarded by the lock of the client's {@link PendingCalls}.
  */
 final class SubscriptionHandle implements ClientSubscription {
-    private final Rpc.Context context;
+    private final ClientRpc.Context context;
     private final PendingCalls calls;
     private final RemoteSubscription shared;
     private final String name;
@@ -28,10 +28,12 @@ final class SubscriptionHandle implements ClientSubscription {
 
     private boolean everLive;
 
-    /** Of the last message that was handed on; null for a pattern, and before the first answer. */
+    /**
+     * The position of the last message given to the listener; null for a pattern, and before the server's first answer.
+     */
     private @Nullable Position position;
 
-    /** While the server replays for another listener, the messages up to this one's position are not for it. */
+    /** True while the server replays, for another handle, messages that this one already has. They are skipped here. */
     private boolean isAhead;
 
     /** The parameters of the join that the server accepted, to repeat on a new session. */
@@ -40,7 +42,7 @@ final class SubscriptionHandle implements ClientSubscription {
     private volatile boolean closed;
 
     SubscriptionHandle(
-            Rpc.Context context,
+            ClientRpc.Context context,
             PendingCalls calls,
             RemoteSubscription shared,
             @Nullable Position after,
@@ -71,7 +73,7 @@ final class SubscriptionHandle implements ClientSubscription {
         return everLive;
     }
 
-    /** Starts to hear messages, from that position unless it has its own. */
+    /** Marks the handle as live. It starts at that position, unless it has a position of its own. */
     void goLive(@Nullable Position current) {
         if (position == null) {
             position = current;
@@ -140,12 +142,12 @@ final class SubscriptionHandle implements ClientSubscription {
 
     @Override
     public CompletionStage<Void> join(@Nullable Object info) {
-        String json = Params.topic(name)
+        String json = RpcParams.topic(name)
                 .addRaw("info", info == null ? null : context.json().write(info))
                 .toString();
         return whenLive("cryo.presence.join", json, result -> {
                     membership = json;
-                    // It may have been closed meanwhile.
+                    // The handle may have been closed while the join was on its way.
                     shared.leaveUnlessWanted();
                 })
                 .done();
@@ -154,12 +156,13 @@ final class SubscriptionHandle implements ClientSubscription {
     @Override
     public CompletionStage<Void> leave() {
         synchronized (calls) {
-            // Now, in case the call is lost; and with the answer, in case a join is still on its way.
+            // The membership is cleared twice: now, in case this call is lost, and with the answer, in case an earlier
+            // join is answered in between.
             membership = null;
             if (shared.membership().isPresent()) {
                 return CompletableFuture.completedFuture(null);
             }
-            return whenLive("cryo.presence.leave", Params.topic(name).toString(), result -> membership = null)
+            return whenLive("cryo.presence.leave", RpcParams.topic(name).toString(), result -> membership = null)
                     .done();
         }
     }
@@ -168,7 +171,7 @@ final class SubscriptionHandle implements ClientSubscription {
     public CompletionStage<List<Member>> members() {
         return whenLive(
                         "cryo.presence.list",
-                        Params.topic(name).toString(),
+                        RpcParams.topic(name).toString(),
                         result -> knownMembers.catchUp(name, result))
                 .result()
                 .thenApply(KnownMembers::members);
@@ -176,7 +179,8 @@ final class SubscriptionHandle implements ClientSubscription {
 
     @Override
     public CompletionStage<Void> whisper(Object data) {
-        String params = Params.publication(name, context.json().message(data)).toString();
+        String params =
+                RpcParams.publication(name, context.json().message(data)).toString();
         return whenLive("cryo.whisper", params, result -> {}).done();
     }
 

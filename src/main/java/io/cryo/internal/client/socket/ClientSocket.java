@@ -15,15 +15,17 @@ import java.util.Queue;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** A TCP connection, with TLS from some point on. All of it runs on its loop's thread. */
+/** A non-blocking TCP connection that can switch to TLS. All methods run on the thread of its {@link SelectorLoop}. */
 final class ClientSocket {
     private static final Log LOG = Log.of(ClientSocket.class);
 
-    /** The JDK copies all that it is offered before each write, however little the network then takes. */
+    /**
+     * The most to pass to one write. The JDK first copies all that it is given, however little the network then takes.
+     */
     private static final int MAX_WRITE_BYTES = 256 << 10;
 
-    /** Hears the connection. */
-    interface Reader {
+    /** Receives the connection's bytes and is told of its end. */
+    interface Listener {
         /** The buffer has an array, and is valid only during the call. */
         void onBytes(ByteBuffer bytes) throws IOException;
 
@@ -34,16 +36,16 @@ final class ClientSocket {
     private record Write(ByteBuffer bytes, WriteCallback callback) {}
 
     private final SelectorLoop loop;
-    private final Reader reader;
+    private final Listener listener;
     private final Queue<Write> writes = new ArrayDeque<>();
     private @Nullable SelectionKey key;
     private @Nullable TlsLayer tls;
     private boolean reading = true;
     private boolean ended;
 
-    ClientSocket(SelectorLoop loop, Reader reader) {
+    ClientSocket(SelectorLoop loop, Listener listener) {
         this.loop = loop;
-        this.reader = reader;
+        this.listener = listener;
     }
 
     void connect(InetSocketAddress address) {
@@ -69,7 +71,7 @@ final class ClientSocket {
         tls = layer;
     }
 
-    /** Queues the bytes. They leave in a later task, so that a callback or the reader may call this. */
+    /** Queues the bytes. They are written in a later task, so a write's callback or the listener may call this. */
     void write(ByteBuffer bytes, WriteCallback callback) {
         if (ended) {
             callback.done(false);
@@ -105,22 +107,22 @@ final class ClientSocket {
                 own.interestOps((reading ? SelectionKey.OP_READ : 0) | (isFull ? SelectionKey.OP_WRITE : 0));
             }
         } catch (IOException | RuntimeException | Error failure) {
-            // Reading on would pass over a message that may have been lost.
+            // The connection ends after any failure, because reading on could skip a message that the failure has lost.
             end(failure);
         }
     }
 
-    /** Says whether anything had come. */
+    /** Reads once and passes the bytes to the listener. Returns false if there was nothing to read. */
     private boolean read(SocketChannel channel) throws IOException {
         TlsLayer layer = tls;
         ByteBuffer plain = loop.scratch();
         int count = layer == null ? channel.read(plain) : layer.fill(channel);
         if (layer == null && count > 0) {
-            reader.onBytes(plain.flip());
+            listener.onBytes(plain.flip());
         }
         while (layer != null && !ended && layer.decrypt(plain.clear())) {
             if (plain.position() > 0) {
-                reader.onBytes(plain.flip());
+                listener.onBytes(plain.flip());
             }
             if (layer.needsWrite()) {
                 layer.write(channel, ByteBuffer.allocate(0));
@@ -132,7 +134,10 @@ final class ClientSocket {
         return count > 0;
     }
 
-    /** A server that has closed makes a write fail, while its last messages and its reason are still unread. */
+    /**
+     * Flushes, and reads all remaining input if that fails. A write fails once the server has closed, but the server's
+     * last messages and its close reason may still be unread.
+     */
     private boolean flushOrDrain(SocketChannel channel) throws IOException {
         try {
             return flush(channel);
@@ -147,7 +152,7 @@ final class ClientSocket {
         }
     }
 
-    /** Says whether bytes are left that wait for room in the channel. */
+    /** Writes as much as the channel takes. Returns true if bytes are left that must wait for room. */
     private boolean flush(SocketChannel channel) throws IOException {
         while (!ended) {
             Write next = writes.peek();
@@ -201,7 +206,7 @@ final class ClientSocket {
         }
         ended = true;
         closeQuietly(key == null ? null : (SocketChannel) key.channel());
-        reader.onEnd(cause);
+        listener.onEnd(cause);
         while (!writes.isEmpty()) {
             writes.remove().callback().done(false);
         }

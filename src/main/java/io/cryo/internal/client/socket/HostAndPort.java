@@ -8,7 +8,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Where a URL points.
+ * The host and port of a URL.
  *
  * @param host a name, an IPv4 address, or an IPv6 address in brackets
  */
@@ -26,7 +26,7 @@ public record HostAndPort(String host, int port) {
         return port > 0xFFFF ? Optional.empty() : Optional.of(new HostAndPort(parts.group(1), port));
     }
 
-    /** Looks the name up, which may block. */
+    /** Resolves the name, which may block. */
     InetSocketAddress resolve() throws UnknownHostException {
         InetSocketAddress address = new InetSocketAddress(host, port);
         if (address.isUnresolved()) {

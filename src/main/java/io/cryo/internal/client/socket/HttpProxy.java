@@ -10,7 +10,7 @@ import java.util.Base64;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** An HTTP proxy that opens tunnels. Not a record, whose {@code toString} would show the password. */
+/** The address and login of an HTTP proxy. This is not a record, because a record's text would show the password. */
 public final class HttpProxy {
     private final HostAndPort address;
     private final @Nullable String login;

@@ -16,13 +16,13 @@ final class ResponseReader {
     private static final Pattern STATUS_LINE = Pattern.compile("HTTP/1\\.[01] ([1-5][0-9]{2})\\b");
     private static final Pattern FIRST_CHUNK = Pattern.compile("(\\p{XDigit}{1,7})[^\\n]*\\n");
 
-    // One character for each byte.
+    // These hold one character for each byte, as in ISO 8859-1.
     private final StringBuilder head = new StringBuilder();
     private final StringBuilder body = new StringBuilder();
 
     private int status;
 
-    /** Takes bytes up to the end of the head, past any interim response, and says whether that has come. */
+    /** Reads up to the end of the head, skipping any interim response, and says whether the head is complete. */
     boolean readHead(ByteBuffer input) throws IOException {
         while (status == 0 && input.hasRemaining()) {
             head.append((char) (input.get() & 0xFF));
@@ -54,7 +54,7 @@ final class ResponseReader {
         return new IOException("the answer is not HTTP; check the port, and whether it needs wss:");
     }
 
-    /** Zero until the head is whole. */
+    /** The status code, or zero until the head is complete. */
     int status() {
         return status;
     }

@@ -16,7 +16,7 @@ import java.util.concurrent.ThreadFactory;
 public final class SelectorLoop implements Executor, AutoCloseable {
     private static final Log LOG = Log.of(SelectorLoop.class);
 
-    /** Lets the sockets have their turn under a flood of tasks. */
+    /** The most tasks to run between two selects, so that a flood of tasks cannot starve the sockets. */
     private static final int TASKS_PER_TURN = 1024;
 
     private final Selector selector;
@@ -44,12 +44,14 @@ public final class SelectorLoop implements Executor, AutoCloseable {
         }
     }
 
-    /** On the loop's thread: runs the action whenever the channel is ready for what its key asks. */
+    /**
+     * Runs the action whenever the channel is ready for the returned key's operations. Call this on the loop's thread.
+     */
     SelectionKey register(SocketChannel channel, Runnable onReady) throws IOException {
         return channel.register(selector, 0, onReady);
     }
 
-    /** On the loop's thread: an empty buffer, good until the next call. */
+    /** Returns the shared read buffer, cleared. It is valid until the next call. Call this on the loop's thread. */
     ByteBuffer scratch() {
         return scratch.clear();
     }

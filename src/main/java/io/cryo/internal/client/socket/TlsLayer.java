@@ -13,17 +13,20 @@ import javax.net.ssl.SSLEngineResult;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 
-/** TLS between a channel that never blocks and its user. The handshake proceeds as either side is served. */
+/**
+ * Encrypts and decrypts for a non-blocking channel, with an {@link SSLEngine}. The handshake advances within reads and
+ * writes.
+ */
 final class TlsLayer {
-    /** What may be sent as the server's name: not an address, and nothing with an underscore. */
+    /** The host names that may be sent by SNI, which excludes IP addresses and names with an underscore. */
     private static final Pattern DNS_NAME = Pattern.compile("(?![0-9.]+$)[A-Za-z0-9.-]+");
 
     private final SSLEngine engine;
 
-    /** Ready to be filled. */
+    /** Encrypted bytes from the channel. The buffer is kept ready for writing into. */
     private ByteBuffer received;
 
-    /** Ready to be drained. */
+    /** Encrypted bytes for the channel. The buffer is kept ready for reading from. */
     private ByteBuffer unsent;
 
     /** Prepares a connection that checks the server's certificate against its name. */
@@ -82,7 +85,7 @@ final class TlsLayer {
     }
 
     /**
-     * Decrypts the next record, and says whether that got any further. Between calls the handshake may need a write.
+     * Decrypts the next record, and returns false if more input is needed. Check {@link #needsWrite()} after each call.
      *
      * @param target has room for any record
      */
@@ -106,7 +109,7 @@ final class TlsLayer {
         return engine.getHandshakeStatus() == SSLEngineResult.HandshakeStatus.NEED_WRAP;
     }
 
-    /** Lets the next write say goodbye. */
+    /** Makes the next write send TLS's close notification. */
     void closeOutbound() {
         engine.closeOutbound();
     }

@@ -21,7 +21,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
-/** A client's WebSocket. It exists before its socket does, so that an attempt to connect can be given up. */
+/**
+ * The Java client's WebSocket, which implements RFC 6455 on a {@link ClientSocket}. The link exists before its socket
+ * does, so that an attempt to connect can be aborted at any point.
+ */
 public final class WebSocketLink implements Link {
     private static final Log LOG = Log.of(WebSocketLink.class);
     private static final SecureRandom RANDOM = new SecureRandom();
@@ -39,7 +42,7 @@ public final class WebSocketLink implements Link {
     private volatile boolean paused;
 
     // Confined to the loop's thread.
-    private @Nullable Conversation conversation;
+    private @Nullable SocketHandler handler;
     private boolean aborted;
 
     public WebSocketLink(SelectorLoop loop, Timers timers, int maxMessageBytes, Duration closeTimeout) {
@@ -50,7 +53,7 @@ public final class WebSocketLink implements Link {
     }
 
     /**
-     * Looks the server up, which may block, and starts to connect. The listener hears nothing unless that succeeds.
+     * Resolves the server's name, which may block, and starts to connect. The listener is called only if that succeeds.
      *
      * @param onOpen runs before the first message is read
      * @return fails with the reason, which is a {@link RefusedException} if the server gave one
@@ -59,11 +62,11 @@ public final class WebSocketLink implements Link {
         try {
             byte[] nonce = new byte[NONCE_BYTES];
             RANDOM.nextBytes(nonce);
-            Opening opening = new Opening(request, nonce);
+            ClientHandshake handshake = new ClientHandshake(request, nonce);
             loop.execute(() -> {
                 if (!aborted) {
-                    conversation = new Conversation(opening, listener, onOpen);
-                    opening.start(conversation.socket);
+                    handler = new SocketHandler(handshake, listener, onOpen);
+                    handshake.start(handler.socket);
                 }
             });
         } catch (IOException | NoSuchAlgorithmException | RuntimeException failure) {
@@ -114,8 +117,8 @@ public final class WebSocketLink implements Link {
     }
 
     private void send(ByteBuffer frames, WriteCallback callback) {
-        if (conversation != null && conversation.isOpen && !conversation.closeSent) {
-            conversation.socket.write(frames, callback);
+        if (handler != null && handler.isOpen && !handler.closeSent) {
+            handler.socket.write(frames, callback);
         } else {
             callback.done(false);
         }
@@ -139,8 +142,8 @@ public final class WebSocketLink implements Link {
     private void setPaused(boolean isPaused) {
         paused = isPaused;
         loop.execute(() -> {
-            if (conversation != null) {
-                conversation.socket.setReading(!paused);
+            if (handler != null) {
+                handler.socket.setReading(!paused);
             }
         });
     }
@@ -148,8 +151,8 @@ public final class WebSocketLink implements Link {
     @Override
     public void close(int code, String reason) {
         loop.execute(() -> {
-            if (conversation != null && conversation.isOpen) {
-                conversation.sendClose(code, reason);
+            if (handler != null && handler.isOpen) {
+                handler.sendClose(code, reason);
             } else {
                 drop();
             }
@@ -159,8 +162,8 @@ public final class WebSocketLink implements Link {
     @Override
     public void abort() {
         loop.execute(() -> {
-            // A close frame deserves its chance, and has a deadline of its own.
-            if (conversation == null || !conversation.closeSent) {
+            // A close frame that is on its way is left to finish, since closing has a timeout of its own.
+            if (handler == null || !handler.closeSent) {
                 drop();
             }
         });
@@ -168,16 +171,16 @@ public final class WebSocketLink implements Link {
 
     private void drop() {
         aborted = true;
-        if (conversation != null) {
-            conversation.socket.close();
+        if (handler != null) {
+            handler.socket.close();
         }
         finished.complete(null);
     }
 
-    /** The socket's life from its opening to its end, on the loop's thread. */
-    private final class Conversation implements ClientSocket.Reader, FrameReader.Control {
+    /** Reads the socket from its handshake to its end, and answers control frames. It runs on the loop's thread. */
+    private final class SocketHandler implements ClientSocket.Listener, FrameReader.Control {
         private final ClientSocket socket = new ClientSocket(loop, this);
-        private final Opening opening;
+        private final ClientHandshake handshake;
         private final LinkListener listener;
         private final Runnable onOpen;
         private final FrameReader frames;
@@ -186,8 +189,8 @@ public final class WebSocketLink implements Link {
         private boolean closeReceived;
         private int unwrittenPongs;
 
-        Conversation(Opening opening, LinkListener listener, Runnable onOpen) {
-            this.opening = opening;
+        SocketHandler(ClientHandshake handshake, LinkListener listener, Runnable onOpen) {
+            this.handshake = handshake;
             this.listener = listener;
             this.onOpen = onOpen;
             frames = new FrameReader(maxMessageBytes, false, listener, this);
@@ -196,7 +199,7 @@ public final class WebSocketLink implements Link {
         @Override
         public void onBytes(ByteBuffer bytes) throws IOException {
             if (!isOpen) {
-                if (!opening.read(socket, bytes)) {
+                if (!handshake.read(socket, bytes)) {
                     return;
                 }
                 isOpen = true;
@@ -257,7 +260,7 @@ public final class WebSocketLink implements Link {
             frames.stop();
             finished.complete(null);
             if (!isOpen) {
-                upgraded.completeExceptionally(opening.explain(cause));
+                upgraded.completeExceptionally(handshake.explain(cause));
             } else if (!closeReceived) {
                 if (!(cause instanceof IOException)) {
                     LOG.warn("A client's connection failed", cause);

@@ -10,7 +10,10 @@ import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
-/** AES-128-GCM over whole frames. One thread at a time may encrypt, and one may decrypt. */
+/**
+ * Encrypts and decrypts whole frames for CALE, with AES-128-GCM. A message is a 12-byte IV, which ends in a counter,
+ * then the ciphertext and the tag. One thread at a time may encrypt, and one may decrypt.
+ */
 public final class CaleCipher {
     private static final int IV_BYTES = 12;
     private static final int COUNTER_OFFSET = 8;
@@ -21,7 +24,7 @@ public final class CaleCipher {
 
     private static final int SHORTEST_MESSAGE = 49;
     private static final long LAST_COUNTER = 0xFFFFFFFFL;
-    // Existing peers take a message for plaintext if this byte could be a frame type.
+    // Existing peers look at the byte at this offset, and take the message for plaintext if it could be a frame type.
     private static final int PEEKED_OFFSET = 20;
     private static final int HIGHEST_TYPE = 7;
 
@@ -50,8 +53,8 @@ public final class CaleCipher {
     }
 
     /**
-     * Encrypts under the next counter whose result existing peers will not misread. The peeked byte covers the session
-     * id, so which counters are skipped says nothing about any message.
+     * Encrypts a frame, skipping any counter whose result existing peers would mistake for plaintext. The byte that
+     * they look at encrypts a part of the session id, so the skipped counters reveal nothing about a message.
      *
      * @throws IllegalStateException once the counters are used up
      */
@@ -78,7 +81,9 @@ public final class CaleCipher {
         return message;
     }
 
-    /** Consumes the buffer and returns the frame in it, unless it is forged, plaintext or replayed. */
+    /**
+     * Consumes the buffer and returns the decrypted frame. Throws if the message is forged, unencrypted or replayed.
+     */
     public ByteBuffer decrypt(ByteBuffer in) throws BadFrameException {
         if (in.remaining() < SHORTEST_MESSAGE || in.getLong(in.position()) != 0) {
             throw undecryptable();

@@ -13,7 +13,10 @@ import org.bouncycastle.crypto.params.ECPublicKeyParameters;
 import org.bouncycastle.math.ec.FixedPointCombMultiplier;
 import org.bouncycastle.util.BigIntegers;
 
-/** One connection's P-256 key pair, on BouncyCastle's own API so that no provider is registered. */
+/**
+ * One connection's P-256 key pair, from which its {@link CaleCipher} is derived. It uses BouncyCastle's low-level API,
+ * so that no security provider has to be registered in the JVM.
+ */
 public final class CaleKeyPair {
     private static final ECDomainParameters P256 = new ECDomainParameters(CustomNamedCurves.getByName("secp256r1"));
     private static final SecureRandom RANDOM = new SecureRandom();

@@ -2,7 +2,10 @@ package io.cryo.internal.cryo.cale;
 
 import java.util.Arrays;
 
-/** The counters seen lately. They may come out of order, because the browser client encrypts concurrently. */
+/**
+ * Remembers the counters of recently decrypted frames, to detect a replay. Counters may arrive out of order, because
+ * the browser client encrypts several frames concurrently.
+ */
 final class ReplayWindow {
     static final int WIDTH = 8192;
 

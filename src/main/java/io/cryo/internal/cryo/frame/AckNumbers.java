@@ -1,6 +1,8 @@
 package io.cryo.internal.cryo.frame;
 
-/** Cryo's 32-bit ack numbers, which wrap from 0xFFFFFFFE to 0. */
+/**
+ * Converts between the outbox's 64-bit message numbers and the 32-bit ones in frames, which wrap from 0xFFFFFFFE to 0.
+ */
 public final class AckNumbers {
     /** Never allocated, so it marks a frame that expects no acknowledgement. */
     public static final int NONE = 0xFFFFFFFF;
@@ -9,11 +11,12 @@ public final class AckNumbers {
 
     private AckNumbers() {}
 
+    /** The number to put in a frame for that full number; {@link #NONE} for a message that has none. */
     public static int onWire(long number) {
         return number < 0 ? NONE : (int) (number % RANGE);
     }
 
-    /** The first full number, from {@code oldest} on, that the wire writes like this; -1 for {@link #NONE}. */
+    /** The full number for one from a frame: the first match from {@code oldest} on. Returns -1 for {@link #NONE}. */
     public static long resolve(int onWire, long oldest) {
         return onWire == NONE ? -1 : oldest + Math.floorMod(Integer.toUnsignedLong(onWire) - oldest, RANGE);
     }

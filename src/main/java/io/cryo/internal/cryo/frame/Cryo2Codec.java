@@ -19,7 +19,7 @@ public record Cryo2Codec(UUID sid) implements FrameCodec {
     private static final int CLIENT_HELLO = 6;
     private static final int HANDSHAKE_DONE = 7;
 
-    /** What existing peers put in HANDSHAKE_DONE. */
+    /** The payload that existing peers put in HANDSHAKE_DONE. Nobody reads it. */
     private static final Payload DONE_FILLER = Payload.text("null");
 
     @Override
@@ -29,9 +29,9 @@ public record Cryo2Codec(UUID sid) implements FrameCodec {
         } else if (frame instanceof Frame.Data data) {
             return message(data.ack(), data.payload().isText() ? TEXT : BINARY, data.payload());
         } else if (frame instanceof Frame.Ping ping) {
-            return message(ping.ack(), PING_PONG, Fields.PING);
+            return message(ping.ack(), PING_PONG, FrameFields.PING);
         } else if (frame instanceof Frame.Pong pong) {
-            return message(pong.ack(), PING_PONG, Fields.PONG);
+            return message(pong.ack(), PING_PONG, FrameFields.PONG);
         } else if (frame instanceof Frame.ErrorText error) {
             return message(error.ack(), ERROR, Payload.text(error.text()));
         } else if (frame instanceof Frame.ServerHello hello) {
@@ -50,7 +50,7 @@ public record Cryo2Codec(UUID sid) implements FrameCodec {
                 .putLong(sid.getLeastSignificantBits())
                 .putInt(ack)
                 .put((byte) type);
-        return Fields.message(head, body);
+        return FrameFields.message(head, body);
     }
 
     @Override
@@ -63,14 +63,14 @@ public record Cryo2Codec(UUID sid) implements FrameCodec {
         int type = Byte.toUnsignedInt(message.get());
         return switch (type) {
             case ACK -> new Frame.Ack(ack);
-            case ERROR -> new Frame.ErrorText(ack, Fields.restAsText(message));
-            case PING_PONG -> Fields.pingOrPong(ack, message);
-            case TEXT -> new Frame.Data(ack, Payload.utf8(Fields.rest(message)));
-            case BINARY -> new Frame.Data(ack, Payload.binary(Fields.rest(message)));
-            case SERVER_HELLO -> new Frame.ServerHello(ack, Fields.rest(message));
-            case CLIENT_HELLO -> new Frame.ClientHello(ack, Fields.rest(message));
+            case ERROR -> new Frame.ErrorText(ack, FrameFields.restAsText(message));
+            case PING_PONG -> FrameFields.pingOrPong(ack, message);
+            case TEXT -> new Frame.Data(ack, Payload.utf8(FrameFields.rest(message)));
+            case BINARY -> new Frame.Data(ack, Payload.binary(FrameFields.rest(message)));
+            case SERVER_HELLO -> new Frame.ServerHello(ack, FrameFields.rest(message));
+            case CLIENT_HELLO -> new Frame.ClientHello(ack, FrameFields.rest(message));
             case HANDSHAKE_DONE -> new Frame.HandshakeDone(ack);
-            default -> throw Fields.unknownType(type);
+            default -> throw FrameFields.unknownType(type);
         };
     }
 }

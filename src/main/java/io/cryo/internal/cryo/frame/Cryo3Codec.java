@@ -22,7 +22,7 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
     private static final int START = 0;
     private static final int CHUNK = 1;
     private static final int FINISH = 2;
-    // CAMP has no FLOW, and the two after it move down by one.
+    // CAMP has no FLOW frame, so its types for FETCH and CANCEL are lower by one.
     private static final int FLOW = 3;
     private static final int FETCH = 4;
     private static final int CANCEL = 5;
@@ -36,9 +36,9 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
         } else if (frame instanceof Frame.OfStream ofStream) {
             return encodeStream(ofStream);
         } else if (frame instanceof Frame.Ping ping) {
-            return heartbeat(ping.ack(), Fields.PING);
+            return heartbeat(ping.ack(), FrameFields.PING);
         } else if (frame instanceof Frame.Pong pong) {
-            return heartbeat(pong.ack(), Fields.PONG);
+            return heartbeat(pong.ack(), FrameFields.PONG);
         } else if (frame instanceof Frame.ErrorText error) {
             return numbered(ERROR, error.ack(), Payload.text(error.text()));
         } else if (frame instanceof Frame.Bye bye) {
@@ -55,12 +55,12 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
     private WireMessage encodeStream(Frame.OfStream frame) {
         int wide = camp ? 8 : 4;
         if (frame instanceof Frame.StreamChunk chunk) {
-            return Fields.message(
+            return FrameFields.message(
                     putWide(head(CHUNK, 4 + wide).putInt(chunk.stream()), chunk.position()), chunk.bytes());
         } else if (frame instanceof Frame.StreamStart start) {
             ByteBuffer head =
                     putWide(head(START, camp ? 17 : 12).putInt(start.ack()).putInt(start.stream()), start.size());
-            return Fields.message(camp ? head.put(mode(start.pulled())) : head, Payload.text(start.name()));
+            return FrameFields.message(camp ? head.put(mode(start.pulled())) : head, Payload.text(start.name()));
         } else if (frame instanceof Frame.StreamFinish finish) {
             return bare(head(FINISH, 8).putInt(finish.ack()).putInt(finish.stream()));
         } else if (frame instanceof Frame.StreamFetch fetch) {
@@ -86,15 +86,15 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
     }
 
     private WireMessage numbered(int type, int ack, Payload body) {
-        return Fields.message(head(type, 4).putInt(ack), body);
+        return FrameFields.message(head(type, 4).putInt(ack), body);
     }
 
     private WireMessage heartbeat(int ack, Payload word) {
-        return camp ? Fields.message(head(PING_PONG, 0), word) : numbered(PING_PONG, ack, word);
+        return camp ? FrameFields.message(head(PING_PONG, 0), word) : numbered(PING_PONG, ack, word);
     }
 
     private static WireMessage bare(ByteBuffer head) {
-        return Fields.message(head, Payload.EMPTY);
+        return FrameFields.message(head, Payload.EMPTY);
     }
 
     private ByteBuffer putWide(ByteBuffer head, long value) {
@@ -112,19 +112,19 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
             int type = Byte.toUnsignedInt(in.get());
             return switch (camp && type >= FLOW && type <= CANCEL ? type + 1 : type) {
                 case ACK -> new Frame.Ack(in.getInt());
-                case TEXT -> new Frame.Data(in.getInt(), Payload.utf8(Fields.rest(in)));
-                case BINARY -> new Frame.Data(in.getInt(), Payload.binary(Fields.rest(in)));
-                case PING_PONG -> Fields.pingOrPong(camp ? 0 : in.getInt(), in);
-                case ERROR -> new Frame.ErrorText(in.getInt(), Fields.restAsText(in));
-                case BYE -> new Frame.Bye(in.getInt(), Fields.restAsText(in));
+                case TEXT -> new Frame.Data(in.getInt(), Payload.utf8(FrameFields.rest(in)));
+                case BINARY -> new Frame.Data(in.getInt(), Payload.binary(FrameFields.rest(in)));
+                case PING_PONG -> FrameFields.pingOrPong(camp ? 0 : in.getInt(), in);
+                case ERROR -> new Frame.ErrorText(in.getInt(), FrameFields.restAsText(in));
+                case BYE -> new Frame.Bye(in.getInt(), FrameFields.restAsText(in));
                 case ENDPOINT_INFO -> new Frame.EndpointInfo(in.getInt(), in.getInt(), in.getLong());
                 case START -> decodeStart(in);
-                case CHUNK -> new Frame.StreamChunk(in.getInt(), position(in), Payload.binary(Fields.rest(in)));
+                case CHUNK -> new Frame.StreamChunk(in.getInt(), position(in), Payload.binary(FrameFields.rest(in)));
                 case FINISH -> new Frame.StreamFinish(in.getInt(), in.getInt());
                 case FLOW -> new Frame.StreamFlow(in.getInt(), isPulled(in.get()));
                 case FETCH -> new Frame.StreamFetch(in.getInt(), in.getInt(), position(in), position(in));
                 case CANCEL -> new Frame.StreamCancel(in.getInt(), in.getInt());
-                default -> throw Fields.unknownType(type);
+                default -> throw FrameFields.unknownType(type);
             };
         } catch (BufferUnderflowException tooShort) {
             throw new BadFrameException("a frame is shorter than its fields");
@@ -143,12 +143,12 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
             throw new BadFrameException(
                     "a stream's name is longer than " + Frame.StreamStart.MAX_NAME_BYTES + " bytes");
         }
-        return new Frame.StreamStart(ack, stream, size, pulled, Fields.restAsText(in));
+        return new Frame.StreamStart(ack, stream, size, pulled, FrameFields.restAsText(in));
     }
 
     private long position(ByteBuffer in) {
         long position = camp ? in.getLong() : Integer.toUnsignedLong(in.getInt());
-        // An unsigned value beyond a long is past the end of any stream.
+        // An unsigned value that does not fit in a long is past the end of any stream.
         return position < 0 ? Long.MAX_VALUE : position;
     }
 

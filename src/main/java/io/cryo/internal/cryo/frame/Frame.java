@@ -10,7 +10,7 @@ public sealed interface Frame {
     /** A text or binary message, as the payload is. */
     record Data(int ack, Payload payload) implements Frame {}
 
-    /** A complaint, which ends nothing. */
+    /** Reports an error to the peer. The session continues. */
     record ErrorText(int ack, String text) implements Frame {}
 
     /** Asks for a pong. CAMP does not carry the number. */
@@ -28,7 +28,7 @@ public sealed interface Frame {
     /** Steps 3 and 4 of CALE. */
     record HandshakeDone(int ack) implements Frame {}
 
-    /** Each side's opening in Cryo 3 and CAMP. */
+    /** The first frame that each side sends in Cryo 3 and CAMP, with its protocol version and features. */
     record EndpointInfo(int ack, int version, long features) implements Frame {
         public static final EndpointInfo OURS = new EndpointInfo(0, 1, 1);
 
@@ -48,13 +48,13 @@ public sealed interface Frame {
         public static final int MAX_NAME_BYTES = 4096;
     }
 
-    /** The position is a chunk index in Cryo 3 and a byte offset in CAMP. */
+    /** A piece of a stream. The position is a chunk index in Cryo 3 and a byte offset in CAMP. */
     record StreamChunk(int stream, long position, Payload bytes) implements OfStream {}
 
     /** Says that the stream is complete. */
     record StreamFinish(int ack, int stream) implements OfStream {}
 
-    /** Cryo 3: how the receiver wants the streams that start from now on. */
+    /** In Cryo 3, says whether the receiver wants later streams to be pushed, or to wait for its fetches. */
     record StreamFlow(int ack, boolean pulled) implements OfStream {}
 
     /** Asks for the positions from start up to, not including, end. */

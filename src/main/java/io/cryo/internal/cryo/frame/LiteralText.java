@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.cryo.internal.transport.Payload;
 import java.util.Arrays;
 
-/** Keeps an application's text, which may be another user's, from passing for the server's JSON-RPC in our clients. */
+/**
+ * Escapes an application's text that looks like JSON-RPC. This project's clients act on the server's JSON-RPC replies
+ * and notifications, so without the escape a user could forge those through a text that the application relays.
+ */
 public final class LiteralText {
     private static final String ESCAPE = "cryo.text:";
     private static final String CALL = "{\"jsonrpc\":";
@@ -28,12 +31,12 @@ public final class LiteralText {
         return payload;
     }
 
-    /** Whether a text, as it arrived, is a reply or a notification. */
+    /** Whether a received text, before it is unescaped, is a JSON-RPC reply or notification of the server. */
     public static boolean isJsonRpc(String text) {
         return text.startsWith(CALL) || text.startsWith(BATCH);
     }
 
-    /** The application's text, from one that is not JSON-RPC. */
+    /** Restores the application's text from a received one that is not JSON-RPC. */
     public static String unescape(String text) {
         return text.startsWith(ESCAPE) ? text.substring(ESCAPE.length()) : text;
     }

@@ -5,7 +5,9 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
 
-/** What our server and clients tell each other in error frames, which other peers merely log. */
+/**
+ * The notices that this project's server and clients exchange. They travel in error frames, which other peers only log.
+ */
 public final class Notices {
     /** The query parameter by which one of our clients names itself. */
     public static final String CLIENT_PARAMETER = "x-cryo-client";
@@ -21,7 +23,7 @@ public final class Notices {
 
     private Notices() {}
 
-    /** Opens a connection; the same token as last time means that the session was resumed. */
+    /** The server's first frame on a connection. If the token is the same as last time, the session was resumed. */
     public static String session(String token) {
         return SESSION + token;
     }
@@ -30,7 +32,7 @@ public final class Notices {
         return after(SESSION, text);
     }
 
-    /** The protocol has no frame by which a sender gives a stream up. */
+    /** Tells the receiver that the sender has given a stream up. The protocol has no frame for that. */
     public static String streamAborted(int stream) {
         return STREAM_ABORTED + Integer.toUnsignedString(stream);
     }

@@ -5,7 +5,7 @@ import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Payload;
 import java.util.function.IntFunction;
 
-/** A frame in an outbox. It is built when it is written, because only then does it get its number. */
+/** A Cryo frame in an outbox. The {@link Frame} is built only when it is written, because it gets its number then. */
 public final class OutgoingFrame extends OutgoingMessage {
     private final IntFunction<Frame> build;
 
@@ -14,7 +14,7 @@ public final class OutgoingFrame extends OutgoingMessage {
         this.build = build;
     }
 
-    /** An application's message, which outlives a link. */
+    /** An application's message. Unlike most frames, it is kept for the next link if the session resumes. */
     public static OutgoingMessage data(QueuePolicy policy, Payload payload) {
         return new OutgoingMessage(policy, payload).expectingAck();
     }
@@ -29,12 +29,12 @@ public final class OutgoingFrame extends OutgoingMessage {
         return answer(new Frame.Ack(number));
     }
 
-    /** An acknowledgement or a pong. */
+    /** An acknowledgement or a pong. It overtakes other messages, and is discarded if its link is lost. */
     public static OutgoingMessage answer(Frame frame) {
         return new OutgoingFrame(QueuePolicy.CONTROL, Payload.EMPTY, number -> frame).boundToLink();
     }
 
-    /** A frame of the protocol that the peer answers. */
+    /** A frame of the protocol itself that the peer acknowledges. It is discarded if its link is lost. */
     public static OutgoingMessage numbered(QueuePolicy policy, IntFunction<Frame> build) {
         return new OutgoingFrame(policy, Payload.EMPTY, build).expectingAck().boundToLink();
     }
@@ -43,7 +43,7 @@ public final class OutgoingFrame extends OutgoingMessage {
         return new OutgoingFrame(QueuePolicy.RELIABLE, chunk.bytes(), number -> chunk).boundToLink();
     }
 
-    /** The frame to write for any entry made here. */
+    /** Builds the frame to write for a message that one of this class's methods has made. */
     public static Frame frameOf(OutgoingMessage entry) {
         int number = AckNumbers.onWire(entry.number());
         return entry instanceof OutgoingFrame frame

@@ -1,8 +1,8 @@
 package io.cryo.internal.cryo.frame;
 
 /**
- * What a binary message turned out to be. Bad input is a value and not an exception, because the peer is owed a close
- * code and containers differ in what they do after a decoder has thrown.
+ * The result of decoding a binary message. Bad input is a value and not an exception, because the peer must get a close
+ * code, and containers differ in what they do after a decoder has thrown.
  */
 public sealed interface ReceivedFrame {
     /** The size of the message as it arrived. */

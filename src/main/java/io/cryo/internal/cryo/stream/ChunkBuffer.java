@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The chunks of an incoming stream that its reader has yet to take. They count against the read window. */
 final class ChunkBuffer {
-    /** What a reader gets at the clean end. No real chunk is empty. */
+    /** Marks the regular end of the stream. No real chunk is empty. */
     static final byte[] END = {};
 
     private final ReadWindow window;
@@ -59,7 +59,10 @@ final class ChunkBuffer {
         onChange.run();
     }
 
-    /** Discards what is unread, and says whether the stream was still going for its reader. */
+    /**
+     * Fails the stream and discards its unread chunks. Returns false if the stream had already failed or been read
+     * fully.
+     */
     boolean fail(String reason) {
         synchronized (this) {
             if (isSettled()) {
@@ -74,7 +77,10 @@ final class ChunkBuffer {
         return true;
     }
 
-    /** Leaves the rest to the reader and the garbage collector, for a complete stream that outlives its session. */
+    /**
+     * Stops counting the unread chunks against the read window and the memory budget. This is for a complete stream
+     * that outlives its session: its chunks stay until they are read or collected as garbage.
+     */
     synchronized void uncount() {
         if (counted) {
             chunks.forEach(chunk -> window.release(chunk.length));
@@ -114,6 +120,7 @@ final class ChunkBuffer {
         return chunk;
     }
 
+    /** Restarts the idle timeout. */
     synchronized void touch() {
         progressAt = timers.nanos();
     }
@@ -130,7 +137,7 @@ final class ChunkBuffer {
         return complete;
     }
 
-    /** Whether only the end, clean or not, is left to read. */
+    /** Whether no chunk is left to read, because the stream has failed or has been read to its end. */
     synchronized boolean isSettled() {
         return failure != null || (complete && chunks.isEmpty());
     }

@@ -36,22 +36,25 @@ final class ChunkPublisher implements Flow.Publisher<ByteBuffer> {
             subscriber.onError(new IllegalStateException("A stream has only one subscriber"));
             return;
         }
-        Feed feed = new Feed(subscriber);
-        buffer.onChange(feed::wake);
-        feed.wake();
+        ChunkSubscription subscription = new ChunkSubscription(subscriber);
+        buffer.onChange(subscription::wake);
+        subscription.wake();
     }
 
-    private final class Feed implements Flow.Subscription {
+    private final class ChunkSubscription implements Flow.Subscription {
         private final Flow.Subscriber<? super ByteBuffer> subscriber;
         private final AtomicLong demand = new AtomicLong();
-        /** Whoever raises this from zero starts the loop, which runs until it has seen every wake-up. */
+        /**
+         * Counts the calls of {@link #wake}. The call that raises it from zero starts the loop, which runs until it has
+         * handled them all, so the subscriber is never called concurrently.
+         */
         private final AtomicInteger wakeUps = new AtomicInteger();
 
         private volatile boolean done;
         private volatile boolean badRequest;
-        private boolean introduced;
+        private boolean onSubscribeCalled;
 
-        Feed(Flow.Subscriber<? super ByteBuffer> subscriber) {
+        ChunkSubscription(Flow.Subscriber<? super ByteBuffer> subscriber) {
             this.subscriber = subscriber;
         }
 
@@ -91,8 +94,8 @@ final class ChunkPublisher implements Flow.Publisher<ByteBuffer> {
         }
 
         private void emit() throws IOException {
-            if (!introduced) {
-                introduced = true;
+            if (!onSubscribeCalled) {
+                onSubscribeCalled = true;
                 subscriber.onSubscribe(this);
             }
             if (badRequest) {

@@ -7,12 +7,14 @@ import java.nio.channels.FileChannel;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 
-/** The content of an outgoing stream. Reads come one at a time and may block; the close may come during one. */
+/**
+ * The content of an outgoing stream. Reads come one at a time and may block. The source may be closed during a read.
+ */
 interface ChunkSource {
-    /** In bytes, or -1 if unknown. Only a source with a size can be read at any offset. */
+    /** The size in bytes, or -1 if it is unknown. Only a source with a size can be read at any offset. */
     long size();
 
-    /** At most so many bytes from that offset; none at the end. */
+    /** Reads at most {@code length} bytes from that offset. An empty array means the end. */
     CompletableFuture<byte[]> read(long offset, int length) throws IOException;
 
     void close() throws IOException;

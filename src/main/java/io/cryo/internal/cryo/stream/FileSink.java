@@ -16,7 +16,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Flow;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a stream beside its target and renames it at the end, so that a broken stream leaves no file. */
+/**
+ * Saves a stream to a temporary file beside the target and renames it at the end, so a failed stream leaves no file.
+ */
 final class FileSink implements Flow.Subscriber<ByteBuffer> {
     private final Path target;
     private final Path partial;

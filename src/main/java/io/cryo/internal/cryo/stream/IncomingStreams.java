@@ -9,15 +9,15 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
-/** The streams that one peer is sending. Frames come one at a time; the rest is safe from any thread. */
+/** The streams that one peer is sending. Frames must be passed in one at a time; the rest is safe from any thread. */
 final class IncomingStreams {
     private final StreamContext context;
     private final Outbox outbox;
     private final ReadWindow window;
     private final Consumer<StreamReader> onStream;
-    /** Those whose sender has not finished. */
+    /** The streams whose sender has not finished, by id. */
     private final Map<Integer, StreamReader> open = new ConcurrentHashMap<>();
-    /** Those too that are complete but not yet read. The read window bounds them. */
+    /** The open streams, and those that are complete but not yet read. The read window limits how many there can be. */
     private final Set<StreamReader> unread = ConcurrentHashMap.newKeySet();
 
     private volatile boolean closed;
@@ -47,7 +47,9 @@ final class IncomingStreams {
         onStream.accept(reader);
     }
 
-    /** Chunks of an unknown stream are discarded: existing senders ignore a cancel. */
+    /**
+     * Discards a chunk of an unknown stream without complaint, because existing senders go on sending after a cancel.
+     */
     void onChunk(Frame.StreamChunk chunk) {
         StreamReader reader = open.get(chunk.stream());
         if (reader != null) {

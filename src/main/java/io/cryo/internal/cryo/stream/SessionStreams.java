@@ -26,7 +26,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
-/** One session's streams in both directions. Frames come one at a time; the rest is safe from any thread. */
+/**
+ * The byte streams of one session or Java client, in both directions. It starts a {@link StreamWriter} for each
+ * outgoing stream, and passes received stream frames to that writer or to the {@link IncomingStreams}. Frames must be
+ * passed in one at a time; the other methods are safe from any thread.
+ */
 public final class SessionStreams implements StreamSender {
     @FunctionalInterface
     private interface SourceOpener {
@@ -39,13 +43,14 @@ public final class SessionStreams implements StreamSender {
     private final LongConsumer tickAt;
     private final IncomingStreams incoming;
     private final Map<Integer, StreamWriter> writers = new ConcurrentHashMap<>();
-    private final StartGate startGate = new StartGate();
+    private final PendingStarts pendingStarts = new PendingStarts();
     private final Semaphore permits;
     private final AtomicInteger nextId = new AtomicInteger();
 
-    /** Assumed, because some clients never say. */
+    /** True until the peer says otherwise, because some clients never send ENDPOINT_INFO. */
     private volatile boolean peerHasStreams = true;
 
+    /** Whether a Cryo 3 peer has asked to fetch the chunks of streams instead of having them pushed. */
     private volatile boolean peerPulls;
 
     /**
@@ -117,7 +122,7 @@ public final class SessionStreams implements StreamSender {
         }
         CompletableFuture<Delivery> result = new CompletableFuture<>();
         int id = nextId.getAndIncrement();
-        startGate.whenOpen(() -> context.callbacks().execute(() -> {
+        pendingStarts.add(() -> context.callbacks().execute(() -> {
             try {
                 start(id, name, opener.open(), offered, result);
             } catch (IOException | RuntimeException failure) {
@@ -142,25 +147,25 @@ public final class SessionStreams implements StreamSender {
         writer.start();
     }
 
-    /** Our ENDPOINT_INFO is on its way over a new link. */
+    /** Called when this side has sent its ENDPOINT_INFO on a new link. */
     public void linkOpened() {
-        startGate.linkOpened(context.timers().nanos());
+        pendingStarts.linkOpened(context.timers().nanos());
         tickSoon();
     }
 
-    /** Any acknowledgement from the peer. */
+    /** Called for every acknowledgement from the peer. */
     public void onAck() {
-        startGate.onAck();
+        pendingStarts.onAck();
     }
 
-    /** Keeps new streams from starting, or lets them again. */
+    /** Holds new outgoing streams back, or lets them start again. */
     public void setHeld(boolean held) {
-        startGate.setHeld(held);
+        pendingStarts.setHeld(held);
     }
 
     /** Whether a stream is waiting to start. */
     public boolean hasWaiting() {
-        return startGate.hasWaiting();
+        return pendingStarts.hasWaiting();
     }
 
     public void setPeerHasStreams(boolean hasStreams) {
@@ -180,7 +185,8 @@ public final class SessionStreams implements StreamSender {
             incoming.onStart(start);
             tickSoon();
         } else if (frame instanceof Frame.StreamFinish finish) {
-            // In this order, so that the sender of a stream that came up short hears the cancel first.
+            // The finish is handled before it is acknowledged. If bytes are missing, the sender then gets the cancel
+            // first and does not report success.
             incoming.onFinish(finish.stream());
             acknowledge(finish.ack());
         } else if (frame instanceof Frame.StreamFlow flow) {
@@ -212,7 +218,7 @@ public final class SessionStreams implements StreamSender {
         return stream.isPresent();
     }
 
-    /** An acknowledgement that the outbox no longer awaited. */
+    /** Called for an acknowledgement that came after its timeout. It may still confirm the end of a stream. */
     public void onLateAck(int ack) {
         writers.values().forEach(writer -> writer.onLateAck(ack));
     }
@@ -221,28 +227,35 @@ public final class SessionStreams implements StreamSender {
         tickAt.accept(context.timers().nanos());
     }
 
-    /** Applies the streams' deadlines. They move with every chunk, so this asks for every tick while a stream is open. */
+    /**
+     * Applies the streams' deadlines. They move with every chunk, so this asks for every tick while a stream is open.
+     */
     public void tick(long now) {
-        startGate.tick(now).ifPresent(tickAt);
+        pendingStarts.tick(now).ifPresent(tickAt);
         writers.values().forEach(writer -> writer.tick(now));
         incoming.tick(now);
-        if (!writers.isEmpty() || incoming.hasUnread() || startGate.hasWaiting()) {
+        if (!writers.isEmpty() || incoming.hasUnread() || pendingStarts.hasWaiting()) {
             tickAt.accept(now);
         }
     }
 
-    /** No stream survives its link: chunks are not acknowledged, so nobody knows which arrived. */
+    /**
+     * Ends all streams in progress. They cannot resume, because chunks are not acknowledged and nobody knows which
+     * arrived.
+     */
     public void linkLost() {
-        startGate.linkLost();
+        pendingStarts.linkLost();
         peerPulls = false;
         writers.values().forEach(writer -> writer.end(Delivery.CLOSED));
         incoming.linkLost();
     }
 
-    /** After the outbox has closed. A stream that arrived whole can still be read. */
+    /**
+     * Ends all streams for good, after the outbox has closed. A stream that has arrived completely can still be read.
+     */
     public void close() {
         linkLost();
-        startGate.close();
+        pendingStarts.close();
         incoming.close();
     }
 

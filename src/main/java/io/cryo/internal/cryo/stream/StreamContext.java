@@ -5,9 +5,9 @@ import java.time.Duration;
 import java.util.concurrent.Executor;
 
 /**
- * What all streams share.
+ * The settings and services that all streams of a node, or of the Java clients, share.
  *
- * @param maxOpen per session and direction
+ * @param maxOpen the most streams that one session may have open in each direction
  * @param callbacks where sources are read and subscribers are called, which may block
  * @param workers where stages are completed
  */

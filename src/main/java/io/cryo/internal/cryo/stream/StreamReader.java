@@ -13,7 +13,10 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Flow;
 
-/** Receives one stream. Chunks are appended as they arrive, because existing senders get their positions wrong. */
+/**
+ * Receives one stream and hands it to the application. Chunks are appended in the order of their arrival and their
+ * positions are ignored, because existing senders get the positions wrong.
+ */
 public final class StreamReader implements IncomingStream {
     private final StreamContext context;
     private final Outbox outbox;
@@ -114,7 +117,9 @@ public final class StreamReader implements IncomingStream {
         cancel("The stream was cancelled");
     }
 
-    /** Call this after the callback that announced the stream. */
+    /**
+     * Cancels the stream if the application did not take its content. Call this after the callback that announced it.
+     */
     public void cancelUnlessTaken() {
         if (!isTaken()) {
             cancel("The stream was not taken in the callback that announced it");
@@ -169,9 +174,9 @@ public final class StreamReader implements IncomingStream {
 
     void tick(long now) {
         if (isTaken() && now - buffer.progressAt() >= context.idleTimeout().toNanos()) {
-            cancel(
-                    "The stream made no progress for " + context.idleTimeout().toMillis()
-                            + " ms: its sender or reader stopped, or reading it inside a callback held up what came between its chunks");
+            cancel("The stream made no progress for " + context.idleTimeout().toMillis()
+                    + " ms: its sender or reader stopped, or reading it inside a callback"
+                    + " held up what came between its chunks");
         }
     }
 

@@ -19,7 +19,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
-/** Sends one stream: reads a chunk whenever few of its chunks are unwritten, so the network sets the pace. */
+/**
+ * Sends one stream. It reads the next chunk from its source only while few chunks are waiting to be written, so the
+ * network sets the pace and the stream is never held in memory as a whole.
+ */
 final class StreamWriter {
     static final int CHUNK_BYTES = 64 << 10;
 
@@ -27,8 +30,9 @@ final class StreamWriter {
     private static final int MAX_UNWRITTEN_CHUNKS = 4;
     private static final int MAX_WAITING_FETCHES = 1024;
     /**
-     * Existing senders wait for the start to be acknowledged. Waiting longer would stall a stream that relays an
-     * upload, because the acknowledgement comes in behind that upload's unread chunks.
+     * How long to wait for the stream's start to be acknowledged before sending chunks, as existing senders wait for
+     * that too. A longer wait would stall a stream that relays an upload, because the acknowledgement arrives behind
+     * that upload's unread chunks.
      */
     private static final Duration START_ACK_WAIT = Duration.ofMillis(200);
 
@@ -62,7 +66,7 @@ final class StreamWriter {
     private boolean reading;
     private long progressAt;
 
-    /** The parts of a stream that its session fixes. */
+    /** What a writer gets from its {@link SessionStreams}. */
     record Setup(StreamContext context, Outbox outbox, boolean camp, int id, Runnable onEnd) {}
 
     StreamWriter(Setup setup, String name, ChunkSource source, boolean pulled, CompletableFuture<Delivery> result) {
@@ -74,7 +78,7 @@ final class StreamWriter {
         this.source = source;
         this.pulled = pulled;
         this.result = result;
-        // In Cryo 3 a size is how a receiver knows that it must fetch.
+        // Cryo 3 announces a size only for a pulled stream, because the size is what tells the receiver to fetch.
         long announced = camp || pulled ? source.size() : -1;
         start = OutgoingFrame.numbered(
                         QueuePolicy.RELIABLE, ack -> new Frame.StreamStart(ack, id, announced, pulled, name))
@@ -104,7 +108,10 @@ final class StreamWriter {
         advance();
     }
 
-    /** The receiver may be far behind, so its acknowledgement is awaited beyond the timeout of a message. */
+    /**
+     * Ends the stream, unless the finish frame has merely timed out. The receiver may be far behind, so the stream
+     * waits for {@link #onLateAck} until its own idle timeout.
+     */
     private void finishEnded(Delivery delivery) {
         if (delivery != Delivery.TIMED_OUT) {
             end(delivery);
@@ -139,7 +146,8 @@ final class StreamWriter {
         synchronized (this) {
             long waited = now - progressAt;
             startAckOverdue = state == State.STARTING && start.number() >= 0 && waited >= START_ACK_WAIT.toNanos();
-            // A slow source is the application's business, and a stalled write the outbox's.
+            // Waiting for the application's source or for a write is not idle time. The outbox has its own timeout for
+            // writes.
             idle = !reading && unwritten == 0 && waited >= context.idleTimeout().toNanos();
         }
         if (idle) {
@@ -206,7 +214,7 @@ final class StreamWriter {
             position = camp ? from : pulled ? from / CHUNK_BYTES : pushedChunks++;
             unwritten++;
         }
-        // Sent while still marked as reading, so that the next chunk cannot overtake it.
+        // The chunk is sent before the flag "reading" is cleared, so that the next chunk cannot overtake it.
         outbox.send(OutgoingFrame.chunk(new Frame.StreamChunk(id, position, Payload.binary(bytes)))
                 .reportingTo(this::chunkEnded));
         synchronized (this) {

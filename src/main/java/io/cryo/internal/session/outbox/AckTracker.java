@@ -7,21 +7,21 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Numbers the messages that expect an acknowledgement and holds them until it comes. Numbers are consecutive, so a
- * ring finds any of them in one step, whatever order a peer acknowledges in. Guarded by its outbox.
+ * Numbers the messages that expect an acknowledgement, and holds them until it comes. The numbers are consecutive, so a
+ * ring buffer finds any message in one step, in whatever order the peer acknowledges. Guarded by the outbox's lock.
  */
 final class AckTracker {
     private static final int SMALL_RING = 4;
     private static final double SAMPLE_WEIGHT = 0.2;
 
-    /** Holds numbers from {@link #oldest} up to {@link #next}; null where one has ended. */
+    /** The messages numbered from {@link #oldest} up to {@link #next}, with null for those that have ended. */
     private @Nullable OutgoingMessage[] ring = new OutgoingMessage[SMALL_RING];
 
     private long oldest;
     private long next;
     /** The messages from this number on have yet to be written to the current link. */
     private long resendFrom;
-    /** -1 before the first sample. */
+    /** A moving average of the time from a write to its acknowledgement; -1 before the first sample. */
     private double roundTripNanos = -1;
 
     long oldestNumber() {
@@ -50,14 +50,14 @@ final class AckTracker {
         resendFrom = next;
     }
 
-    /** Takes the message of that number out, if it is awaited, and learns the round trip from it. */
+    /** Removes and returns the message of that number, if it is awaited, and updates the round-trip time. */
     @Nullable
     OutgoingMessage acknowledge(long number, long now) {
         OutgoingMessage message = number >= oldest && number < next ? ring[slot(number)] : null;
         if (message != null) {
             ring[slot(number)] = null;
             advance();
-            // A message that still waits to be resent was written to another link, long ago.
+            // A message that still waits to be resent was written to an earlier link, so its time is no round trip.
             if (number < resendFrom) {
                 long sample = now - message.takenAt;
                 roundTripNanos =
@@ -67,7 +67,9 @@ final class AckTracker {
         return message;
     }
 
-    /** Takes out the oldest message, if the acknowledgement of this later one is all the confirmation that it gets. */
+    /**
+     * Removes and returns the oldest message, if it gets no acknowledgement of its own and is older than the given one.
+     */
     @Nullable
     OutgoingMessage pollImplied(OutgoingMessage acknowledged) {
         OutgoingMessage message = oldest < acknowledged.number ? ring[slot(oldest)] : null;
@@ -111,7 +113,7 @@ final class AckTracker {
         advance();
     }
 
-    /** Marks everything that is held as due for another write. */
+    /** Marks all held messages as needing to be written again, on a new link. */
     void rewind() {
         resendFrom = oldest;
     }

@@ -10,7 +10,7 @@ public record Backpressure(
 
     public static Backpressure read(Settings settings) {
         long high = settings.bytes("cryo.backpressure.high-water-mark", 16 * MIB);
-        // The default follows a lowered high mark, so that setting that one alone is enough.
+        // The default follows a lowered high-water mark, so that a user need not set both marks.
         long low = settings.bytes("cryo.backpressure.low-water-mark", high > MIB ? MIB : high / 2, 0, Long.MAX_VALUE);
         if (low > high) {
             throw new SettingException(

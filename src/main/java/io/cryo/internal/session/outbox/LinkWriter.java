@@ -14,11 +14,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A protocol's end of one link. It keeps the link's rule of one write at a time for the outbox's batches and for the
- * few frames around them (an opening, a farewell), and gives the link up if a close cannot get through.
+ * The base class of each protocol's connection. A {@link Link} allows one write at a time, and this class keeps that
+ * rule for the outbox's batches and for the few frames outside the outbox, such as a handshake or a goodbye. It also
+ * aborts the link if a clean close takes too long.
  */
 public abstract class LinkWriter implements BatchWriter, LinkListener {
-    /** A write that has yet to start: {@code send} starts it on the link, and tells its argument how it ended. */
+    /** A write that has not started. Calling {@code send} starts it, with a callback that is told how it ended. */
     private record Write(Consumer<WriteCallback> send, WriteCallback callback) {}
 
     private final Link link;
@@ -28,7 +29,9 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     // Guarded by this.
     private @Nullable List<Write> waiting;
     private boolean writing;
-    private boolean hungUp;
+    /** Whether the last write before the close has been submitted, so that later ones are refused. */
+    private boolean lastWriteSubmitted;
+    /** Whether either side has closed the link. */
     private boolean ended;
 
     protected LinkWriter(Link link, Timers timers, Duration closeTimeout) {
@@ -37,7 +40,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
         this.closeTimeout = closeTimeout;
     }
 
-    /** Called for one message at a time, in the order of the wire. */
+    /** Encodes a message. Calls come one at a time, in the order in which the messages are written. */
     protected abstract WireMessage encode(OutgoingMessage message);
 
     /** The link ended other than by {@link #hangUp}. Called at most once. */
@@ -65,7 +68,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
         link.abort();
     }
 
-    /** Writes past the outbox: a protocol's opening before the outbox is attached, or a probe between two batches. */
+    /** Writes messages that are not in the outbox, such as a handshake before the outbox is attached. */
     protected final void writeOpening(List<WireMessage> messages) {
         submit(sending(messages), written -> {});
     }
@@ -79,8 +82,10 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
         return messages.isEmpty() ? callback -> callback.done(true) : callback -> link.write(messages, callback);
     }
 
-    /** Writes the farewell, if any, after the write in flight, and closes. Harmless to call twice. */
-    public final void hangUp(@Nullable WireMessage farewell, int code, String reason) {
+    /**
+     * Waits for the write in flight, writes the goodbye message if there is one, and closes. Harmless to call twice.
+     */
+    public final void hangUp(@Nullable WireMessage goodbye, int code, String reason) {
         synchronized (this) {
             if (ended) {
                 return;
@@ -93,21 +98,21 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
             link.abort();
             return;
         }
-        Timers.Cancellable giveUp = timers.after(closeTimeout, link::abort);
+        Timers.Cancellable abortTimer = timers.after(closeTimeout, link::abort);
         WriteCallback close = written -> {
-            giveUp.cancel();
+            abortTimer.cancel();
             if (written) {
                 link.close(code, reason);
             }
         };
-        submit(new Write(sending(farewell == null ? List.of() : List.of(farewell)), close), true);
+        submit(new Write(sending(goodbye == null ? List.of() : List.of(goodbye)), close), true);
     }
 
     private void submit(Write write, boolean isLast) {
         boolean refused;
         synchronized (this) {
-            refused = hungUp;
-            hungUp |= isLast;
+            refused = lastWriteSubmitted;
+            lastWriteSubmitted |= isLast;
             if (!refused && writing) {
                 if (waiting == null) {
                     waiting = new ArrayList<>(2);

@@ -4,7 +4,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A list linked through its entries, so an idle session holds no arrays. An entry is in at most one list. */
+/**
+ * A doubly linked list whose links are fields of the messages themselves, so that an idle session holds no arrays. A
+ * message can therefore be in only one list at a time.
+ */
 final class OutgoingList {
     private @Nullable OutgoingMessage first;
     private @Nullable OutgoingMessage last;

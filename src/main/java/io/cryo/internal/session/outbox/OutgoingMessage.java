@@ -9,14 +9,17 @@ import org.jspecify.annotations.Nullable;
  * A protocol may subclass it to carry what its {@link BatchWriter} needs.
  */
 public class OutgoingMessage {
-    /** Roughly the heap that an entry takes besides its payload, so that empty messages count too. */
+    /**
+     * Roughly the heap that a message takes besides its payload. The limits count this too, so they bound empty
+     * messages.
+     */
     public static final int OVERHEAD = 128;
 
     private static final long UNNUMBERED = -1;
 
     final QueuePolicy policy;
     final int size;
-    /** Let go of once it cannot be needed again. */
+    /** Replaced by an empty payload once the message has been written and cannot be resent, to free the memory. */
     Payload payload;
 
     @Nullable
@@ -36,10 +39,15 @@ public class OutgoingMessage {
     OutgoingMessage next;
 
     volatile long number = UNNUMBERED;
+    /** When the message was last taken into a batch, which is where its round trip starts. */
     long takenAt;
+    /** When its last write finished, which is where its acknowledgement timeout starts. */
     long writtenAt;
+    /** Whether the message is part of the write in flight. */
     boolean writing;
+    /** Whether the message counts towards the water marks. */
     boolean countsAsBuffered;
+    /** Whether the message counts against the memory budget. */
     boolean charged;
     /** How the send ended; null until then. */
     @Nullable
@@ -68,13 +76,16 @@ public class OutgoingMessage {
         return this;
     }
 
-    /** For a frame that no peer acknowledges but a resume must not lose: a later frame's acknowledgement ends it. */
+    /**
+     * Marks a frame that the peer never acknowledges but that must survive a resume. The frame is kept, and resent if
+     * necessary, until the peer acknowledges a later one.
+     */
     public final OutgoingMessage impliedByLaterAck() {
         impliedByLaterAck = true;
         return expectingAck();
     }
 
-    /** Ends the send when its link is lost, instead of keeping it for the next. */
+    /** Ends the send when its link is lost, instead of keeping the message for the next link. */
     public final OutgoingMessage boundToLink() {
         boundToLink = true;
         return this;
@@ -84,7 +95,9 @@ public class OutgoingMessage {
         return payload;
     }
 
-    /** Counts up from 0 over the session's messages that expect an acknowledgement; -1 until first written. */
+    /**
+     * The message's place, from 0, among the session's messages that expect an acknowledgement; -1 until it is written.
+     */
     public final long number() {
         return number;
     }

@@ -1,8 +1,8 @@
 package io.cryo.internal.session.outbox;
 
-/** How a message waits for its turn. */
+/** How an outgoing message is treated while it waits: whether it may overtake others, and whether it may be dropped. */
 public enum QueuePolicy {
-    /** Overtakes the other lanes and is never dropped. A peer that lets these pile up is closed. */
+    /** Overtakes all other messages and is never dropped. A peer that lets these pile up is closed. */
     CONTROL,
     /** Keeps its order with {@link #DATA} and is never dropped. A peer that lets these pile up is closed. */
     RELIABLE,

@@ -10,12 +10,16 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bookkeeping of an {@link Outbox}, whose lock guards it: which message waits where, which goes next, and how many
- * bytes they hold. A message moves from the queue to the buffer, into a write, and then awaits its acknowledgement.
+ * Holds the messages of an {@link Outbox}, decides which go into the next write, and counts their bytes. Guarded by the
+ * outbox's lock.
+ *
+ * <p>A message normally goes to the list {@code ready}, from there into a write, and then to the {@link AckTracker} if
+ * it expects an acknowledgement. Above the high-water mark the session is throttled, and new messages first wait in a
+ * {@link SendQueue}, where the drop policy applies. Control frames have a list of their own, which is written first.
  */
 final class SendBuffer {
     private static final int MAX_CONTROL_FRAMES = 100_000;
-    // A bounded write lets control frames overtake, and keeps a transport's copy of it small.
+    // Limiting a write lets later control frames overtake the rest, and keeps a transport's copy of the write small.
     private static final int MAX_BATCH_BYTES = 256 << 10;
     private static final int MAX_BATCH_COUNT = 512;
 
@@ -30,9 +34,10 @@ final class SendBuffer {
     private @Nullable SendQueue queue;
     /** Whether a written message is kept until its acknowledgement, to be resent on another link. */
     private boolean retaining;
-    /** What the water marks measure. */
+    /** The bytes that the water marks are compared with. Queued messages and control frames do not count. */
     private long bufferedBytes;
 
+    /** The bytes of all messages that this holds, which closing the session would free. */
     private long heldBytes;
     /** What the memory budget has yet to be charged, or refunded if negative. */
     private long budgetChange;
@@ -84,7 +89,7 @@ final class SendBuffer {
         }
     }
 
-    /** Takes a message, and says whether those that cannot be dropped are still within their bound. */
+    /** Adds a message. Returns false if too many messages that cannot be dropped have piled up. */
     boolean add(OutgoingMessage message) {
         message.charged = true;
         heldBytes += message.weight();
@@ -112,7 +117,7 @@ final class SendBuffer {
         bufferedBytes += message.weight();
     }
 
-    /** Below the low water mark, moves the queue up, and ends the throttling if all of it fits. */
+    /** Below the low-water mark, moves messages from the queue to the buffer. Throttling ends if all of them fit. */
     void refill() {
         if (queue == null || (bufferedBytes >= limits.lowWaterMark() && bufferedBytes > 0)) {
             return;
@@ -127,7 +132,7 @@ final class SendBuffer {
         }
     }
 
-    /** The next write. Resends go first, so that a peer always sees numbers rise. */
+    /** Takes the messages for the next write. Resent ones go first, so that the peer always sees the numbers rise. */
     List<OutgoingMessage> takeBatch(long now) {
         List<OutgoingMessage> batch = new ArrayList<>(4);
         for (long bytes = 0; bytes < MAX_BATCH_BYTES && batch.size() < MAX_BATCH_COUNT; ) {
@@ -177,7 +182,9 @@ final class SendBuffer {
         return true;
     }
 
-    /** Prepares for another link: what can go on it is put back in order, and the rest ends. */
+    /**
+     * Prepares for another link: messages that can be sent on it are put back in order, and the others end as closed.
+     */
     void linkLost(List<OutgoingMessage> unwritten) {
         for (int i = unwritten.size() - 1; i >= 0; i--) {
             OutgoingMessage message = unwritten.get(i);
@@ -190,7 +197,9 @@ final class SendBuffer {
         acks.rewind();
     }
 
-    /** Ends the matching messages, apart from those in a write that expect no acknowledgement. */
+    /**
+     * Ends the matching messages as closed. Those in the write in flight that expect no acknowledgement are left alone.
+     */
     void closeIf(Predicate<OutgoingMessage> matches) {
         Consumer<OutgoingMessage> close = message -> end(message, Delivery.CLOSED);
         acks.removeIf(matches, close);

@@ -6,19 +6,22 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears, exactly once, how a send ended. It runs outside the outbox's lock on whichever thread ended the send, which
- * may be the sender's or a transport's, so it never blocks or runs application code.
+ * Is told, exactly once, how a send ended. It runs outside the outbox's lock on whichever thread ended the send. That
+ * may be the sender's or a transport's, so the callback must not block or run application code.
  */
 @FunctionalInterface
 public interface SendCallback {
     void ended(Delivery delivery);
 
-    /** Whether it tells the peer of a drop. Nothing behind the dropped message is then written until it has run. */
+    /**
+     * Whether this callback tells the peer that its message was dropped, as those of topics do. The outbox then writes
+     * nothing that was queued behind the dropped message until the callback has run.
+     */
     default boolean announcesDrops() {
         return false;
     }
 
-    /** A receipt that tells this one and then an observer. */
+    /** Returns a callback that calls this one and then the observer. */
     default SendCallback andThen(SendCallback observer) {
         SendCallback first = this;
         return new SendCallback() {
@@ -40,7 +43,7 @@ public interface SendCallback {
         return delivery == Delivery.DROPPED || delivery == Delivery.REPLACED;
     }
 
-    /** Completes a stage that the application holds, on a thread where its actions may block. */
+    /** Returns a callback that completes the application's stage on a worker, where the stage's actions may block. */
     static SendCallback completing(CompletableFuture<Delivery> stage, Executor workers) {
         return delivery -> workers.execute(() -> stage.complete(delivery));
     }

@@ -8,9 +8,12 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Where messages wait while a session is throttled, under the caps and the drop policy. Guarded by its outbox. */
+/**
+ * The queue in which messages wait while a session is throttled. It applies the queue's limits and the drop policy.
+ * Guarded by the outbox's lock.
+ */
 final class SendQueue {
-    // Tight caps on data must not leave a healthy stream or a history replay without room.
+    // Reliable messages get at least this much room, so that low limits do not break a stream or a history replay.
     private static final long MIN_RELIABLE_BYTES = 8 << 20;
     private static final int MIN_RELIABLE_COUNT = 1024;
 
@@ -31,7 +34,7 @@ final class SendQueue {
         return messages.count();
     }
 
-    /** Queues a message that is never dropped, and says whether those are still within their bound. */
+    /** Queues a message that is never dropped. Returns false if too many of those have piled up. */
     boolean addReliable(OutgoingMessage message) {
         boolean withinBound = reliableBytes < Math.max(limits.maxQueuedBytes(), MIN_RELIABLE_BYTES)
                 && messages.count() - dataCount < Math.max(limits.maxQueueCount(), MIN_RELIABLE_COUNT);
@@ -76,16 +79,19 @@ final class SendQueue {
         return true;
     }
 
-    /** The newcomer joins at the back, not in its twin's place, so that no sender's order is turned around. */
+    /**
+     * Removes the queued message with the same key, if the new one then fits, and says whether it fits. The new message
+     * goes to the back and not to the old one's place, so that it cannot overtake its sender's earlier messages.
+     */
     private boolean replaceWith(OutgoingMessage message) {
-        OutgoingMessage twin = byKey.get(keyOf(message));
-        boolean fits = twin == null
+        OutgoingMessage sameKey = byKey.get(keyOf(message));
+        boolean fits = sameKey == null
                 ? hasRoom(dataCount + 1L, dataBytes + message.size)
-                : hasRoom(dataCount, dataBytes - twin.size + message.size);
+                : hasRoom(dataCount, dataBytes - sameKey.size + message.size);
         if (fits) {
-            if (twin != null) {
-                remove(twin);
-                discard.accept(twin, Delivery.REPLACED);
+            if (sameKey != null) {
+                remove(sameKey);
+                discard.accept(sameKey, Delivery.REPLACED);
             }
             byKey.put(keyOf(message), message);
         }

@@ -5,7 +5,7 @@ import io.cryo.internal.util.CountingMeter;
 import io.cryo.internal.util.Meters;
 import java.util.function.LongConsumer;
 
-/** The counters that messages feed. */
+/** The metrics of received and sent messages, shared by all sessions of a node. */
 public record TrafficMeters(
         CountingMeter messagesIn,
         CountingMeter messagesOut,

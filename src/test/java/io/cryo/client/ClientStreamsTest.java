@@ -38,7 +38,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Every case in both dialects and both directions. */
 @ParameterizedClass
 @CsvSource({"CRYO_3, true", "CRYO_3, false", "CAMP, true", "CAMP, false"})
-class StreamsTest {
+class ClientStreamsTest {
     private static final int SIZE = 3_000_001;
     private static final long ENDLESS = Long.MAX_VALUE;
 
@@ -56,7 +56,7 @@ class StreamsTest {
     private TestClient client;
     private StreamSender sender;
 
-    StreamsTest(Protocol protocol, boolean upload) {
+    ClientStreamsTest(Protocol protocol, boolean upload) {
         this.protocol = protocol;
         this.upload = upload;
     }

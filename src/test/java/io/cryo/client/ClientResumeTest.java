@@ -22,7 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** The echo numbers its answers in a session-scoped bean, so one text lost, repeated or overtaken shows in all after it. */
-class ResumeTest {
+class ClientResumeTest {
     @RegisterExtension
     static final CryoTestServer server = new CryoTestServer()
             .packageOf(Echo.class)

@@ -25,16 +25,17 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One client's calls and subscriptions, all guarded by the lock of its {@link PendingCalls}. The server's texts are taken on
- * the reading thread, so positions follow the order of the wire, and a listener may wait for an answer.
+ * The JSON-RPC calls and topic subscriptions of one Java client, all guarded by the lock of its {@link PendingCalls}.
+ * The server's replies and notifications are handled on the reading thread and not in the callback queue. So positions
+ * are recorded in the order of arrival, and a listener may block for a call's answer without a deadlock.
  */
-public final class Rpc {
-    static final Log LOG = Log.of(Rpc.class);
+public final class ClientRpc {
+    static final Log LOG = Log.of(ClientRpc.class);
 
     /**
-     * What the client lends.
+     * The parts of the client that the JSON-RPC layer uses.
      *
-     * @param framing throws for a payload that is too large
+     * @param framing builds the message for a request, and throws if the request is too large
      */
     public record Context(
             Outbox outbox,
@@ -45,7 +46,7 @@ public final class Rpc {
             Duration callTimeout,
             ClientJson json) {}
 
-    /** Runs the application's code in its turn, counting so many bytes as unread until then. */
+    /** Queues a callback to the application. Until it has run, that many bytes count against the read window. */
     @FunctionalInterface
     public interface Callbacks {
         void deliver(int bytes, Runnable callback);
@@ -56,7 +57,7 @@ public final class Rpc {
     private final Map<String, RemoteSubscription> subscriptions = new LinkedHashMap<>();
 
     /** Throws if there is no JSON-P or no JSON-B. */
-    public Rpc(Context context) {
+    public ClientRpc(Context context) {
         Json.provider();
         context.json().write(List.of());
         this.context = context;
@@ -78,13 +79,15 @@ public final class Rpc {
         if (message.excludedSessionId().isPresent()) {
             throw new IllegalArgumentException("Only the server can exclude a session from a message");
         }
-        JsonObjectWriter params = Params.publication(topic, message);
+        JsonObjectWriter params = RpcParams.publication(topic, message);
         message.key().ifPresent(key -> params.add("key", key));
         return calls.call("cryo.publish", params.toString())
-                .thenApply(result -> Params.position(result.asJsonObject()));
+                .thenApply(result -> RpcParams.position(result.asJsonObject()));
     }
 
-    /** The hook runs before any later frame is read, so that a reconnect cannot miss it. */
+    /**
+     * Sends a newer token. {@code onAccepted} runs before any later frame is read, so a reconnect uses the new token.
+     */
     public CompletionStage<Void> refresh(String token, Runnable onAccepted) {
         PendingCalls.Stage answer = new PendingCalls.Stage(context.completions(), result -> onAccepted.run());
         calls.send("cryo.refresh", new JsonObjectWriter().add("token", token).toString(), false, answer);
@@ -101,7 +104,7 @@ public final class Rpc {
         }
     }
 
-    /** Says whether the text was an answer or a notification of ours, and so is not for the application. */
+    /** Handles the text if it is a reply or notification for this layer. Returns false if it is for the application. */
     public boolean onText(String text) {
         JsonObject envelope = envelope(text);
         if (envelope == null) {
@@ -123,7 +126,10 @@ public final class Rpc {
         }
     }
 
-    /** Not through {@link Json#parse}, whose limit on depth a legal message may pass once it is in its envelope. */
+    /**
+     * Parses a JSON-RPC message; null if the text is none. {@link Json#parse} is not used, because a payload at its
+     * limit on nesting would exceed that limit inside the JSON-RPC envelope.
+     */
     private static @Nullable JsonObject envelope(String text) {
         try (JsonReader reader = Json.provider().createReader(new StringReader(text))) {
             JsonObject object = reader.readObject();

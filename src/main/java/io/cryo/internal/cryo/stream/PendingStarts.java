@@ -9,8 +9,8 @@ import java.util.OptionalLong;
  * Holds outgoing streams back until the peer has acknowledged a link's ENDPOINT_INFO. The original peers drop a stream
  * that starts before they have handled that frame. Safe from any thread.
  */
-final class StartGate {
-    /** After this a peer is taken to be one that never acknowledges it. */
+final class PendingStarts {
+    /** After this time, streams start anyway: some peers never acknowledge ENDPOINT_INFO. */
     private static final Duration DEADLINE = Duration.ofSeconds(5);
 
     /** Volatile so that the check on every acknowledgement takes no lock. Written under this lock. */
@@ -23,8 +23,11 @@ final class StartGate {
     private long deadline;
     private List<Runnable> waiting = List.of();
 
-    /** Runs the start, which must not block, now or when the gate opens. The limit on open streams bounds how many wait. */
-    void whenOpen(Runnable start) {
+    /**
+     * Runs the task that starts a stream, now or as soon as streams may start. The task must not block. The limit on
+     * open streams bounds how many tasks wait.
+     */
+    void add(Runnable start) {
         change(() -> {
             waiting = new ArrayList<>(waiting);
             waiting.add(start);
@@ -40,7 +43,7 @@ final class StartGate {
         deadline = now + DEADLINE.toNanos();
     }
 
-    /** Closes the gate until the next link's acknowledgement. Streams that were waiting now wait for that. */
+    /** Holds streams back again, including those already waiting, until the next link's acknowledgement. */
     synchronized void linkLost() {
         linked = false;
         acknowledged = false;
@@ -67,7 +70,7 @@ final class StartGate {
         }
     }
 
-    /** From now on a start runs at once, and so learns that the session has ended. */
+    /** From now on every stream starts at once, and thereby learns that the session has ended. */
     void close() {
         change(() -> closed = true);
     }

@@ -10,8 +10,8 @@ import jakarta.json.JsonValue;
 import java.util.Base64;
 
 /** Writes and reads the objects of the {@code cryo.*} methods. A reader throws if a member is missing. */
-final class Params {
-    private Params() {}
+final class RpcParams {
+    private RpcParams() {}
 
     static JsonObjectWriter topic(String name) {
         return new JsonObjectWriter().add("topic", name);

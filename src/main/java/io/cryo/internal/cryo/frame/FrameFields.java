@@ -8,12 +8,12 @@ import io.cryo.internal.transport.WireMessage;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** The parts of frames that all dialects spell alike. */
-final class Fields {
+/** Reads and writes the parts of frames that are the same in all dialects. */
+final class FrameFields {
     static final Payload PING = Payload.binary("ping".getBytes(US_ASCII));
     static final Payload PONG = Payload.binary("pong".getBytes(US_ASCII));
 
-    private Fields() {}
+    private FrameFields() {}
 
     static byte[] rest(ByteBuffer message) {
         byte[] bytes = new byte[message.remaining()];
@@ -21,7 +21,9 @@ final class Fields {
         return bytes;
     }
 
-    /** Lenient, because existing peers cut these texts in mid-character. */
+    /**
+     * Replaces invalid UTF-8 instead of failing, because existing peers cut these texts in the middle of a character.
+     */
     static String restAsText(ByteBuffer message) {
         return new String(rest(message), UTF_8);
     }

@@ -3,7 +3,7 @@ package io.cryo.internal.client;
 import io.cryo.client.ClientException;
 import io.cryo.client.ClientListener;
 import io.cryo.client.CryoClient;
-import io.cryo.internal.client.rpc.Rpc;
+import io.cryo.internal.client.rpc.ClientRpc;
 import io.cryo.internal.cryo.frame.LiteralText;
 import io.cryo.internal.cryo.stream.StreamReader;
 import io.cryo.internal.session.CallbackQueue;
@@ -14,32 +14,37 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Passes on what happens to a session: to the calls and topics at once, and to the listeners in their turn. */
-final class Events {
-    private static final Log LOG = Log.of(Events.class);
+/**
+ * Passes on what happens to a {@link ClientSession}: to the JSON-RPC layer at once, and to the application's listeners
+ * through the client's callback queue.
+ */
+final class ClientEvents {
+    private static final Log LOG = Log.of(ClientEvents.class);
 
     private final CryoClient client;
     private final List<ClientListener> listeners;
     private final CallbackQueue callbacks;
 
-    /** Null until first needed, so that a client without it needs no JSON. Written under this lock. */
-    private volatile @Nullable Rpc rpc;
+    /**
+     * Null until the first call or subscription, so that other clients need no JSON library. Written under this lock.
+     */
+    private volatile @Nullable ClientRpc rpc;
 
     private boolean closed;
 
-    Events(CryoClient client, List<ClientListener> listeners, CallbackQueue callbacks) {
+    ClientEvents(CryoClient client, List<ClientListener> listeners, CallbackQueue callbacks) {
         this.client = client;
         this.listeners = listeners;
         this.callbacks = callbacks;
     }
 
-    Rpc rpc(Supplier<Rpc> factory) {
-        Rpc known = rpc;
-        // Made outside the lock, since finding the JSON providers is slow.
+    ClientRpc rpc(Supplier<ClientRpc> factory) {
+        ClientRpc known = rpc;
+        // The factory runs outside the lock, because looking up the JSON providers is slow.
         return known != null ? known : install(factory.get());
     }
 
-    private synchronized Rpc install(Rpc made) {
+    private synchronized ClientRpc install(ClientRpc made) {
         if (rpc != null) {
             return rpc;
         }
@@ -50,14 +55,14 @@ final class Events {
         return made;
     }
 
-    /** Runs the application's code in its turn; until then so many bytes count against the read window. */
+    /** Queues a callback to the application. Until it has run, that many bytes count against the read window. */
     void deliver(int bytes, Runnable callback) {
         callbacks.receive(bytes, null, callback);
     }
 
-    /** Before anything is written to the new link. */
+    /** Called after a reconnect, before anything is written to the new link. */
     void onReconnected(boolean resumed) {
-        Rpc current = rpc;
+        ClientRpc current = rpc;
         if (current != null) {
             current.onReconnected(resumed);
         }
@@ -68,7 +73,7 @@ final class Events {
     }
 
     void onText(String text) {
-        Rpc current = rpc;
+        ClientRpc current = rpc;
         if (current == null || !LiteralText.isJsonRpc(text) || !current.onText(text)) {
             String literal = LiteralText.unescape(text);
             deliver(text.length(), () -> notifyListeners(listener -> listener.onText(client, literal)));
@@ -91,7 +96,7 @@ final class Events {
     }
 
     void onDisconnected(SessionEnd end) {
-        Rpc current = rpc;
+        ClientRpc current = rpc;
         if (current != null) {
             current.onLinkLost();
         }
@@ -108,7 +113,7 @@ final class Events {
     }
 
     void closeCalls() {
-        Rpc current;
+        ClientRpc current;
         synchronized (this) {
             closed = true;
             current = rpc;
@@ -119,7 +124,7 @@ final class Events {
     }
 
     void tick(long now, boolean connected) {
-        Rpc current = rpc;
+        ClientRpc current = rpc;
         if (current != null) {
             current.tick(now, connected);
         }

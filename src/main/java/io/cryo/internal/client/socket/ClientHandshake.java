@@ -16,8 +16,11 @@ import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
-/** Takes a new socket to an open WebSocket: through a proxy's tunnel and TLS where they are needed, then the upgrade. */
-final class Opening {
+/**
+ * Turns a new socket into an open WebSocket: it opens a proxy's tunnel and starts TLS where those are needed, then
+ * sends the upgrade request and checks the response.
+ */
+final class ClientHandshake {
     private static final int PROXY_AUTHENTICATION_REQUIRED = 407;
     private static final Pattern HEADER = Pattern.compile("[!#$%&'*+.^_`|~0-9A-Za-z-]+: [\\t -~\\x80-\\xFF]*");
     private static final Pattern RESERVED =
@@ -34,8 +37,11 @@ final class Opening {
     private ResponseReader response = new ResponseReader();
     private boolean awaitingTunnel;
 
-    /** Does all that may block, such as looking up names. */
-    Opening(UpgradeRequest request, byte[] nonce) throws IOException, NoSuchAlgorithmException {
+    /**
+     * Does all the work that may block, such as resolving names, so that the other methods can run on the selector's
+     * thread.
+     */
+    ClientHandshake(UpgradeRequest request, byte[] nonce) throws IOException, NoSuchAlgorithmException {
         this.request = request;
         key = Base64.getEncoder().encodeToString(nonce);
         HostAndPort server = request.server();
@@ -96,7 +102,10 @@ final class Opening {
         socket.write(ByteBuffer.wrap(head.append("\r\n").toString().getBytes(ISO_8859_1)), written -> {});
     }
 
-    /** Takes the answers, and says whether the WebSocket is open. If so, the rest of the bytes are its frames. */
+    /**
+     * Reads the responses of the proxy and the server. Returns true once the WebSocket is open; the bytes that are left
+     * in the buffer are then its first frames.
+     */
     boolean read(ClientSocket socket, ByteBuffer bytes) throws IOException {
         if (!response.readHead(bytes)) {
             return false;
@@ -145,7 +154,10 @@ final class Opening {
         return new RefusedException(response.status(), response.body());
     }
 
-    /** Why the opening failed, given why its socket ended. A refusal's body may run to the end of the connection. */
+    /**
+     * Returns why the handshake failed, given why its socket ended. A refusal whose body has no length ends only with
+     * the connection, and is then the real reason.
+     */
     Throwable explain(Throwable end) {
         return !awaitingTunnel && response.status() > 101 ? refusal() : end;
     }
