@@ -17,9 +17,12 @@ import java.lang.reflect.Field;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.Timer;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -33,7 +36,7 @@ class ArchitectureTest {
     private static final List<String> PROTOCOLS = List.of("cryo", "cable", "bayeux");
     /** Lowest first: none depends on a later one. */
     private static final List<String> CORE =
-            List.of("config", "util", "http", "auth", "session", "feature", "broker", "topic");
+            List.of("config", "util", "http", "auth", "session", "feature", "broker", "topic", "cluster");
 
     private static final List<String> EDGES = List.of(
             "cdi",
@@ -98,7 +101,7 @@ class ArchitectureTest {
     void noProtocolHasThreadsOrATimerOfItsOwn() {
         noClasses()
                 .that()
-                .resideInAnyPackage(internal(PROTOCOLS, List.of("rpc", "session", "topic")))
+                .resideInAnyPackage(internal(PROTOCOLS, List.of("rpc", "session", "topic", "cluster")))
                 .should()
                 .dependOnClassesThat(JavaClass.Predicates.assignableTo(ScheduledExecutorService.class)
                         .or(JavaClass.Predicates.assignableTo(Timer.class))
@@ -155,6 +158,29 @@ class ArchitectureTest {
                 }
             }
         }
+    }
+
+    @Test
+    void noClassNameStandsTwice() {
+        assertThat(PRODUCT.stream()
+                        .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                        .map(JavaClass::getSimpleName))
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void theArchitecturePageNamesOnlyClassesThatExist() throws IOException {
+        Set<String> known = new HashSet<>(Set.of("AnyCable", "CometD", "CompletionStage", "JavaScript", "MicroProfile", "OnMessage", "OpenTelemetry", "ServerEndpoint", "WebSocket"));
+        try (Stream<Path> files = Files.walk(Path.of("src"))) {
+            files.forEach(file -> known.add(file.getFileName().toString().replace(".java", "")));
+        }
+        // A class name is a word in backticks that starts with a capital, or a word with two capitals, as in the drawings.
+        Stream<String> named = Pattern.compile("(?<=`)[A-Z]\\w+|\\b[A-Z][a-z]+[A-Z]\\w*")
+                .matcher(Files.readString(Path.of("docs/architecture.md")))
+                .results()
+                .map(MatchResult::group);
+
+        assertThat(named.filter(name -> !known.contains(name))).isEmpty();
     }
 
     @Test
