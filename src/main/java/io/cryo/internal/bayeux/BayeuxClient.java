@@ -154,11 +154,6 @@ final class BayeuxClient implements ProtocolHandler {
     }
 
     @Override
-    public boolean requestsTicks() {
-        return true;
-    }
-
-    @Override
     public void tick(long now) {
         transports.tick(now);
         if (now - expiresAt >= 0) {

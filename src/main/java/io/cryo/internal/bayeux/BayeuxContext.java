@@ -34,7 +34,7 @@ record BayeuxContext(
 
     /** A back end that posts without a handshake is not Faye's client, so it gets errors unchanged, as CometD does. */
     private static ClientFamily familyOf(@Nullable Session session, BayeuxCommand command) {
-        if (session != null && session.peer() instanceof BayeuxClient client) {
+        if (session != null && session.handler() instanceof BayeuxClient client) {
             return client.family();
         }
         return command.kind() == BayeuxCommand.Kind.HANDSHAKE ? ClientFamily.of(command) : ClientFamily.COMETD;

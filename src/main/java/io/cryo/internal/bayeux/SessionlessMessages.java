@@ -70,7 +70,7 @@ final class SessionlessMessages {
         try {
             BayeuxClient client = (BayeuxClient)
                     open(source, admitted, session -> new BayeuxClient(context, session, family, acknowledges))
-                            .peer();
+                            .handler();
             client.register(counted);
             opened.complete(client);
             return client;
@@ -163,11 +163,6 @@ final class SessionlessMessages {
 
     /** The handler of a session that lasts for one publish. Nothing is ever sent to such a session. */
     private static final class SinglePublishHandler implements ProtocolHandler {
-        @Override
-        public boolean requestsTicks() {
-            return true;
-        }
-
         @Override
         public void tick(long now) {}
 

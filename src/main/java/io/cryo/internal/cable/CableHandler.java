@@ -103,7 +103,7 @@ final class CableHandler implements ProtocolHandler {
                                 context, session, dialect, result.remote().orElse(null)),
                         refusal ->
                                 refused.accept(context.server().authenticator().count(refusal, request)))
-                .map(session -> (CableHandler) session.peer());
+                .map(session -> (CableHandler) session.handler());
         opened.ifPresentOrElse(
                 handler -> {
                     context.disconnects().add(handler.session);
@@ -114,7 +114,7 @@ final class CableHandler implements ProtocolHandler {
     }
 
     static Optional<CableHandler> of(CryoSession session) {
-        return session instanceof Session real && real.peer() instanceof CableHandler handler
+        return session instanceof Session real && real.handler() instanceof CableHandler handler
                 ? Optional.of(handler)
                 : Optional.empty();
     }
@@ -254,11 +254,6 @@ final class CableHandler implements ProtocolHandler {
         scheduled.add(entry);
         session.tickAt(entry.dueAt());
         return () -> scheduled.remove(entry);
-    }
-
-    @Override
-    public boolean requestsTicks() {
-        return true;
     }
 
     @Override

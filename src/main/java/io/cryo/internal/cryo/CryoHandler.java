@@ -261,11 +261,6 @@ final class CryoHandler implements ProtocolHandler {
         session.tickAt(heartbeat.dueAt());
     }
 
-    @Override
-    public boolean requestsTicks() {
-        return true;
-    }
-
     /** For a session without a connection: returns why it ends, if its client can no longer resume it. */
     private synchronized Optional<SessionEnd> resumeOverdue(long now) {
         if (connection != null || ended) {

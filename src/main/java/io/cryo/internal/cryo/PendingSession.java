@@ -40,7 +40,7 @@ record PendingSession(
      * noticed that its old link is dead. The CALE handshake cannot be repeated, so encrypted sessions are excluded.
      */
     private boolean mayTakeOver(Session holder) {
-        return holder.peer() instanceof CryoHandler
+        return holder.handler() instanceof CryoHandler
                 && holder.isOpen()
                 && !encrypted
                 && !holder.isEncrypted()
@@ -55,7 +55,7 @@ record PendingSession(
     Optional<CryoHandler> join(CryoConnection connection, Consumer<RefusalReason> refused) {
         Optional<Session> former = sessions().find(client.sid()).filter(this::mayTakeOver);
         if (former.isPresent() && sessions().isAccepting()) {
-            CryoHandler handler = (CryoHandler) former.get().peer();
+            CryoHandler handler = (CryoHandler) former.get().handler();
             if (handler.resume(client, connection)) {
                 former.get().reauthenticate(admitted);
                 return Optional.of(handler);
@@ -70,6 +70,6 @@ record PendingSession(
                         admitted,
                         session -> new CryoHandler(session, this, connection),
                         refused)
-                .map(session -> (CryoHandler) session.peer());
+                .map(session -> (CryoHandler) session.handler());
     }
 }

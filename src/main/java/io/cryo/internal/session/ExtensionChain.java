@@ -89,10 +89,6 @@ public final class ExtensionChain {
     /** All extensions in priority order. The list is replaced, under this lock, and never changed. */
     private volatile List<Entry> chain = List.of();
 
-    public ExtensionChain() {
-        this(extension -> List.of(extension.getClass()));
-    }
-
     /**
      * Creates an empty chain.
      *

@@ -1,9 +1,6 @@
 package io.cryo.internal.session;
 
-import io.cryo.internal.session.outbox.OutgoingMessage;
-import io.cryo.internal.session.outbox.QueuePolicy;
 import io.cryo.internal.transport.Link;
-import io.cryo.internal.transport.Payload;
 import java.util.Optional;
 
 /**
@@ -16,11 +13,6 @@ public interface ProtocolHandler {
      * earliest request, so each call must request again every deadline that is still ahead.
      */
     void tick(long now);
-
-    /** Whether the handler requests its ticks. One that does not is called ten times a second. */
-    default boolean requestsTicks() {
-        return false;
-    }
 
     /** Says goodbye to the client and closes the connection. Called once, after the session's outbox has closed. */
     void onEnd(SessionEnd end);
@@ -46,17 +38,5 @@ public interface ProtocolHandler {
     /** How to send messages outside any channel; empty if the protocol has none. */
     default Optional<PlainMessaging> plainMessaging() {
         return Optional.empty();
-    }
-
-    default Optional<String> clientId() {
-        return plainMessaging().flatMap(PlainMessaging::clientId);
-    }
-
-    default Optional<OutgoingMessage> message(QueuePolicy policy, Payload payload) {
-        return plainMessaging().map(plain -> plain.message(policy, payload));
-    }
-
-    default Optional<OutgoingMessage> error(QueuePolicy policy, String text) {
-        return plainMessaging().map(plain -> plain.error(policy, text));
     }
 }

@@ -83,7 +83,8 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         statusEvents = new StatusEvents(this, context);
         rateLimits = settings.limitsRates() ? new RateLimits(settings, context.timers()) : null;
         outbox = new Outbox(context.outbox(), new OutboxListener());
-        window = new ReadWindow(settings.maxUnhandledBytes(), context.budget(), () -> peer().inboundLink());
+        window = new ReadWindow(
+                settings.maxUnhandledBytes(), context.budget(), () -> handler().inboundLink());
         callbacks = new CallbackQueue(context.callbacks(), outbox, window);
         handler = handlerFactory.apply(this);
     }
@@ -128,7 +129,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return outbox.stats(bytesIn.get());
     }
 
-    public ProtocolHandler peer() {
+    public ProtocolHandler handler() {
         return handler;
     }
 
@@ -316,9 +317,6 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     private void tick(long now) {
         outbox.tick(now);
         handler.tick(now);
-        if (!handler.requestsTicks()) {
-            tickSoon();
-        }
         if (state == State.OPEN) {
             Instant wallTime = context.timers().now();
             credentials.check(wallTime).ifPresentOrElse(this::close, () -> {

@@ -9,14 +9,6 @@ import io.cryo.internal.transport.Utf8;
  * the cause into their own goodbye.
  */
 public record SessionEnd(Cause cause, int code, String reason) {
-    public static final int MAX_REASON_BYTES = 123;
-
-    public static final int NORMAL_CODE = 4000;
-    public static final int CLIENT_FAULT_CODE = 4001;
-    public static final int SERVER_FAULT_CODE = 4002;
-    public static final int TOO_BIG_CODE = 1009;
-    public static final int LOST_CODE = 1006;
-
     public static final SessionEnd NORMAL =
             new SessionEnd(Cause.APPLICATION, CloseCode.GOODBYE, "closed by the server");
     public static final SessionEnd SHUTDOWN = new SessionEnd(Cause.RESTART, CloseCode.GOODBYE, "server_restart");

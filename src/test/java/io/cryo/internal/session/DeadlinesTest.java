@@ -193,11 +193,6 @@ class DeadlinesTest {
         public void tick(long now) {}
 
         @Override
-        public boolean requestsTicks() {
-            return true;
-        }
-
-        @Override
         public void onEnd(SessionEnd end) {}
 
         @Override
