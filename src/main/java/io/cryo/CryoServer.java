@@ -55,8 +55,8 @@ public interface CryoServer {
     <T> T service(Class<T> type);
 
     /**
-     * Moves the clients elsewhere: readiness goes down, new clients are refused with 503, and the sessions are closed
-     * one by one over the window in a way that tells their clients to reconnect. There is no way back.
+     * Moves the clients to other nodes: readiness goes down, new clients are refused with 503, and the sessions are
+     * closed one by one over the window in a way that tells their clients to reconnect. A drain cannot be undone.
      *
      * @return completes when no session is left
      */

@@ -9,8 +9,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One authenticated client. Safe from any thread; no method blocks.
  *
- * <p>A session's events are fired one at a time and in order, on worker threads. Observers may block, and have the
- * request scope and {@link CryoSessionScoped} active. An observer that throws is logged, and the session lives on.
+ * <p>A session's CDI events, such as {@link TextReceived}, are fired one at a time and in order, on worker threads. Each
+ * such call into the application is a <em>callback</em> of the session. Observers may block, and have the request scope
+ * and {@link CryoSessionScoped} active. An observer that throws is logged, and the session lives on.
  *
  * <p>An injected {@code CryoSession} stands for the session whose callback is running and fails anywhere else. To keep
  * a session, or use it on another thread, take it from the event.
@@ -86,7 +87,7 @@ public interface CryoSession extends StreamSender {
      */
     <T> Optional<T> get(String key, Class<T> type);
 
-    /** The figures as of now. */
+    /** The session's current statistics. */
     SessionStats stats();
 
     /** Whether sends are still accepted. A session that waits for its client to resume is open. */

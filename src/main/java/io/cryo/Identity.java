@@ -82,8 +82,9 @@ public final class Identity {
     }
 
     /**
-     * The same for a token from another machine, whose clock may be ahead by that much. A revocation then also covers the
-     * tokens that claim to be up to that much younger than it.
+     * Like {@link #withIssuedAt(Instant)}, for a token from another machine whose clock may be ahead by
+     * {@code issuersClockSkew}. A revocation then also covers tokens that claim to have been issued up to that long
+     * after it.
      */
     public Identity withIssuedAt(Instant time, Duration issuersClockSkew) {
         return new Identity(name, anonymous, roles, expiry, withIssuedAt(time).attributes, issuersClockSkew.abs());

@@ -1,4 +1,8 @@
 package io.cryo;
 
-/** Fired once, on the starting thread, when the server is ready for clients. */
+/**
+ * The CDI event that says that the server is ready for clients. It is fired once, on the thread that starts the server.
+ *
+ * <pre>{@code void started(@Observes ServerStarted event) { ... }}</pre>
+ */
 public record ServerStarted(CryoServer server) {}

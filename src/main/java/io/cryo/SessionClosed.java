@@ -3,12 +3,14 @@ package io.cryo;
 import io.cryo.internal.session.Session;
 
 /**
- * The CDI event for a session's end: {@code void closed(@Observes SessionClosed event)}. It is the session's last
- * callback, after those of every message that was acknowledged, and the session's scoped beans are still alive.
+ * The CDI event for a session's end. It is the last event of the {@link CryoSession}, after those of every message that
+ * was acknowledged, and the session's scoped beans are still alive.
+ *
+ * <pre>{@code void closed(@Observes SessionClosed event) { ... }}</pre>
  *
  * @param code the WebSocket close code; 1006 if the connection was lost
- * @param reason why, in our words or the client's. Of ours, only {@code server_restart}, {@code token_expired}, {@code
- *     token_revoked}, {@code logged_out} and {@code disconnected} are fixed; the others are for people to read
+ * @param reason the server's or the client's text. Of the server's, only {@code server_restart}, {@code token_expired},
+ *     {@code token_revoked}, {@code logged_out} and {@code disconnected} are fixed; the others are for people to read
  */
 public record SessionClosed(CryoSession session, int code, String reason) {
     /**

@@ -1,4 +1,9 @@
 package io.cryo;
 
-/** A session's first callback. For an encrypted session it follows the handshake. A resume does not repeat it. */
+/**
+ * The CDI event for a new session, and the first event of that {@link CryoSession}. For an encrypted session it follows
+ * the CALE handshake. It is not fired again when a client resumes its session.
+ *
+ * <pre>{@code void opened(@Observes SessionOpened event) { ... }}</pre>
+ */
 public record SessionOpened(CryoSession session) {}

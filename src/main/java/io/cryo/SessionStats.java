@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * A session's figures at one moment. Immutable.
+ * A session's statistics at one moment. Immutable.
  *
  * @param roundTrip the smoothed time from a write to its acknowledgement; empty before the first
  * @param bytesIn bytes of all frames received, headers included

@@ -1,4 +1,10 @@
 package io.cryo;
 
-/** A callback of the session: its client began a stream. An observer must take it, or it is cancelled. */
+/**
+ * The CDI event for a stream that a client has begun to send. An observer must take the stream's content before it
+ * returns, or the stream is cancelled. Like every event of a {@link CryoSession}, it is fired in order on a worker
+ * thread.
+ *
+ * <pre>{@code void upload(@Observes StreamReceived event) { event.stream().saveTo(file); }}</pre>
+ */
 public record StreamReceived(CryoSession session, IncomingStream stream) {}

@@ -5,8 +5,10 @@ import io.cryo.internal.util.OptionalApi;
 import java.lang.reflect.Type;
 
 /**
- * The CDI event for a text from a Cryo client, once the extensions have let it pass: {@code void said(@Observes
- * TextReceived event)}. It is a callback of the session.
+ * The CDI event for a text message from a Cryo client, once the extensions have let it pass. Like every event of a
+ * {@link CryoSession}, it is fired in order on a worker thread.
+ *
+ * <pre>{@code void said(@Observes TextReceived event) { ... }}</pre>
  */
 public record TextReceived(CryoSession session, String text) {
     /**
@@ -19,7 +21,7 @@ public record TextReceived(CryoSession session, String text) {
         return as((Type) type);
     }
 
-    /** The same for a generic type, such as {@code new TypeLiteral<List<Order>>() {}.getType()}. */
+    /** Like {@link #as(Class)}, for a generic type such as {@code new TypeLiteral<List<Order>>() {}.getType()}. */
     @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // As in JSON-B itself, a Type names no T.
     public <T> T as(Type type) {
         OptionalApi.JSON_B.require("Reading a text as a type");

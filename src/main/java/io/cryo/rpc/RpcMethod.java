@@ -16,8 +16,10 @@ import java.lang.annotation.Target;
  *
  * <p>The result is written through JSON-B. Return a {@code CompletionStage} to answer later without holding up the
  * session. Throw {@link RpcException} to answer with an error, as a {@link io.cryo.topic.TopicException} does too;
- * anything else that no {@link ErrorMapper} maps is logged, and the client learns only "Internal error". {@code @RolesAllowed}, {@code @PermitAll} and
- * {@code @DenyAll} apply, on the method or its class; without them every authenticated client may call.
+ * anything else that no {@link ErrorMapper} maps is logged, and the client learns only "Internal error".
+ *
+ * <p>{@code @RolesAllowed}, {@code @PermitAll} and {@code @DenyAll} apply, on the method or its class; without them
+ * every authenticated client may call.
  *
  * <p>The bean may be an EJB, and the annotation may be on its interface. Constraints of Bean Validation on the parameters
  * apply; a violation answers with {@link RpcException#INVALID_PARAMS}.

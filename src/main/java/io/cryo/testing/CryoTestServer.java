@@ -50,14 +50,16 @@ public final class CryoTestServer
     /** The class or test whose end stops the server. */
     private String owner = "";
 
-    /** How many clients are older than the running test. */
+    /** How many of the clients were connected before the running test, and so must outlive it. */
     private int lastingClients;
 
     /** A server with no beans yet. */
     public CryoTestServer() {}
 
-    /** Adds the beans in the package of that class and below, from the folder or jar that holds the class. An EJB
-     * becomes a plain bean, with no transactions and no EJB security. */
+    /**
+     * Adds the beans in the package of that class and below, from the folder or jar that holds the class. An EJB
+     * becomes a plain bean, with no transactions and no EJB security.
+     */
     public CryoTestServer packageOf(Class<?> member) {
         requireStopped();
         packages.add(Objects.requireNonNull(member));

@@ -40,7 +40,7 @@ public final class TestClient implements AutoCloseable {
     private final LoopbackProxy proxy;
     private final CryoClient client;
 
-    /** How many times the link had come up when the test broke it. */
+    /** How many times the client had connected when the test broke its connection. */
     private int connectionsAtFault;
 
     TestClient(CryoServer server, URI address, Waiter waiter, Consumer<ClientBuilder> options) {
@@ -165,7 +165,10 @@ public final class TestClient implements AutoCloseable {
         proxy.swallow();
     }
 
-    /** Drops the connection without a goodbye, and waits until the client has noticed. It cannot come back yet. */
+    /**
+     * Drops the connection without a close frame, and waits until the client has noticed. The client cannot reconnect
+     * until {@link #restoreLink()}.
+     */
     public void cutLink() {
         keepAway();
         proxy.cut();

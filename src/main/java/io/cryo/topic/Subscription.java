@@ -6,7 +6,7 @@ import java.util.concurrent.CompletionStage;
 public interface Subscription extends AutoCloseable {
     /**
      * Completes once the subscription is live on the broker: from then on, every message arrives or a gap is reported.
-     * While the broker is away this waits. It fails with a {@link TopicException} if the subscription ends first.
+     * While the broker is unreachable this waits. It fails with a {@link TopicException} if the subscription ends first.
      */
     CompletionStage<Void> ready();
 

@@ -48,8 +48,8 @@ public interface Topic extends TopicSource {
 
     /**
      * Makes the session's user a member, until the session leaves, unsubscribes or ends. A session without a user's
-     * name is a member of its own. Joining again replaces the info. If the broker is away the stage fails, and the
-     * user becomes a member when it returns.
+     * name is a member of its own. Joining again replaces the info. If the broker is unreachable the stage fails, and
+     * the user becomes a member when the broker is back.
      *
      * @param info shown to subscribers as JSON, through JSON-B
      */

@@ -8,7 +8,7 @@ public final class TopicException extends RuntimeException {
     public enum Reason {
         /** No policy granted the action, one denied it, or a filter blocked the message. */
         DENIED,
-        /** The broker is away, or the server, session or subscription has ended. A retry may succeed. */
+        /** The broker is unreachable, or the server, session or subscription has ended. A retry may succeed. */
         UNAVAILABLE,
         /** A limit was reached. */
         LIMIT

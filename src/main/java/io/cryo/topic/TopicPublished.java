@@ -4,8 +4,11 @@ import io.cryo.CryoSession;
 import java.util.Optional;
 
 /**
- * Fired once for each published message, on the node that published it, with or without subscribers. These events
- * come one at a time, on worker threads with the request scope active; a slow observer delays no publisher.
+ * The CDI event for a published message. It is fired once, on the node that published the message, with or without
+ * subscribers. These events come one at a time, on worker threads with the request scope active; a slow observer delays
+ * no publisher.
+ *
+ * <pre>{@code void published(@Observes TopicPublished event) { ... }}</pre>
  *
  * @param sender the client that published, or empty for the application
  */

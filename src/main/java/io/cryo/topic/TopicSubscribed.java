@@ -2,5 +2,10 @@ package io.cryo.topic;
 
 import io.cryo.CryoSession;
 
-/** Fired, in order with the session's other events, when it subscribes to a topic or pattern that it did not have. */
+/**
+ * The CDI event for a session's subscription to a topic or pattern that it was not subscribed to before. It is fired in
+ * order with the session's other events.
+ *
+ * <pre>{@code void subscribed(@Observes TopicSubscribed event) { ... }}</pre>
+ */
 public record TopicSubscribed(CryoSession session, String topic) {}

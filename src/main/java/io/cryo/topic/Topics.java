@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.concurrent.CompletionStage;
 
 /**
- * The way to every topic. Inject it anywhere. Safe from any thread; no method blocks, and actions that wait for a
- * returned stage run on a worker thread.
+ * The entry point to all topics. Inject it anywhere. Safe from any thread; no method blocks, and actions that wait for
+ * a returned stage run on a worker thread.
  *
  * <pre>{@code
  * topics.get("lobby").subscribe(session);
