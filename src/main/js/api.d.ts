@@ -19,7 +19,7 @@ export class CryoClient {
 
   /**
    * Resolves once the link is up. If the first attempt fails the client is closed, unless `retryFirstAttempt` is set;
-   * later losses are repaired. A closed client starts afresh, and one that is waiting to reconnect dials at once.
+   * later losses are repaired. A closed client starts afresh, and one that is waiting to reconnect tries at once.
    */
   connect(): Promise<void>;
 
@@ -76,7 +76,7 @@ export interface Options {
   ) => object;
   /** Defaults: 250 ms, 30 s, and no limit on failed attempts in a row. */
   reconnect?: false | { minDelay?: number; maxDelay?: number; attempts?: number };
-  /** Keeps trying when the server is away at first, as after a lost link. Default: false. */
+  /** Keeps trying when the server is unreachable at first, as after a lost link. Default: false. */
   retryFirstAttempt?: boolean;
   /** Milliseconds for one attempt to connect. Default: 10 s. */
   connectTimeout?: number;
@@ -99,7 +99,7 @@ export interface Events {
   open: { resumed: boolean };
   /** The link is lost, and the client will reconnect. */
   disconnect: CloseReason;
-  /** So many attempts in a row have failed, and the next follows after `delay` milliseconds. */
+  /** `attempts` attempts in a row have failed, and the next follows after `delay` milliseconds. */
   retry: CloseReason & { attempts: number; delay: number };
   /** The client has ended. The code is 4401 or 4403 if the server refused it with that HTTP status. */
   close: CloseReason;
@@ -215,7 +215,7 @@ export interface Subscription {
   join(info?: unknown): Promise<void>;
   leave(): Promise<void>;
   members(): Promise<Member[]>;
-  /** Sends to the topic's other clients, past history. */
+  /** Sends to the topic's other clients. The message is not stored in the history. */
   whisper(data: unknown): Promise<void>;
   /** Stops the handlers at once. */
   unsubscribe(): Promise<void>;

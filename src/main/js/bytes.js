@@ -2,7 +2,10 @@
 
 export const MiB = 1024 * 1024;
 
-/** What holding one message or chunk costs beyond its bytes, so that a bound on bytes also bounds their number. */
+/**
+ * The bytes that each held message or chunk is charged beyond its size, so that a limit on bytes also limits the number
+ * of empty items.
+ */
 export const ITEM_OVERHEAD = 256;
 
 const utf8Encoder = new TextEncoder();

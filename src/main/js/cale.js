@@ -4,14 +4,20 @@ const CURVE = { name: "ECDH", namedCurve: "P-256" };
 const IV_LENGTH = 12;
 const COUNTER_AT = 8;
 const LAST_COUNTER = 0xffffffff;
-/** Existing servers encrypt before they queue, so their counters arrive out of order. */
+/**
+ * How far behind the highest counter a message may be. Some Cryo servers encrypt a message before they queue it, so
+ * their counters arrive out of order.
+ */
 const REPLAY_WINDOW = 4096;
 
 export function newCaleKeys() {
   return crypto.subtle.generateKey(CURVE, false, ["deriveBits"]);
 }
 
-/** The client's side of an encrypted link. Await each call before the next in the same direction. */
+/**
+ * The client's side of CALE, Cryo 2's frame encryption. Await each call before making the next one in the same
+ * direction.
+ */
 export class Cipher {
   #sendKey;
   #receiveKey;
@@ -50,7 +56,8 @@ export class Cipher {
       new DataView(iv.buffer).setUint32(COUNTER_AT, this.#nextCounter++);
       const sealed = await crypto.subtle.encrypt({ name: "AES-GCM", iv }, this.#sendKey, frame);
       const message = concat([iv, new Uint8Array(sealed)]);
-      // Existing servers take a message for plaintext if its byte 20 could be a frame type.
+      // Some Cryo servers take a message for plaintext if its byte 20 could be a frame type. Such a result is
+      // discarded, and the frame is encrypted again with the next counter.
       if (message[20] > 7) return message;
     }
     throw new Error("The counter is used up");

@@ -6,29 +6,37 @@ import { CryoError } from "./error.js";
  * @typedef {{ code: number, message: string, data?: unknown }} RpcError
  * @typedef {{ jsonrpc?: unknown, id?: unknown, method?: unknown, params?: unknown, result?: unknown, error?: RpcError }} RpcMessage
  * @typedef {{ arrived: boolean, resolve(result: unknown): void, reject(error: CryoError): void }} OpenCall
- *
  * @typedef {object} CallsHost
  * @property {(method: string, params: unknown) => void} notified for the `cryo.*` methods
  * @property {() => number} onlineFor milliseconds since the link came up; 0 while the client waits for one
  */
 
 const RPC_START = '{"jsonrpc":';
-/** The server puts this before an application's text, maybe another user's, that could pass for its own JSON-RPC. */
+/**
+ * The server puts this prefix before an application's text that looks like the server's own JSON-RPC. Such a text may
+ * come from another user, and must not be taken for a response.
+ */
 const LITERAL_MARK = "cryo.text:";
 
-/** @param {string} text one that `Calls.take` has left to the application */
+/**
+ * Removes the LITERAL_MARK prefix from a text that `Calls.take` has left to the application.
+ * @param {string} text
+ */
 export function unescapeText(text) {
   return text.startsWith(LITERAL_MARK) ? text.slice(LITERAL_MARK.length) : text;
 }
 
-/** JSON-RPC 2.0 in text messages. */
+/** Makes JSON-RPC 2.0 calls in text messages, and matches the responses to them. */
 export class Calls {
   /** @type {CryoError | undefined} */
   closedWith;
   #outbox;
   #timeout;
   #host;
-  /** Tells our answers from any JSON-RPC that the application speaks by itself. */
+  /**
+   * Starts the id of each of this client's calls, so that their responses differ from any JSON-RPC that the application
+   * sends by itself.
+   */
   #idPrefix = `${toHex(randomBytes(6))}-`;
   #count = 0;
   /** @type {Map<string, OpenCall>} */
@@ -49,11 +57,11 @@ export class Calls {
    * @template Result
    * @param {string} method
    * @param {object | undefined} params
-   * @param {(result: Result) => void} [onResult] runs before the next message is looked at, unlike the promise
-   * @param {boolean} [patient] whether its time runs only while the link is up
+   * @param {(result: Result) => void} [onResult] unlike the promise, runs before the next message is handled
+   * @param {boolean} [onlineTimeOnly] whether the timeout runs only while the link is up
    * @returns {Promise<Result>}
    */
-  call(method, params, onResult, patient = false) {
+  call(method, params, onResult, onlineTimeOnly = false) {
     return new Promise((resolve, reject) => {
       const id = this.#idPrefix + this.#count++;
       const request = toUtf8(JSON.stringify({ jsonrpc: "2.0", id, method, params }));
@@ -75,13 +83,14 @@ export class Calls {
         },
       };
       const late = () => {
-        const left = patient ? this.#timeout - this.#host.onlineFor() : 0;
+        const left = onlineTimeOnly ? this.#timeout - this.#host.onlineFor() : 0;
         if (left > 0) {
           timer = setTimeout(late, left);
           return;
         }
         const error = new CryoError("timeout", `${method} got no answer. Is cryo.rpc.enabled set?`);
-        // Or a call that its caller has given up, and perhaps repeated, would run after the next reconnect.
+        // The request is withdrawn if it is still queued. Otherwise a call that its caller has given up, and perhaps
+        // repeated, would run after the next reconnect.
         this.#outbox.withdraw(request, error);
         call.reject(error);
       };
@@ -95,7 +104,7 @@ export class Calls {
 
   /**
    * @param {string} text
-   * @returns {boolean} whether it was ours, and not the application's
+   * @returns {boolean} whether the text was a response or notification for this class, not for the application
    */
   take(text) {
     const message = this.#count > 0 ? parseRpc(text) : undefined;
@@ -112,7 +121,7 @@ export class Calls {
     return true;
   }
 
-  /** Fails the calls that the old session took with it. The outbox fails or sends the others. */
+  /** Fails the calls that the lost session had received but not answered. The outbox fails or sends the other calls. */
   sessionLost() {
     const error = new CryoError("session_lost", "The session ended; the call may or may not have run");
     for (const call of this.#open.values()) if (call.arrived) call.reject(error);

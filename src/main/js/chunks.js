@@ -8,14 +8,15 @@ import { isBytes, viewOf } from "./bytes.js";
 export const CHUNK_SIZE = 64 * 1024;
 
 /**
- * How many bytes one step of a position or a fetch stands for: CAMP counts bytes, Cryo 3 chunks.
+ * Returns how many bytes one unit of a chunk's position or of a fetch stands for. CAMP counts in bytes, and Cryo 3 in
+ * chunks.
  * @param {Codec} codec
  */
 export function bytesPerStep(codec) {
   return codec.name === "camp" ? 1 : CHUNK_SIZE;
 }
 
-/** Any source of a stream, read in chunks that fit a frame. */
+/** Reads any kind of stream source in chunks that fit into a frame. */
 export class ChunkSource {
   /** @type {number | undefined} known for a source that can be read by range */
   size;
@@ -45,7 +46,7 @@ export class ChunkSource {
     }
   }
 
-  /** Lets go of a source that was not read to its end, even in the middle of a read. */
+  /** Frees a source that was not read to its end, even while a read is pending. */
   async close() {
     if (this.size !== undefined) return;
     if (!this.#stop) this.#iterate();
@@ -69,7 +70,10 @@ export class ChunkSource {
     }
   }
 
-  /** Not every browser can iterate a ReadableStream. */
+  /**
+   * Returns a function that reads the next piece. A ReadableStream needs a reader, because not every browser can
+   * iterate one.
+   */
   #iterate() {
     if (this.#source instanceof ReadableStream) {
       const reader = this.#source.getReader();

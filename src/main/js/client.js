@@ -8,13 +8,16 @@ import { encodeData } from "./topic-data.js";
 
 /** @import * as api from "./api.js" */
 
-/** The public face. Its contract is written in the type declarations. */
+/** The class that applications use. Its contract is documented in api.d.ts. */
 export class CryoClient {
   #events = new Emitter();
   #settings;
   #memory;
   #connection;
-  /** @type {Connection | undefined} collects what a closed client is asked to do, in case `connect()` follows */
+  /**
+   * Queues what a closed client is asked to do, in case `connect()` follows at once. See `#usable`.
+   * @type {Connection | undefined}
+   */
   #next;
 
   /**
@@ -144,8 +147,9 @@ export class CryoClient {
   }
 
   /**
-   * React runs a child's effects before its parent's, so a child may subscribe just before the parent connects again.
-   * Work that a closed client gets therefore fails only once the present script has run without a `connect()`.
+   * Returns the connection that takes new work. Work that a closed client is given is queued, and fails only if the
+   * running script ends without calling `connect()`. The reason is that React runs a child's effects before its
+   * parent's, so a child may subscribe just before the parent connects again.
    */
   #usable() {
     if (this.state !== "closed") return this.#connection;

@@ -12,7 +12,10 @@ import { Topics } from "./topics.js";
  * @import { Settings } from "./options.js"
  */
 
-/** All that a client holds from one `connect()` to its close. A client that connects again makes another. */
+/**
+ * The session, the calls and the subscriptions of a client, from one `connect()` to its close. It outlasts any number
+ * of WebSockets. A closed client that connects again makes a new one.
+ */
 export class Connection {
   /** @type {CryoError | undefined} */
   closedWith;
@@ -48,7 +51,7 @@ export class Connection {
     if (state === "open") return Promise.resolve();
     this.#opening ??= defer();
     const { promise } = this.#opening;
-    // The end of a client that has been open is told by its close event.
+    // A client that has been open reports its end through the close event, so nobody has to await this.
     if (state === "reconnecting") markHandled(promise);
     this.session.start();
     return promise;

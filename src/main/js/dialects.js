@@ -47,7 +47,10 @@ const ABSENT_FIELDS = {
   features: 0,
 };
 
-/** How one dialect puts frames into bytes: the sid, the fields of the frame's layout, then the payload. */
+/**
+ * Encodes and decodes the frames of one dialect. A frame is the session id (sid), the fields of the frame type's
+ * layout, and then the payload.
+ */
 export class Codec {
   #byType;
   #byCode;

@@ -27,30 +27,35 @@ import { bearerSubprotocol, withoutToken } from "./tokens.js";
  * @property {(frame: Frame) => void} received
  * @property {(why: CloseReason) => void} unlinked another link will be tried
  * @property {(why: CloseReason) => void} ended called once, and last
- *
- * @typedef {{ sid: Uint8Array, token: string | undefined }} Ticket what a server knows a session by
+ * @typedef {{ sid: Uint8Array, token: string | undefined }} Ticket identifies a session to the server
  * @typedef {{ tokens: Tokens, lastDialAt: number }} DialMemory what a client keeps when it is closed
  */
 
-/** A link that ends sooner does not reset the back-off, lest a server that accepts and closes be hammered. */
+/**
+ * A link that ends sooner than this does not reset the back-off. Otherwise the client would hammer a server that
+ * accepts connections and closes them at once.
+ */
 const STABLE_AFTER_MS = 5000;
 /** The least time between two attempts, however often the application asks for one. */
 const LEAST_INTERVAL_MS = 250;
 
-/** Keeps a link up: connects, and decides whether, when and as whom to connect again. */
+/**
+ * Keeps the client connected. It opens each link, and after a loss decides whether and when to connect again, and
+ * whether to return to the old session or start a new one.
+ */
 export class Dialer {
   #settings;
   #events;
   #listener;
   #clientId = toHex(randomBytes(16));
   #memory;
-  /** @type {Ticket | undefined} that of the session to return to */
+  /** @type {Ticket | undefined} the sid and token of the session to return to */
   #ticket;
   /** @type {Link | undefined} */
   #link;
-  /** @type {ReturnType<typeof setTimeout> | undefined} limits an attempt, or starts the next */
+  /** @type {ReturnType<typeof setTimeout> | undefined} times out the running attempt, or starts the next one */
   #timer;
-  /** @type {object | undefined} stands for the attempt that is waiting for its token */
+  /** @type {object | undefined} identifies the attempt that is waiting for the token function */
   #awaitingToken;
   /** @type {"pausing" | "dialing" | "linked"} */
   #phase = "pausing";
@@ -78,7 +83,7 @@ export class Dialer {
   }
 
   /**
-   * Cuts the back-off short.
+   * Connects without waiting for the rest of the back-off.
    * @param {boolean} networkChanged whether an attempt that is under way is likely to hang, and is given up
    */
   dialNow(networkChanged) {
@@ -104,13 +109,13 @@ export class Dialer {
     this.#listener.ended(why);
   }
 
-  /** @param {string} token what the server has accepted in place of the last */
+  /** @param {string} token the token that the server has accepted in place of the previous one */
   tokenRefreshed(token) {
     if (this.#ticket) this.#ticket.token = token;
     this.#memory.tokens.refreshed(token);
   }
 
-  /** @param {Ticket | undefined} known nothing to start a new session */
+  /** @param {Ticket | undefined} known the session to return to, or undefined to start a new one */
   async #dial(known) {
     const attempt = {};
     clearTimeout(this.#timer);
@@ -145,7 +150,7 @@ export class Dialer {
         this.#everLinked = true;
         this.#toldOfExpiry = false;
         this.#failures = 0;
-        // A server never takes back the sid of an encrypted session.
+        // A server never accepts the sid of an encrypted session a second time.
         this.#ticket = this.#settings.cale ? undefined : ticket;
         this.#listener.linked(link);
       },
@@ -171,7 +176,8 @@ export class Dialer {
     url.searchParams.set(...codec.sidParameter(sid));
     url.searchParams.set("x-cryo-client", this.#clientId);
     if (cale) url.searchParams.set("cale", "true");
-    // A browser never sees why an upgrade failed. So after a failure our server is asked to say it in a close frame.
+    // A browser cannot see the HTTP status of a failed upgrade. So after a failure, the client asks the server to
+    // accept the upgrade and give its refusal in a close frame.
     const mayCloseToRefuse = !isWs && this.#failures > 0;
     if (mayCloseToRefuse) url.searchParams.set("x-cryo-refusal", "close");
     return { url, subprotocols, sid, mayCloseToRefuse };
@@ -189,8 +195,9 @@ export class Dialer {
     const mayRetry = this.#everLinked || this.#settings.retryFirstAttempt;
     if (!mayRetry || this.#isFinal(why) || this.#failures >= this.#settings.attempts) return this.stop(why);
     if (why.code === CLOSE_UNAUTHORIZED || why.code === CLOSE_FORBIDDEN) return this.#refused(why, ticketSuspect);
-    // Not every server says why it refuses. A new ticket, tried at once, tells a refused sid from an outage: in an
-    // outage it fails too, and the old one is kept.
+    // Not every server says why it refuses. So every third failure is followed at once by an attempt with a new sid and
+    // token. If only the old session was refused, that attempt succeeds. In an outage it fails too, and the old ticket
+    // is kept.
     if (ticketSuspect && this.#failures % 3 === 2) return void this.#dial(undefined);
     this.#retryLater(why);
     if (!this.#ended && !this.#toldOfExpiry && this.#memory.tokens.haveExpired) {

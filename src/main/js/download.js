@@ -10,26 +10,26 @@ import { CryoError } from "./error.js";
 
 const LARGEST_FETCH = 2 * MiB;
 
-/** One stream from the server. */
+/** Receives one stream from the server, and offers it to the application as a ReadableStream. */
 export class Download {
   #channel;
   #size;
   #pulled;
   #step;
-  /** How much is fetched at once, and how little must be unread before more is taken in. */
+  /** The most bytes that one fetch asks for. No more is fetched while this many bytes are unread. */
   #window;
   #readable;
   /** @type {ReadableStreamDefaultController<Uint8Array> | undefined} unset once the stream is over */
   #controller;
   #taken = false;
-  /** The wanted bytes, and the offset of the next that will arrive. */
+  /** The range of bytes that the application wants, and the offset of the next byte that will arrive. */
   #start = 0;
   #end;
   #offset = 0;
-  /** In steps: the next that will arrive, and the end of what was asked for. */
+  /** The position of the next chunk and the end of the last fetch, both in the units of `bytesPerStep`. */
   #position = 0;
   #fetchedTo = 0;
-  /** Set when a range's offset was reckoned from a chunk index, which holds only if chunks have our size. */
+  /** Set when a range's offset was computed from a chunk index, which is right only if chunks have CHUNK_SIZE. */
   #needsWholeChunks = false;
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   #stallTimer;
@@ -83,7 +83,7 @@ export class Download {
   chunk({ position, payload }) {
     const from = this.#offset;
     this.#offset += payload.length;
-    // Offsets of pushed chunks drift in existing CAMP servers, so only fetched ones are checked.
+    // Some CAMP servers give pushed chunks wrong offsets, so only fetched chunks are checked.
     if (this.#pulled && position !== this.#position) return this.#broken("A chunk is out of place");
     if (this.#offset > (this.#size ?? Infinity)) return this.#broken("The stream is longer than announced");
     if (this.#needsWholeChunks && payload.length !== CHUNK_SIZE && this.#offset !== this.#size) {
@@ -93,7 +93,8 @@ export class Download {
     this.#progress();
     const wanted = payload.subarray(Math.max(0, this.#start - from), Math.max(0, this.#end - from));
     if (wanted.length > 0) this.#controller?.enqueue(wanted);
-    // A sender that was asked for less than all never finishes, and some do not when asked for more than all.
+    // The download ends itself at the last wanted byte. A sender that was asked for only a part never sends TX_FINISH,
+    // and some do not send it when they are asked for more than there is.
     if (this.#pulled && this.#offset >= this.#end) this.#complete(this.#offset !== this.#size);
     else if (this.#unread() <= this.#channel.settings.maxBufferedBytes) this.#fetchMore();
     else if (!this.#channel.link.hold(this)) {

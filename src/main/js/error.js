@@ -1,5 +1,6 @@
 /** @import { ErrorCode } from "./api.js" */
 
+/** The error with which the client's promises reject. Its codes are documented in api.d.ts. */
 export class CryoError extends Error {
   /**
    * @param {ErrorCode} code

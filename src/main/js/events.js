@@ -1,7 +1,8 @@
 /** @import { Events } from "./api.js" */
 
 /**
- * Calls application code. What it throws surfaces as an uncaught error, without upsetting the protocol.
+ * Calls an application's listener. If that throws, the error is reported as uncaught, and the client's own work goes
+ * on.
  * @template T
  * @param {((event: T) => void) | undefined} listener
  * @param {T} event
@@ -16,6 +17,7 @@ export function notify(listener, event) {
   }
 }
 
+/** Holds the application's listeners for the client's events, and calls them. */
 export class Emitter {
   /** @type {{ [Name in keyof Events]: Set<(event: Events[Name]) => void> }} */
   #listeners = {

@@ -9,7 +9,7 @@ import { CryoError } from "./error.js";
  * @import { Outbox } from "./outbox.js"
  */
 
-/** Pings and pongs on one link, which it abandons when the server falls silent. */
+/** Sends and answers pings on one link, and drops the link when the server has been silent for too long. */
 export class Heartbeat {
   #link;
   #outbox;

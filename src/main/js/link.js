@@ -15,24 +15,28 @@ import { NO_ACK } from "./dialects.js";
  * @property {() => void} ready the socket is open and, with CALE, secured
  * @property {(frame: Frame) => void} received
  * @property {(why: CloseReason) => void} ended called once, and last
- *
  * @typedef {object} Upgrade
  * @property {URL} url
  * @property {string[]} subprotocols
  * @property {Uint8Array} sid
  * @property {boolean} mayCloseToRefuse whether the server was asked to refuse by a close frame, which a page can read
- *
  * @typedef {(request: unknown, response: { statusCode: number }) => void} ResponseListener
  * @typedef {(event: "unexpected-response", listener: ResponseListener) => void} OnResponse
  */
 
-/** How far a link may fall behind, beyond the messages that the application is allowed to have pending. */
+/** How many bytes may be waiting in a link beyond `maxBufferedBytes` before the link is dropped. */
 const BACKLOG_ALLOWANCE = 64 * MiB;
 
-/** How long a socket must stay open and silent to count as admitted, by a server that does not speak first. */
+/**
+ * A server that was asked to refuse by a close frame may say nothing to a client that it accepts. So a socket counts as
+ * accepted once it has stayed open for this long.
+ */
 const REFUSAL_WAIT_MS = 2000;
 
-/** One WebSocket that carries frames, in order, encrypted or not. */
+/**
+ * A link is one WebSocket connection. It encodes and decodes frames, keeps their order, and encrypts them if CALE is
+ * on.
+ */
 export class Link {
   #settings;
   #sid;
@@ -48,7 +52,7 @@ export class Link {
   #sending = Promise.resolve();
   #receiving = Promise.resolve();
   #bytesInChains = 0;
-  /** @type {Set<object>} whoever has asked for a pause in reading */
+  /** @type {Set<object>} the downloads that have paused the reading */
   #holders = new Set();
   /** @type {ReturnType<typeof setTimeout> | undefined} runs while an open socket may still be a refusal */
   #refusalWait;
@@ -103,7 +107,7 @@ export class Link {
     if (this.#ended) return;
     const bytes = this.#settings.codec.encode(this.#sid, frame);
     const cipher = this.#caleStep === "secured" ? this.#cipher : undefined;
-    // The largest message is no backlog by itself, so the check comes first.
+    // The backlog is checked before this message is added, so that one very large message does not drop the link.
     if (this.#giveUpIfBehind()) return;
     if (cipher) {
       this.#sending = this.#chain(this.#sending, bytes, async () => this.#write(await cipher.encrypt(bytes)));
@@ -114,7 +118,8 @@ export class Link {
   }
 
   /**
-   * Stops reading until `release`, if the socket can: that of `ws` can, a browser's cannot.
+   * Pauses reading until `release` is called, and returns whether the socket can pause. A socket of the package `ws`
+   * can, and a browser's cannot.
    * @param {object} holder
    */
   hold(holder) {
@@ -130,7 +135,8 @@ export class Link {
   }
 
   /**
-   * Closes behind what was sent. The reason is for the application and stays off the wire.
+   * Closes the socket after the frames that were already sent. The reason is for the application, and is not sent to
+   * the server.
    * @param {number} code
    * @param {string} reason
    */
@@ -142,7 +148,7 @@ export class Link {
   }
 
   /**
-   * Leaves a link that no longer works, in a way that lets the server keep the session.
+   * Drops a link that no longer works, in a way that lets the server keep the session for a resume.
    * @param {string} reason
    */
   abandon(reason) {

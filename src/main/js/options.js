@@ -61,7 +61,8 @@ export function readOptions(url, given) {
 }
 
 /**
- * The wait before another try: it doubles, and is spread so that clients do not return all at once.
+ * Returns the milliseconds to wait before another attempt. The wait doubles with each attempt, and is randomized so
+ * that clients do not all return at once.
  * @param {Pick<Settings, "minDelay" | "maxDelay">} settings
  * @param {number} triesSoFar
  */

@@ -15,11 +15,11 @@ export class Outbox {
   /** @type {Link | undefined} set while the session is open */
   #link;
   #lastAck = 0;
-  /** @type {Pending[]} never written, so good for any session */
+  /** @type {Pending[]} messages that were never written, and so may be sent in a new session too */
   #waiting = [];
   /** @type {Map<number, Pending>} by ack number, oldest first */
   #written = new Map();
-  /** @type {Map<number, () => void>} who awaits the ACK of a frame that dies with its link */
+  /** @type {Map<number, () => void>} callbacks for the ACKs of control frames, which are never resent */
   #controls = new Map();
   #bytes = 0;
   /** @type {CryoError | undefined} */
@@ -30,7 +30,7 @@ export class Outbox {
     this.#settings = settings;
   }
 
-  /** Skips 0, which belongs to the opening frame of every link. */
+  /** Returns the next ack number. It skips 0, which the opening frame of every link uses. */
   nextAck() {
     this.#lastAck = (this.#lastAck % (NO_ACK - 1)) + 1;
     return this.#lastAck;
@@ -100,7 +100,10 @@ export class Outbox {
     return pending !== undefined;
   }
 
-  /** The server does not say which message was too large. If any was, the largest was. */
+  /**
+   * Fails the largest unacknowledged message after a close for a message that was too large. The server does not say
+   * which one it was, but if any was too large, the largest was.
+   */
   refuseLargest() {
     let largest = { ack: NO_ACK, length: -1 };
     for (const [ack, { payload }] of this.#written) {
@@ -119,7 +122,8 @@ export class Outbox {
     }
     this.#link = undefined;
     for (const [ack, { type, payload }] of this.#written) link.send({ type, ack, payload });
-    // A listener to frames may send more meanwhile, which joins the end of the list.
+    // A `frame` listener may send more messages during this loop. They join the end of the list, because #link is still
+    // unset.
     for (const pending of this.#waiting) this.#write(link, pending);
     this.#waiting = [];
     this.#link = link;

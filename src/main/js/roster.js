@@ -10,7 +10,10 @@ export class Roster {
   #onMembers;
   /** @type {Map<string, Member>} */
   #members = new Map();
-  /** @type {Map<string, Change> | undefined} while a list is awaited, the changes that it may not show */
+  /**
+   * Set while a member list is awaited: the joins and leaves since the request, which the list may not show.
+   * @type {Map<string, Change> | undefined}
+   */
   #meanwhile;
 
   /** @param {(members: Member[]) => void} onMembers */

@@ -22,8 +22,7 @@ import { watchWakeUps } from "./wake-ups.js";
  * @property {(resumed: boolean) => void} opened
  * @property {(text: string) => void} text
  * @property {(error: CryoError) => void} closed
- *
- * @typedef {{ link: Link, heartbeat: Heartbeat, streams: Streams, isSilent: boolean }} Linked what dies with a link
+ * @typedef {{ link: Link, heartbeat: Heartbeat, streams: Streams, isSilent: boolean }} Linked the state of one link
  */
 
 const PROTOCOL_VERSION = 1;
@@ -34,7 +33,9 @@ const STREAM_ABORTED = "stream_aborted:";
 /** @type {Set<FrameType>} */
 const NEVER_ACKNOWLEDGED = new Set(["ack", "error", "ping_pong", "tx_chunk", "client_hello", "handshake_done"]);
 
-/** The protocol above links: what each frame means, and what carries over from one link to the next. */
+/**
+ * The Cryo protocol's session: it acts on each frame, and holds the state that carries over from one link to the next.
+ */
 export class Session {
   /** @type {State} */
   state = "new";
@@ -72,7 +73,7 @@ export class Session {
     });
   }
 
-  /** Dials, for the first time or ahead of the back-off. */
+  /** Connects for the first time, or connects again without waiting for the back-off. */
   start() {
     if (this.state !== "new") return this.dialer.dialNow(false);
     this.state = "connecting";
@@ -83,7 +84,7 @@ export class Session {
     this.dialer.start();
   }
 
-  /** For what cannot wait for a link. */
+  /** Returns the open link and its helpers, or throws. Streams and pings use this, because they cannot be queued. */
   requireLink() {
     if (this.#linked && this.state === "open") return this.#linked;
     throw new CryoError(this.state === "closed" ? "closed" : "disconnected", `The client is ${this.state}, not open`);
@@ -94,7 +95,8 @@ export class Session {
     const heartbeat = new Heartbeat(link, this.outbox, this.#settings);
     const streams = new Streams(link, this.outbox, this.#settings, this.#events);
     this.#linked = { link, heartbeat, streams, isSilent: true };
-    // Only a server that has named a session before is worth waiting for.
+    // If the server has named its sessions before, wait for the name, which shows whether the session was resumed.
+    // Other servers send none.
     if (this.#name) this.#noticeTimer = setTimeout(() => this.#open(false), this.#settings.connectTimeout);
     if (this.#settings.codec.hasStreams) {
       streams.awaitServer();
@@ -140,7 +142,7 @@ export class Session {
     this.#name = name;
     this.#expectsRepeats = resumed;
     if (!resumed) this.#lastDelivered = undefined;
-    // Only our own server names its sessions, and it takes stream frames from the start.
+    // Only Cryo for Jakarta EE names its sessions, and that server accepts stream frames from the start.
     if (name !== undefined) this.#linked?.streams.serverIsReady();
     this.#open(resumed);
     return name !== undefined;
@@ -175,7 +177,8 @@ export class Session {
 
   /** @param {Frame} frame */
   #deliver({ type, ack, payload }) {
-    // Numbers wrap, so "above" means "less than half the range ahead".
+    // After a resume, this skips messages that were already delivered. Ack numbers wrap around, so a number is newer if
+    // it is less than half the range ahead.
     if (this.#expectsRepeats && this.#lastDelivered !== undefined && ((ack - this.#lastDelivered) | 0) <= 0) return;
     this.#expectsRepeats = false;
     this.#lastDelivered = ack;

@@ -24,7 +24,9 @@ import { Upload } from "./upload.js";
  */
 
 const MAX_DOWNLOADS = 64;
-/** After this a server is taken to be one that never acknowledges ENDPOINT_INFO. */
+/**
+ * If the server has not acknowledged ENDPOINT_INFO after this time, the client assumes that it never will and goes on.
+ */
 const OPENING_DEADLINE_MS = 5000;
 
 /** The streams of one link, in both directions. */
@@ -63,7 +65,10 @@ export class Streams {
     this.#wePull = settings.codec.name === "cryo3" && settings.pull;
   }
 
-  /** Holds stream frames back: the original server drops those that come before it has handled ENDPOINT_INFO. */
+  /**
+   * Holds stream frames back until the server is ready. Cryo's original server drops those that arrive before it has
+   * handled ENDPOINT_INFO.
+   */
   awaitServer() {
     this.#opening = defer();
     this.#openingTimer = setTimeout(() => this.serverIsReady(), OPENING_DEADLINE_MS);
@@ -104,7 +109,8 @@ export class Streams {
     try {
       await upload.run(name);
     } catch (error) {
-      // The protocol has no frame by which a sender gives up; this text is ours.
+      // The protocol has no frame with which a sender aborts a stream, so this project uses an error frame with this
+      // text.
       if (!upload.wasCancelled) this.#link.send({ type: "error", payload: toUtf8(`stream_aborted:${txid}`) });
       throw error;
     } finally {

@@ -30,7 +30,10 @@ function isTemporary(error) {
   return ["timeout", "buffer_full"].includes(error.code) || error.rpc?.code === RPC_UNAVAILABLE;
 }
 
-/** The server's one subscription to a topic, which its listeners share. It renews itself in each new session. */
+/**
+ * The one subscription that the client holds on the server for a topic, shared by all its listeners. It subscribes
+ * again in each new session.
+ */
 export class TopicSubscription {
   #topic;
   #host;
@@ -38,13 +41,16 @@ export class TopicSubscription {
   #listeners = new Set();
   /** @type {Roster | undefined} */
   #roster;
-  /** @type {Position | undefined} what the pending request asks from, and then how far messages have come */
+  /**
+   * While a request is pending, the position that it replays from. Afterwards, that of the last message.
+   * @type {Position | undefined}
+   */
   #position;
   /** @type {"new" | "asking" | "live" | "ended"} */
   #state = "new";
   /** Whether the present session has confirmed a subscription, which a further request would replace. */
   #isOnServer = false;
-  /** Rises with each request and at the end, which voids the work that was under way. */
+  /** Incremented by each subscribe request and at the end. Responses and retries of an older generation are ignored. */
   #generation = 0;
   /** @type {Set<ReturnType<typeof setTimeout>>} */
   #retryTimers = new Set();
@@ -81,12 +87,15 @@ export class TopicSubscription {
     const wasLast = this.#listeners.size === 0;
     if (wasLast) this.#end();
     else if (!listener.presence || this.#presence) return;
-    await this.#callPatiently(wasLast ? "cryo.unsubscribe" : "cryo.presence.leave").catch((error) => {
+    await this.#callAcrossOutages(wasLast ? "cryo.unsubscribe" : "cryo.presence.leave").catch((error) => {
       if (error.code !== "session_lost" && error !== this.#host.calls.closedWith) throw error;
     });
   }
 
-  /** Subscribes again in a new session. A first request is still in the outbox, or fails and is repeated. */
+  /**
+   * Subscribes again in a new session. A subscription that was never confirmed needs nothing here: its request is still
+   * in the outbox, or fails and is repeated.
+   */
   renew() {
     this.#isOnServer = false;
     if (this.#hasLiveListener) this.#ask();
@@ -105,7 +114,7 @@ export class TopicSubscription {
   notified(method, notice) {
     const { topic, epoch, offset, event, id, info } = notice;
     if (method === "cryo.gap") {
-      // A gap notice jumps the server's queue, so it may come before the confirmation.
+      // The server sends a gap notice ahead of its queue, so the notice may come before the confirmation.
       for (const listener of [...this.#listeners]) if (listener.state !== "ended") listener.reportGap(topic);
       this.#listMembers();
     } else if (method === "cryo.message") {
@@ -139,8 +148,8 @@ export class TopicSubscription {
       join: async (info) => {
         await this.#callWhenLive(listener, "cryo.presence.join", { info }, () => {
           listener.presence = { info };
-          // It was unsubscribed meanwhile, and the other listeners never asked to be present.
-          if (this.#state !== "ended" && !this.#presence) markHandled(this.#callPatiently("cryo.presence.leave"));
+          // If this listener has unsubscribed during the call and no other wants presence, undo the join.
+          if (this.#state !== "ended" && !this.#presence) markHandled(this.#callAcrossOutages("cryo.presence.leave"));
         });
       },
       leave: async () => {
@@ -174,7 +183,7 @@ export class TopicSubscription {
     const positions = [...this.#listeners].flatMap(({ position }) => position ?? []);
     const since = positions.sort((one, other) => one.offset - other.offset).at(0);
     this.#position = since;
-    this.#callPatiently("cryo.subscribe", { since }, (/** @type {Partial<Position> | null} */ result) => {
+    this.#callAcrossOutages("cryo.subscribe", { since }, (/** @type {Partial<Position> | null} */ result) => {
       if (generation === this.#generation) this.#confirmed(since, result ?? {});
     }).catch((error) => {
       if (generation === this.#generation) this.#askFailed(error, tries);
@@ -211,7 +220,7 @@ export class TopicSubscription {
   #askFailed(error, tries) {
     if (error.code === "session_lost") return this.#ask();
     if (isTemporary(error) && this.#hasLiveListener) return this.#later(tries, () => this.#ask(tries + 1));
-    // A newcomer's `since` may be what was refused, which is no reason to end the others.
+    // The server may have refused only a new listener's `since`, which is no reason to end the other listeners.
     const newcomers = [...this.#listeners].filter(({ state, position }) => state === "waiting" && position);
     const refused = error.code === "rpc" && newcomers.length > 0 ? newcomers : [...this.#listeners];
     for (const listener of refused) this.#listeners.delete(listener);
@@ -219,8 +228,9 @@ export class TopicSubscription {
       this.#ask();
     } else {
       this.#end();
-      // The server may yet act on a call that timed out, and keeps a subscription that it refuses to replace.
-      if (error.code === "timeout" || this.#isOnServer) markHandled(this.#callPatiently("cryo.unsubscribe"));
+      // Unsubscribe, because the server may still act on a call that timed out, and keeps the old subscription when it
+      // refuses a replacement.
+      if (error.code === "timeout" || this.#isOnServer) markHandled(this.#callAcrossOutages("cryo.unsubscribe"));
     }
     for (const listener of refused) listener.refuse(error);
   }
@@ -243,7 +253,7 @@ export class TopicSubscription {
   }
 
   /**
-   * Repeats work that nobody awaits until it succeeds, is refused, or is void.
+   * Retries a background call until it succeeds, is refused, or belongs to an older generation.
    * @param {() => Promise<unknown>} work
    */
   #persist(work, tries = 0) {
@@ -277,7 +287,8 @@ export class TopicSubscription {
   }
 
   /**
-   * For what the server allows only to a subscriber. Queued, it would reach a new session before the renewal.
+   * Makes a call that the server allows only to a subscriber. It throws rather than queues, since a queued call would
+   * reach a new session before the subscription is renewed.
    * @param {TopicListener} listener
    * @param {string} method
    * @param {object} params
@@ -307,7 +318,7 @@ export class TopicSubscription {
    * @param {object} [params]
    * @param {(result: Result) => void} [onResult]
    */
-  #callPatiently(method, params, onResult) {
+  #callAcrossOutages(method, params, onResult) {
     return this.#host.calls.call(method, { topic: this.#topic, ...params }, onResult, true);
   }
 }

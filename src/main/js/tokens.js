@@ -39,14 +39,14 @@ export class Tokens {
     return token;
   }
 
-  /** @param {string} token what the server has accepted in place of the last */
+  /** @param {string} token the token that the server has accepted in place of the previous one */
   refreshed(token) {
     if (!this.areRenewable) this.#source = token;
   }
 }
 
 /**
- * The subprotocol that carries a token, for a browser, which can set no other header.
+ * Returns the subprotocol that carries a token. The subprotocol list is the only header that a browser lets a page set.
  * @param {string} token
  */
 export function bearerSubprotocol(token) {
@@ -54,7 +54,7 @@ export function bearerSubprotocol(token) {
 }
 
 /**
- * A browser's error may quote the URL or the subprotocols, and so the token.
+ * Returns an error's text with any token removed. A browser's error may quote the URL or the subprotocols.
  * @param {unknown} error
  */
 export function withoutToken(error) {

@@ -12,14 +12,20 @@ export function samePosition(one, other) {
   return one?.epoch === other?.epoch && one?.offset === other?.offset;
 }
 
-/** One call of `subscribe`: its handlers, and how far they have got. Several may share the server's subscription. */
+/**
+ * The handlers of one call of `subscribe`, and the position up to which they have had messages. Several listeners may
+ * share one TopicSubscription.
+ */
 export class TopicListener {
   /** @type {"waiting" | "live" | "ended"} */
   state = "waiting";
   ready = defer();
   /** @type {{ info: unknown } | undefined} set while this listener wants the client to be present */
   presence;
-  /** While the server replays for another listener, the messages up to this one's position are not for it. */
+  /**
+   * Set while the server replays older messages for another listener. This listener skips those that it has already
+   * had.
+   */
   #isAhead = false;
   #report;
 
@@ -44,7 +50,7 @@ export class TopicListener {
    * @param {Position | undefined} since
    * @param {Position | undefined} newest
    * @param {boolean} recovered
-   * @returns {"complete" | "gap" | "behind"} the last if a replay from its own position may still succeed
+   * @returns {"complete" | "gap" | "behind"} "behind" if a replay from its own position may still succeed
    */
   confirmed(since, newest, recovered) {
     const own = this.position;

@@ -9,14 +9,14 @@ import { CryoError } from "./error.js";
  * @import { Channel } from "./streams.js"
  */
 
-/** How much may lie in the socket, and so ahead of an ordinary message. */
+/** The most bytes of a stream that may wait in the socket, where they delay ordinary messages. */
 const UPLOAD_WINDOW = MiB;
-/** A WebSocket has no event for "drained". */
+/** How often to check whether the socket has drained. A WebSocket has no event for that. */
 const DRAIN_POLL_MS = 2;
 const MAX_FETCHES = 1024;
 const LARGEST_CRYO3_SIZE = 2 ** 31 - 1;
 
-/** One stream to the server. */
+/** Sends one stream to the server, either pushed or in the ranges that the server fetches. */
 export class Upload {
   wasCancelled = false;
   #channel;

@@ -1,5 +1,6 @@
 /**
- * Tells when a page or worker may have its network back, so that it need not sit out a long back-off.
+ * Calls the listener when a page or worker may have its network back, so that the client need not wait out a long
+ * back-off.
  * @param {(networkChanged: boolean) => void} listener
  * @returns {() => void} stops listening
  */
