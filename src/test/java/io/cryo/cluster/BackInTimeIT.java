@@ -14,7 +14,9 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** The ways in which Redis can come to hold older data than it has confirmed, without a restart. */
+/**
+ * Tests the ways in which Redis can lose writes that it has confirmed, without a restart that the nodes would notice.
+ */
 @Tag("wide")
 class BackInTimeIT {
     @AutoClose

@@ -18,7 +18,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
 
-/** Deals TCP connections out to loopback ports in turn, knowing nothing of their health: clients must retry. */
+/** A round-robin TCP load balancer for loopback ports. It has no health checks, so clients must retry. */
 final class Balancer implements AutoCloseable {
     private final EventLoopGroup loop = new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory());
     private final Channel entrance;

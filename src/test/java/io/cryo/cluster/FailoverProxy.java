@@ -6,8 +6,8 @@ import java.net.ServerSocket;
 import java.net.Socket;
 
 /**
- * Keeps its clients' sockets open when it turns to another server, as a managed service's proxy does. It is the worst
- * of its kind: the new server learns nothing of a connection's subscriptions.
+ * A Redis proxy that keeps its clients' sockets open when it switches to another server, as a managed service's proxy
+ * does. It simulates the worst case: the new server learns nothing of a connection's subscriptions.
  */
 final class FailoverProxy implements AutoCloseable {
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
@@ -35,7 +35,10 @@ final class FailoverProxy implements AutoCloseable {
         return "redis://127.0.0.1:" + entrance.getLocalPort();
     }
 
-    /** Each connection changes over at its next command, once the former server has answered the earlier ones. */
+    /**
+     * Switches to the server on that port. Each connection moves at its next command, once the former server has
+     * answered the earlier ones.
+     */
     void turnTo(int port) {
         target = port;
     }

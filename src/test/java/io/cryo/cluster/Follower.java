@@ -5,7 +5,7 @@ import io.cryo.topic.TopicMessage;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What one subscriber has received: the messages' numbers, and {@link #GAP} for a notice. */
+/** A subscriber that records the number in each message, and {@link #GAP} for each gap notice. */
 final class Follower implements SubscriptionListener {
     static final int GAP = -1;
 

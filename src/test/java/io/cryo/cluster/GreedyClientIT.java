@@ -23,8 +23,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
- * One user goes to each limit on many sessions, against a 256 MiB heap, while another publishes. Every one of those
- * publishes must succeed. Their times are printed for docs/reliability.md, and not asserted.
+ * One user reaches every limit on many sessions, on a server with a 256 MiB heap, while another user publishes. Every
+ * one of those publishes must succeed. Their times are printed for docs/reliability.md, and not asserted.
  */
 @Tag("wide")
 class GreedyClientIT {

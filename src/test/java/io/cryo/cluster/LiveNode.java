@@ -43,7 +43,10 @@ final class LiveNode implements AutoCloseable {
         return EmbeddedServer.builder().component(names).component(open).setting("cryo.rpc.enabled", "true");
     }
 
-    /** What a live listener hears: each text, {@code +id} and {@code -id}, and {@link #GAP}. */
+    /**
+     * Subscribes a listener, and returns the list to which it adds each text, {@code +id} for a join, {@code -id} for a
+     * leave, and {@link #GAP}.
+     */
     List<String> follow(String topicOrPattern) {
         List<String> heard = new CopyOnWriteArrayList<>();
         TopicSource source =
@@ -52,7 +55,7 @@ final class LiveNode implements AutoCloseable {
         return heard;
     }
 
-    /** What a listener that returns with that position hears. */
+    /** Like {@link #follow}, for a listener that first gets the history after that position. */
     List<String> resume(String topic, Position after) {
         List<String> heard = new CopyOnWriteArrayList<>();
         get(topics.get(topic).listen(listenerFor(heard), after).ready());

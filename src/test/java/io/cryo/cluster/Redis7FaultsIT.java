@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** The faults on the installed Redis, in each way that it is run. */
+/** Runs {@link RedisFaults} on the machine's Redis 7, in each kind of deployment. */
 @Tag("wide")
 class Redis7FaultsIT {
     @Nested

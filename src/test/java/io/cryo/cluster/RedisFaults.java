@@ -25,7 +25,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 
-/** What two nodes promise when Redis misbehaves, however it is run. The tests that make it lose data come last. */
+/**
+ * Tests what two nodes guarantee when Redis fails, for any Redis deployment. The tests that make Redis lose data come
+ * last.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 abstract class RedisFaults {

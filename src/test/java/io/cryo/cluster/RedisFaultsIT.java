@@ -3,7 +3,7 @@ package io.cryo.cluster;
 import io.cryo.support.RedisSetup;
 import io.cryo.support.TestRedis;
 
-/** The faults on the Redis that the build brings, and without the command PSUBSCRIBE. */
+/** Runs {@link RedisFaults} on the Redis that the build brings, with the command PSUBSCRIBE disabled. */
 class RedisFaultsIT extends RedisFaults {
     @Override
     RedisSetup startRedis() {

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Restarts both nodes of a cluster in turn, while messages are published to connected clients. */
 @Tag("wide")
 class RollingRestartIT {
     private static final List<String> TOPICS =

@@ -14,6 +14,7 @@ import io.cryo.topic.Topics;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
+/** Tests the operations on a user's sessions across the nodes of a cluster. */
 class UsersIT {
     private static final IdentityValidator NAMES = (token, request) -> Optional.of(Identity.named(token));
 

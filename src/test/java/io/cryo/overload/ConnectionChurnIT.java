@@ -22,6 +22,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
+/** Opens and ends many connections in every way, and checks that the server keeps nothing of them. */
 @Tag("wide")
 class ConnectionChurnIT {
     private static final int CONNECTIONS = 50_000;

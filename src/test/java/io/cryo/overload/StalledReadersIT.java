@@ -19,7 +19,10 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** At the default limits each of these peers could hold 24 MiB, five times the heap between them. */
+/**
+ * Floods a server with clients that never read their echoes. At the default limits each could hold 24 MiB, which
+ * together is five times the heap.
+ */
 @Tag("wide")
 class StalledReadersIT {
     private static final int PEERS = 40;

@@ -17,6 +17,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
+/** Tests which clients each server accepts, and how it refuses the others. */
 @OnEveryRuntime
 class AdmissionIT {
     @Test

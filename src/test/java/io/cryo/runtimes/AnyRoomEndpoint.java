@@ -3,7 +3,7 @@ package io.cryo.runtimes;
 import jakarta.websocket.OnMessage;
 import jakarta.websocket.server.ServerEndpoint;
 
-/** Its path also matches Cryo's own. */
+/** An application's own WebSocket endpoint, whose path template also matches Cryo's path. */
 @ServerEndpoint("/{room}")
 public class AnyRoomEndpoint {
     @OnMessage

@@ -17,6 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Tests CDI on each server: injection, scopes, observers and extensions. */
 @OnEveryRuntime
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
 class BeansIT {

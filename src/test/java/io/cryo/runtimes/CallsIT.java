@@ -9,7 +9,10 @@ import io.cryo.support.RawCryoClient;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Calls, policies, filters and topic events as beans, which a runtime that missed them would leave open. */
+/**
+ * Tests that each server discovers RPC methods, policies, filters and topic observers. A server that missed a policy or
+ * a filter would leave topics unprotected.
+ */
 @OnEveryRuntime
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
 class CallsIT {

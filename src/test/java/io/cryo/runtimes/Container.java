@@ -21,16 +21,16 @@ import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /**
- * A servlet container that deploys what appears in a folder, and undeploys what leaves it. Its own realm knows the
- * {@link #USERS}.
+ * An application server or servlet container that deploys each archive that appears in a folder, and undeploys each one
+ * that leaves it. Its own realm knows the {@link #USERS}.
  */
 abstract class Container implements Server {
     /** Each user's one group. */
     static final Map<String, String> USERS = Map.of("admin", "admin", "user-1", "clerk", "user-2", "guest");
 
     /**
-     * What Kubernetes would give a pod beside a Service named cryo, a secret that looks like an expression, and the
-     * password of the orders example.
+     * The server's environment: the variables that Kubernetes gives a pod beside a Service named cryo, a secret that
+     * looks like an expression, and the password of the orders example.
      */
     static final Map<String, String> ENVIRONMENT = Map.of(
             "CRYO_PORT",
@@ -81,7 +81,10 @@ abstract class Container implements Server {
         return deploy(archive, archive.getName(), "/" + nameOf(Path.of(archive.getName())));
     }
 
-    /** The settings go inside, since those of the server would hold for its other applications too. */
+    /**
+     * Deploys the demo with the settings inside its WAR, since the server's own settings would apply to its other
+     * applications too.
+     */
     @Override
     public Deployed deployDemo(Map<String, String> settings) {
         StringBuilder lines = new StringBuilder("cryo.demo=true");
@@ -130,7 +133,10 @@ abstract class Container implements Server {
         }
     }
 
-    /** For a container that answers with an empty file beside the archive. Says whether it is the first of the two. */
+    /**
+     * Waits until the server has written the success or the failure marker file beside the archive, and returns whether
+     * it was the success marker.
+     */
     static boolean awaitMarker(Path file, String success, String failure) {
         Path good = Path.of(file + success);
         await().atMost(Jvm.TIMEOUT).until(() -> Files.exists(good) || Files.exists(Path.of(file + failure)));

@@ -11,6 +11,7 @@ import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Tests the demo's page in a browser, below a context root. */
 @OnEveryRuntime
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
 class DemoPageIT {

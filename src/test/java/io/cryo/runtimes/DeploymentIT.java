@@ -16,6 +16,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Tests deploying and undeploying: settings, a failed start, and the packaged demo. */
 @OnEveryRuntime
 class DeploymentIT {
     @Test

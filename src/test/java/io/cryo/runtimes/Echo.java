@@ -10,7 +10,10 @@ import jakarta.enterprise.event.Startup;
 import jakarta.inject.Inject;
 import java.util.concurrent.TimeUnit;
 
-/** The least application. It waits for the server's threads before the runtime has asked for the server. */
+/**
+ * The smallest application, which echoes texts. Its start-up code waits for Cryo's threads before the container has
+ * started Cryo.
+ */
 @ApplicationScoped
 public class Echo {
     @Inject

@@ -13,7 +13,10 @@ import java.util.Map;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 
-/** Last of the scenarios on the shared application, so that its log shows whether any hook was missing. */
+/**
+ * Tests the annotated endpoint. It is the last scenario on the shared application, so that the log shows whether Cryo
+ * has missed any of the server's classes that it relies on.
+ */
 @OnEveryRuntime
 @Order(Integer.MAX_VALUE - 1)
 class EndpointIT {

@@ -15,7 +15,10 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 
-/** The shared application's {@link Guards} are in the way of every other scenario too. */
+/**
+ * Tests Cryo's routes behind the application's servlet filters. Those {@link Guards} belong to the shared application,
+ * so every other scenario passes through them too.
+ */
 @OnEveryRuntime
 @DisabledIfSystemProperty(named = "runtime", matches = "standalone")
 class FiltersIT {

@@ -24,6 +24,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** Tests plain HTTP routes on each server: request bodies and streamed responses. */
 @OnEveryRuntime
 class HttpIT {
     @Test

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 /** A server's process, seen from outside: its log, its threads and its heap. */
 public final class Jvm {
     public static final String LOOPBACK = "127.0.0.1";
-    /** Less than the floods that the tests send, so that buffering one would end the server. */
+    /** The heap is smaller than the floods that tests send, so a server that buffered one would run out of memory. */
     private static final String HEAP = "-Xmx384m";
 
     static final Duration TIMEOUT = Duration.ofSeconds(90);
@@ -46,7 +46,7 @@ public final class Jvm {
         this.log = log;
         ProcessBuilder builder = new ProcessBuilder(tool("java"), HEAP);
         builder.command().addAll(JvmOptions.SHORT_LIVED);
-        // What is only softly reachable is no leak, so a collection should take it.
+        // Softly reachable objects are no leak, so every collection clears them before a test counts what is left.
         builder.command().add("-XX:SoftRefLRUPolicyMSPerMB=0");
         builder.command().addAll(arguments);
         builder.environment().putAll(environment);

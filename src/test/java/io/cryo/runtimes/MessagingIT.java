@@ -17,6 +17,7 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** Tests messages and closes on each server. */
 @OnEveryRuntime
 class MessagingIT {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);

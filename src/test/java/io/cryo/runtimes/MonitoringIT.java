@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
+/** Tests metrics and readiness on the servers that have MicroProfile Metrics and Health. */
 @OnEveryRuntime
 @EnabledIfSystemProperty(named = "runtime", matches = "liberty|payara.*|standalone")
 @Tag(OnEveryRuntime.ONE_TRANSPORT)

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
-/** The library in the places, and beside the descriptors, in which applications have it. */
+/** Tests the library in a WAR and in an EAR, with the deployment descriptors that applications have. */
 @OnEveryRuntime
 @Tag(OnEveryRuntime.ONE_TRANSPORT)
 @DisabledIfSystemProperty(named = "runtime", matches = "standalone")

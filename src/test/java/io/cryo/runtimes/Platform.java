@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The runtimes that the scenarios run on, one for each test JVM. */
+/** The servers on which the scenarios run. Each test JVM uses one. */
 public enum Platform {
     LIBERTY,
     PAYARA,
@@ -42,7 +42,7 @@ public enum Platform {
                 : Map.of("cryo.transport", transport(), "cryo.container", "standard");
     }
 
-    /** False in a run of the plain standard-API version. */
+    /** Whether Cryo may use the server's own classes. It is false with {@code cryo.container=standard}. */
     static boolean usesHooks() {
         return !System.getProperty("runtime.container", "").equals("standard");
     }

@@ -16,7 +16,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
-/** First, so that no other application's threads and classes are in the server. */
+/**
+ * Tests that redeploying leaks nothing. It runs first, so that no other application's threads and classes are in the
+ * server.
+ */
 @OnEveryRuntime
 @Order(Integer.MIN_VALUE)
 @Tag(OnEveryRuntime.ONE_TRANSPORT)

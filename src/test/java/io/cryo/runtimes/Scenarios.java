@@ -5,7 +5,10 @@ import org.junit.platform.suite.api.IncludeTags;
 import org.junit.platform.suite.api.SelectPackages;
 import org.junit.platform.suite.api.Suite;
 
-/** Every class that is marked {@link OnEveryRuntime}. A subclass chooses the runtime, and gets a JVM of its own. */
+/**
+ * The base of the suites, which selects the scenarios: all classes that are marked {@link OnEveryRuntime}. Each
+ * subclass chooses a server, and runs in a JVM of its own.
+ */
 @Suite
 @SelectPackages("io.cryo")
 @IncludeTags("runtimes")

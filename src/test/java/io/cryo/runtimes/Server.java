@@ -3,13 +3,13 @@ package io.cryo.runtimes;
 import java.util.Map;
 import org.jboss.shrinkwrap.api.Archive;
 
-/** A running runtime, on loopback. */
+/** A running application server, or the launcher of standalone servers, on loopback. */
 public interface Server {
     /** The password of every user that an application server's own realm knows. */
     String PASSWORD = "of-a-test";
 
     /**
-     * Deploys beside what is there, and waits until it serves.
+     * Deploys the application beside those that are already there, and waits until it serves.
      *
      * @throws DeploymentFailure with what the runtime logged
      */

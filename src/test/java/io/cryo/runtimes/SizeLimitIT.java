@@ -12,7 +12,7 @@ import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
-/** At the default limit, with nothing set up in the container. */
+/** Tests the limit on a message's size, at its default and with no limit configured in the container. */
 @OnEveryRuntime
 class SizeLimitIT {
     private static final int LIMIT = 16 << 20;

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 
+/** Tests that slow handlers, slow readers and vanished clients lose nothing and delay no other client. */
 @OnEveryRuntime
 class SlowPeersIT {
     private static final Duration TIMEOUT = Duration.ofSeconds(90);

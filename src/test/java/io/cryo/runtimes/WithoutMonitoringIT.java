@@ -8,7 +8,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
-/** Last, since it changes the server. Only Liberty can be without Metrics and Health. */
+/**
+ * Tests a server without MicroProfile Metrics and Health, which only Liberty can be. It runs last, since it removes
+ * those features from the server.
+ */
 @OnEveryRuntime
 @Order(Integer.MAX_VALUE)
 @Tag(OnEveryRuntime.ONE_TRANSPORT)

@@ -15,7 +15,10 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.UUID;
 
-/** A client's side of the Cryo wire, frame by frame and with no behaviour of its own, over any carrier. */
+/**
+ * The base of the test clients that send and read single Cryo frames. It does nothing by itself, such as answering
+ * pings in the background. A subclass supplies the connection.
+ */
 public abstract class CryoWire {
     /** A session id in one dialect. */
     public record Sid(Protocol protocol, UUID random) {
@@ -126,7 +129,7 @@ public abstract class CryoWire {
         return nextMessage().asText();
     }
 
-    /** Does CALE's four steps. */
+    /** Performs the four steps of the CALE handshake, after which frames are encrypted. */
     public final void secure() {
         CaleCipher agreed = secureExceptLastStep();
         finishSecuring(agreed);

@@ -9,7 +9,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 
-/** A Cryo client of a {@link TestNode}. The node has done all that it can by the time a call returns. */
+/**
+ * A Cryo client of a {@link TestNode}, with no socket. When one of its methods returns, the node has finished all the
+ * work that the call caused.
+ */
 public final class FakeCryoClient extends CryoWire {
     private final TestNode node;
     private final FakeLink link;

@@ -9,7 +9,7 @@ import java.util.List;
 
 /** A link in memory, which records what is written and fails a test that breaks the link's contract. */
 public final class FakeLink implements Link {
-    /** How the server closed; an abort reads as 1006. */
+    /** The code and reason with which the server closed the link. An abort reads as 1006. */
     public record Closed(int code, String reason) {}
 
     private final List<WireMessage> unread = new ArrayList<>();
@@ -54,12 +54,12 @@ public final class FakeLink implements Link {
         complete.run();
     }
 
-    /** The peer stops reading: the next write does not complete. */
+    /** Simulates a client that stops reading, so that the next write does not complete. */
     public synchronized void stall() {
         stalled = true;
     }
 
-    /** The peer reads again. */
+    /** Simulates a client that starts reading again. */
     public void unstall() {
         synchronized (this) {
             stalled = false;
@@ -101,7 +101,7 @@ public final class FakeLink implements Link {
         paused = false;
     }
 
-    /** Also how a test ends the link from the client's side. */
+    /** Closes the link. A test also calls this to simulate a close by the client. */
     @Override
     public void close(int code, String reason) {
         synchronized (this) {
@@ -133,7 +133,7 @@ public final class FakeLink implements Link {
         return writes;
     }
 
-    /** Null while it is open. */
+    /** Returns how the link was closed, or null while it is open. */
     public synchronized Closed closed() {
         return closed;
     }

@@ -9,7 +9,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 
-/** Time and workers that move only when the test says so, on the test's thread. */
+/** A clock, timers and a worker pool that run only when the test says so, on the test's own thread. */
 public final class ManualTime implements Timers, Executor {
     public static final Instant START = Instant.parse("2030-01-01T00:00:00Z");
 

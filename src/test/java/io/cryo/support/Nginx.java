@@ -26,7 +26,10 @@ public final class Nginx implements AutoCloseable {
     private final Path folder = ChildProcess.newFolder("nginx");
     private final ChildProcess process;
 
-    /** Starts it with that content of its {@code http} block, in which relative paths are in its folder. */
+    /**
+     * Starts nginx with that content for its {@code http} block. Relative paths in it refer to the folder of this
+     * nginx.
+     */
     public Nginx(String http, int port) throws IOException {
         String program = Programs.require("nginx").toString();
         Files.writeString(folder.resolve("nginx.conf"), CONFIGURATION.formatted(http));

@@ -19,7 +19,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 
 /**
- * Runs a {@code node:test} file from {@code src/test/js}, with the packages of {@code package.json} installed:
+ * Runs a {@code node:test} file from {@code src/test/js} in Node.js, with the packages of {@code package.json}
+ * installed:
  *
  * <pre>{@code NodeJs.test("client/echo.test.js").with("CRYO_URL", url).run();}</pre>
  *
@@ -48,7 +49,7 @@ public final class NodeJs {
         return this;
     }
 
-    /** Lets the file call {@code launchBrowser()}. A missing Chromium is treated like a missing NodeJs. */
+    /** Lets the file call {@code launchBrowser()}. A missing Chromium is treated like a missing Node.js. */
     public NodeJs withChromium() {
         return with("CHROMIUM", Programs.require("chromium", "chromium-browser", "google-chrome"));
     }
@@ -86,7 +87,8 @@ public final class NodeJs {
         Programs.require("node");
         Path lock = CHECKOUT.resolve("package-lock.json");
         Path installed = CHECKOUT.resolve("node_modules/.installed-lock.json");
-        // Two test JVMs run at a time. Closing the channel releases its lock.
+        // Two test JVMs run at a time, so a file lock keeps them from installing at once. Closing the channel frees the
+        // lock.
         try (FileChannel turn = FileChannel.open(Path.of("target", "npm.lock"), CREATE, WRITE)) {
             turn.lock();
             if (!Files.exists(installed) || Files.mismatch(lock, installed) != -1) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
+/** Checks the helper that runs JavaScript tests, and the proxy with which those tests break connections. */
 class NodeJsTest {
     @BeforeAll
     static void needsNode() {

@@ -18,7 +18,7 @@ public final class NodeProcess implements AutoCloseable {
     private ChildProcess process;
 
     /**
-     * Launches it without waiting, so that several can start at once; then call {@link #awaitListening()}.
+     * Launches the server without waiting, so that several can start at once. Call {@link #awaitListening()} next.
      *
      * @param settings such as {@code "cryo.demo=true"}, or options of the JVM such as {@code "-Xmx128m"}
      */
@@ -26,12 +26,12 @@ public final class NodeProcess implements AutoCloseable {
         this(STANDALONE, List.of(settings));
     }
 
-    /** The same with a test's own main class, which finds the settings in the system properties. */
+    /** Launches a test's own main class, which finds the settings in the system properties. */
     public NodeProcess(Class<?> main, String... settings) {
         this(main.getName(), List.of(settings));
     }
 
-    /** The same with other classes in place of the product's, such as those of the {@link LastRelease}. */
+    /** Launches a test's own main class on another build of Cryo, such as the {@link LastRelease}. */
     public NodeProcess(Path product, Class<?> main, String... settings) {
         this(product + File.pathSeparator + LastRelease.classPathWithoutProduct(), main.getName(), List.of(settings));
     }
@@ -50,7 +50,10 @@ public final class NodeProcess implements AutoCloseable {
         process = new ChildProcess(folder, command);
     }
 
-    /** Those entries of the tests' class path, made absolute because the process runs in a folder of its own. */
+    /**
+     * Returns the wanted entries of the tests' class path, made absolute because the process runs in a folder of its
+     * own.
+     */
     static String classPath(Predicate<Path> wanted) {
         return Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator, -1))
                 .map(entry -> Path.of(entry).toAbsolutePath())
@@ -68,28 +71,28 @@ public final class NodeProcess implements AutoCloseable {
         return port;
     }
 
-    /** Such as {@code url("ws", "/cryo")}. */
+    /** Returns a URL on this server, for example {@code url("ws", "/cryo")}. */
     public String url(String scheme, String path) {
         return scheme + "://127.0.0.1:" + port + path;
     }
 
-    /** What it has logged since its last start. */
+    /** Returns what the server has logged since its last start. */
     public String output() {
         return process.output();
     }
 
-    /** Starts it again on the same port, and waits until it listens. */
+    /** Starts the server again on the same port, and waits until it listens. */
     public void start() {
         process = new ChildProcess(folder, command);
         awaitListening();
     }
 
-    /** Sends SIGTERM, and waits until it has drained and ended. */
+    /** Sends SIGTERM, and waits until the server has drained and ended. */
     public void terminate() {
         process.end(false);
     }
 
-    /** Ends it as a crash would. */
+    /** Kills the process, as a crash would. */
     public void kill() {
         process.end(true);
     }

@@ -8,10 +8,10 @@ import java.net.Socket;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Loopback ports for processes that must come back on the same one. */
+/** Finds free loopback ports for processes that must restart on the same port. */
 public final class Ports {
-    // Below the range that outgoing connections take theirs from, which could grab a port while its server restarts.
-    // Each of the two test JVMs has its own part, since a port stays unbound while its process starts.
+    // These ports lie below the range of outgoing connections, one of which could otherwise take a port while its
+    // server restarts. Each of the two test JVMs has its own half, since a port stays unbound while its process starts.
     private static final int COUNT = 9_000;
     private static final int FIRST = 12_000 + Integer.getInteger("fork", 0) % 2 * COUNT;
     private static final AtomicInteger NEXT =

@@ -20,7 +20,7 @@ public final class RawCryoClient extends CryoWire implements AutoCloseable {
     private static final HttpClient HTTP = HttpClient.newHttpClient();
     private static final byte[] END = {};
 
-    /** A connection that just broke reads as 1006. */
+    /** The code and reason of a close. A connection that ended without a close frame reads as 1006. */
     public record Closed(int code, String reason) {}
 
     private final BlockingQueue<byte[]> arrived = new LinkedBlockingQueue<>();
@@ -66,7 +66,7 @@ public final class RawCryoClient extends CryoWire implements AutoCloseable {
         }
     }
 
-    /** For text messages, fragments and closes. */
+    /** Returns the WebSocket itself, for sending text messages, fragments and close frames. */
     public WebSocket socket() {
         return socket;
     }

@@ -9,7 +9,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** An application without CDI: given objects are its components and beans, and every event is recorded. */
+/** A {@link Host} for tests without CDI. The given objects are its components and beans, and it records every event. */
 public final class RecordingHost implements Host {
     private final List<Object> components;
     private final List<Object> events = new CopyOnWriteArrayList<>();

@@ -10,7 +10,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 
-/** One way to run Redis, all on loopback. The default user has no password, so that a test can give it orders. */
+/**
+ * A Redis deployment on loopback: a single server, Sentinel or Redis Cluster. The default user has no password, so that
+ * a test can send commands.
+ */
 public interface RedisSetup extends AutoCloseable {
     /** The value for {@code cryo.broker}. */
     String url();

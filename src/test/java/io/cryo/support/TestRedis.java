@@ -34,7 +34,7 @@ public final class TestRedis implements AutoCloseable {
         this(false, configuration);
     }
 
-    /** The same with the machine's own {@code redis-server}, version 7 or later. Without one the test is skipped. */
+    /** Starts the machine's own {@code redis-server}, version 7 or later. Without one the test is skipped. */
     public static TestRedis installed(String... configuration) {
         return new TestRedis(true, configuration);
     }
@@ -117,7 +117,7 @@ public final class TestRedis implements AutoCloseable {
                 .orElse("");
     }
 
-    /** Makes it a replica, and waits until it has the master's data. */
+    /** Makes this Redis a replica of the master, and waits until it has the master's data. */
     public void follow(TestRedis master) {
         run("REPLICAOF 127.0.0.1 " + master.port);
         awaitCaughtUpWith(master);
@@ -129,18 +129,18 @@ public final class TestRedis implements AutoCloseable {
                 () -> info("master_link_status").equals("up") && Long.parseLong(info("master_repl_offset")) >= offset);
     }
 
-    /** Starts it again on the same port, from its last {@code SAVE} if there was one. */
+    /** Starts Redis again on the same port, from its last {@code SAVE} if there was one. */
     public void start() {
         process = new ChildProcess(folder, command);
         process.awaitReady(() -> process.output().matches("(?s).*(Ready to accept connections|\\+monitor).*"));
     }
 
-    /** What it has logged since its last start. */
+    /** Returns what Redis has logged since its last start. */
     public String output() {
         return process.output();
     }
 
-    /** Ends it as a crash would. */
+    /** Kills the process, as a crash would. */
     public void kill() {
         process.end(true);
     }

@@ -6,7 +6,7 @@ import jakarta.json.JsonReader;
 import java.util.HexFormat;
 import java.util.List;
 
-/** The known answers under {@code src/test/resources/vectors}. */
+/** Reads the test vectors in {@code src/test/resources/vectors}. */
 public final class Vectors {
     private Vectors() {}
 

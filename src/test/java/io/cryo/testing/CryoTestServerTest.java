@@ -25,6 +25,7 @@ import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests the test kit's server and client. */
 class CryoTestServerTest {
     @RegisterExtension
     static final CryoTestServer server = new CryoTestServer()

@@ -19,9 +19,12 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Outside the internal packages, whose own beans the server does not report. */
+/**
+ * Tests the warnings about beans that the server ignores. This class is outside {@code io.cryo.internal}, because the
+ * server reports no beans from there.
+ */
 class UnusedBeansTest {
-    /** It listens from before the server's start. */
+    /** This field comes first, so that the log is captured from before the server's start. */
     @AutoClose
     private final CapturedLog log = new CapturedLog();
 

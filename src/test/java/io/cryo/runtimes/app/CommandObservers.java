@@ -15,7 +15,10 @@ import java.util.concurrent.TimeUnit;
 import javax.naming.InitialContext;
 import javax.naming.NamingException;
 
-/** Echoes every message through the injected session, but for a text that starts with a slash: that is a command. */
+/**
+ * Echoes every message through the injected session. A text that starts with a slash is instead a command, with which a
+ * test controls the application.
+ */
 @ApplicationScoped
 public class CommandObservers {
     private final Map<String, CountDownLatch> latches = new ConcurrentHashMap<>();

@@ -21,8 +21,9 @@ import java.io.OutputStream;
 import java.util.zip.GZIPOutputStream;
 
 /**
- * Filters as applications have them, in every position and none of them asynchronous. Each refuses a request whose header
- * {@code X-Refuse} has its name. The first also wraps what it is asked to by {@code X-Wrap}.
+ * Servlet filters, declared in each way that applications use, and none of them asynchronous. Each refuses a request
+ * whose header {@code X-Refuse} has the filter's name. The first also wraps the request or the response, as the header
+ * {@code X-Wrap} says.
  */
 public final class Guards {
     private Guards() {}

@@ -9,6 +9,7 @@ import java.io.IOException;
 @WebServlet(
         name = "own",
         urlPatterns = {"/own/page", "/faye/auth", "/api/*"})
+/** The application's own servlet, which must keep working beside Cryo. */
 @SuppressWarnings("serial")
 public class OwnServlet extends HttpServlet {
     @Override

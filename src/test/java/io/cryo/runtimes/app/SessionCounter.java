@@ -6,6 +6,7 @@ import jakarta.annotation.PostConstruct;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Inject;
 
+/** A counter in the session's scope, which shows when that scope begins and ends. */
 @CryoSessionScoped
 public class SessionCounter {
     @Inject

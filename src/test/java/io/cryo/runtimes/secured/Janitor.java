@@ -9,7 +9,7 @@ import jakarta.ejb.Startup;
 import jakarta.inject.Inject;
 import java.util.logging.Logger;
 
-/** Is the first to use Cryo, and does so with a role that no client may inherit. */
+/** An EJB that is the first to use Cryo, and does so with a role that no client may inherit. */
 @Singleton
 @Startup
 @RunAs("admin")

@@ -10,7 +10,7 @@ import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
 import java.util.TreeSet;
 
-/** Tells a client who Cryo takes it for. */
+/** Answers a client with the name and the roles of its identity. */
 @ApplicationScoped
 public class Reception {
     @Inject

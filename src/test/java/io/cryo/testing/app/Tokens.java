@@ -6,6 +6,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import org.eclipse.microprofile.config.inject.ConfigProperty;
 
+/** The token validator of the test kit's sample application. */
 @Cryo
 @ApplicationScoped
 public class Tokens implements TokenValidator {
