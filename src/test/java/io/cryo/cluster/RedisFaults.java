@@ -132,7 +132,7 @@ abstract class RedisFaults {
                 .call(commands -> commands
                         .zrangeWithScores(commands.keys("*:seats").get(0), 0, -1)
                         .stream()
-                        .filter(seat -> seat.getValue().endsWith(topic))
+                        .filter(entry -> entry.getValue().endsWith(topic))
                         .findFirst()
                         .orElseThrow()
                         .getScore());

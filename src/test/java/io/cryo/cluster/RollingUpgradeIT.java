@@ -128,10 +128,10 @@ class RollingUpgradeIT {
         get(here.publish(topic, "4"));
         assertGets(follower, 2, 3, 4);
 
-        ClientSubscription seat = here.subscribe(topic, message -> {});
-        get(seat.join("away"));
+        ClientSubscription joining = here.subscribe(topic, message -> {});
+        get(joining.join("away"));
         assertThat(get(room.members())).containsExactly(new Member("user", "\"away\""));
-        get(seat.leave());
+        get(joining.leave());
         assertThat(get(room.members())).isEmpty();
     }
 

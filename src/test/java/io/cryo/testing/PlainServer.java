@@ -14,7 +14,6 @@ import java.util.function.Consumer;
 public final class PlainServer implements AutoCloseable {
     public static final String TOKEN = "a+b/c== &?";
     public static final Waiter WAITER = new Waiter(Duration.ofSeconds(30));
-    public static final Waiter PATIENCE = WAITER;
 
     private final EmbeddedServer server;
     private final List<TestClient> clients = new ArrayList<>();

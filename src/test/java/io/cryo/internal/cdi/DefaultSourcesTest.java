@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests how settings are read on a server without MicroProfile Config. */
 class DefaultSourcesTest {
     @TempDir
     Path folder;

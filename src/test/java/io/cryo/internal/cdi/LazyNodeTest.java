@@ -15,6 +15,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** Tests how the node is created at its first use, by one thread and outside any lock. */
 class LazyNodeTest {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
 

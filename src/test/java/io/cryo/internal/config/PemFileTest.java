@@ -19,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests reading keys and certificates from PEM files, and the errors for wrong ones. */
 class PemFileTest {
     @TempDir
     private static Path folder;

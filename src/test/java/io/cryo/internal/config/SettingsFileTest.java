@@ -20,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests reading properties files in the encodings and with the line ends that editors produce. */
 class SettingsFileTest {
     @TempDir
     Path folder;

@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how values are parsed, and the errors and warnings for wrong keys and values. */
 class SettingsTest {
     private static Settings given(String value) {
         return Settings.of(Map.of("cryo.x", value));

@@ -10,6 +10,7 @@ import java.net.URI;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+/** Tests the demo's page on the embedded server. */
 class DemoPageTest {
     private static EmbeddedServer.Builder server() {
         return EmbeddedServer.builder().port(0);

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The JavaScript client as the server serves it, in NodeJs, against that server. */
+/** The JavaScript client as the server serves it, in Node.js, against that server. */
 class ServedClientTest {
     private static final String RELAY = "relay ";
     private static final String SECRET = "a test value that signs the tokens of this test";
