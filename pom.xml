@@ -935,7 +935,7 @@
                 <exclude>io/cryo/client/*</exclude>
                 <exclude>io/cryo/internal/demo/*</exclude>
                 <exclude>io/cryo/internal/web/*</exclude>
-                <exclude>**/*RealClientsTest</exclude>
+                <exclude>**/*NpmClientsTest</exclude>
                 <exclude>ArchitectureTest</exclude>
                 <exclude>JavaScriptLintTest</exclude>
                 <exclude>MemoryBrokerTest</exclude>

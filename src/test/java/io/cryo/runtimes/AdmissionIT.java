@@ -109,7 +109,7 @@ class AdmissionIT {
     void aSecretFromTheEnvironmentIsUsedAsTyped(Deployed app) {
         assumeFalse(Platform.is(Platform.STANDALONE));
 
-        assertThat(status(url(app, "/cryo", Container.ENVIRONMENT.get("SECRET_TOKEN"))))
+        assertThat(status(url(app, "/cryo", ApplicationServer.ENVIRONMENT.get("SECRET_TOKEN"))))
                 .isEqualTo(101);
         assertThat(app.log()).doesNotContain("CRYO_PORT", "CRYO_SERVICE_HOST", "cryo.port");
     }

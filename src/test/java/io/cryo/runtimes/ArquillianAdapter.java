@@ -39,7 +39,7 @@ public final class ArquillianAdapter implements DeployableContainer<ArquillianAd
             case TOMCAT -> new Tomcat();
             case STANDALONE -> new Standalone();
         };
-        if (server instanceof Container container) {
+        if (server instanceof ApplicationServer container) {
             container.jvm().requireLoopbackOnly();
         }
     }

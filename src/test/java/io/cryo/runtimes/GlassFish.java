@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.zip.ZipFile;
 
 /** Embedded GlassFish, driven through its command prompt. */
-final class GlassFish extends Container {
+final class GlassFish extends ApplicationServer {
     private static final String PROMPT = "GlassFish \\$ ";
     /** The embedded server comes without the login module of its own default realm. */
     private static final String LOGIN_MODULES =

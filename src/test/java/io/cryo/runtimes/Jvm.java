@@ -28,7 +28,6 @@ public final class Jvm {
     private static final String HEAP = "-Xmx384m";
 
     static final Duration TIMEOUT = Duration.ofSeconds(90);
-    static final Duration PATIENCE = TIMEOUT;
     private static final Pattern THREAD_NAME = Pattern.compile("(?m)^\"([^\"]*)\" #(\\d+)");
 
     static final Path OWN_JDK = Path.of(System.getProperty("java.home"));

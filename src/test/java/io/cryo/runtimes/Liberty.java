@@ -13,7 +13,7 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
 /** Open Liberty, from the installation that {@code liberty:run} uses. */
-final class Liberty extends Container {
+final class Liberty extends ApplicationServer {
     private static final String CONFIGURATION = """
             <server>
               <featureManager>

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 
 /** Payara Micro. With {@code --nocluster} Hazelcast would listen on every interface, so that is not given. */
-final class Payara extends Container {
+final class Payara extends ApplicationServer {
     private static final String COMMANDS = """
             set configs.config.server-config.network-config.network-listeners.network-listener.http-listener.address=%s
             set configs.config.server-config.admin-service.das-config.autodeploy-polling-interval-in-seconds=1

@@ -14,7 +14,7 @@ import org.jboss.shrinkwrap.api.asset.EmptyAsset;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 
 /** Tomcat, which has neither CDI nor JSON, so that each application brings them. */
-final class Tomcat extends Container {
+final class Tomcat extends ApplicationServer {
     private static final String CONFIGURATION = """
             <Server port="-1">
               <Service name="Catalina">

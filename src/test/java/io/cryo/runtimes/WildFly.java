@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** WildFly with its default profile, which forms no cluster. */
-final class WildFly extends Container {
+final class WildFly extends ApplicationServer {
     private static final List<String> OPENED = List.of(
             "java.base/java.lang",
             "java.base/java.lang.invoke",

@@ -24,7 +24,7 @@ import java.util.regex.Pattern;
  *
  * <pre>{@code NodeJs.test("client/echo.test.js").with("CRYO_URL", url).run();}</pre>
  *
- * Without NodeJs the calling test is skipped, or with {@code CI=true} failed.
+ * Without Node.js the calling test is skipped, or with {@code CI=true} failed.
  */
 public final class NodeJs {
     private static final Path CHECKOUT = Path.of("").toAbsolutePath();

@@ -24,7 +24,7 @@ import org.jboss.shrinkwrap.api.spec.WebArchive;
  * An application server or servlet container that deploys each archive that appears in a folder, and undeploys each one
  * that leaves it. Its own realm knows the {@link #USERS}.
  */
-abstract class Container implements Server {
+abstract class ApplicationServer implements Server {
     /** Each user's one group. */
     static final Map<String, String> USERS = Map.of("admin", "admin", "user-1", "clerk", "user-2", "guest");
 
@@ -45,7 +45,7 @@ abstract class Container implements Server {
     final int port = Ports.free();
     final Path home;
 
-    Container(String name) {
+    ApplicationServer(String name) {
         home = Io.freshFolder(name);
     }
 
