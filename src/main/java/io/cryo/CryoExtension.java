@@ -9,6 +9,10 @@ package io.cryo;
  *
  * <p>The request and session scopes are active in the four message hooks. Receiving hooks are callbacks of the session
  * and may block. Sending hooks run on the sender's thread, perhaps several at once, and should not block.
+ *
+ * <p>A hook that an extension does not implement is not called and costs nothing. The exceptions are an EJB, a bean
+ * with an interceptor on its whole class, and a produced bean of another normal scope than the application's: all their
+ * hooks are called.
  */
 public interface CryoExtension {
     /** The name, which is unique on a server. */

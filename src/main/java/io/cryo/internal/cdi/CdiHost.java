@@ -94,6 +94,20 @@ final class CdiHost implements Host {
     }
 
     @Override
+    @SuppressWarnings("ReferenceEquality") // A proxy may pass equals on to its bean.
+    public List<Class<?>> classesBehind(Object component) {
+        ExtensionClasses classes = new ExtensionClasses(manager, known);
+        return known
+                .matching(bean ->
+                        components.containsKey(bean) && components.get(bean).get() == component)
+                .stream()
+                .findFirst()
+                .or(() -> classes.beanOfProxy(component))
+                .flatMap(classes::of)
+                .orElse(List.of(component.getClass()));
+    }
+
+    @Override
     public List<Bean> beans(Predicate<Class<?>> matching) {
         List<Bean> found = new ArrayList<>();
         for (jakarta.enterprise.inject.spi.Bean<?> bean :

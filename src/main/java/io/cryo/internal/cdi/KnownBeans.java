@@ -1,6 +1,7 @@
 package io.cryo.internal.cdi;
 
 import io.cryo.Cryo;
+import io.cryo.CryoExtension;
 import io.cryo.internal.util.Log;
 import jakarta.annotation.Priority;
 import jakarta.annotation.security.DeclareRoles;
@@ -38,6 +39,7 @@ final class KnownBeans {
     private record Facts(int priority, boolean isClass, boolean isEjb) {}
 
     private final Map<Bean<?>, Facts> beans = new ConcurrentHashMap<>();
+    private final Map<Bean<?>, AnnotatedType<?>> extensionTypes = new ConcurrentHashMap<>();
     private final Set<String> roles = ConcurrentHashMap.newKeySet();
     private final Set<Bean<?>> replaced = ConcurrentHashMap.newKeySet();
 
@@ -57,6 +59,9 @@ final class KnownBeans {
                         isClass,
                         found instanceof ProcessSessionBean));
         if (declaration instanceof AnnotatedType<?> type) {
+            if (bean.getTypes().contains(CryoExtension.class) && !(found instanceof ProcessSessionBean)) {
+                extensionTypes.put(bean, type);
+            }
             noteRoles(type);
             type.getMethods().forEach(this::noteRoles);
         }
@@ -93,6 +98,11 @@ final class KnownBeans {
 
     boolean isEjb(Bean<?> bean) {
         return factsOf(bean).isEjb();
+    }
+
+    /** The declaration of a {@link CryoExtension}; empty for one that is produced, synthetic or an EJB. */
+    Optional<AnnotatedType<?>> extensionType(Bean<?> bean) {
+        return Optional.ofNullable(extensionTypes.get(bean));
     }
 
     private Facts factsOf(Bean<?> bean) {

@@ -8,7 +8,8 @@
  *       Config, and otherwise through {@link DefaultSources}.
  *   <li>Threads: {@link ContainerThreads} takes them from Jakarta Concurrency.
  *   <li>The application's beans: {@link KnownBeans} records them, and {@link CdiHost} hands them to the server and fires
- *       its events. {@link UnusedBeans} warns about those that the server will ignore.
+ *       its events. {@link ExtensionClasses} finds the classes behind an extension's proxy. {@link UnusedBeans} warns
+ *       about the beans that the server will ignore.
  *   <li>During a session's callback: {@link CurrentSession} is the injected session, and {@link SessionBeanContext} and
  *       {@link SessionBeans} implement the session's scope.
  * </ul>

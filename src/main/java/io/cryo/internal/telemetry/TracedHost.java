@@ -54,6 +54,11 @@ final class TracedHost implements Host {
     }
 
     @Override
+    public List<Class<?>> classesBehind(Object component) {
+        return host.classesBehind(component);
+    }
+
+    @Override
     public List<Bean> beans(Predicate<Class<?>> matching) {
         return host.beans(matching);
     }

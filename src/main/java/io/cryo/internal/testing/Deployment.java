@@ -4,7 +4,9 @@ import io.cryo.CryoServer;
 import io.cryo.internal.cdi.CryoCdiExtension;
 import io.cryo.internal.standalone.ArchiveClasses;
 import io.cryo.internal.standalone.WeldServer;
+import jakarta.decorator.Decorator;
 import jakarta.enterprise.inject.Any;
+import jakarta.interceptor.Interceptor;
 import java.net.URI;
 import java.util.HashMap;
 import java.util.List;
@@ -45,7 +47,15 @@ public final class Deployment implements AutoCloseable {
                         .flatMap(member -> ArchiveClasses.inPackageOf(member).stream())
                         .toList()));
         for (Class<?> bean : beans) {
-            if (!deployment.running.beans().select(CryoCdiExtension.class).get().isBean(bean)) {
+            boolean wrapsBeans =
+                    bean.isAnnotationPresent(Interceptor.class) || bean.isAnnotationPresent(Decorator.class);
+            if (!wrapsBeans
+                    && !deployment
+                            .running
+                            .beans()
+                            .select(CryoCdiExtension.class)
+                            .get()
+                            .isBean(bean)) {
                 deployment.close();
                 throw new IllegalArgumentException(
                         bean.getName() + " is not a bean; give it a scope, such as @ApplicationScoped");
