@@ -2,6 +2,7 @@ package io.cryo.internal.server;
 
 import io.cryo.internal.bayeux.BayeuxFeature;
 import io.cryo.internal.cable.CableFeature;
+import io.cryo.internal.cluster.ClusterFeature;
 import io.cryo.internal.console.ConsoleFeature;
 import io.cryo.internal.cryo.CryoFeature;
 import io.cryo.internal.feature.Demo;
@@ -26,6 +27,7 @@ public final class Features {
                 new CryoFeature(),
                 new ClientScriptFeature(),
                 new TopicFeature(),
+                new ClusterFeature(),
                 new RpcFeature(),
                 new CableFeature(),
                 new BayeuxFeature(),

@@ -15,7 +15,6 @@ import io.cryo.internal.http.ContainerLogin;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
-import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.OptionalApi;
 import jakarta.servlet.FilterChain;
@@ -66,7 +65,7 @@ final class ContainerLogins {
         knownRoles.addAll(server.settings().list(Authenticator.CONTAINER_ROLES_KEY));
         server.settings().text(ConsoleFeature.ROLE_KEY).ifPresent(knownRoles::add);
         knownRoles.removeAll(Set.of("*", "**"));
-        signals = server.service(TopicHub.class).signals();
+        signals = server.service(ClusterSignals.class);
         signals.on(SIGNAL, this::closeSessions);
         context.setAttribute(ATTRIBUTE, this);
     }
