@@ -1,7 +1,6 @@
 package io.cryo.internal.bayeux;
 
 import io.cryo.internal.auth.RefusalReason;
-import io.cryo.internal.config.Settings;
 import io.cryo.internal.util.Log;
 import io.cryo.topic.TopicException;
 import java.util.List;
@@ -96,7 +95,7 @@ final class BayeuxError extends RuntimeException {
     /** Uses the refusal's name, because Faye's client cannot parse an error with the punctuation of its message. */
     static BayeuxError refused(RefusalReason refusal) {
         return new BayeuxError(
-                refusal.response().status() + "::" + Settings.spell(refusal),
+                refusal.response().status() + "::" + refusal.tag(),
                 refusal.isRetryable() ? Category.RETRYABLE : Category.FINAL);
     }
 

@@ -3,6 +3,7 @@ package io.cryo.internal.bayeux;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.Request;
 import io.cryo.internal.session.ReadWindow;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.session.SessionEnd;
@@ -42,11 +43,11 @@ final class MessageRouter {
      * Whether the batch must be refused because one of its senders has too much input pending. The socket's own client
      * is exempt, because reading from its socket is paused instead.
      */
-    boolean isBusy(List<BayeuxCommand> batch, @Nullable BayeuxClient socketOwner) {
+    boolean isBusy(Request request, List<BayeuxCommand> batch, @Nullable BayeuxClient socketOwner) {
         for (BayeuxCommand command : batch) {
             Optional<BayeuxClient> sender = context.clients().senderOf(command);
             if (sender.isEmpty() && sessionless.isPaused()) {
-                context.server().authenticator().count(RefusalReason.TOO_MANY_HANDSHAKES);
+                context.server().authenticator().count(RefusalReason.TOO_MANY_HANDSHAKES, request);
                 return true;
             }
             if (sender.filter(client -> client != socketOwner

@@ -173,7 +173,7 @@ final class PollingRoute implements HttpRoute {
             respond(exchange, isOversize ? TOO_LARGE : BAD_REQUEST);
         } else if (size > settings.maxReadSize() || batch.get().size() > settings.maxBatch()) {
             respond(exchange, TOO_LARGE);
-        } else if (router.isBusy(batch.get().commands(), null)) {
+        } else if (router.isBusy(exchange.request(), batch.get().commands(), null)) {
             respond(exchange, BUSY);
         } else {
             answer(exchange, batch.get(), format);
@@ -203,7 +203,7 @@ final class PollingRoute implements HttpRoute {
                         request.routePath().substring(request.routePath().lastIndexOf('/') + 1))
                 .add("connectionType", "eventsource")));
         Optional<BayeuxClient> sender = context.clients().senderOf(connect);
-        if (sender.isPresent() && router.isBusy(List.of(connect), null)) {
+        if (sender.isPresent() && router.isBusy(exchange.request(), List.of(connect), null)) {
             respond(exchange, BUSY);
         } else if (sender.isEmpty()
                 || !sender.get().receive(0, 0, false, () -> {

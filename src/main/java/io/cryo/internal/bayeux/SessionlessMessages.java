@@ -66,7 +66,8 @@ final class SessionlessMessages {
         PendingHandshakes.Handshake counted = authenticator
                 .handshakes()
                 .begin(authenticator.handshakeTimeout(), () -> opened.thenAccept(BayeuxClient::onHandshakeTimeout))
-                .orElseThrow(() -> BayeuxError.refused(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES)));
+                .orElseThrow(() ->
+                        BayeuxError.refused(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES, source.request())));
         try {
             BayeuxClient client = (BayeuxClient)
                     open(source, admitted, session -> new BayeuxClient(context, session, family, acknowledges))

@@ -73,7 +73,9 @@ final class WebSocketTransport extends LinkWriter {
         if (socket.pendingHandshake == null) {
             socket.close(
                     CloseCode.SERVER_FAULT,
-                    authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES).message());
+                    authenticator
+                            .count(RefusalReason.TOO_MANY_HANDSHAKES, request)
+                            .message());
         }
         return socket;
     }
@@ -142,7 +144,7 @@ final class WebSocketTransport extends LinkWriter {
             close(CloseCode.INVALID_PAYLOAD, "expected a JSON array of Bayeux messages");
         } else if (batch.get().size() > settings.maxBatch()) {
             close(CloseCode.TOO_BIG, "more messages than cryo.bayeux.max-batch-size");
-        } else if (router.isBusy(batch.get().commands(), owner)) {
+        } else if (router.isBusy(request, batch.get().commands(), owner)) {
             closeAsBusy();
         } else {
             take(batch.get());

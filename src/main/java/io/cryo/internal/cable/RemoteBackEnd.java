@@ -85,7 +85,7 @@ final class RemoteBackEnd {
                         () -> result.complete(TRY_AGAIN));
         if (handshake.isEmpty()) {
             return CompletableFuture.completedFuture(new ConnectResult.Refused(
-                    List.of(), DisconnectNotice.of(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES))));
+                    List.of(), DisconnectNotice.of(authenticator.count(RefusalReason.TOO_MANY_HANDSHAKES, request))));
         }
         calls.call(new RpcRequest.Connect(sid, remote.env(Map.of()))).thenAccept(reply -> {
             handshake.get().end();
