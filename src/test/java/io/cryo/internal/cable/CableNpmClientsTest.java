@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the unmodified npm clients, in Node.js and in Chromium. */
-class CableRealClientsTest {
+class CableNpmClientsTest {
     private static final int PRESENCE_GRACE_MS = 500;
 
     private static NodeJs test(String file, EmbeddedServer server) {

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the npm packages {@code faye} and {@code cometd}, unmodified, in Node.js and in Chromium. */
-class BayeuxRealClientsTest {
+class BayeuxNpmClientsTest {
     private static final TopicPolicy POLICY = (identity, topic, action) ->
             topic.startsWith("private/") && !identity.isAnonymous() ? Access.deny("Private") : Access.grant();
 
