@@ -39,7 +39,10 @@ public final class AllowedOrigins {
                     && (scheme.isEmpty() || scheme.equals(origin.scheme));
         }
 
-        /** False for {@code null}, {@code file://} and {@code scheme://*}, under which a stranger's page can come too. */
+        /**
+         * Whether this names a real host. It is false for {@code null}, {@code file://} and {@code scheme://*}, because
+         * anyone's page can have such an origin.
+         */
         boolean namesAHost() {
             return !host.isEmpty() && !host.equals(ANY) && !(scheme.isEmpty() && host.equals("null"));
         }
@@ -76,7 +79,10 @@ public final class AllowedOrigins {
         return trusts(request) ? request : request.withoutCookies();
     }
 
-    /** Whether the page is ours or listed by name, so that the cookies which its browser adds may count. */
+    /**
+     * Whether the page is from this server's own origin or from one that is listed by name. Only then may the cookies
+     * that its browser adds identify the client.
+     */
     public boolean trusts(ConnectRequest request) {
         Optional<String> header = request.header("Origin");
         if (header.isEmpty()) {

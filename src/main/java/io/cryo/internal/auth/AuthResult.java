@@ -20,6 +20,6 @@ public sealed interface AuthResult {
         }
     }
 
-    /** The client stays out. The refusal has been counted. */
+    /** The client is refused. The refusal has already been counted and logged. */
     record Refused(RefusalReason refusal) implements AuthResult {}
 }

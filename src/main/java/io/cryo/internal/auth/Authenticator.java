@@ -50,7 +50,10 @@ public final class Authenticator {
     private final Duration clockSkew;
     private final Duration timeout;
     private final Duration handshakeTimeout;
-    /** Abandoned validations stay in the executor's queue while hung ones fill its threads, so they need a bound too. */
+    /**
+     * Bounds the validations that are queued or running. The limit on handshakes does not, because a validation that
+     * has timed out stays in the executor's queue while hung ones fill its threads.
+     */
     private final Semaphore unfinishedValidations;
 
     private final List<Predicate<Identity>> revocations = new CopyOnWriteArrayList<>();
@@ -111,12 +114,15 @@ public final class Authenticator {
         return handshakeTimeout;
     }
 
-    /** Refuses validated identities that match. The test runs with the validators, so it may block, or throw for a 503. */
+    /**
+     * Adds a check that refuses revoked identities. It runs after the validators, on their thread, so it may block. If
+     * it throws, the client gets a 503.
+     */
     public void addRevocationCheck(Predicate<Identity> isRevoked) {
         revocations.add(isRevoked);
     }
 
-    /** The refusals of this node. */
+    /** The log of this node's refusals. */
     public ReasonLog reasons() {
         return reasons;
     }
@@ -126,7 +132,7 @@ public final class Authenticator {
         return count(refusal, "", "", refusal.explanation());
     }
 
-    /** The same, and the log names the client. */
+    /** Counts and logs a refusal that a protocol decided on, and returns it. The log names the client. */
     public RefusalReason count(RefusalReason refusal, ConnectRequest request) {
         String reason = refusal == RefusalReason.ORIGIN
                 ? "its origin " + request.header("Origin").orElse("") + " is not in cryo.auth.allowed-origins"
@@ -165,7 +171,7 @@ public final class Authenticator {
     }
 
     /**
-     * Also provides for a client without a token. One with a bad token is always refused.
+     * Admits the holder of a good token, and optionally a client without a token. A bad token is always refused.
      *
      * @param cookiesCount whether validators are asked, with an empty token, about a request from a trusted origin
      * @param anonymousAllowed whether a client that nothing identifies is let in
@@ -194,7 +200,8 @@ public final class Authenticator {
             return CompletableFuture.completedFuture(refuse(RefusalReason.ORIGIN, request));
         }
         Request vetted = origins.vetted(request);
-        // A token of the client's own choosing is for the validators alone, so a bad one is refused even with a login.
+        // A token that the container did not check goes to the validators alone, so a bad token is refused even if the
+        // client has a login.
         Optional<ContainerLogin> login =
                 vetted.login().filter(found -> offered.map(found::isProvedBy).orElse(true));
         String token = login.isPresent() ? "" : offered.orElse("");
@@ -226,7 +233,10 @@ public final class Authenticator {
         });
     }
 
-    /** It comes last, so that the application's validators can give a logged-in user another identity. */
+    /**
+     * A validator that accepts the container's login. It is asked last, so that the application's validators can give a
+     * logged-in user another identity.
+     */
     private static IdentityValidator validatorOf(ContainerLogin login) {
         return (token, request) -> Optional.of(login.identity());
     }
@@ -246,7 +256,7 @@ public final class Authenticator {
     }
 
     private AuthResult identified(Identity found, String token, Optional<ContainerLogin> login, Request request) {
-        // A validator's identity does not outlast the login that it rests on.
+        // An identity that a validator derives from a login expires no later than that login.
         Identity identity = login.flatMap(given -> given.identity().expiry())
                 .filter(end -> found.expiry().map(end::isBefore).orElse(true))
                 .map(found::withExpiry)
@@ -280,7 +290,10 @@ public final class Authenticator {
         return new AuthResult.Refused(count(RefusalReason.BAD_TOKEN, kind, describe(request), reason));
     }
 
-    /** The words of a validator's reason before any quotation from the token: "its aud", or "it has no exp". */
+    /**
+     * The first words of a validator's reason, such as "its aud" or "it has no exp", by which the log groups refusals.
+     * They end before any quotation from the token.
+     */
     private static String kindOf(String reason) {
         return Stream.of(reason.split(" ", 5))
                 .limit(reason.startsWith("its ") ? 2 : 4)
@@ -308,7 +321,7 @@ public final class Authenticator {
         return new AuthResult.Refused(count(refusal, request));
     }
 
-    /** Ends the chain of validators. */
+    /** Thrown to refuse the client without asking further validators. */
     @SuppressWarnings("serial")
     private static final class Stop extends RuntimeException {
         private final RefusalReason refusal;

@@ -7,7 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 
-/** Clients that hold resources without being sessions yet. Their number and their time are bounded. */
+/** Counts the clients that hold resources but are not sessions yet, and bounds their number and their time. */
 public final class PendingHandshakes {
     private static final Duration SWEEP = Duration.ofMillis(100);
 
@@ -22,9 +22,9 @@ public final class PendingHandshakes {
     }
 
     /**
-     * Counts a handshake, unless there are too many.
+     * Starts counting a handshake. Returns empty if there are too many.
      *
-     * @param giveUp runs, on the timer's thread, if it has not ended in time; or at shutdown
+     * @param giveUp runs on the timer's thread if the handshake has not ended within the limit, or at shutdown
      */
     public Optional<Handshake> begin(Duration limit, Runnable giveUp) {
         if (!room.tryAcquire()) {
@@ -54,7 +54,7 @@ public final class PendingHandshakes {
             this.onGiveUp = onGiveUp;
         }
 
-        /** Stops counting it, and says whether this call was the one that did. */
+        /** Stops counting the handshake. Returns false if it had already ended or been given up. */
         public boolean end() {
             boolean first = running.remove(this);
             if (first) {

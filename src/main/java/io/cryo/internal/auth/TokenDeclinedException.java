@@ -1,8 +1,8 @@
 package io.cryo.internal.auth;
 
 /**
- * A built-in validator's word that a token is not one of its own, with the reason for the log. The next validator is
- * still asked. The reason may quote claims, but never the token.
+ * Thrown by a built-in validator that does not accept a token, with the reason for the log. The next validator is still
+ * asked. The reason may quote claims, but never the token.
  */
 @SuppressWarnings("serial")
 public final class TokenDeclinedException extends RuntimeException {

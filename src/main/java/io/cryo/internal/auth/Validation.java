@@ -77,7 +77,7 @@ final class Validation implements Runnable {
         }
         synchronized (this) {
             runner = null;
-            // The interruption was meant for the validator, not for this thread's next task.
+            // Clear any interrupt from abandon(), which was meant for the validator and not for the next task.
             Thread.interrupted();
         }
         if (failure == null) {

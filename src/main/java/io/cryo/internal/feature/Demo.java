@@ -1,4 +1,4 @@
 package io.cryo.internal.feature;
 
-/** The demo, found as a service because only the WAR and the standalone jar hold it. */
+/** The demo feature. It is found with a ServiceLoader, because only the WAR and the standalone jar contain it. */
 public interface Demo extends Feature {}

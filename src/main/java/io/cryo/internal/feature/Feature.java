@@ -2,7 +2,7 @@ package io.cryo.internal.feature;
 
 import java.util.List;
 
-/** A protocol or service built on the core. */
+/** A protocol or service that installs itself in a node. */
 public interface Feature {
     /**
      * Reads all of the feature's settings, and if it is on, adds its routes, services and stop hooks. Throwing stops
@@ -10,7 +10,10 @@ public interface Feature {
      */
     void install(ServerContext server);
 
-    /** The public interfaces that {@link #install} always {@link ServerContext#provide provides}; each becomes a CDI bean. */
+    /**
+     * The public interfaces that {@link #install} always {@link ServerContext#provide provides}. Each becomes a CDI
+     * bean.
+     */
     default List<Class<?>> services() {
         return List.of();
     }

@@ -32,7 +32,10 @@ import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
-/** What every feature shares. Safe from any thread, apart from the settings, which are read at the start. */
+/**
+ * The parts that exist once in a node and that every feature shares: executors, timers, authentication, sessions,
+ * routes and lifecycle hooks. Safe from any thread, apart from the settings, which are read at the start.
+ */
 public final class ServerContext {
     private static final Log LOG = Log.of(ServerContext.class);
     private static final int SAFE_SECRET_LENGTH = 32;
@@ -102,8 +105,9 @@ public final class ServerContext {
     }
 
     /**
-     * Callbacks, validators, streams and the actions on stages each get a share, because any of them may block while it
-     * waits for another. The rest keeps the writes going.
+     * The most threads that the worker pool may have. Callbacks, validators, streams and the application's actions on
+     * stages each get a capped share, because any of them may block while it waits for another. The remaining threads
+     * keep the writes going.
      */
     public static int workerThreads(Settings settings) {
         return 4 * callbackThreads(settings) + 64;
@@ -132,8 +136,8 @@ public final class ServerContext {
         if (validators.isEmpty() && !demo && !byOthers) {
             throw new SettingException(
                     "No client could connect, because nothing validates tokens: add a @Cryo TokenValidator"
-                            + " bean, or set cryo.auth.container, cryo.auth.tokens, cryo.secret, cryo.jwt.public-key, cryo.jwt.jwks-url"
-                            + " or cryo.cable.rpc-url");
+                            + " bean, or set cryo.auth.container, cryo.auth.tokens, cryo.secret,"
+                            + " cryo.jwt.public-key, cryo.jwt.jwks-url or cryo.cable.rpc-url");
         }
         return validators.isEmpty() && demo ? List.of(new FixedTokens(List.of("demo"))) : validators;
     }
@@ -154,27 +158,27 @@ public final class ServerContext {
         return timers;
     }
 
-    /** For the server's own tasks. */
+    /** The executor for the server's own tasks. */
     public Executor workers() {
         return workers;
     }
 
-    /** For application code outside a session's order: the share of the workers that may be blocked. */
+    /** The executor for application code that need not run in a session's order. Its tasks may block. */
     public Executor callbacks() {
         return callbacks;
     }
 
-    /** Where stages that the application holds are completed, since its actions on them may block. */
+    /** The executor that completes the stages which the application holds, since its actions on them may block. */
     public Executor completions() {
         return completions;
     }
 
-    /** Where the sources and readers of streams run. */
+    /** The executor for the sources and readers of streams. */
     public Executor streaming() {
         return streaming;
     }
 
-    /** Whether everything is on and open by default. */
+    /** Whether this is the demo, in which every protocol is on and open by default. */
     public boolean isDemo() {
         return demo;
     }
@@ -217,7 +221,9 @@ public final class ServerContext {
         return extensions;
     }
 
-    /** Offers a service to later features and, if it is one of a feature's public ones, to the application. */
+    /**
+     * Offers a service to later features. The application can inject it if {@link Feature#services()} lists its type.
+     */
     public <T> void provide(Class<T> type, T service) {
         services.put(type, service);
     }
@@ -235,7 +241,10 @@ public final class ServerContext {
         readiness.put(name, isReady);
     }
 
-    /** Adds a condition of readiness that can say what is wrong. It must answer at once, in words that anyone may see. */
+    /**
+     * Adds a condition of readiness that can say what is wrong. The supplier must answer at once, and its text must
+     * hold no secret, because health checks show it.
+     */
     public void addReadinessWithCause(String name, Supplier<Optional<String>> problem) {
         addReadiness(name, () -> problem.get().isEmpty());
         problems.put(name, problem);
@@ -255,7 +264,10 @@ public final class ServerContext {
         return answers;
     }
 
-    /** Runs on the starting thread, after the observers of {@code ServerStarted}. It may block, or throw to stop it. */
+    /**
+     * Adds a hook that runs on the starting thread, after the observers of {@code ServerStarted}. The hook may block,
+     * or throw to fail the start.
+     */
     public void onStart(Runnable hook) {
         startHooks.add(hook);
     }
@@ -264,7 +276,10 @@ public final class ServerContext {
         startHooks.forEach(Runnable::run);
     }
 
-    /** Runs at shutdown or after a failed start, the latest first: after the sessions end, before the threads do. */
+    /**
+     * Adds a hook that runs at shutdown or after a failed start. Hooks run in reverse order, after the sessions have
+     * ended and before the threads do.
+     */
     public void onStop(Runnable hook) {
         stopHooks.push(hook);
     }

@@ -20,7 +20,7 @@ public final class BodyDecoder {
 
     private BodyDecoder() {}
 
-    /** Why a body cannot be read, in words for its sender. */
+    /** A body cannot be read. The message says why, and is meant for the client. */
     public static final class UnreadableException extends Exception {
         private static final long serialVersionUID = 1L;
         private final int status;
@@ -40,7 +40,10 @@ public final class BodyDecoder {
         }
     }
 
-    /** Whether reading may take far more work than the body's size suggests, which is too much for a transport's thread. */
+    /**
+     * Whether the body is compressed. Unpacking can take far more work than the body's size suggests, so it must not
+     * run on a transport's thread.
+     */
     public static boolean isCompressed(Request request) {
         return !codingsOf(request).isEmpty();
     }

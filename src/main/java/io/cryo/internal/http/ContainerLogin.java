@@ -10,10 +10,10 @@ public interface ContainerLogin {
     /** The user's name and roles, and the login's expiry if it has one. */
     Identity identity();
 
-    /** Tells this login from the same user's logins in other browsers. It is not a secret. */
+    /** Distinguishes this login from the same user's logins in other browsers. It is not a secret. */
     String id();
 
-    /** Whether that is the bearer token by which the container authenticated the user. */
+    /** Whether the token is the bearer token by which the container authenticated the user. */
     boolean isProvedBy(String token);
 
     /** Whether the user has logged out, or the HTTP session has ended. */

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Frames server-sent events. Each piece is complete, and no text that goes into one can start another. */
+/** Formats server-sent events. Each result is complete, and no text that goes into one can start another event. */
 public final class EventStream {
     /** JavaScript's timers count milliseconds in 31 bits, and fire at once when they are given more. */
     public static final Duration LONGEST_RETRY = Duration.ofDays(24);

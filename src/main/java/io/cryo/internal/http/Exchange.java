@@ -30,7 +30,7 @@ public interface Exchange {
 
     /**
      * Sends the status, headers and body given, and keeps the response open as a link. Each write is flushed, and
-     * closing the link ends the response. Its listener hears only of the close.
+     * closing the link ends the response. The link's listener is told only of the close.
      */
     void stream(Response start, Function<Link, LinkListener> opener);
 

@@ -6,8 +6,8 @@ public interface HttpRoute {
     void handle(Exchange exchange);
 
     /**
-     * Whether the request is meant for this route. Inside a container the application gets those that are not, which
-     * lets a route that serves a whole tree of paths share it.
+     * Whether the request is meant for this route. In a container, the application gets the requests that are not, so
+     * it can have pages of its own below a route's path.
      */
     default boolean accepts(Request request) {
         return true;

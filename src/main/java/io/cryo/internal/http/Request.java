@@ -194,14 +194,14 @@ public final class Request implements ConnectRequest {
         boolean quoted = value.length() > 1 && value.startsWith("\"") && value.endsWith("\"");
         String bare = quoted ? value.substring(1, value.length() - 1) : value;
         try {
-            // A plus sign is itself in a cookie, which often holds Base64.
+            // In a cookie, which often holds Base64, a plus sign does not stand for a space.
             return URLDecoder.decode(bare.replace("+", "%2B"), UTF_8);
         } catch (IllegalArgumentException notEncoded) {
             return bare;
         }
     }
 
-    /** Leaves out the query and the headers, which hold tokens. */
+    /** Returns the method and the path. The query and the headers are left out, because they hold tokens. */
     @Override
     public String toString() {
         return method + " " + path;

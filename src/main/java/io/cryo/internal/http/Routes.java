@@ -7,7 +7,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
-/** What the server answers at which path, below the context root. Filled at the start, then read by transports. */
+/**
+ * The server's routes, by their path below the context root. Features add them at the start, and transports then look
+ * them up.
+ */
 public final class Routes {
     private static final RouteChoice NOT_FOUND =
             new RouteChoice.Unclaimed(exchange -> exchange.respond(Response.text(404, "Not found")));
@@ -42,7 +45,7 @@ public final class Routes {
         return Set.copyOf(webSockets.keySet());
     }
 
-    /** The paths of the HTTP routes; of a tree, its top. */
+    /** The paths of the HTTP routes. For a route that serves a tree of paths, this has only the top one. */
     public Set<String> httpPaths() {
         return Set.copyOf(exact.keySet());
     }
@@ -81,7 +84,7 @@ public final class Routes {
                         .map(Map.Entry::getValue));
     }
 
-    /** People write a mount point with and without its last slash, and both lead to the same route. */
+    /** Removes a trailing slash. People write a path with and without one, and both must lead to the same route. */
     public static String withoutTrailingSlash(String path) {
         return path.length() > 1 && path.endsWith("/") ? path.substring(0, path.length() - 1) : path;
     }

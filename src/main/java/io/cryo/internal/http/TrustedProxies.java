@@ -14,7 +14,8 @@ import java.util.regex.Pattern;
 
 /**
  * The proxies whose forwarding headers are believed. For a request from one of them, the client's address, host and
- * scheme come from those headers. Anyone else can send the same headers, so theirs change nothing. Thread-safe.
+ * scheme come from those headers. Any client can send the same headers, so they are ignored in all other requests.
+ * Thread-safe.
  */
 public final class TrustedProxies {
     private static final String KEY = "cryo.proxy.trusted";
@@ -26,7 +27,10 @@ public final class TrustedProxies {
             Pattern.compile("\\[?([0-9a-fA-F]{0,4}:[0-9a-fA-F:.]{1,45})(?:%[\\w.-]+)?(?:](?::\\w+)?)?");
     private static final Pattern HOST = Pattern.compile("([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+])(:\\d{1,5})?");
 
-    /** Only one family is read, because a proxy passes on a client's headers of the family that it does not write. */
+    /**
+     * The two families of forwarding headers. Only one is read, because a proxy lets a client's forged headers of the
+     * other family through.
+     */
     private enum Headers {
         X_FORWARDED,
         FORWARDED
@@ -81,7 +85,8 @@ public final class TrustedProxies {
         if (hops.isEmpty()) {
             return request;
         }
-        // Each proxy appends its client, so everything left of the first stranger is that stranger's own claim.
+        // Each proxy appends its client, so the last untrusted address is the real client. Entries to its left were
+        // sent by that client, and may be forged.
         int index = hops.size() - 1;
         while (index > 0 && isTrusted(hops.get(index).address())) {
             index--;
@@ -99,7 +104,7 @@ public final class TrustedProxies {
                 .isPresent();
     }
 
-    /** The header of RFC 7239. */
+    /** Parses the {@code Forwarded} header of RFC 7239. */
     private static List<Hop> forwardedHops(Request request) {
         return request.headerList("Forwarded").stream()
                 .map(hop -> new Hop(field(hop, "for").orElse(""), field(hop, "host"), field(hop, "proto")))
@@ -133,14 +138,17 @@ public final class TrustedProxies {
         return hops;
     }
 
-    /** Some proxies append to these headers, and others keep the first proxy's single value. */
+    /**
+     * The entry for a hop, counted from the end, or else the first entry. Some proxies append to these headers, and
+     * others keep the first proxy's single value.
+     */
     private static Optional<String> entryFromEnd(List<String> entries, int fromEnd) {
         return entries.isEmpty()
                 ? Optional.empty()
                 : Optional.of(entries.get(Math.max(0, entries.size() - 1 - fromEnd)));
     }
 
-    /** An IP address, less any port and zone. Only a literal gets as far as the parser, so no name is ever looked up. */
+    /** Parses an IP address, ignoring any port and zone. Anything else gives empty, so DNS is never asked. */
     private static Optional<InetAddress> literal(String text) {
         Matcher ipv4 = IPV4_AND_PORT.matcher(text);
         Matcher ipv6 = IPV6_AND_PORT.matcher(text);

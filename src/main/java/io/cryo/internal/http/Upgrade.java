@@ -11,7 +11,7 @@ public sealed interface Upgrade {
     record Refused(Response response) implements Upgrade {}
 
     /**
-     * Upgrade. Nothing is reserved yet, so an upgrade that then fails needs no clean-up.
+     * Upgrade the connection. Nothing is reserved yet, so an upgrade that then fails needs no clean-up.
      *
      * @param subprotocol to name in the response
      * @param maxMessageSize the largest WebSocket message to accept; a larger one closes with 1009

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.ServiceLoader;
 
-/** The features of a node, each after those that it builds on. */
+/** Lists the features of a node, each after those that it builds on, and prepares what they need. */
 public final class Features {
     private Features() {}
 
@@ -34,7 +34,7 @@ public final class Features {
                 new ConsoleFeature());
     }
 
-    /** Stops the start with the remedy if a protocol is on whose JSON the server cannot read. */
+    /** Fails the start, and names the remedy, if a protocol that needs JSON-P is on and JSON-P is missing. */
     static void requireApis(ServerContext server) {
         for (String key : List.of("cryo.rpc.enabled", "cryo.cable.enabled", "cryo.bayeux.enabled")) {
             if (server.settings().flag(key, server.isDemo())) {
@@ -56,7 +56,7 @@ public final class Features {
         }
     }
 
-    /** Only the WAR and the standalone jar hold the demo. */
+    /** Finds the demo, which only the WAR and the standalone jar contain. */
     static Optional<Demo> demo() {
         return ServiceLoader.load(Demo.class, Features.class.getClassLoader()).findFirst();
     }

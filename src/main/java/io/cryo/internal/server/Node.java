@@ -53,13 +53,13 @@ public final class Node implements CryoServer {
         Workers workers = new Workers(host.threads(), ServerContext.workerThreads(settings));
         SystemTimers timers = new SystemTimers(host.threads());
         return create(settings, host, meters, timers, workers, () -> {
-            // Workers first: their last tasks may still set a timer or wait for one.
+            // The workers stop first, because their last tasks may still set a timer or wait for one.
             workers.close();
             timers.close();
         });
     }
 
-    /** The same on given threads and time, as a test wants them. */
+    /** Creates a node on the given executor and timers, so that a test can control threads and time. */
     public static Node create(
             Settings settings, Host host, Meters meters, Timers timers, Executor workers, Runnable stopThreads) {
         Runnable cleanUp = stopThreads;
@@ -92,7 +92,10 @@ public final class Node implements CryoServer {
         return demo;
     }
 
-    /** Runs the application's start-up code: the extensions' hooks, then {@link ServerStarted}. Shuts down on failure. */
+    /**
+     * Runs the application's start-up code: the extensions' hooks, then the observers of {@link ServerStarted}. If that
+     * throws, the node is shut down.
+     */
     public void start() {
         try {
             server.settings().warnings().forEach(LOG::warn);
@@ -176,13 +179,13 @@ public final class Node implements CryoServer {
         return finished;
     }
 
-    /** How a runtime stops: drains for {@code cryo.drain.window}, if that is set, and shuts down. Blocks. */
+    /** Drains for {@code cryo.drain.window}, if that is set, and shuts down. It blocks until both are done. */
     public void drainAndShutdown() {
         drainAndEndSessions();
         shutdown();
     }
 
-    /** The first half of that. Afterwards the node has no clients, but the application can still publish. */
+    /** Drains and ends the sessions, but leaves the features running, so that the application can still publish. */
     public void drainAndEndSessions() {
         if (!drainWindow.isZero() && !sessionsEnded.get()) {
             await(

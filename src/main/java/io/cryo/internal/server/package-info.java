@@ -1,4 +1,7 @@
-/** Puts the core and the features together as one running server. */
+/**
+ * Assembles one running server. A {@link io.cryo.internal.server.Node} creates the shared context and installs the
+ * {@link io.cryo.internal.server.Features} in it.
+ */
 @NullMarked
 package io.cryo.internal.server;
 

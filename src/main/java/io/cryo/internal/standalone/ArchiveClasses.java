@@ -16,14 +16,17 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** Finds the application's classes that mention Cryo, since Weld says nothing of a class that it does not take for a bean. */
+/**
+ * Finds the application's classes that mention Cryo. The start warns of those that are meant for Cryo but are not
+ * beans, which Weld would ignore in silence.
+ */
 public final class ArchiveClasses {
     private static final Log LOG = Log.of(ArchiveClasses.class);
     private static final String DESCRIPTOR = "META-INF/beans.xml";
 
     private ArchiveClasses() {}
 
-    /** Those of every bean archive on the class path. */
+    /** Finds such classes in every bean archive on the class path. */
     static List<Class<?>> ofBeanArchives(ClassLoader loader) {
         List<Class<?>> classes = new ArrayList<>();
         try {
@@ -36,7 +39,7 @@ public final class ArchiveClasses {
         return classes;
     }
 
-    /** Those in the package of that class and below, in the folder or jar that holds it. */
+    /** Finds such classes in the package of that class and below it, in the folder or jar that holds the class. */
     public static List<Class<?>> inPackageOf(Class<?> member) {
         String file = member.getName().replace('.', '/') + ".class";
         ClassLoader loader = member.getClassLoader();
@@ -67,7 +70,7 @@ public final class ArchiveClasses {
 
     private static List<Class<?>> scan(Path root, String folder, ClassLoader loader) throws IOException {
         List<Class<?>> classes = new ArrayList<>();
-        // The library itself is a bean archive too.
+        // Skip Cryo's own jar, which is a bean archive too.
         if (Files.exists(root.resolve(ArchiveClasses.class.getName().replace('.', '/') + ".class"))) {
             return classes;
         }

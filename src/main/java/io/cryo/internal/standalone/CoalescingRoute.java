@@ -12,8 +12,9 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
 /**
- * A route whose answer is costly, may block, and is the same for everyone. All who ask while one is being made share
- * the next, on a thread of its own: so neither a flood of requests nor busy callbacks keep a probe waiting.
+ * A route whose answer is costly, may block, and is the same for everyone. All requests that arrive while an answer is
+ * being made share the next one. Answers are made outside the callbacks' share of the workers, so neither a flood of
+ * requests nor busy callbacks keep a health probe waiting.
  */
 final class CoalescingRoute implements HttpRoute {
     static final int MAX_WAITING = 1000;

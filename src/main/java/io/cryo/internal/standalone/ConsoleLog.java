@@ -19,7 +19,7 @@ final class ConsoleLog extends Formatter {
             Logger.getLogger("io.smallrye"),
             Logger.getLogger("io.lettuce"));
 
-    /** Comes before any use of a logger. Whatever the command line says about logging stands. */
+    /** Sets up logging, and must be called before any logger is used. System properties that configure logging win. */
     static void install() {
         System.getProperties().putIfAbsent("java.util.logging.manager", Manager.class.getName());
         System.getProperties().putIfAbsent("org.jboss.logging.provider", "jdk");
@@ -27,7 +27,8 @@ final class ConsoleLog extends Formatter {
         // Asking for the handlers opens them, which the JDK no longer does once it is shutting down.
         Handler[] handlers = Logger.getLogger("").getHandlers();
         if (System.getProperty("java.util.logging.config.file") == null) {
-            // The handlers keep the formatter, and that keeps the loggers, whose levels would be collected with them.
+            // The JDK holds loggers weakly, and forgets the level of one that is collected. The handlers hold this
+            // formatter, which holds the libraries' loggers.
             ConsoleLog log = new ConsoleLog();
             log.libraries.forEach(library -> library.setLevel(Level.WARNING));
             for (Handler handler : handlers) {

@@ -8,13 +8,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** The standalone server's command line, and its life from there to SIGTERM. */
+/** The standalone server's command line. It starts the server, and stops it on SIGTERM. */
 public final class Launcher {
     private static final Path DEFAULT_FILE = Path.of("microprofile-config.properties");
-    /** Below the environment, above the class path's file. */
+    /** The settings file's priority: below the environment, and above the file on the class path. */
     private static final int FILE_ORDINAL = 250;
 
-    /** Half the time that Docker leaves between SIGTERM and its kill. */
+    /** The drain takes half of the time that Docker leaves between SIGTERM and SIGKILL. */
     private static final Map<String, String> DEFAULTS = Map.of("cryo.drain.window", "5s");
 
     private static final String USAGE = """

@@ -19,7 +19,10 @@ import java.util.Map;
 import java.util.function.Function;
 import org.eclipse.microprofile.metrics.MetricRegistry;
 
-/** What a container serves by itself: {@code /metrics} and {@code /health}, with the application's own among them. */
+/**
+ * Serves {@code /metrics} and {@code /health}, as a container would. They include the application's own metrics and
+ * checks.
+ */
 public class MonitoringRoutes implements Extension {
     private volatile boolean healthDiscovered;
 
@@ -27,7 +30,7 @@ public class MonitoringRoutes implements Extension {
         healthDiscovered = true;
     }
 
-    /** Discovery finds these only in their own jar. */
+    /** Adds SmallRye Health's beans if discovery has not found them, which it does only in SmallRye's own jar. */
     void addHealth(@Observes AfterTypeDiscovery discovery) {
         if (!healthDiscovered) {
             List.of(SmallRyeHealthReporter.class, AsyncHealthCheckFactory.class)

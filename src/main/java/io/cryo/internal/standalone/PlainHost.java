@@ -13,7 +13,9 @@ import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** An application without CDI: objects, classes to instantiate, and listeners. */
+/**
+ * The {@link Host} for an application without CDI, which consists of objects, classes to instantiate, and listeners.
+ */
 public final class PlainHost implements Host {
     private final List<Bean> beans;
     private final List<Consumer<Object>> listeners;
@@ -40,7 +42,7 @@ public final class PlainHost implements Host {
                 .toList();
     }
 
-    /** By name, since a plain application need not have the annotation's jar. */
+    /** Finds {@code @Priority} by its name, since a plain application need not have the annotation's jar. */
     @Override
     public int priorityOf(Object component) {
         for (Annotation annotation : component.getClass().getAnnotations()) {

@@ -6,7 +6,10 @@ import org.eclipse.microprofile.config.Config;
 import org.eclipse.microprofile.config.spi.ConfigProviderResolver;
 import org.eclipse.microprofile.config.spi.ConfigSource;
 
-/** A server's MicroProfile Config. It is its class loader's until it is closed, when an earlier one is again. */
+/**
+ * A server's MicroProfile Config. It is registered for the server's class loader until it is closed. The config of an
+ * earlier server that still runs is then registered again.
+ */
 final class ServerConfig implements AutoCloseable {
     /** Guarded by itself. */
     private static final List<ServerConfig> OPEN = new ArrayList<>();

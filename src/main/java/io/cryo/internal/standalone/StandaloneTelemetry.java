@@ -65,7 +65,7 @@ public class StandaloneTelemetry implements Extension {
         flushAndStop.run();
     }
 
-    /** A class of its own, so that a server without telemetry loads nothing of the SDK. */
+    /** Holds the SDK. It is a separate class so that a server without telemetry loads nothing of the SDK. */
     private static final class Sdk {
         private static final AttributeKey<String> SERVICE_NAME = AttributeKey.stringKey("service.name");
 

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * keep their own settings, but share the metric registry, and their beans see the latest one's MicroProfile Config.
  */
 public final class WeldServer implements AutoCloseable {
-    /** Above system properties. */
+    /** The priority of the settings that are passed in, which is above that of system properties. */
     private static final int GIVEN_ORDINAL = 1000;
 
     private final ServerConfig config;
@@ -56,7 +56,7 @@ public final class WeldServer implements AutoCloseable {
         return start(beans, settings, List.of());
     }
 
-    /** The same, and it names those of the classes that are meant for Cryo but have not become beans. */
+    /** The same, and it warns of those of the classes that are meant for Cryo but have not become beans. */
     public static WeldServer start(
             Consumer<SeContainerInitializer> beans, Map<String, String> settings, List<Class<?>> classes) {
         Map<String, String> all = new HashMap<>(Map.of("cryo.host", "127.0.0.1", "cryo.port", "0"));
@@ -148,7 +148,10 @@ public final class WeldServer implements AutoCloseable {
             addBeanClass(OwnWeld.class);
         }
 
-        /** Leaves out the instance that is found as a service, which is made for a container. */
+        /**
+         * Leaves out the instance of Cryo's extension that Weld finds as a service. That one is meant for a container,
+         * and this server adds its own.
+         */
         @Override
         protected Iterable<Metadata<Extension>> getExtensions() {
             List<Metadata<Extension>> extensions = new ArrayList<>();

@@ -17,17 +17,18 @@ public interface Link {
     void ping();
 
     /**
-     * Stops calling the listener with messages, soon, so that TCP pushes back on the peer. Not counted: one
-     * {@link #resumeReading()} undoes any number of pauses. May be called under a lock, so never calls the listener.
+     * Stops reading from the connection, so that TCP slows the peer down. Messages that have already been read may
+     * still reach the listener. Pauses are not counted: one {@link #resumeReading()} undoes any number of them. This
+     * may be called under a lock, so it never calls the listener.
      */
     void pauseReading();
 
     /** Undoes {@link #pauseReading()}. May be called under a lock, so never calls the listener itself. */
     void resumeReading();
 
-    /** Closes in good order. No write is in flight, and the reason fits a close frame. */
+    /** Closes with the closing handshake. The caller has no write in flight, and the reason fits a close frame. */
     void close(int code, String reason);
 
-    /** Gives the connection up, even in mid-write, and releases its socket if the transport can. */
+    /** Drops the connection at once, even during a write, and frees its socket if the transport can. */
     void abort();
 }

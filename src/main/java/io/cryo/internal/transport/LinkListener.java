@@ -3,8 +3,8 @@ package io.cryo.internal.transport;
 import java.nio.ByteBuffer;
 
 /**
- * Hears what arrives on a {@link Link}. Messages come one at a time and in order, on the transport's threads; the close
- * may come on another thread meanwhile. No method blocks or runs application code.
+ * Receives what arrives on a {@link Link}. Messages come one at a time and in order, though not always on the same
+ * thread. The close may be reported on another thread meanwhile. No method blocks or runs application code.
  */
 public interface LinkListener {
     void onText(String message);
@@ -15,7 +15,7 @@ public interface LinkListener {
     /** A WebSocket-level pong. */
     default void onPong() {}
 
-    /** The transport now holds this many bytes of an unfinished message; 0 once it has passed them on. */
+    /** Reports how many bytes the transport holds for an unfinished message, and 0 once it has passed them on. */
     default void onPartial(int heldBytes) {}
 
     /**

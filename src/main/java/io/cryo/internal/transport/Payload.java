@@ -17,7 +17,7 @@ public final class Payload {
 
     private final byte[] bytes;
     private final boolean isText;
-    /** Decoded on demand; a race merely decodes twice. */
+    /** The text, once it has been asked for. Two threads that race here merely decode it twice. */
     private @Nullable String decoded;
     /** Guarded by this. No budget counts this copy, so the garbage collector may take it when the heap is short. */
     private @Nullable SoftReference<Payload> compressed;
@@ -34,12 +34,12 @@ public final class Payload {
         return utf8(text.getBytes(UTF_8));
     }
 
-    /** Text that is already encoded. Takes the array over. */
+    /** Wraps text that is already UTF-8. The caller must not change the array afterwards. */
     public static Payload utf8(byte[] bytes) {
         return new Payload(bytes, true);
     }
 
-    /** Takes the array over. */
+    /** Wraps the bytes without copying them. The caller must not change the array afterwards. */
     public static Payload binary(byte[] bytes) {
         return new Payload(bytes, false);
     }
@@ -79,12 +79,17 @@ public final class Payload {
         return result;
     }
 
-    /** Counts one more holder, and returns the bytes that this adds to the heap: none if it is shared. */
+    /**
+     * Counts one more queue that holds this payload. Returns the bytes to charge to the memory budget, which are none
+     * if another queue holds the payload already.
+     */
     public int retain() {
         return bytes.length > 0 && HOLDERS.getAndIncrement(this) == 0 ? bytes.length : 0;
     }
 
-    /** Undoes {@link #retain()}, and returns the bytes that this frees. */
+    /**
+     * Undoes {@link #retain()}. Returns the bytes that are free now, which are none unless this was the last holder.
+     */
     public int release() {
         return bytes.length > 0 && HOLDERS.decrementAndGet(this) == 0 ? bytes.length : 0;
     }

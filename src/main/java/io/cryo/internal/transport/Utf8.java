@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.Optional;
 
-/** UTF-8 at the wire's limits. */
+/** Cuts text to a number of UTF-8 bytes, and decodes UTF-8 strictly. */
 public final class Utf8 {
     private Utf8() {}
 

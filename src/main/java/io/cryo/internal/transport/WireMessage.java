@@ -11,7 +11,7 @@ import java.util.Arrays;
 public record WireMessage(boolean isText, byte[] head, Payload body) {
     private static final byte[] NO_HEAD = {};
 
-    /** A text or a binary message, as the payload is. */
+    /** A message without a head. It is text if the payload is text, and otherwise binary. */
     public static WireMessage of(Payload body) {
         return new WireMessage(body.isText(), NO_HEAD, body);
     }

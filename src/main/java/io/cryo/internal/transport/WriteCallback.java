@@ -1,6 +1,6 @@
 package io.cryo.internal.transport;
 
-/** Hears once how a write ended: on any thread, perhaps before the write call returns. Never blocks. */
+/** Is told once how a write ended, on any thread and perhaps before the write call returns. It never blocks. */
 @FunctionalInterface
 public interface WriteCallback {
     void done(boolean written);

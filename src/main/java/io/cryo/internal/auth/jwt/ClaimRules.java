@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * What a signed token must say to be a login here, and where it names its user and roles.
+ * The rules that the claims of a signed token must meet, and the claims that name its user and roles.
  *
  * @param required the claims that must be there besides a name
  * @param maxAge zero for no limit
@@ -29,10 +29,10 @@ record ClaimRules(
     /** Explicit types other than these mark a token for another purpose, such as a logout or a proof of possession. */
     private static final Pattern OTHER_PURPOSE =
             Pattern.compile("(?i)(?!(application/)?(at|id_token)\\+jwt$).*\\+(sd-)?jwt");
-    /** Keycloak says in a claim what a token is for. */
+    /** Values of the claim {@code typ} by which Keycloak marks tokens that are not for logging in. */
     private static final Set<String> OTHER_KINDS = Set.of("Refresh", "Offline", "Logout");
 
-    /** The values of which one of the claims must have one; none means that nothing is checked. */
+    /** A check that one of the claims has one of the values. With no values, nothing is checked. */
     record Expected(String setting, List<String> claims, List<String> values) {
         void check(Claims token) {
             List<String> found = claims.stream()
@@ -48,7 +48,10 @@ record ClaimRules(
         }
     }
 
-    /** Throws {@link TokenDeclinedException} with the reason. Expiry is left to the gate, which tells a client that its token expired. */
+    /**
+     * Returns the token's identity, or throws {@link TokenDeclinedException} with the reason. Expiry is not checked
+     * here but by the {@code Authenticator}, which can tell the client that its token has expired.
+     */
     Identity identify(JWSHeader header, Claims claims, Instant now) {
         requireLogin(header, claims);
         issuer.check(claims);

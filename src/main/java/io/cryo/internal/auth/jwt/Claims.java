@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** The claims of a token, read leniently: issuers nest them, and give them types, in many ways. */
 record Claims(Map<String, Object> all) {
-    /** Later than any real time, and early enough to be counted in milliseconds. */
+    /** The end of the year 9999. Later times are cut to this, so that they can still be counted in milliseconds. */
     private static final double LAST_SECOND = 253_402_300_799d;
 
     /** A time in seconds since 1970. Throws {@link TokenDeclinedException} if the claim is there but is no number. */
@@ -37,11 +37,14 @@ record Claims(Map<String, Object> all) {
                 .toList();
     }
 
-    /** The roles at a path: an array, a list in one text, an object with roles for keys, or a flag that is its own name. */
+    /**
+     * The roles at a path. The claim may be an array, a list in one string, an object whose keys are roles, or a
+     * boolean whose name is the role.
+     */
     Stream<String> roles(String path) {
         return at(all, path).flatMap(value -> {
             if (value instanceof String text) {
-                // A comma inside an LDAP name separates nothing.
+                // In an LDAP name such as cn=admins,dc=example, a comma does not separate roles.
                 return Pattern.compile(text.contains("=") ? " " : "[ ,\\[\\]\"]")
                         .splitAsStream(text)
                         .filter(word -> !word.isEmpty());

@@ -98,7 +98,7 @@ public final class JwtSettings {
         if (settings.text(ISSUER).isEmpty() && settings.text(MP_ISSUER).isPresent()) {
             settings.warn(MP_ISSUER + " does not hold for the keys of " + keys.settings() + "; set " + ISSUER + " too");
         }
-        // Where the application's own code has a JsonWebToken, a user must have the name that it gives.
+        // If the application uses MicroProfile JWT, a user must have the name here that JsonWebToken.getName() gives.
         boolean usesMicroProfile =
                 hasMicroProfileKey || settings.text(MP_ISSUER).isPresent();
         // AnyCable's tokens carry their identifiers in "ext".
@@ -123,7 +123,7 @@ public final class JwtSettings {
         settings.text(MP_KEY).ifPresent(text -> addKeys(keys, MP_KEY, "...", text));
         settings.text(MP_LOCATION).ifPresent(location -> {
             if (location.matches("(?i)https?:.*")) {
-                // The container trusts that URL already.
+                // Plain HTTP is allowed, because the container's MicroProfile JWT already trusts that URL.
                 addRemote(keys, MP_LOCATION, location, true);
             } else {
                 addKeys(keys, MP_LOCATION, location, read(MP_LOCATION, location));
@@ -187,7 +187,7 @@ public final class JwtSettings {
                 return bytes;
             }
         } catch (IllegalArgumentException ignored) {
-            // Its message would quote a part of the secret.
+            // The exception's message would quote a part of the secret.
         }
         throw new SettingException(
                 "Wrong setting " + SECRET + ": what follows " + parts[0] + ": is not a key in that encoding");
@@ -206,7 +206,8 @@ public final class JwtSettings {
         SettingException wrong = new SettingException(
                 setting,
                 text,
-                "an https URL, or an http URL on loopback; cryo.jwt.allow-http=true allows any other on a network that you trust");
+                "an https URL, or an http URL on loopback;"
+                        + " cryo.jwt.allow-http=true allows any other on a network that you trust");
         try {
             URL url = URI.create(text).toURL();
             if (url.getProtocol().equals("https")

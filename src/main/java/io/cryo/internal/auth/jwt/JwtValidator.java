@@ -19,8 +19,9 @@ import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 
 /**
- * Validates signed JSON Web Tokens. For a token that is not a good one it throws {@link TokenDeclinedException}, which leaves the token
- * to the next validator. If the keys cannot be had it throws anything else, so that the client tries again.
+ * Validates signed JSON Web Tokens. For a bad token it throws {@link TokenDeclinedException}, which leaves the token to
+ * the next validator. If the keys are not available it throws another exception, so that the client is told to try
+ * again.
  */
 public final class JwtValidator implements IdentityValidator {
     private static final int HMAC_BLOCK_BYTES = 64;
@@ -62,7 +63,10 @@ public final class JwtValidator implements IdentityValidator {
         return hmacKey(secret.getBytes(UTF_8));
     }
 
-    /** HMAC itself pads a short key with zeros; doing it here lets the library accept the secrets of other issuers. */
+    /**
+     * Makes an HMAC key, padded with zeros. HMAC pads a short key in the same way, so signatures stay the same, but
+     * Nimbus would reject the short secrets that some issuers use.
+     */
     static SecretKey hmacKey(byte[] bytes) {
         return new SecretKeySpec(Arrays.copyOf(bytes, Math.max(bytes.length, HMAC_BLOCK_BYTES)), "HMAC");
     }
@@ -101,7 +105,7 @@ public final class JwtValidator implements IdentityValidator {
         try {
             signed = keys.verify(jwt);
         } catch (IllegalStateException keysUnavailable) {
-            // A token that its claims rule out is refused even so.
+            // If the claims alone rule the token out, decline it now and do not ask the client to try again.
             rules.identify(jwt.getHeader(), new Claims(claims), timers.now());
             throw keysUnavailable;
         }

@@ -28,7 +28,10 @@ import java.util.Set;
 /** Reads public keys in the forms in which issuers publish them and MicroProfile JWT accepts them. */
 final class KeyDocuments {
     private static final Log LOG = Log.of(KeyDocuments.class);
-    /** The members that make a key. Any other, such as a certificate that does not match, must not spoil it. */
+    /**
+     * The members of a JWK that define its key. All others are dropped, so that one such as a certificate that does not
+     * match cannot make the key unusable.
+     */
     private static final Set<String> KEY_MEMBERS = Set.of("kty", "n", "e", "crv", "x", "y");
     /** What precedes an Edwards key's bytes in its X.509 form. */
     private static final Map<String, String> EDWARDS_PREFIXES =
@@ -77,7 +80,7 @@ final class KeyDocuments {
         } else if (!json.isEmpty()
                 && json.values().stream()
                         .allMatch(value -> String.valueOf(value).startsWith("-----BEGIN"))) {
-            // Google publishes Firebase's keys so.
+            // This is the form in which Google publishes Firebase's keys.
             entries = json.entrySet().stream()
                     .map(entry -> Map.of("kid", entry.getKey(), "pem", entry.getValue()))
                     .toList();
@@ -96,8 +99,7 @@ final class KeyDocuments {
                             Objects.toString(jwk.get("alg"), null),
                             publicKeyOf(setting, jwk)));
                 } catch (ParseException | JOSEException | GeneralSecurityException | RuntimeException unusable) {
-                    // A set may hold keys of any kind, and the standard says to pass over those that are not
-                    // understood.
+                    // A set may hold keys of any kind, and the standard says to ignore those that are not understood.
                     LOG.debug(() -> "Passing over the key " + jwk.get("kid") + " of " + setting + ": " + unusable);
                 }
             }

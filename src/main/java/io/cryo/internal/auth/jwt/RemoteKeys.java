@@ -17,8 +17,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys that an issuer publishes at a URL. They are fetched ahead of need, and again when a token names a key that is
- * not among them. While the issuer is away, the last keys stay in use. Thread-safe.
+ * The keys that an issuer publishes at a URL. They are fetched at the start and at intervals, and again when a token
+ * names a key that is not among them. While the issuer is unreachable, the last keys stay in use. Thread-safe.
  */
 final class RemoteKeys {
     private static final Log LOG = Log.of(RemoteKeys.class);
@@ -26,9 +26,12 @@ final class RemoteKeys {
     private static final Duration RETRY = Duration.ofSeconds(3);
     private static final int TIMEOUT_MILLIS = 20_000;
     private static final int MAX_BYTES = 4 << 20;
-    /** Anyone can name an unknown key, so tokens get this many fetches at once, and one more with each {@link #RETRY}. */
+    /**
+     * Limits the fetches that tokens cause, because anyone can send a token with an unknown key. This many are allowed
+     * in a burst, and one more after each {@link #RETRY}.
+     */
     private static final int MAX_FETCHES = 10;
-    /** For the same reason only so many validators may wait for a slow issuer. */
+    /** For the same reason, only this many validations may wait for a slow issuer. */
     private static final int MAX_WAITING = 32;
 
     private final String setting;
@@ -93,7 +96,7 @@ final class RemoteKeys {
             throw unavailable("too many clients are waiting for them");
         }
         try {
-            // A fetch that began before the token came may be older than its key, so that one cannot refuse the token.
+            // A fetch that is already running may miss the token's key, so only a new fetch can rule the token out.
             await(runningFetch());
             if (!isSignedWithKnownKey(token)) {
                 await(fetchUnlessRunning(true));
@@ -130,7 +133,7 @@ final class RemoteKeys {
             fetchesLeft -= forToken ? 1 : 0;
             fetch = started;
         }
-        // On a worker of its own, so that the fetch outlives a validator that runs out of time.
+        // The fetch runs on another worker, so that it goes on when a validation times out and is interrupted.
         workers.execute(() -> fetch(started));
         return started;
     }

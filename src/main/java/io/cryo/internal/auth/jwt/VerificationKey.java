@@ -31,7 +31,7 @@ record VerificationKey(@Nullable String id, @Nullable String algorithm, Key key)
         }
         try {
             if (key instanceof EdECPublicKey edwards) {
-                // Nimbus would need a further library for these, and the JDK has them.
+                // Nimbus would need a further library for EdDSA, which the JDK has built in.
                 Signature signature = Signature.getInstance("EdDSA");
                 signature.initVerify(edwards);
                 signature.update(token.getSigningInput());

@@ -7,7 +7,10 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A request's body, which may arrive before or after the route asks for it. Until then, reading is paused. */
+/**
+ * Collects a request's body, which may arrive before or after the route asks for it. Reading is paused until the route
+ * has asked, because only the route knows the size limit.
+ */
 final class BodyCollector {
     private static final int NOT_ASKED = -1;
 

@@ -15,9 +15,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 
-/** One request on a connection, and its answer. No callback runs under its lock. */
+/** An {@link Exchange} in the standalone server: one request and its answer. No callback runs under its lock. */
 final class GrizzlyExchange implements Exchange {
-    /** For a client to read an answer and send the next request's head; above the idle time of common proxies. */
+    /**
+     * How long a client has to read an answer and send the next request's head. It is longer than common proxies keep
+     * an idle connection.
+     */
     private static final Duration NEXT_REQUEST_DEADLINE = Duration.ofSeconds(75);
 
     private static final Log LOG = Log.of(GrizzlyExchange.class);
@@ -41,7 +44,7 @@ final class GrizzlyExchange implements Exchange {
     private boolean keepAlive;
     private boolean inputEnded;
 
-    /** Whether the route holds the request for as long as its client stays. */
+    /** Whether the route may keep the request waiting for as long as the client stays, as for a long poll. */
     private boolean held;
 
     GrizzlyExchange(GrizzlySocket socket, Request request, RequestHead head, boolean mayKeepAlive) {
@@ -94,8 +97,9 @@ final class GrizzlyExchange implements Exchange {
     }
 
     /**
-     * The client has closed its side after a whole request, so it is either waiting for the answer or gone. Only
-     * writing would tell which. A held request counts as gone, or a message would be lost in its answer.
+     * Called when the client has closed its side after a whole request. It is either waiting for the answer or gone,
+     * and only a write would tell which. For a long poll or a stream it counts as gone, because a message in the answer
+     * could otherwise be lost.
      */
     void inputEnded() {
         boolean gone;

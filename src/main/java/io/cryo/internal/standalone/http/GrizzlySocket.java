@@ -22,7 +22,7 @@ import org.glassfish.grizzly.memory.CompositeBuffer;
 import org.glassfish.grizzly.nio.NIOConnection;
 import org.jspecify.annotations.Nullable;
 
-/** One accepted connection, from its first request to its end. */
+/** The socket of one accepted connection, with its deadline, from the first request to the close. */
 final class GrizzlySocket implements RawSocket {
     private static final Log LOG = Log.of(GrizzlySocket.class);
 
@@ -86,7 +86,7 @@ final class GrizzlySocket implements RawSocket {
         connection.getTransport().getWriter(false).write(connection, bytes, new Completion<>(callback));
     }
 
-    /** Whether the socket's bytes are not the connection's, and so must pass the TLS filter. */
+    /** Whether the connection uses TLS, so that its bytes must pass through the filter chain. */
     boolean isSecure() {
         return secure;
     }
@@ -103,7 +103,7 @@ final class GrizzlySocket implements RawSocket {
         return buffer.flip();
     }
 
-    /** Stops reading for good, because the peer has closed its side. It may still be reading. */
+    /** Stops reading for good, because the peer has closed its output. The peer may still be reading. */
     void endInput() {
         boolean bothEnded;
         synchronized (this) {
@@ -124,7 +124,8 @@ final class GrizzlySocket implements RawSocket {
             return;
         }
         paused = !reading;
-        // In turn on the selector's thread, since Grizzly would let a pause overtake an earlier resumption.
+        // Pauses and resumptions are applied in order on the selector's thread, because Grizzly would let a pause
+        // overtake an earlier resumption.
         connection.executeInEventThread(IOEvent.READ, this::applyReading);
     }
 
@@ -144,12 +145,15 @@ final class GrizzlySocket implements RawSocket {
         return connection.getAsyncWriteQueue().spaceInBytes();
     }
 
-    /** Whether what arrives is only to be discarded. */
+    /** Whether {@link #finish} has been called, after which input is discarded. */
     boolean isFinishing() {
         return finishing;
     }
 
-    /** Reads on until the peer closes too: closing with bytes unread would reset it, and wipe what it has not read. */
+    /**
+     * Closes the output after the last write, and reads on until the peer closes too. Closing with bytes unread would
+     * reset the connection, and the peer would lose what it has not read yet.
+     */
     @Override
     public void finish() {
         synchronized (this) {
@@ -183,7 +187,7 @@ final class GrizzlySocket implements RawSocket {
     @Override
     public void abort() {
         try {
-            // Or the kernel would hold the unread bytes for as long as the peer likes.
+            // Reset the connection, or the kernel would hold the unsent bytes for as long as the peer does not read.
             channel().setOption(StandardSocketOptions.SO_LINGER, 0);
         } catch (IOException closed) {
             LOG.debug(() -> "Aborting a closed connection: " + closed);
@@ -200,7 +204,10 @@ final class GrizzlySocket implements RawSocket {
         return (SocketChannel) connection.getChannel();
     }
 
-    /** From now on the server waits for the client: for that long at most, and only while the pending has room. */
+    /**
+     * Starts waiting for the client to send. The connection is dropped after the limit, or earlier if {@link
+     * PendingConnections} needs its room.
+     */
     synchronized void awaitClient(Duration limit) {
         if (!finishing && !ended) {
             abortAfter(limit);
@@ -237,7 +244,7 @@ final class GrizzlySocket implements RawSocket {
         stopAwaitingClient();
     }
 
-    /** Grizzly can report a write twice when it races with the close. */
+    /** Reports a write only once. Grizzly can report it twice when it races with the close. */
     private static final class Completion<M> extends EmptyCompletionHandler<WriteResult<M, SocketAddress>> {
         private final WriteCallback callback;
         private final AtomicBoolean reported = new AtomicBoolean();

@@ -17,11 +17,14 @@ import java.util.Optional;
 import org.glassfish.grizzly.Buffer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes one connection's requests to their routes, until one upgrades it. Runs on the connection's selector thread. */
+/**
+ * Parses one connection's requests and passes them to their routes, until one of them upgrades the connection. It runs
+ * on the connection's selector thread.
+ */
 final class HttpConnection implements RequestParser.Handler {
     private static final Log LOG = Log.of(HttpConnection.class);
     private static final Duration FIRST_REQUEST_DEADLINE = Duration.ofSeconds(20);
-    /** Bounds the answers of a client that asks and never reads. */
+    /** Bounds the bytes queued for a client that sends requests and never reads the answers. */
     private static final int MAX_UNREAD_ANSWERS = 1 << 20;
 
     private final GrizzlySocket socket;
@@ -36,15 +39,18 @@ final class HttpConnection implements RequestParser.Handler {
     /** Null between requests. */
     private @Nullable RequestParser parser;
 
-    /** The exchange, once the parser has its head and until it has the rest. */
+    /** The exchange whose head has been parsed and whose body is still arriving, if there is one. */
     private @Nullable GrizzlyExchange incomplete;
 
-    /** The exchange, until the bytes that came with its head are parsed. */
+    /** The exchange that has yet to go to its route. It waits until the bytes that came with its head are parsed. */
     private @Nullable GrizzlyExchange undispatched;
 
     private boolean inputEnded;
 
-    /** Set by a request that came before the last one's answer; its client must ask again on another connection. */
+    /**
+     * Whether a request has arrived before the last one was answered. It is ignored, and the connection closes after
+     * that answer, so the client must send it again.
+     */
     private boolean pipelined;
 
     HttpConnection(GrizzlySocket socket, ServerContext server, WebSocketUpgrader webSockets) {
@@ -54,7 +60,7 @@ final class HttpConnection implements RequestParser.Handler {
         socket.awaitClient(FIRST_REQUEST_DEADLINE);
     }
 
-    /** Reads straight from the socket, and says so, if the connection is upgraded and has no TLS. */
+    /** Reads an upgraded connection without TLS straight from its socket. For any other connection it returns false. */
     boolean tryReadPastFilters(ByteBuffer scratch) {
         RawSocket.Reader reader = upgraded;
         if (reader == null || socket.isSecure()) {
@@ -92,7 +98,7 @@ final class HttpConnection implements RequestParser.Handler {
         }
     }
 
-    /** Takes what has arrived, decrypted. */
+    /** Handles bytes that have arrived, after any TLS decryption. */
     void onBytes(Buffer arrived) {
         ByteBuffer bytes = onHeap(arrived);
         try {
@@ -228,7 +234,7 @@ final class HttpConnection implements RequestParser.Handler {
         }
     }
 
-    /** On any thread. */
+    /** Called when the connection has ended, on any thread. */
     void onEnd() {
         ended = true;
         socket.ended();

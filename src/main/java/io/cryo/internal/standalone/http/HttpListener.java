@@ -45,7 +45,10 @@ import org.glassfish.grizzly.strategies.SameThreadIOStrategy;
 import org.glassfish.grizzly.threadpool.ThreadPoolConfig;
 import org.jspecify.annotations.Nullable;
 
-/** Serves a node's routes on a port, until the node shuts down. Its threads only read, and keep the JVM alive. */
+/**
+ * Serves a node's routes on a port, until the node shuts down. Its threads do I/O and run no application code. They are
+ * not daemons, so they keep the JVM alive.
+ */
 public final class HttpListener {
     private static final Log LOG = Log.of(HttpListener.class);
     private static final Attribute<HttpConnection> CONNECTION =
@@ -150,7 +153,10 @@ public final class HttpListener {
         }
     }
 
-    /** Does all I/O on the selector's thread, and spares an upgraded connection the filters, which cost a tenth. */
+    /**
+     * Does all I/O on the selector's thread. An upgraded connection without TLS bypasses Grizzly's filter chain, which
+     * would add about a tenth to the CPU time.
+     */
     private static final class ReadOnSelector extends AbstractIOStrategy {
         @Override
         public boolean executeIoEvent(Connection source, IOEvent event, boolean isEnabled) throws IOException {
@@ -172,7 +178,10 @@ public final class HttpListener {
 
     /** Reads every connection that is ready before it wakes a worker. */
     private static final class ReadThenWake extends DefaultSelectorHandler {
-        /** Only a hint, so the selectors share it without a lock. */
+        /**
+         * Whether the last selection found several connections. It is only a hint, so selectors share it without a
+         * lock.
+         */
         private boolean wasBusy;
 
         @Override
@@ -180,7 +189,8 @@ public final class HttpListener {
         public Set<SelectionKey> select(SelectorRunner runner) throws IOException {
             Workers.releaseWakeUps();
             if (wasBusy) {
-                // A worker that shares this core gets through its writes, instead of being interrupted by each answer.
+                // Let a worker on the same core finish its writes, so that it is not interrupted by each client's
+                // answer.
                 Thread.yield();
             }
             Set<SelectionKey> ready = super.select(runner);
@@ -190,7 +200,10 @@ public final class HttpListener {
         }
     }
 
-    /** Reads HTTP itself, because Grizzly would close a connection whose client has only finished sending. */
+    /**
+     * Reads the socket in place of Grizzly's filter, which would close a connection whose client has only finished
+     * sending.
+     */
     private static final class Input extends TransportFilter {
         @Override
         public NextAction handleRead(FilterChainContext context) throws IOException {
@@ -202,7 +215,7 @@ public final class HttpListener {
             if (!bytes.hasRemaining()) {
                 return context.getStopAction();
             }
-            // A copy, since the TLS filter keeps an unfinished record.
+            // Copy the bytes out of the shared buffer, since the TLS filter keeps an unfinished record.
             byte[] copy = new byte[bytes.remaining()];
             bytes.get(copy);
             context.setMessage(Buffers.wrap(context.getMemoryManager(), copy));

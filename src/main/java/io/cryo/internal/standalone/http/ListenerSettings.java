@@ -6,7 +6,10 @@ import io.cryo.internal.transport.rfc6455.Transport;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 
-/** Where and how the server listens. Read before the node starts, which warns about the keys that nothing has read. */
+/**
+ * Where and how the server listens. These settings are read before the node starts, because the start warns of every
+ * key that nothing has read.
+ */
 public record ListenerSettings(String host, int port, Optional<PemTls> tls, Transport transport) {
     public static ListenerSettings read(Settings settings) {
         return new ListenerSettings(

@@ -9,13 +9,13 @@ import java.util.Map;
 import java.util.function.LongConsumer;
 
 /**
- * Bounds the connections on which the server waits for a request or the rest of one. Anyone can open these, so they
- * have a share of memory apart from the sessions', and the longest waiting make room for the next.
+ * Bounds the connections on which the server waits for a request or the rest of one. Anyone can open such connections,
+ * so they have a memory limit apart from the sessions'. At the limit, those that have waited longest are closed.
  */
 final class PendingConnections {
     /** What a connection may hold before its request is whole, besides a body: the head, and TLS buffers. */
     static final int CONNECTION_WEIGHT = 64 << 10;
-    /** Also a bound on their descriptors. */
+    /** Caps the limit on a large heap, so that these connections cannot use up the file descriptors either. */
     private static final long MAX_CAPACITY = 10_000L * CONNECTION_WEIGHT;
 
     private final long capacity;
@@ -31,7 +31,7 @@ final class PendingConnections {
                 .counter("cryo.connections.evicted", "Connections closed before their request, to make room");
     }
 
-    /** Makes the connection the newest. Safe under a lock; follow it with {@link #makeRoom()}. */
+    /** Adds the connection, or makes it the newest. Safe under a lock; follow it with {@link #makeRoom()}. */
     synchronized void add(GrizzlySocket socket) {
         remove(socket);
         weights.put(socket, (long) CONNECTION_WEIGHT);
@@ -49,7 +49,9 @@ final class PendingConnections {
         total -= weight == null ? 0 : weight;
     }
 
-    /** One always stays, whose body its route limits. */
+    /**
+     * Closes the oldest connections while the limit is exceeded. The newest always stays; its route limits its body.
+     */
     void makeRoom() {
         List<GrizzlySocket> evicted = new ArrayList<>(0);
         synchronized (this) {

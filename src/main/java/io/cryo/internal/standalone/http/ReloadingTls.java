@@ -25,7 +25,7 @@ final class ReloadingTls extends SSLEngineConfigurator {
     private final AtomicBoolean checking = new AtomicBoolean();
     private volatile PemTls current;
 
-    /** So that files that stay broken are logged once. */
+    /** The last problem that was logged, so that files which stay broken are logged only once. */
     private volatile @Nullable String lastProblem;
 
     private ReloadingTls(PemTls first) {

@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Finds where one request ends, as RFC 9112 says, in bytes that arrive in any pieces. For one thread at a time. */
+/** Parses one HTTP request as RFC 9112 says, from bytes that arrive in pieces of any size. For one thread at a time. */
 final class RequestParser {
     /** Bounds the head, and separately the trailers and each chunk's size line. */
     static final int MAX_HEAD_BYTES = 32 << 10;
@@ -16,7 +16,7 @@ final class RequestParser {
             + "(?:[ \\t]*+=[ \\t]*+(?:" + RequestHead.TOKEN
             + "|\"(?:[\\t !#-\\[\\]-~\\x80-\\xFF]++|\\\\[\\t -~\\x80-\\xFF])*+\"))?");
 
-    /** Hears the parts of the request, in order. */
+    /** Receives the parts of the request, in order. */
     interface Handler {
         /**
          * The head is whole.
@@ -49,7 +49,7 @@ final class RequestParser {
     private boolean sawCrLf;
     private boolean sawBareLf;
 
-    /** Of the body, or of the chunk. */
+    /** The bytes still to come of the body, or of the current chunk. */
     private long unread;
 
     RequestParser(Handler handler) {
@@ -118,7 +118,10 @@ final class RequestParser {
         return null;
     }
 
-    /** A head typed into a shell may end all its lines, or only the empty one, in a bare LF. A mixture hides headers. */
+    /**
+     * Checks a line's ending. A head typed into a shell may end all its lines, or only the empty one, in a bare LF. Any
+     * other mixture is refused, because it could hide a header from a proxy.
+     */
     private void checkLineEnd(boolean isCrLf, boolean isEmpty) throws BadRequestException {
         sawCrLf |= isCrLf;
         sawBareLf |= !isCrLf;
@@ -155,7 +158,7 @@ final class RequestParser {
 
     private void onHeadLine(String line) throws BadRequestException {
         if (!line.isEmpty()) {
-            // At once, because a client of another protocol may never send an empty line.
+            // Check the request line at once, because a client of another protocol may never send an empty line.
             if (text.indexOf("\n") == lineStart - 1) {
                 RequestHead.requestLine(line);
             }

@@ -7,7 +7,9 @@ import java.nio.ByteBuffer;
 import org.glassfish.grizzly.http.util.FastHttpDateFormat;
 import org.glassfish.grizzly.http.util.HttpStatus;
 
-/** The status line and headers of a response. Written here, since Grizzly's encoder belongs to one thread. */
+/**
+ * Encodes the status line and headers of a response. Grizzly's encoder is not used, because it is tied to one thread.
+ */
 final class ResponseHead {
     private ResponseHead() {}
 

@@ -4,7 +4,10 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Writes a connection's control frames, with a bound on the pongs for a peer that pings and never reads. */
+/**
+ * Writes a connection's control frames. It drops pongs once too many are unwritten, because a peer could otherwise fill
+ * the heap by sending pings and never reading.
+ */
 final class ControlWriter {
     static final int MAX_UNWRITTEN = 1024;
 
@@ -28,7 +31,7 @@ final class ControlWriter {
         socket.write(List.of(frame), written -> unwritten.decrementAndGet());
     }
 
-    /** After which no frame may follow. */
+    /** Whether the close frame has been written, after which no frame may follow. */
     boolean isCloseSent() {
         return closeSent;
     }

@@ -12,7 +12,10 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A WebSocket on an upgraded socket. Neither the socket nor the listener is called under its lock. */
+/**
+ * A {@link Link} that does the WebSocket framing itself, on an upgraded socket. It calls neither the socket nor the
+ * listener under its lock.
+ */
 public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Control {
     private static final Log LOG = Log.of(DirectLink.class);
 
@@ -109,7 +112,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
 
     @Override
     public void abort() {
-        // After a close, the socket has its own deadline, and the close frame deserves its chance.
+        // If the link has been closed already, the socket is left to deliver the close frame until its own deadline.
         if (end(CloseCode.LOST, "")) {
             socket.abort();
         }
@@ -133,7 +136,7 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
         try {
             current.read(bytes);
         } catch (RuntimeException failure) {
-            // Reading on would pass over a message that may have been lost.
+            // The message that failed may be lost, so the connection must not go on to the next one.
             LOG.warn("A connection failed", failure);
             abort();
         }
@@ -159,7 +162,10 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
         close(code, reason);
     }
 
-    /** Tells the listener, before a failing write could pass for a lost connection. False if the link had ended. */
+    /**
+     * Records the end and tells the listener. This precedes the close frame, because the listener would take a write
+     * that fails afterwards for a lost connection. Returns false if the link had ended already.
+     */
     private boolean end(int code, String reason) {
         LinkListener toNotify;
         FrameReader stopped;

@@ -16,8 +16,9 @@ import java.util.zip.DataFormatException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a peer's frames from bytes that arrive in any pieces. A size is checked on the header, and memory is taken
- * only for bytes that have come. A message that is whole in one piece is not copied. For one thread at a time.
+ * Reads a peer's WebSocket frames from bytes that arrive in pieces of any size. A frame's size is checked as soon as
+ * its header is there, and memory is taken only for bytes that have arrived. An uncompressed message that arrives in
+ * one piece is not buffered. For one thread at a time.
  */
 public final class FrameReader {
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
@@ -25,7 +26,7 @@ public final class FrameReader {
     private static final int NO_MESSAGE = -1;
     private static final byte[] NOTHING = {};
 
-    /** Hears what is not a message or a pong. Nothing is read after a close or a fault. */
+    /** Receives pings, the close frame and protocol errors. Nothing is read after a close or an error. */
     public interface Control {
         void onPing(byte[] payload);
 
@@ -48,7 +49,7 @@ public final class FrameReader {
     private int opcode;
     private boolean isFinal;
     private int unread;
-    /** Rotated so that its highest byte masks the next one. */
+    /** The masking key, rotated so that its highest byte applies to the next byte of the payload. */
     private int mask;
 
     private byte[] controlPayload = NOTHING;
@@ -103,12 +104,12 @@ public final class FrameReader {
         }
     }
 
-    /** Safe from any thread. */
+    /** Makes the reader ignore all further input. Safe from any thread. */
     public void stop() {
         stopped = true;
     }
 
-    /** Says whether a frame has begun. */
+    /** Returns true once a whole, valid header has been read. */
     private boolean readHeader(ByteBuffer input) {
         int start = input.position();
         if (header.position() == 0 && input.remaining() >= WebSocketFrames.MAX_HEADER) {
@@ -161,7 +162,7 @@ public final class FrameReader {
         return true;
     }
 
-    /** Says whether a compressed message has ended. */
+    /** Consumes what has arrived of the current frame, and returns true if that completed a compressed message. */
     private boolean readPayload(ByteBuffer input) {
         byte[] bytes = input.array();
         int start = input.arrayOffset() + input.position();

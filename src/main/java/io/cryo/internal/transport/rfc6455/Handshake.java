@@ -25,7 +25,7 @@ public final class Handshake {
 
     private Handshake() {}
 
-    /** The answer to an upgrade request that is not well formed. */
+    /** The error response for an upgrade request that is malformed; empty if the request is valid. */
     public static Optional<Response> fault(Request request) {
         if (!request.headerList(VERSION).contains(SPOKEN_VERSION)) {
             return Optional.of(Response.text(426, "Only WebSocket version 13 is spoken here")
@@ -62,6 +62,7 @@ public final class Handshake {
         return request.header(KEY).orElse("").strip();
     }
 
+    /** The value of {@code Sec-WebSocket-Accept} that answers this {@code Sec-WebSocket-Key}. */
     public static String proofOf(String key) {
         try {
             byte[] digest = MessageDigest.getInstance("SHA-1").digest((key + ACCEPT_SUFFIX).getBytes(US_ASCII));

@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 
-/** An upgraded connection's bytes. Every method is safe from any thread, never blocks and never throws. */
+/** The socket of an upgraded connection. Every method is safe from any thread, never blocks and never throws. */
 public interface RawSocket {
     /** How long a closing connection waits for its peer to read the last bytes, before it is aborted. */
     Duration LINGER = Duration.ofSeconds(10);
@@ -13,16 +13,16 @@ public interface RawSocket {
     /** Sends the pieces, whole and after those of earlier calls, and reports when the network has taken them. */
     void write(List<ByteBuffer> pieces, WriteCallback callback);
 
-    /** May be called under a lock, so it never delivers bytes itself. */
+    /** Stops or restarts reading. This may be called under a lock, so it never delivers bytes itself. */
     void setReading(boolean reading);
 
-    /** Closes once the earlier writes have gone out, or after a while if they do not. */
+    /** Closes once the earlier writes have gone out, or after {@link #LINGER} if they do not. */
     void finish();
 
     /** Closes at once, discarding what the peer has not read. */
     void abort();
 
-    /** Hears what arrives on a socket. */
+    /** Receives what arrives on a socket. */
     interface Reader {
         /** Called by one thread at a time. The buffer has an array, and is the reader's to change during the call. */
         void onBytes(ByteBuffer bytes);

@@ -2,11 +2,11 @@ package io.cryo.internal.transport.rfc6455;
 
 import io.cryo.internal.config.Settings;
 
-/** The values of {@code cryo.transport}: who frames WebSocket messages. */
+/** The values of {@code cryo.transport}, which chooses the WebSocket implementation. */
 public enum Transport {
     /** The runtime's Jakarta WebSocket. */
     CONTAINER,
-    /** This package. */
+    /** The framing of this package, without Jakarta WebSocket. */
     DIRECT;
 
     public static Transport chosen(Settings settings) {

@@ -10,7 +10,7 @@ import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The layout of WebSocket frames, and the writing of a server's. */
+/** The layout of WebSocket frames (RFC 6455, section 5.2), and the encoding of the frames that a server sends. */
 public final class WebSocketFrames {
     public static final int TEXT = 1;
     public static final int BINARY = 2;
@@ -32,12 +32,12 @@ public final class WebSocketFrames {
 
     private static final int TWO_BYTE_LENGTH = 126;
     private static final int EIGHT_BYTE_LENGTH = 127;
-    /** A larger body is written from its own array, which other sessions may share. */
+    /** A larger body is not copied, but written from its own array, which other sessions may share. */
     private static final int MAX_COPIED_BODY = 16 << 10;
 
     private WebSocketFrames() {}
 
-    /** One frame for each message, in as few pieces as their sizes allow. */
+    /** Makes one frame of each message, and returns them in as few buffers as their sizes allow. */
     public static List<ByteBuffer> of(List<WireMessage> messages) {
         return of(messages, null);
     }

@@ -14,8 +14,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * A suspended request. Its servlet objects are not thread-safe, and serve another client once it has ended, so all
- * work on them runs here: one step at a time, and never after the end.
+ * A request in asynchronous mode. Its servlet objects are not thread-safe, and the container reuses them for another
+ * client once the request has ended. So all work on them runs through this class as steps: one at a time, and never
+ * after the end.
  */
 final class AsyncRequest implements AsyncListener {
     private static final Log LOG = Log.of(AsyncRequest.class);
@@ -26,12 +27,12 @@ final class AsyncRequest implements AsyncListener {
     private final CompletableFuture<Void> end = new CompletableFuture<>();
     private volatile boolean ended;
 
-    /** Work on the request or its response. One that throws ends the request. */
+    /** Work on the request or its response. A step that throws ends the request. */
     interface Step {
         void run() throws IOException;
     }
 
-    /** Call it on the request's thread. */
+    /** Starts asynchronous mode without a timeout. Call this on the request's thread. */
     static AsyncRequest suspend(HttpServletRequest request, Executor workers) {
         AsyncContext context = request.startAsync();
         context.setTimeout(0);
@@ -40,7 +41,7 @@ final class AsyncRequest implements AsyncListener {
         return async;
     }
 
-    /** Runs a task that may block on one of the container's threads, outside the order of the steps. */
+    /** Runs a task that may block. It runs on one of the container's threads, outside the order of the steps. */
     void runBlocking(Runnable task) {
         run(() -> context.start(task));
     }
@@ -81,7 +82,10 @@ final class AsyncRequest implements AsyncListener {
         run(this::completeNow);
     }
 
-    /** Ends the request and its connection, unless it has ended: the connection may then serve another. */
+    /**
+     * Ends the request and drops its connection. It does nothing if the request has ended, because the connection may
+     * by then serve another request.
+     */
     void abort(SocketControl socket) {
         run(() -> {
             socket.release();
@@ -89,7 +93,9 @@ final class AsyncRequest implements AsyncListener {
         });
     }
 
-    /** Only in a step, or on the request's own thread before the first step. */
+    /**
+     * Ends the request on this thread. Call it only in a step, or on the request's own thread before the first step.
+     */
     void completeNow() {
         if (ended) {
             return;
@@ -112,7 +118,7 @@ final class AsyncRequest implements AsyncListener {
         }
     }
 
-    /** Bounded, since the container may hold a lock that the step is waiting for. */
+    /** Waits for a running step, but only for a second, because the container may hold a lock that the step needs. */
     private void awaitStep() {
         try {
             if (inStep.tryLock(1, TimeUnit.SECONDS)) {

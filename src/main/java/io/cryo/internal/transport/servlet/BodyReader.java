@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 final class BodyReader implements ReadListener {
     private final ServletInputStream input;
     private final AsyncRequest async;
-    /** After so many bytes the container is asked for no more; -1 if it is asked until it reports the end. */
+    /** The number of bytes after which to stop reading; -1 to read until the container reports the end. */
     private final long stopAfter;
 
     private final int limit;

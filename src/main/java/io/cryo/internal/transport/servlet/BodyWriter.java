@@ -11,7 +11,10 @@ import java.util.List;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
-/** Writes and flushes a response's body without holding a thread. Its fields belong to the request's steps. */
+/**
+ * Writes and flushes a response's body with non-blocking I/O. Its fields are used only in the steps of the {@link
+ * AsyncRequest}, so they need no lock.
+ */
 final class BodyWriter implements WriteListener {
     private final AsyncRequest async;
     private final Queue<Write> writes = new ArrayDeque<>(2);
@@ -26,13 +29,13 @@ final class BodyWriter implements WriteListener {
         async.afterEnd(this::failAll);
     }
 
-    /** Call it in a step, once the status and headers are set. */
+    /** Takes the response's output stream. Call this in a step, once the status and headers are set. */
     void attach(HttpServletResponse response) throws IOException {
         output = response.getOutputStream();
         output.setWriteListener(this);
     }
 
-    /** Safe from any thread. The callback runs in turn with the steps. */
+    /** Queues a write. Safe from any thread. The callback runs as one of the steps. */
     void write(List<byte[]> pieces, WriteCallback callback) {
         async.runOrElse(
                 () -> {

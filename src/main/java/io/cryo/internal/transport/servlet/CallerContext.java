@@ -14,7 +14,9 @@ final class CallerContext {
 
     private CallerContext() {}
 
-    /** The supplier is called on a request's thread, and its result runs a task as that request's caller. */
+    /**
+     * Returns a supplier to call on a request's thread. The executor that it gives runs tasks as that request's caller.
+     */
     @SuppressWarnings("BanJNDI") // The name is a constant.
     static Supplier<Executor> capturer() {
         try {

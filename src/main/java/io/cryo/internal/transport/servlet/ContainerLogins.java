@@ -41,7 +41,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Takes over the login of a user whom the container has authenticated, and notices when it ends. Thread-safe. */
+/**
+ * Lets a user whom the container has authenticated connect without a token, and closes that user's sessions on all
+ * nodes when the login ends. Thread-safe.
+ */
 final class ContainerLogins {
     private static final Log LOG = Log.of(ContainerLogins.class);
     private static final String ATTRIBUTE = ContainerLogins.class.getName();
@@ -52,7 +55,7 @@ final class ContainerLogins {
     private final Container container;
     private final ClusterSignals signals;
     private final Supplier<Executor> callersContext;
-    /** The servlet API can only be asked about a role by name, so these are the names that it is asked about. */
+    /** The roles to test with {@code isUserInRole}, because the servlet API cannot list a user's roles. */
     private final Set<String> knownRoles = new HashSet<>();
 
     private ContainerLogins(
@@ -92,9 +95,12 @@ final class ContainerLogins {
         }
     }
 
-    /** The request with its login, if it has one. Call it on the request's thread, inside the application's filters. */
+    /**
+     * Returns the copy with the request's login, if it has one. Call this on the request's thread, inside the
+     * application's filters.
+     */
     Request addTo(Request copy, HttpServletRequest request) {
-        // The console's role alone must not let a login stand in for a client's token.
+        // If only the console's role is set, logins count for the console's API and must not replace a client's token.
         if (!server.authenticator().takesContainerLogins()
                 && !copy.routePath().startsWith(ConsoleFeature.path(server) + "/api/")) {
             return copy;
@@ -109,7 +115,7 @@ final class ContainerLogins {
                 OptionalApi.MICROPROFILE_JWT.isPresent() ? JwtPrincipal.of(principal) : Optional.empty();
         Set<String> candidates = new HashSet<>(knownRoles);
         candidates.addAll(jwt.map(JwtPrincipal::groups).orElse(Set.of()));
-        // A principal that a filter has made up is unknown to the container.
+        // Ask for groups only if the container knows the user, and not if a filter has made the principal up.
         if (Containers.unwrapped(request).getUserPrincipal() != null) {
             candidates.addAll(container.groupsOf(request));
         }
@@ -126,13 +132,17 @@ final class ContainerLogins {
                 principal, identity, stateOf(request, principal), bearer.map(SecretDigest::of), callersContext.get()));
     }
 
-    /** The state that the user's HTTP session keeps, so that its end is noticed; a new one if there is no session. */
+    /**
+     * Finds or creates the login's state in the user's HTTP session, where it is told of that session's end. Without an
+     * HTTP session, each request gets a new state.
+     */
     private LoginState stateOf(HttpServletRequest request, Principal user) {
         HttpSession session = request.getSession(false);
         if (session == null) {
             return new LoginState(user.getName());
         }
-        // Two requests at once must not replace each other's state, since being replaced ends it.
+        // Two concurrent requests must not replace each other's state, because a state that is replaced counts as
+        // ended.
         synchronized (this) {
             if (session.getAttribute(ATTRIBUTE) instanceof LoginState known && known.isCurrentFor(user.getName())) {
                 return known;
@@ -143,7 +153,10 @@ final class ContainerLogins {
         }
     }
 
-    /** Passes one of the application's own requests on. {@code request.logout()} need not end the HTTP session. */
+    /**
+     * Passes on one of the application's own requests, and checks afterwards whether it logged the user out. The HTTP
+     * session cannot tell that, since {@code request.logout()} need not end it.
+     */
     void watchForLogout(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
         Principal before = request.getUserPrincipal();
@@ -167,18 +180,24 @@ final class ContainerLogins {
         if (session != null) {
             session.removeAttribute(ATTRIBUTE);
         }
-        // A login may live in a cookie of its own, without an HTTP session. The same browser sent the same cookie.
+        // A login may live in a cookie of its own, without an HTTP session. Its Cryo sessions are then found by the
+        // cookies, which the same browser sent when it connected.
         announce(user, credentials);
     }
 
-    /** Called when an HTTP session lets go of its state. With replicated sessions, that may be on any node. */
+    /**
+     * Called when a login state is removed from its HTTP session. With replicated sessions, that may be on any node.
+     */
     static void ended(ServletContext context, LoginState state) {
         if (context.getAttribute(ATTRIBUTE) instanceof ContainerLogins logins) {
             logins.announce(state.user(), Set.of(state.id()));
         }
     }
 
-    /** Tells every node which of a user's logins have ended. The marks contain no space, and the name comes last. */
+    /**
+     * Tells every node which of a user's logins have ended. Each mark is a login's id or the digest of a credential.
+     * The user's name comes last in the signal, because only the name may contain spaces.
+     */
     private void announce(String user, Set<String> marks) {
         String signal = String.join(",", marks) + " " + user;
         closeSessions(signal);
@@ -200,7 +219,10 @@ final class ContainerLogins {
         }
     }
 
-    /** A digest of each cookie and of the {@code Authorization} header, since they travel to other nodes. */
+    /**
+     * Returns a digest of each cookie and of the {@code Authorization} header. The values themselves are secrets, and
+     * must not be sent to other nodes.
+     */
     private static Set<String> credentialsOf(@Nullable String cookies, @Nullable String authorization) {
         return Stream.concat(
                         Stream.ofNullable(cookies).flatMap(all -> Stream.of(all.split(";"))),
@@ -210,7 +232,10 @@ final class ContainerLogins {
                 .collect(Collectors.toSet());
     }
 
-    /** A container closes a logged-in user's WebSocket itself when the HTTP session ends, with a code that says nothing. */
+    /**
+     * Hides the user and the HTTP session from the upgrade. The container would otherwise close the WebSocket itself
+     * when the HTTP session ends, with a code that does not tell the client why.
+     */
     static HttpServletRequest withoutLogin(HttpServletRequest request) {
         return new HttpServletRequestWrapper(request) {
             @Override

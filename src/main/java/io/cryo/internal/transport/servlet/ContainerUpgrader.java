@@ -44,7 +44,9 @@ final class ContainerUpgrader implements Upgrader {
         this.pauses = pauses;
     }
 
-    /** Empty, after a warning, if the container's WebSocket cannot serve this application. */
+    /**
+     * Deploys Cryo's endpoints. If the container's WebSocket cannot serve this application, it warns and returns empty.
+     */
     static Optional<Upgrader> deploy(
             ServletContext context,
             ServerContext server,
@@ -105,7 +107,10 @@ final class ContainerUpgrader implements Upgrader {
         }
     }
 
-    /** Says whether the container answered. One that serves only the endpoints which it has deployed may do nothing. */
+    /**
+     * Asks for the upgrade, and says whether the container answered. A container may silently do nothing for an
+     * endpoint that it has not deployed.
+     */
     private boolean tryUpgrade(HttpServletRequest request, HttpServletResponse response, EndpointKind kind)
             throws IOException, DeploymentException {
         webSockets.upgradeHttpToWebSocket(request, response, kind.config(), Map.of());

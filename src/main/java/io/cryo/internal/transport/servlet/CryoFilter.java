@@ -10,7 +10,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 
-/** The first filter of the web application. It shows each request to the server, once that has started. */
+/** The first filter of the web application. Once the server has started, it passes each request to the router. */
 final class CryoFilter implements Filter {
     private final WebModule module;
 
@@ -36,7 +36,10 @@ final class CryoFilter implements Filter {
         }
     }
 
-    /** Filters end before listeners, and Payara's own filter closes every WebSocket with a code of its own. */
+    /**
+     * Ends the sessions already here. Filters are destroyed before listeners, and Payara's own filter would close every
+     * WebSocket with a code of its own.
+     */
     @Override
     public void destroy() {
         module.endSessions();

@@ -26,8 +26,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds the server to every web application that has the library. The types that it asks for let the start name each
- * class that is meant for Cryo but is no bean, and each WebSocket endpoint that clashes with one of Cryo's paths.
+ * Adds the server to every web application that has the library. The container scans for the types in {@code
+ * @HandlesTypes}, so that the start can warn of each class that is meant for Cryo but is not a bean, and of each
+ * WebSocket endpoint that clashes with one of Cryo's paths.
  */
 @HandlesTypes({
     Cryo.class,
@@ -62,7 +63,10 @@ public final class CryoInitializer implements ServletContainerInitializer {
         }
     }
 
-    /** Under an {@code <absolute-ordering>} a container may load this class a second time, apart from the application. */
+    /**
+     * Returns this class as the application's class loader has it. Under an {@code <absolute-ordering>}, a container
+     * may run a second copy from another class loader.
+     */
     private static Class<?> inApplication(ServletContext context) {
         try {
             return Class.forName(CryoInitializer.class.getName(), false, context.getClassLoader());
@@ -72,7 +76,7 @@ public final class CryoInitializer implements ServletContainerInitializer {
     }
 
     /**
-     * Makes up for a container that has not run this initializer, as far as it still accepts filters.
+     * Installs Cryo if the container has not run this initializer and still accepts filters.
      *
      * @param payload of CDI's event for the start of the application, which in a web application is its context
      * @return what is wrong, if the web application cannot serve Cryo's clients
@@ -91,8 +95,8 @@ public final class CryoInitializer implements ServletContainerInitializer {
 
     private static Optional<String> notServing(String where) {
         LOG.warn("Cryo serves no client " + where + ", because the container does not run its initializer. If web.xml"
-                + " has an <absolute-ordering>, add <name>cryo</name> to it. If the library is outside WEB-INF/lib, add a"
-                + " <listener> with the class " + CryoListener.class.getName() + " to web.xml");
+                + " has an <absolute-ordering>, add <name>cryo</name> to it. If the library is outside WEB-INF/lib,"
+                + " add a <listener> with the class " + CryoListener.class.getName() + " to web.xml");
         return Optional.of("the web application does not serve Cryo; the log says what to change");
     }
 }

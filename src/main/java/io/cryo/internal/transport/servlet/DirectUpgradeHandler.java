@@ -10,7 +10,7 @@ import java.io.UncheckedIOException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What the container instantiates for an upgrade, and gives the connection to. */
+/** The handler that the container instantiates for a servlet upgrade. It is given the upgraded connection. */
 public class DirectUpgradeHandler implements HttpUpgradeHandler {
     private record Preparation(
             Upgrade.Accepted accepted,

@@ -16,7 +16,7 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Optional;
 
-/** Upgrades on the servlet API, and leaves the framing to {@code transport.direct}. */
+/** Upgrades with the servlet API, and leaves the WebSocket framing to Cryo's own {@code transport.rfc6455}. */
 final class DirectUpgrader implements Upgrader {
     private final UpgradedSocket.Shared shared;
     private final Compression compression;

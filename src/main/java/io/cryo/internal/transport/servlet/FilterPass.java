@@ -24,9 +24,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a request for one of Cryo's routes through the application's filters. At the end of the chain a filter of ours
- * notes that the request got through, and how it looks by then. Cryo answers only after the chain has returned, so that
- * a filter which is not asynchronous, or which buffers the response, does no harm. Thread-safe.
+ * Sends a request for one of Cryo's routes through the application's filters. One of Cryo's filters at the end of the
+ * chain records that the request got through, and how the filters have wrapped it. Cryo answers only after the chain
+ * has returned, so that a filter which is not asynchronous, or which buffers the response, does no harm. Thread-safe.
  */
 final class FilterPass {
     static final String KEY = "cryo.servlet.filters";
@@ -41,7 +41,10 @@ final class FilterPass {
     private static final EnumSet<DispatcherType> REQUESTS = EnumSet.of(DispatcherType.REQUEST);
     private static final int POSITIONS = 3;
 
-    /** A filter's place cannot change, so the end moves by mapping another. These are not mapped yet. */
+    /**
+     * The positions that are not mapped yet. A filter cannot be moved once it is mapped, so the end of the chain is
+     * moved by mapping the next position behind the application's newer filters.
+     */
     private final Deque<Position> spare = new ArrayDeque<>();
 
     private volatile @Nullable Position current;
@@ -49,7 +52,10 @@ final class FilterPass {
     /** A request that is on its way through the filters. */
     private record Pending(Consumer<HttpServletRequest> onEnd) {}
 
-    /** A place at the end of the chain. It takes two filters, since those mapped by servlet name always come last. */
+    /**
+     * A position at the end of the filter chain. It needs two filters, because the filters that are mapped by servlet
+     * name always run after those that are mapped by URL.
+     */
     private final class Position {
         private final FilterRegistration.Dynamic byUrl;
         private final FilterRegistration.Dynamic byName;
@@ -70,7 +76,8 @@ final class FilterPass {
     }
 
     /**
-     * Puts the end behind all the filters that there are now. Called at most three times, on the starting thread.
+     * Moves the end of the chain behind all filters that are mapped now. Called at most three times, on the starting
+     * thread.
      *
      * @param servlets the names of the application's servlets; not every container knows the name {@code *}
      */
@@ -111,6 +118,7 @@ final class FilterPass {
         return shown.isReserved() ? Optional.ofNullable(result.get()) : Optional.empty();
     }
 
+    /** Stops one of Cryo's requests at the current end of the chain, and passes every other request on. */
     private final class End implements Filter {
         private final Position position;
         private final boolean byName;

@@ -22,7 +22,7 @@ final class FilterResponse extends HttpServletResponseWrapper {
     private static final Pattern BODY_HEADERS =
             Pattern.compile("(?i)content-(encoding|length|type)|transfer-encoding|etag");
 
-    /** The headers that describe a filter's own body, until it begins one. */
+    /** The headers that describe a body, such as Content-Encoding. They are applied only if a filter writes a body. */
     private final Map<String, String> heldBack = new HashMap<>();
 
     private volatile boolean reserved;
@@ -41,7 +41,7 @@ final class FilterResponse extends HttpServletResponseWrapper {
         return reserved;
     }
 
-    /** Says whether the body is still the filter's, and if so applies the headers that describe it. */
+    /** Says whether a filter may still write the body, and if so applies the headers that were held back. */
     private boolean beginBody() {
         if (!reserved) {
             heldBack.forEach(super::setHeader);
@@ -51,7 +51,10 @@ final class FilterResponse extends HttpServletResponseWrapper {
         return !reserved;
     }
 
-    /** Sends off a filter's own answer. GlassFish loses what is unsent when a suspended request ends at once. */
+    /**
+     * Flushes an answer that a filter has written. GlassFish loses unflushed output when an asynchronous request is
+     * completed at once.
+     */
     void commitOwnAnswer() throws IOException {
         if (hasBody && !reserved) {
             super.flushBuffer();
@@ -97,7 +100,7 @@ final class FilterResponse extends HttpServletResponseWrapper {
 
     @Override
     public void setStatus(int status) {
-        // A filter that refuses the request after the rest of the chain has run still refuses it.
+        // An error or a redirect counts even if the filter sets it after the rest of the chain has run.
         reserved &= status < SC_MULTIPLE_CHOICES;
         if (!reserved) {
             super.setStatus(status);
@@ -174,7 +177,7 @@ final class FilterResponse extends HttpServletResponseWrapper {
         }
     }
 
-    /** The same for the container's writer. */
+    /** Asks the container for its writer only when there is something to write. */
     private final class Text extends Writer {
         @Override
         public void write(char[] text, int offset, int length) throws IOException {

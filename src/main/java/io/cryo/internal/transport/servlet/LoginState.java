@@ -5,7 +5,10 @@ import jakarta.servlet.http.HttpSessionBindingListener;
 import java.io.Serializable;
 import java.util.UUID;
 
-/** Whether one login has ended. As an attribute of the user's HTTP session, it hears of that session's end. */
+/**
+ * Records whether one login has ended. It is an attribute of the user's HTTP session, so the container tells it when
+ * that session ends.
+ */
 final class LoginState implements HttpSessionBindingListener, Serializable {
     private static final long serialVersionUID = 1L;
 

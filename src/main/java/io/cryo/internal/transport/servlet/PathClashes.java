@@ -20,14 +20,14 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the paths that both Cryo and the application serve. Cryo answers there, so each is named at the start. */
+/** Finds the paths that both Cryo and the application serve. Cryo answers there, so the start warns of each. */
 final class PathClashes {
     private static final Log LOG = Log.of(PathClashes.class);
     private static final String REMEDY = ", and Cryo answers in its place. Move Cryo's route with its setting:"
             + " cryo.path, or the one below cryo.cable or cryo.bayeux that ends in path";
 
     private final ServerContext server;
-    /** The application's annotated WebSocket endpoints, by the path of Cryo's that each matches. */
+    /** The application's annotated WebSocket endpoints, keyed by the Cryo path that each matches. */
     private final Map<String, Class<?>> endpoints = new TreeMap<>();
 
     private final Set<String> reported = ConcurrentHashMap.newKeySet();
@@ -45,11 +45,12 @@ final class PathClashes {
         }
     }
 
-    /** May be called again, when more servlets are known. */
+    /** Warns of each clash once. It may be called again, when more servlets are known. */
     void report(Collection<? extends ServletRegistration> servlets) {
         endpoints.forEach((path, type) -> warn("The endpoint " + type.getName() + " also matches " + path + REMEDY));
         for (String path : new TreeSet<>(server.routes().httpPaths())) {
-            // Nobody's pages are below Cryo's own path by chance, so a servlet that takes every path is no clash there.
+            // An application has no pages below cryo.path by accident, so a servlet for every path is not a clash
+            // there.
             boolean isGeneric = !path.startsWith(server.cryoPath() + "/");
             for (ServletRegistration servlet : servlets) {
                 Stream.ofNullable(servlet.getMappings())
@@ -80,8 +81,8 @@ final class PathClashes {
     }
 
     /**
-     * The upgrade request to send through the filters. Where one of the application's endpoints matches, it does not look
-     * like an upgrade, or the container's own filter would give the connection to that endpoint.
+     * Returns the upgrade request to send through the filters. If one of the application's endpoints matches the path,
+     * the upgrade headers are hidden, or the container's own filter would give the connection to that endpoint.
      */
     HttpServletRequest hideFromEndpoints(String path, HttpServletRequest request) {
         if (!endpoints.containsKey(Routes.withoutTrailingSlash(path))) {

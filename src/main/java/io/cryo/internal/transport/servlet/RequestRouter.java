@@ -20,7 +20,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Gives the server the requests for its routes, and the application all others. */
+/** Passes the requests for Cryo's routes to those routes, and all others on to the application. */
 final class RequestRouter {
     private static final Log LOG = Log.of(RequestRouter.class);
 
@@ -32,7 +32,7 @@ final class RequestRouter {
     private final @Nullable ContainerLogins logins;
     private final PathClashes clashes;
 
-    /** A request that the application's filters have let through, as they passed it on. */
+    /** A request that the application's filters have let through: Cryo's copy of it, and the filters' wrapper. */
     private record Passed(Request request, HttpServletRequest wrapped) {}
 
     RequestRouter(
@@ -124,7 +124,8 @@ final class RequestRouter {
         Request copy = passed.get().request();
         SocketControl socket = container.socketOf(request);
         if (socket.readsPastBody() && request.getHeader("Transfer-Encoding") != null) {
-            // The end of such a body shows only by asking for more, so no request may follow it.
+            // The end of a chunked body shows only by reading past it, which makes this container lose the connection's
+            // next request. So the connection is closed after this one.
             response.setHeader("Connection", "close");
         }
         ServletRequestBody body =

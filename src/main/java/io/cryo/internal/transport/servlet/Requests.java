@@ -26,7 +26,8 @@ final class Requests {
         for (String name : Collections.list(request.getHeaderNames())) {
             headers.put(name, Collections.list(request.getHeaders(name)));
         }
-        // A filter's wrapper often overrides only getHeader, so that has the last word on the headers that identify.
+        // A filter's wrapper often overrides only getHeader, so its result wins for the headers that authentication
+        // uses.
         for (String name : List.of("Authorization", "Cookie", "Origin", "Host")) {
             String first = request.getHeader(name);
             if (first == null) {

@@ -16,7 +16,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 
-/** An exchange on asynchronous, non-blocking servlet I/O. */
+/** An {@link Exchange} in a servlet container, on asynchronous and non-blocking I/O. */
 final class ServletExchange implements Exchange {
     /** How long a client may take to read a whole answer. */
     private static final Duration ANSWER_DEADLINE = Duration.ofSeconds(60);

@@ -23,7 +23,7 @@ import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The body of a request, wherever the application's filters have left it. */
+/** Reads the body of a request, also if one of the application's filters has already read, wrapped or parsed it. */
 final class ServletRequestBody {
     private static final Duration DEADLINE = Duration.ofSeconds(30);
 
@@ -56,7 +56,7 @@ final class ServletRequestBody {
     }
 
     /**
-     * Call it on the request's thread.
+     * Finds where the body is now. Call this on the request's thread.
      *
      * @param wrapped the request as the last filter passed it on
      */
@@ -73,7 +73,7 @@ final class ServletRequestBody {
         }
         ServletInputStream given = streamOf(wrapped);
         if (given != null && !given.equals(streamOf(original))) {
-            // A wrapper's own stream, such as a copy that a filter has logged, rarely supports a listener.
+            // A wrapper's own stream, such as a copy that a filter has logged, rarely supports non-blocking reads.
             return new ServletRequestBody(-1, given, false, wrapped, async, socket, timers);
         }
         if (given == null || given.isFinished()) {
@@ -85,7 +85,10 @@ final class ServletRequestBody {
         return new ServletRequestBody(announced, given, true, wrapped, async, socket, timers);
     }
 
-    /** Shows a handshake as having no body. On Grizzly, a filter that read it would wait for the first frame. */
+    /**
+     * Wraps an upgrade request so that its body is empty. On Grizzly, a filter that read the real stream would block
+     * until the first WebSocket frame.
+     */
     static HttpServletRequest withoutBody(HttpServletRequest handshake) {
         return new HttpServletRequestWrapper(handshake) {
             @Override
@@ -135,7 +138,10 @@ final class ServletRequestBody {
         }
     }
 
-    /** A filter that asks for a parameter makes the container consume a form, so that is written anew. */
+    /**
+     * Encodes a form body again from its parameters. The container consumes the original as soon as a filter asks for a
+     * parameter.
+     */
     private static byte[] formOf(HttpServletRequest request) {
         String type = request.getContentType();
         if (type == null || !type.toLowerCase(Locale.ROOT).startsWith("application/x-www-form-urlencoded")) {
@@ -179,7 +185,7 @@ final class ServletRequestBody {
                 async.runBlocking(() -> readBlocking(blocking, limit, body));
             }
         });
-        // Not every container says beforehand that a form has been consumed.
+        // Some containers do not report that a form has been consumed, and give an empty body instead.
         return body.thenApply(read -> read.map(bytes -> bytes.length == 0 && announced > 0 ? formOf(request) : bytes));
     }
 

@@ -16,15 +16,15 @@ import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes to an upgraded connection without blocking. Whichever thread finds nobody at work does the writing, for the
- * others too. Neither the container nor a callback is called under the lock.
+ * Writes to an upgraded connection without blocking. A thread that finds no other thread writing does all the queued
+ * writes, also those that are added meanwhile. Neither the container nor a callback is called under the lock.
  */
 final class UpgradedOutput implements WriteListener {
     private static final Log LOG = Log.of(UpgradedOutput.class);
 
-    /** The size of the smallest buffer that a container is known to have for an upgraded connection. */
+    /** The most bytes in one write: the smallest buffer that a container is known to have for such a connection. */
     private static final int MAX_WRITE = 32 << 10;
-    /** Containers report a failure once or twice. */
+    /** A container normally reports a failure once or twice. More reports mean that it is retrying in a loop. */
     private static final int MAX_ERRORS = 2;
 
     private record Write(List<ByteBuffer> pieces, WriteCallback callback) {}
@@ -39,12 +39,15 @@ final class UpgradedOutput implements WriteListener {
     private boolean tryAgain;
 
     private volatile boolean ended;
-    /** Until its first call, the container may still be changing the stream's state on a thread of its own. */
+    /**
+     * Set by the first {@link #onWritePossible}. Nothing is written earlier, because the container may still be
+     * changing the stream's state on a thread of its own.
+     */
     private volatile boolean begun;
 
     private final AtomicInteger errors = new AtomicInteger();
 
-    // Of the first write; for the working thread alone.
+    // The progress of the first write in the queue. Only the thread that is writing uses these.
     private int piece;
     private boolean flushed;
 
@@ -135,7 +138,7 @@ final class UpgradedOutput implements WriteListener {
         if (flushThreshold != null) {
             flushThreshold.accept(count);
         }
-        // Always a whole array: not every container heeds an offset and a length on an upgraded connection.
+        // Always pass a whole array, because some containers ignore the offset and length on an upgraded connection.
         int start = bytes.arrayOffset() + bytes.position();
         output.write(
                 count == bytes.array().length

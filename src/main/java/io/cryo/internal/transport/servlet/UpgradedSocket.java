@@ -21,7 +21,7 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A connection that the servlet API has upgraded, on its non-blocking I/O. */
+/** A {@link RawSocket} on a connection that the servlet API has upgraded, using its non-blocking I/O. */
 final class UpgradedSocket implements RawSocket, ReadListener {
     private static final Log LOG = Log.of(UpgradedSocket.class);
     private static final int FIRST_READ = 4 << 10;
@@ -159,7 +159,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         });
     }
 
-    /** Closes, in good order if everything has been written. */
+    /** Closes at once. The socket is reset, unless {@link #finish} has already written everything. */
     @Override
     public void abort() {
         boolean discarding = !lastWritten;

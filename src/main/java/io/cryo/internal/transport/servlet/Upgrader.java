@@ -8,7 +8,7 @@ import java.io.IOException;
 
 /** Completes an upgrade that a route has accepted, on the request's thread. */
 interface Upgrader {
-    /** For the log: who does the framing. */
+    /** Names the WebSocket implementation, for the log. */
     String describe();
 
     void upgrade(HttpServletRequest request, HttpServletResponse response, Upgrade.Accepted accepted)

@@ -23,7 +23,10 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Starts the server with the web application, which a failure here keeps from deploying, and ends its sessions with it. */
+/**
+ * Starts the server with the web application, and ends its sessions when the application stops. If the server cannot
+ * start, the deployment fails.
+ */
 public final class WebModule implements ServletContextListener, ServletContextAttributeListener {
     private static final Log LOG = Log.of(WebModule.class);
     private static final String ATTRIBUTE = WebModule.class.getName();
@@ -55,7 +58,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         isListening = tryToListen();
     }
 
-    /** A container takes a listener for its start only while it is running the initializers. */
+    /** Registers this as a context listener, which a container allows only while it is running the initializers. */
     private boolean tryToListen() {
         try {
             context.addListener(this);
@@ -73,14 +76,14 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         try {
             servlets = Map.copyOf(context.getServletRegistrations());
         } catch (UnsupportedOperationException ignored) {
-            // They are hidden from a listener that an initializer has added, so those seen earlier must do.
+            // A listener that an initializer has added may not list the servlets, so the earlier list is used.
         }
         return servlets;
     }
 
     /**
-     * The web application's module. The first call adds Cryo's filters, and throws if it is too late for that. If it is
-     * too late to wait for the container's start, it starts the server too.
+     * Returns the web application's module. The first call adds Cryo's filters, and throws if it is too late for that.
+     * If it is too late to register a context listener, that call also starts the server.
      */
     public static WebModule of(ServletContext context) {
         if (context.getAttribute(ATTRIBUTE) instanceof WebModule installed) {
@@ -101,8 +104,8 @@ public final class WebModule implements ServletContextListener, ServletContextAt
 
     @Override
     public void contextInitialized(ServletContextEvent event) {
-        // By now the other initializers have added their filters, and on most containers the application's listeners
-        // too.
+        // By now the other initializers have added their filters. On most containers, so have the application's
+        // listeners.
         moveFiltersToEnd();
         start();
     }
@@ -114,7 +117,10 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         }
     }
 
-    /** A container may accept a listener that comes too late and never call it, so the start may still be due. */
+    /**
+     * Called when the container initializes the filters. It starts the server if that is still due, since a container
+     * may accept a context listener that comes too late and never call it.
+     */
     void listenersHaveRun() {
         if (cdi == null) {
             start();
@@ -122,7 +128,7 @@ public final class WebModule implements ServletContextListener, ServletContextAt
         reportClashes();
     }
 
-    /** Names the paths that the application serves too. It is called again when no servlet can be added any more. */
+    /** Warns of paths that the application serves too. It runs again once no servlet can be added any more. */
     private void reportClashes() {
         RequestRouter started = router;
         if (started != null) {

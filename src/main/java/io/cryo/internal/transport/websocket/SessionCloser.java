@@ -13,7 +13,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 
-/** Ends a server's WebSocket sessions, which containers do slowly or by halves when the peer does not read. */
+/**
+ * Finishes closing a server's WebSocket connections. When a peer does not read, a container's own close can block, or
+ * leave the socket open. Safe from any thread.
+ */
 public final class SessionCloser {
     private static final Log LOG = Log.of(SessionCloser.class);
     private static final int MAX_STALLED_CLOSES = 16;
@@ -36,7 +39,7 @@ public final class SessionCloser {
         workers.execute(closing);
     }
 
-    /** Closing a connection whose peer does not read can block, so only a few workers may be spent on such closes. */
+    /** Runs a close that can block because the peer does not read. Only a few workers at a time do such closes. */
     public void closeStalled(Runnable closing) {
         stalledCloses.execute(closing);
     }
