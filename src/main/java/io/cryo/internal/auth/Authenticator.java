@@ -13,12 +13,12 @@ import io.cryo.internal.util.Meters;
 import io.cryo.internal.util.ReasonLog;
 import io.cryo.internal.util.Timers;
 import java.time.Duration;
-import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
@@ -44,6 +44,7 @@ public final class Authenticator {
     private final Host host;
     private final Executor executor;
     private final Timers timers;
+    private final Meters meters;
     private final AllowedOrigins origins;
     private final PendingHandshakes handshakes;
     private final boolean takesContainerLogins;
@@ -57,7 +58,7 @@ public final class Authenticator {
     private final Semaphore unfinishedValidations;
 
     private final List<Predicate<Identity>> revocations = new CopyOnWriteArrayList<>();
-    private final Map<RefusalReason, LongConsumer> refusals = new EnumMap<>(RefusalReason.class);
+    private final Map<String, LongConsumer> refusals = new ConcurrentHashMap<>();
     private final ReasonLog reasons;
     private volatile long quietUntil;
 
@@ -72,6 +73,7 @@ public final class Authenticator {
         this.host = host;
         this.executor = executor;
         this.timers = timers;
+        this.meters = meters;
         quietUntil = timers.nanos();
         reasons = new ReasonLog(LOG, timers);
         origins = new AllowedOrigins(settings);
@@ -86,10 +88,17 @@ public final class Authenticator {
         unfinishedValidations = new Semaphore(maxHandshakes);
         timeout = settings.duration("cryo.auth.timeout", Duration.ofSeconds(4));
         handshakeTimeout = settings.duration("cryo.handshake-timeout", Duration.ofSeconds(10));
-        for (RefusalReason refusal : RefusalReason.values()) {
-            refusals.put(
-                    refusal, meters.counter("cryo.refusals", "Clients refused", "reason", Settings.spell(refusal)));
-        }
+        register(List.of(RefusalReason.values()));
+    }
+
+    /** Creates the counters for a protocol's own reasons, so that the metric lists them from the start. */
+    public void register(List<RefusalReason> further) {
+        further.forEach(this::counterOf);
+    }
+
+    private LongConsumer counterOf(RefusalReason refusal) {
+        return refusals.computeIfAbsent(
+                refusal.tag(), tag -> meters.counter("cryo.refusals", "Clients refused", "reason", tag));
     }
 
     /** How far the clock of a JWT's issuer may be ahead of ours. */
@@ -127,14 +136,9 @@ public final class Authenticator {
         return reasons;
     }
 
-    /** Counts and logs a refusal that a protocol decided on, and returns it. */
-    public RefusalReason count(RefusalReason refusal) {
-        return count(refusal, "", "", refusal.explanation());
-    }
-
     /** Counts and logs a refusal that a protocol decided on, and returns it. The log names the client. */
     public RefusalReason count(RefusalReason refusal, ConnectRequest request) {
-        String reason = refusal == RefusalReason.ORIGIN
+        String reason = refusal.equals(RefusalReason.ORIGIN)
                 ? "its origin " + request.header("Origin").orElse("") + " is not in cryo.auth.allowed-origins"
                 : refusal.explanation();
         return count(refusal, "", describe(request), reason);
@@ -146,8 +150,8 @@ public final class Authenticator {
     }
 
     private RefusalReason count(RefusalReason refusal, String kind, String who, String reason) {
-        refusals.getOrDefault(refusal, amount -> {}).accept(1);
-        reasons.report(refusal + kind, "Refused a client", who, reason);
+        counterOf(refusal).accept(1);
+        reasons.report(refusal.tag() + kind, "Refused a client", who, reason);
         return refusal;
     }
 

@@ -1,59 +1,95 @@
 package io.cryo.internal.auth;
 
 import io.cryo.internal.http.Response;
+import java.util.List;
 
-/** Why a client is not let in. The names tag the metric of refusals. */
-public enum RefusalReason {
-    NO_TOKEN(401, "No token: send authorization=Bearer+<token> in the query, or an Authorization header"),
-    BAD_TOKEN(401, "The token was not accepted"),
-    TOKEN_EXPIRED(401, "The token has expired"),
-    TOKEN_REVOKED(401, "The token was revoked"),
-    BAD_SID(401, "x-cryo-sid must be a UUID, or a decimal number below 2^64"),
-    SID_IN_USE(401, "That session id is in use"),
-    SID_ENDED(401, "That session has ended for good; connect with a new session id"),
-    CALE_MISMATCH(401, "The server's cryo.cale setting rules this client out; only Cryo 2 has CALE"),
-    ORIGIN(403, "That origin is not in cryo.auth.allowed-origins"),
-    TOO_MANY_FOR_USER(429, "This user has too many sessions"),
-    TOO_MANY_SESSIONS(503, "The server has too many sessions"),
-    TOO_MANY_HANDSHAKES(503, "The server has too many handshakes in progress"),
-    VALIDATOR_FAILED(503, "The token could not be checked"),
-    SHUTTING_DOWN(503, "The server is shutting down");
+/**
+ * Why a client is refused. The constants here apply to every protocol. A protocol defines any further reasons itself,
+ * and passes them to {@link Authenticator#register}.
+ *
+ * @param tag the value of {@code reason} in the metric {@code cryo.refusals}
+ * @param status the HTTP status of the response
+ * @param message what the client is told
+ * @param explanation what the log tells the operator, who may know more than the client
+ */
+public record RefusalReason(String tag, int status, String message, String explanation) {
+    public static final RefusalReason NO_TOKEN = new RefusalReason(
+            "no-token",
+            401,
+            "No token: send authorization=Bearer+<token> in the query, or an Authorization header",
+            "it sent no token, and no login or cookie identifies it");
+    public static final RefusalReason BAD_TOKEN =
+            new RefusalReason("bad-token", 401, "The token was not accepted", "no validator accepts its token");
+    public static final RefusalReason TOKEN_EXPIRED = new RefusalReason(
+            "token-expired",
+            401,
+            "The token has expired",
+            "its token has expired; if it is new, compare the clocks and cryo.jwt.clock-skew");
+    public static final RefusalReason TOKEN_REVOKED = new RefusalReason(
+            "token-revoked",
+            401,
+            "The token was revoked",
+            "its user's tokens were revoked less than cryo.auth.revocation-ttl ago");
+    public static final RefusalReason SID_IN_USE = new RefusalReason(
+            "sid-in-use", 401, "That session id is in use", "its session id belongs to a session with another token");
+    public static final RefusalReason ORIGIN = new RefusalReason(
+            "origin",
+            403,
+            "That origin is not in cryo.auth.allowed-origins",
+            "its origin is not in cryo.auth.allowed-origins");
+    public static final RefusalReason TOO_MANY_FOR_USER = new RefusalReason(
+            "too-many-for-user",
+            429,
+            "This user has too many sessions",
+            "its user has cryo.limits.sessions-per-user already");
+    public static final RefusalReason TOO_MANY_SESSIONS = new RefusalReason(
+            "too-many-sessions", 503, "The server has too many sessions", "this node has cryo.limits.sessions already");
+    public static final RefusalReason TOO_MANY_HANDSHAKES = new RefusalReason(
+            "too-many-handshakes",
+            503,
+            "The server has too many handshakes in progress",
+            "too many handshakes are in progress; see cryo.limits.handshakes");
+    public static final RefusalReason VALIDATOR_FAILED = new RefusalReason(
+            "validator-failed",
+            503,
+            "The token could not be checked",
+            "the broker is away, so revocations cannot be checked");
+    public static final RefusalReason SHUTTING_DOWN =
+            new RefusalReason("shutting-down", 503, "The server is shutting down", "this node is draining or stopping");
 
-    private final int status;
-    private final String message;
+    /** All of the constants above. */
+    public static final List<RefusalReason> COMMON = List.of(
+            NO_TOKEN,
+            BAD_TOKEN,
+            TOKEN_EXPIRED,
+            TOKEN_REVOKED,
+            SID_IN_USE,
+            ORIGIN,
+            TOO_MANY_FOR_USER,
+            TOO_MANY_SESSIONS,
+            TOO_MANY_HANDSHAKES,
+            VALIDATOR_FAILED,
+            SHUTTING_DOWN);
 
-    RefusalReason(int status, String message) {
-        this.status = status;
-        this.message = message;
-    }
+    public static final RefusalReason BAD_SID = new RefusalReason(
+            "bad-sid",
+            401,
+            "x-cryo-sid must be a UUID, or a decimal number below 2^64",
+            "its x-cryo-sid is missing, or neither a UUID nor a decimal number below 2^64");
+    public static final RefusalReason SID_ENDED = new RefusalReason(
+            "sid-ended",
+            401,
+            "That session has ended for good; connect with a new session id",
+            "its x-cryo-sid belongs to a session that has ended for good");
+    public static final RefusalReason CALE_MISMATCH = new RefusalReason(
+            "cale-mismatch",
+            401,
+            "The server's cryo.cale setting rules this client out; only Cryo 2 has CALE",
+            "cryo.cale rules it out; only Cryo 2 has CALE");
 
-    /** The value of {@code reason} in the metric {@code cryo.refusals}. */
-    public String tag() {
-        return io.cryo.internal.config.Settings.spell(this);
-    }
-
-    public String message() {
-        return message;
-    }
-
-    /** The cause in words for the operator, who may know more than the client. */
-    String explanation() {
-        return switch (this) {
-            case NO_TOKEN -> "it sent no token, and no login or cookie identifies it";
-            case BAD_TOKEN -> "no validator accepts its token";
-            case TOKEN_EXPIRED -> "its token has expired; if it is new, compare the clocks and cryo.jwt.clock-skew";
-            case TOKEN_REVOKED -> "its user's tokens were revoked less than cryo.auth.revocation-ttl ago";
-            case BAD_SID -> "its x-cryo-sid is missing, or neither a UUID nor a decimal number below 2^64";
-            case SID_IN_USE -> "its x-cryo-sid belongs to a session with another token";
-            case SID_ENDED -> "its x-cryo-sid belongs to a session that has ended for good";
-            case CALE_MISMATCH -> "cryo.cale rules it out; only Cryo 2 has CALE";
-            case ORIGIN -> "its origin is not in cryo.auth.allowed-origins";
-            case TOO_MANY_FOR_USER -> "its user has cryo.limits.sessions-per-user already";
-            case TOO_MANY_SESSIONS -> "this node has cryo.limits.sessions already";
-            case TOO_MANY_HANDSHAKES -> "too many handshakes are in progress; see cryo.limits.handshakes";
-            case VALIDATOR_FAILED -> "the broker is away, so revocations cannot be checked";
-            case SHUTTING_DOWN -> "this node is draining or stopping";
-        };
+    public static RefusalReason[] values() {
+        return java.util.stream.Stream.concat(COMMON.stream(), List.of(BAD_SID, SID_ENDED, CALE_MISMATCH).stream())
+                .toArray(RefusalReason[]::new);
     }
 
     /** Whether the same request may succeed later. */

@@ -49,7 +49,7 @@ final class CableSocketRoute implements WebSocketRoute {
                         .refusalFor(admitted.identity())
                         .map(why -> context.server().authenticator().count(why, request))
                 : Optional.of(((AuthResult.Refused) verdict).refusal());
-        if (refusal.filter(why -> why.isRetryable() || why == RefusalReason.ORIGIN)
+        if (refusal.filter(why -> why.isRetryable() || why.equals(RefusalReason.ORIGIN))
                 .isPresent()) {
             return new Upgrade.Refused(refusal.get().response());
         }

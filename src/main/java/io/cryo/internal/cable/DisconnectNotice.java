@@ -37,12 +37,14 @@ record DisconnectNotice(@Nullable Reply message, int code, String reason) {
     static DisconnectNotice of(RefusalReason refusal) {
         if (refusal.isRetryable()) {
             return withDisconnect(
-                    refusal == RefusalReason.SHUTTING_DOWN ? "server_restart" : "server_busy",
+                    refusal.equals(RefusalReason.SHUTTING_DOWN) ? "server_restart" : "server_busy",
                     true,
                     CloseCode.GOING_AWAY);
         }
         return withDisconnect(
-                refusal == RefusalReason.TOKEN_EXPIRED ? "token_expired" : "unauthorized", false, CloseCode.NORMAL);
+                refusal.equals(RefusalReason.TOKEN_EXPIRED) ? "token_expired" : "unauthorized",
+                false,
+                CloseCode.NORMAL);
     }
 
     /** Finds the first disconnect among a back end's frames. Its reason is shortened to fit into a close frame. */
