@@ -43,17 +43,17 @@ public final class TopicFeature implements Feature {
         TopicHub hub = new TopicHub(server, broker);
         broker.start(new DispatchingListener(hub.context().dispatchers, hub.presence()));
         server.addReadinessWithCause("broker", broker::problem);
+        // The description must stay as it is: a registry that is shared with an earlier release refuses another one.
         server.meters()
                 .gauge(
                         "cryo.broker.available",
-                        "1 while the broker takes publishes",
+                        "1 while the broker can be reached",
                         () -> broker.problem().isEmpty() ? 1 : 0);
         server.provide(TopicHub.class, hub);
         server.provide(Topics.class, new TopicService(hub));
         server.provide(InternalTopics.class, new InternalTopics(hub));
         server.provide(DirectDeliveries.class, new DirectDeliveries(hub));
         server.provide(ValueStore.class, broker.values());
-        io.cryo.internal.cluster.ClusterFeature.provideServices(server);
     }
 
     /** Gives the last publishes and presence changes a moment to reach the broker. */

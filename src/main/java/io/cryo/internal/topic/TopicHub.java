@@ -7,8 +7,6 @@ import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.PublishResult;
 import io.cryo.internal.broker.TopicSelector;
-import io.cryo.internal.cluster.ClusterSignals;
-import io.cryo.internal.cluster.KeyValueStore;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.topic.Access;
@@ -198,17 +196,6 @@ public final class TopicHub {
             return CompletableFuture.failedFuture(refused);
         }
         return presence.join(session, topic, presence.memberIdOf(session), info);
-    }
-
-    public ClusterSignals signals() {
-        return context.server.service(ClusterSignals.class);
-    }
-
-    /** Expiring values that all nodes share. The space is a word of the caller's own, with its own bound. */
-    public KeyValueStore store(String space) {
-        return context.server
-                .service(io.cryo.internal.cluster.KeyValueStores.class)
-                .open(space);
     }
 
     /** Returns a stage with the same outcome that completes as this class's stages do: on a worker. */

@@ -7,6 +7,7 @@ import io.cryo.internal.broker.PublishResult.Outcome;
 import io.cryo.support.TestRedis;
 import io.cryo.topic.Position;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -105,6 +106,35 @@ class RedisBatchIT {
                 node, Stream.generate(() -> stored("a", "x".repeat(10_000))).limit(9));
 
         assertThat(callsOf("rpush")).isEqualTo(3);
+        assertSizesAreTrue("cryo");
+    }
+
+    @Test
+    void oneCallDropsOnlySoManyBytesAndLaterOnesDropTheRest() {
+        String log = "cryo:v1:log:" + topic + "a";
+        node.publish(topic + "a", Collections.nCopies(5, "x".repeat(200 << 10)).toArray(String[]::new));
+
+        publishTogether(node, Stream.generate(() -> stored("a", "small")).limit(5));
+        assertThat(redis.run("LLEN " + log)).containsExactly(8L);
+        node.publish(topic + "a", "1");
+        node.publish(topic + "a", "2");
+
+        assertThat(node.history(topic + "a", Envelope.NOWHERE)).containsExactly("small", "small", "small", "1", "2");
+        assertSizesAreTrue("cryo");
+    }
+
+    @Test
+    void aPublishDropsTheMessagesThatAreTooOld() {
+        String log = "cryo:v1:log:" + topic + "a";
+        node.publish(topic + "a", "1", "2", "3");
+        for (int at : List.of(0, 1)) {
+            redis.call(commands ->
+                    commands.lset(log, at, commands.lindex(log, at).replaceFirst(" \\d{13} ", " 1000000000000 ")));
+        }
+
+        node.publish(topic + "a", "4");
+
+        assertThat(redis.run("LLEN " + log)).containsExactly(2L);
         assertSizesAreTrue("cryo");
     }
 

@@ -5,6 +5,7 @@ import io.cryo.IdentityValidator;
 import io.cryo.Protocol;
 import io.cryo.internal.broker.Brokers;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cluster.ClusterFeature;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.Session;
 import io.cryo.support.CryoWire.Sid;
@@ -45,6 +46,7 @@ final class TopicFixture {
                 () -> Brokers.create(server.settings(), server.timers(), server.budget(), server.host()));
         // This second installation replaces the services of the built-in one.
         new TopicFeature(unused -> broker.proxy()).install(server);
+        new ClusterFeature().install(server);
         hub = server.service(TopicHub.class);
         topics = server.service(Topics.class);
         run();
