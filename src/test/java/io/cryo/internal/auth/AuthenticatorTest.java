@@ -23,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Which clients the authenticator admits and refuses. */
 class AuthenticatorTest {
     private static final Sid SID = Sid.fresh(Protocol.CRYO_2);
 

@@ -24,6 +24,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** What the log says about refused clients. */
 class ReasonsTest {
     private static final String SECRET = "0123456789abcdef0123456789abcdef";
     private static final String TARGET = "/cryo?x-cryo-sid=1&authorization=Bearer+";

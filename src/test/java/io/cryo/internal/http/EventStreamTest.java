@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** The format of server-sent events. */
 class EventStreamTest {
     @Test
     void framesEachKindOfPiece() {

@@ -9,6 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Which forwarding headers are believed. */
 class TrustedProxiesTest {
     private static Request resolve(String settings, String... headers) {
         return new TrustedProxies(TestNode.settings(settings)).resolve(TestNode.request("/cryo", headers));

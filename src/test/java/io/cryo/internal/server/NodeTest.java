@@ -19,6 +19,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** A node's start and stop, on manual time. */
 class NodeTest {
     @Test
     void findsListsClosesAndBroadcasts() {

@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** How requests share a costly answer. */
 class CoalescingRouteTest {
     private final EmbeddedServer server =
             EmbeddedServer.builder().port(0).validator(token -> false).start();

@@ -26,6 +26,7 @@ import org.eclipse.microprofile.health.Liveness;
 import org.eclipse.microprofile.metrics.MetricRegistry;
 import org.junit.jupiter.api.Test;
 
+/** The standalone server with CDI, started in this JVM. */
 class WeldServerTest {
     /** Without a scope, so that no other test discovers it. */
     static class Greeter {

@@ -47,6 +47,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** The checks on signatures and claims of JWTs. */
 class JwtValidatorTest {
     private static final String SECRET = "0123456789abcdef0123456789abcdef";
     private static final String USER = "{'sub':'user-42'}";

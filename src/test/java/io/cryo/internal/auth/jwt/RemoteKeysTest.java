@@ -19,6 +19,7 @@ import java.util.concurrent.Executor;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** Fetching and refreshing an issuer's published keys. */
 class RemoteKeysTest {
     private static final String USER = "{'sub':'user-42'}";
 

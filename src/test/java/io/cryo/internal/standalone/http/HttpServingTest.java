@@ -25,6 +25,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
+/** The standalone server's HTTP exchanges, on real sockets. */
 class HttpServingTest {
     private static final int BODY_LIMIT = 300_000;
     private static final BlockingQueue<Exchange> HELD = new LinkedBlockingQueue<>();

@@ -48,6 +48,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** The standalone server's TLS: its key formats, its errors and the reloading of certificates. */
 class TlsTest {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
     private static final Duration DAY = Duration.ofDays(1);

@@ -22,6 +22,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** The standalone server's WebSocket upgrade and link, on real sockets. */
 @ParameterizedClass
 @ValueSource(strings = {"container", "direct"})
 class WebSocketServingTest {

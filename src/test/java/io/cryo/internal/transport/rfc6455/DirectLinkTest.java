@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Cryo's own WebSocket framing, without a network. */
 class DirectLinkTest {
     private static final int LIMIT = 100_000;
 
