@@ -88,7 +88,7 @@ public final class Authenticator {
         unfinishedValidations = new Semaphore(maxHandshakes);
         timeout = settings.duration("cryo.auth.timeout", Duration.ofSeconds(4));
         handshakeTimeout = settings.duration("cryo.handshake-timeout", Duration.ofSeconds(10));
-        register(List.of(RefusalReason.values()));
+        register(RefusalReason.COMMON);
     }
 
     /** Creates the counters for a protocol's own reasons, so that the metric lists them from the start. */

@@ -7,6 +7,7 @@ import io.cryo.client.ClientException;
 import io.cryo.internal.auth.RefusalReason;
 import io.cryo.internal.client.socket.RefusedException;
 import io.cryo.internal.client.socket.UpgradeRequest;
+import io.cryo.internal.cryo.CryoRefusals;
 import io.cryo.internal.cryo.frame.Cryo2Codec;
 import io.cryo.internal.cryo.frame.Cryo3Codec;
 import io.cryo.internal.cryo.frame.FrameCodec;
@@ -18,7 +19,6 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.Set;
@@ -26,6 +26,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a client connects again, when, and under which session id and token. Safe from any thread. */
@@ -212,7 +213,7 @@ final class Dialer {
                 body = "";
             }
             String reason = ("HTTP " + status + " " + Utf8.cut(body, MAX_QUOTED_BYTES)).strip();
-            boolean sidEnded = body.contains(RefusalReason.SID_ENDED.message());
+            boolean sidEnded = body.contains(CryoRefusals.SID_ENDED.message());
             return new Failure(reason, sidEnded, new ClientException(cannotConnect(reason), status));
         }
         String detail = cause.getMessage() == null ? "" : ": " + cause.getMessage();
@@ -225,7 +226,7 @@ final class Dialer {
 
     /** Whether the body is one of this project's refusals. Those never quote the request, as other error pages may. */
     private static boolean isCryoRefusal(String body) {
-        return Arrays.stream(RefusalReason.values())
+        return Stream.concat(RefusalReason.COMMON.stream(), CryoRefusals.ALL.stream())
                 .anyMatch(refusal -> refusal.message().equals(body));
     }
 

@@ -24,6 +24,7 @@ public final class CryoFeature implements Feature {
                 settings.durationOrZero("cryo.resume.window", Duration.ZERO),
                 streams,
                 new EndedSids(server.timers()));
+        server.authenticator().register(CryoRefusals.ALL);
         server.sessions().reserveErrorPrefixes(Notices.PREFIXES);
         server.routes().addWebSocket(server.cryoPath(), new RefusalByClose(server, new CryoRoute(context)));
     }

@@ -36,7 +36,7 @@ final class CryoRoute implements WebSocketRoute {
         Optional<ClientParameters> client = ClientParameters.of(request);
         if (client.isEmpty()) {
             return CompletableFuture.completedFuture(refuse(
-                    token.isEmpty() && request.login().isEmpty() ? RefusalReason.NO_TOKEN : RefusalReason.BAD_SID,
+                    token.isEmpty() && request.login().isEmpty() ? RefusalReason.NO_TOKEN : CryoRefusals.BAD_SID,
                     request));
         }
         return authenticator
@@ -50,7 +50,7 @@ final class CryoRoute implements WebSocketRoute {
     private Upgrade decide(Request request, ClientParameters client, AuthResult.Admitted admitted) {
         boolean encrypted = client.asksForCale() || context.cale() == CryoContext.CaleMode.REQUIRED;
         if (encrypted && (context.cale() == CryoContext.CaleMode.OFF || !client.isCryo2())) {
-            return refuse(RefusalReason.CALE_MISMATCH, request);
+            return refuse(CryoRefusals.CALE_MISMATCH, request);
         }
         PendingSession pending =
                 new PendingSession(context, authenticator.origins().vetted(request), client, admitted, encrypted);

@@ -26,7 +26,7 @@ record PendingSession(
             return Optional.of(RefusalReason.SHUTTING_DOWN);
         }
         if (context.endedSids().contains(client.sid())) {
-            return Optional.of(RefusalReason.SID_ENDED);
+            return Optional.of(CryoRefusals.SID_ENDED);
         }
         Optional<Session> holder = sessions().find(client.sid());
         if (holder.isPresent()) {

@@ -6,7 +6,7 @@
  *   <li>Start: {@link CryoFeature} reads the settings into the {@link CryoContext} and adds the route.
  *   <li>The upgrade: {@link CryoRoute} reads the {@link ClientParameters}, authenticates, and makes a {@link
  *       PendingSession}, which refuses the {@link EndedSids}. {@link RefusalByClose} tells browsers why they are
- *       refused.
+ *       refused. {@link CryoRefusals} are the reasons that only this protocol has.
  *   <li>The connection: {@link CryoConnection} runs the {@link CaleHandshake}, and converts between bytes and frames
  *       with its {@link ConnectionCodec}. {@link FrameListener}, {@link FrameLink} and {@link FrameToSend} let the
  *       annotated endpoint do that conversion instead.
