@@ -163,18 +163,29 @@ class ArchitectureTest {
     @Test
     void noClassNameStandsTwice() {
         assertThat(PRODUCT.stream()
-                        .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                        .filter(type ->
+                                type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
                         .map(JavaClass::getSimpleName))
                 .doesNotHaveDuplicates();
     }
 
     @Test
     void theArchitecturePageNamesOnlyClassesThatExist() throws IOException {
-        Set<String> known = new HashSet<>(Set.of("AnyCable", "CometD", "CompletionStage", "JavaScript", "MicroProfile", "OnMessage", "OpenTelemetry", "ServerEndpoint", "WebSocket"));
+        Set<String> known = new HashSet<>(Set.of(
+                "AnyCable",
+                "CometD",
+                "CompletionStage",
+                "JavaScript",
+                "MicroProfile",
+                "OnMessage",
+                "OpenTelemetry",
+                "ServerEndpoint",
+                "WebSocket"));
         try (Stream<Path> files = Files.walk(Path.of("src"))) {
             files.forEach(file -> known.add(file.getFileName().toString().replace(".java", "")));
         }
-        // A class name is a word in backticks that starts with a capital, or a word with two capitals, as in the drawings.
+        // A class name is a word in backticks that starts with a capital, or a word with two capitals, as in the
+        // drawings.
         Stream<String> named = Pattern.compile("(?<=`)[A-Z]\\w+|\\b[A-Z][a-z]+[A-Z]\\w*")
                 .matcher(Files.readString(Path.of("docs/architecture.md")))
                 .results()

@@ -27,6 +27,7 @@ public interface SubscriptionListener {
 
     /** The server refused the subscription, at first or after a reconnect, so it has ended. By default this logs. */
     default void onRefused(String topic, ClientException reason) {
-        Log.of(SubscriptionListener.class).warn("The subscription to " + topic + " has ended: " + reason.getMessage());
+        Log.of(SubscriptionListener.class)
+                .warn("The subscription to " + topic + " was refused or has ended: " + reason.getMessage());
     }
 }

@@ -136,8 +136,8 @@ class MessagesTest {
             }
         };
         try (CryoClient client = server.direct().listener(blocked).connect()) {
-            CryoSession session = WAITER.poll(
-                    "the session", () -> server.embedded().server().session(client.sessionId()));
+            CryoSession session =
+                    WAITER.poll("the session", () -> server.embedded().server().session(client.sessionId()));
             int sent = 0;
             // Until what is unwritten stays unwritten, which only the client's refusal to read can cause.
             while (sent < 200 && drains(session)) {

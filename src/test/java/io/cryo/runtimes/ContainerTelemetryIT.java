@@ -107,7 +107,7 @@ class ContainerTelemetryIT {
 
     private void check(Deployed exporting, Deployed quiet) {
         assertThat(exporting.log()).contains("Metrics go to OpenTelemetry. Traces go to OpenTelemetry");
-        assertThat(quiet.log()).containsPattern("Metrics go nowhere.*Traces are off");
+        assertThat(quiet.log()).containsPattern("Metrics are off.*Traces are off");
 
         order(quiet);
         order(exporting);

@@ -279,7 +279,7 @@ public final class Authenticator {
         }
         if (!origins.trusts(request)
                 && (request.login().isPresent() || request.header("Cookie").isPresent())) {
-            String reason = "it sent no token, and its cookies and login do not count, because its origin "
+            String reason = "it sent no token, and its cookies and login were ignored, because its origin "
                     + request.header("Origin").orElse("") + " is not named in cryo.auth.allowed-origins";
             return new AuthResult.Refused(count(RefusalReason.NO_TOKEN, "cookies", describe(request), reason));
         }

@@ -16,7 +16,9 @@ import org.jspecify.annotations.Nullable;
 /** One run of the validators over one token, which can be abandoned if they hang. */
 final class Validation implements Runnable {
     private final List<IdentityValidator> validators;
-    private final Consumer<Identity> revocationCheck;
+    /** Throws if the identity is revoked or the check fails. No later validator is asked then. */
+    private final Consumer<Identity> requireNotRevoked;
+
     private final Host host;
     private final String token;
     private final ConnectRequest request;
@@ -30,12 +32,12 @@ final class Validation implements Runnable {
 
     Validation(
             List<IdentityValidator> validators,
-            Consumer<Identity> revocationCheck,
+            Consumer<Identity> requireNotRevoked,
             Host host,
             String token,
             ConnectRequest request) {
         this.validators = validators;
-        this.revocationCheck = revocationCheck;
+        this.requireNotRevoked = requireNotRevoked;
         this.host = host;
         this.token = token;
         this.request = request;
@@ -93,7 +95,7 @@ final class Validation implements Runnable {
                 lastAsked = validator;
                 Optional<Identity> identity = validator.identify(token, request);
                 if (identity.isPresent()) {
-                    revocationCheck.accept(identity.get());
+                    requireNotRevoked.accept(identity.get());
                     return identity;
                 }
                 reasons.add(
@@ -108,6 +110,7 @@ final class Validation implements Runnable {
         return Optional.empty();
     }
 
+    /** Called when {@code cryo.auth.timeout} has passed. Fails the result, and interrupts the running validator. */
     void abandon() {
         result.completeExceptionally(new TimeoutException("no answer within cryo.auth.timeout"));
         synchronized (this) {

@@ -50,7 +50,7 @@ final class BayeuxExtensions {
             throw BayeuxError.internal();
         }
         if (session == null && message.isRejected()) {
-            String reason = "an IncomingExtension rejected it; asked were "
+            String reason = "an IncomingExtension rejected it; asked: "
                     + incoming.stream().map(Log::nameOf).collect(Collectors.joining(", "));
             server.authenticator().logRefusal("extension", request, reason);
         }

@@ -54,7 +54,7 @@ final class DeliverySink implements SubscriptionSink {
     }
 
     private void send(Payload frame, SendCallback callback) {
-        OutgoingMessage delivery = new OutgoingMessage(QueuePolicy.DATA, frame).reportingTo(callback);
+        OutgoingMessage delivery = new OutgoingMessage(QueuePolicy.DATA, frame).withCallback(callback);
         session.outbox().send(acknowledges ? delivery.expectingAck() : delivery);
     }
 

@@ -41,7 +41,7 @@ final class EventSourceTransport extends LinkWriter {
     static EventSourceTransport open(
             BayeuxContext context, BayeuxClient client, MessageSource source, BayeuxCommand connect, Link link) {
         EventSourceTransport stream = new EventSourceTransport(context, client, source, connect, link);
-        stream.writeOpening(List.of(piece(EventStream.retry(BayeuxReplies.LONG_PAUSE))));
+        stream.writeDirectly(List.of(piece(EventStream.retry(BayeuxReplies.LONG_PAUSE))));
         client.transports().adoptStream(stream);
         // If the stream ended before it was adopted, onLinkEnded had nothing to drop yet.
         if (stream.ended) {
@@ -70,10 +70,10 @@ final class EventSourceTransport extends LinkWriter {
     /** Ends the stream, after telling the client why if there is an error. */
     void close(@Nullable BayeuxError error) {
         if (error == null) {
-            hangUp(null, CloseCode.NORMAL, "");
+            closeLink(null, CloseCode.NORMAL, "");
         } else {
             context.refuse(client.session(), source, connect, error)
-                    .thenAccept(answer -> hangUp(event(MessageArrays.join(answer.frames())), CloseCode.NORMAL, ""));
+                    .thenAccept(answer -> closeLink(event(MessageArrays.join(answer.frames())), CloseCode.NORMAL, ""));
         }
     }
 

@@ -51,8 +51,8 @@ final class SubscribeHandler {
         return CompletableFuture.allOf(added.stream()
                         .map(subscription -> subscription.ready().toCompletableFuture())
                         .toArray(CompletableFuture<?>[]::new))
-                .whenComplete((nothing, failure) ->
-                        added.forEach(failure == null ? SessionSubscription::release : SessionSubscription::close));
+                .whenComplete((nothing, failure) -> added.forEach(
+                        failure == null ? SessionSubscription::startDelivery : SessionSubscription::close));
     }
 
     private RequestedChannel authorize(Session session, BayeuxCommand command, String channel) {

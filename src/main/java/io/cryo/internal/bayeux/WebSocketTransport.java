@@ -270,8 +270,8 @@ final class WebSocketTransport extends LinkWriter {
         }
         BayeuxClient client = owner;
         if (client != null) {
-            partialRelease.set(() -> client.session().holdPartial(0));
-            client.session().holdPartial(heldBytes);
+            partialRelease.set(() -> client.session().setPartialBytes(0));
+            client.session().setPartialBytes(heldBytes);
         } else if (unparsed.isPaused()) {
             closeAsBusy();
         } else {
@@ -300,7 +300,7 @@ final class WebSocketTransport extends LinkWriter {
     }
 
     private void close(int code, String reason) {
-        hangUp(null, code, reason);
+        closeLink(null, code, reason);
         detachFromClient();
     }
 

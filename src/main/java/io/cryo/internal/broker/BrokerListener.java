@@ -24,7 +24,7 @@ public interface BrokerListener {
 
     /**
      * Reports the positions that the store had a moment ago for some of the topics that are watched by name, with
-     * {@link Envelope#NOWHERE} for a topic that had none. A store that can go back in time must report each topic every
+     * {@link Envelope#NO_POSITION} for a topic that had none. A store that can go back in time must report each topic every
      * few seconds, so that the node notices a loss on a topic that has no further messages.
      */
     default void observed(Map<String, Position> positions) {}

@@ -11,7 +11,7 @@ import java.util.function.Function;
  */
 public final class Envelope {
     /** Stands in for the position of an event that has none, and for a position that is not known yet. */
-    public static final Position NOWHERE = new Position("", 0);
+    public static final Position NO_POSITION = new Position("", 0);
 
     private static final Object[] NOTHING = {};
     /** The bytes of heap that an envelope and its parts take, not counting their texts and the payload. */
@@ -57,11 +57,11 @@ public final class Envelope {
     }
 
     public static Envelope join(String topic, String memberId, String info) {
-        return new Envelope(Type.JOIN, topic, Content.json(info), NOWHERE, 0, memberId);
+        return new Envelope(Type.JOIN, topic, Content.json(info), NO_POSITION, 0, memberId);
     }
 
     public static Envelope leave(String topic, String memberId) {
-        return new Envelope(Type.LEAVE, topic, Content.json("null"), NOWHERE, 0, memberId);
+        return new Envelope(Type.LEAVE, topic, Content.json("null"), NO_POSITION, 0, memberId);
     }
 
     /** A copy with that content and an empty cache. */

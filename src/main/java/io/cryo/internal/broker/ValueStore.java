@@ -21,8 +21,8 @@ public interface ValueStore {
     CompletionStage<Optional<String>> take(String space, String key);
 
     /**
-     * Stores the holder as the value for a time, unless another value is there, and says whether it did. A time of zero
-     * removes the holder's value.
+     * Stores the holder as the value for a time, and says whether it did. It does not if another value is there, or if
+     * the space is full. A time of zero removes the holder's value.
      */
     CompletionStage<Boolean> claim(String space, String key, String holder, Duration ttl);
 }

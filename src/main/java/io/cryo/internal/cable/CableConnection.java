@@ -51,7 +51,7 @@ final class CableConnection extends LinkWriter {
     /** Sends the refusal to a client that has no session, and closes the connection. */
     void refuse(ConnectResult.Refused refusal) {
         stopBuffering(unread -> {});
-        writeOpening(refusal.frames().stream()
+        writeDirectly(refusal.frames().stream()
                 .flatMap(frame -> encoding.encode(frame).stream())
                 .map(WireMessage::of)
                 .toList());
@@ -63,7 +63,7 @@ final class CableConnection extends LinkWriter {
         WireMessage last = message == null
                 ? null
                 : encoding.encode(message).map(WireMessage::of).orElse(null);
-        hangUp(last, notice.code(), notice.reason());
+        closeLink(last, notice.code(), notice.reason());
     }
 
     @Override
@@ -93,7 +93,7 @@ final class CableConnection extends LinkWriter {
     public void onPartial(int heldBytes) {
         CableHandler served = handler;
         if (served != null) {
-            served.session().holdPartial(heldBytes);
+            served.session().setPartialBytes(heldBytes);
         }
     }
 

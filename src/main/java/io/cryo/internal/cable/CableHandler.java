@@ -242,7 +242,7 @@ final class CableHandler implements ProtocolHandler {
     void send(QueuePolicy policy, Reply reply, @Nullable SendCallback callback) {
         Optional<Payload> encoded = dialect.encoding().encode(reply);
         if (encoded.isPresent()) {
-            session.outbox().send(new OutgoingReply(policy, encoded.get()).reportingTo(callback));
+            session.outbox().send(new OutgoingReply(policy, encoded.get()).withCallback(callback));
         } else if (callback != null) {
             callback.ended(Delivery.FILTERED);
         }

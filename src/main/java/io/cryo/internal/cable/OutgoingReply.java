@@ -22,7 +22,7 @@ final class OutgoingReply extends OutgoingMessage {
         super(policy, tail);
         this.head = head;
         // Equal payloads may belong to different subscriptions, so deduplication must never merge two replies.
-        keyed(this);
+        withDedupeKey(this);
     }
 
     WireMessage toWire() {

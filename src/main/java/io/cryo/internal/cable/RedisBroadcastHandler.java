@@ -100,8 +100,8 @@ final class RedisBroadcastHandler implements BroadcastHandler {
             List<JsonValue> entries = BroadcastParser.entriesOf(text);
             for (int at = 0; at < entries.size(); at++) {
                 int index = at;
-                unlessMalformed(() -> instructions.add(
-                        keyed(withinSizeLimit(BroadcastParser.instruction(entries.get(index))), broadcast, index)));
+                unlessMalformed(() -> instructions.add(withDedupeKey(
+                        withinSizeLimit(BroadcastParser.instruction(entries.get(index))), broadcast, index)));
             }
         });
         return instructions;
@@ -125,7 +125,7 @@ final class RedisBroadcastHandler implements BroadcastHandler {
     }
 
     /** Adds an idempotency key, because an entry of a Redis stream is read again if its reader fails. */
-    private static BroadcastParser.Instruction keyed(
+    private static BroadcastParser.Instruction withDedupeKey(
             BroadcastParser.Instruction instruction, RedisBroadcast source, int index) {
         return source.id() != null
                         && instruction instanceof BroadcastParser.Publish publish

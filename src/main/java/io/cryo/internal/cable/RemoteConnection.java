@@ -104,7 +104,7 @@ final class RemoteConnection {
      */
     synchronized CompletionStage<Optional<RpcReply>> command(CableCommand.Kind kind, String identifier, String data) {
         knownToBackEnd = true;
-        backEnd.server.budget().chargePromised(data.length());
+        backEnd.server.budget().chargeAcknowledged(data.length());
         CompletableFuture<Optional<RpcReply>> call =
                 lastCall.thenComposeAsync(earlier -> send(kind, identifier, data), backEnd.server.workers());
         lastCall = call;
@@ -112,7 +112,7 @@ final class RemoteConnection {
     }
 
     private CompletionStage<Optional<RpcReply>> send(CableCommand.Kind kind, String identifier, String data) {
-        backEnd.server.budget().chargePromised(-data.length());
+        backEnd.server.budget().chargeAcknowledged(-data.length());
         RpcRequest command;
         synchronized (this) {
             if (endedAt.isPresent() && backEnd.server.timers().nanos() - endedAt.getAsLong() > LINGER.toNanos()) {

@@ -71,7 +71,7 @@ final class SubscriptionStreams implements SubscriptionSink {
         if (closed) {
             stop(name);
         } else if (live) {
-            stream.release();
+            stream.startDelivery();
         }
         handler.changed();
         return started;
@@ -127,7 +127,7 @@ final class SubscriptionStreams implements SubscriptionSink {
     CompletionStage<Void> goLive() {
         live = true;
         return CompletableFuture.allOf(byName.values().stream()
-                .map(stream -> stream.release())
+                .map(stream -> stream.startDelivery())
                 .map(CompletionStage::toCompletableFuture)
                 .toArray(CompletableFuture[]::new));
     }
@@ -166,7 +166,8 @@ final class SubscriptionStreams implements SubscriptionSink {
         if (tail != null) {
             handler.session()
                     .outbox()
-                    .send(new OutgoingReply(QueuePolicy.DATA, heads.apply(tail), tail.payload()).reportingTo(callback));
+                    .send(new OutgoingReply(QueuePolicy.DATA, heads.apply(tail), tail.payload())
+                            .withCallback(callback));
         }
     }
 

@@ -45,7 +45,7 @@ final class ContainerSettings {
      * Warns about each setting that the calling web application has and the running server does not. That happens in an
      * EAR, when another module has started the server with its own settings.
      */
-    static void compareWithCurrent(Settings inUse) {
+    static void warnAboutIgnoredSettings(Settings inUse) {
         Settings current = read();
         for (String key : inUse.knownKeys()) {
             if (!current.text(key).equals(inUse.text(key))) {

@@ -40,7 +40,9 @@ import org.jspecify.annotations.Nullable;
  * extension to reach the server. If there is a bean of type {@link Meters}, the server reports its metrics to it.
  */
 public class CryoCdiExtension implements Extension {
-    private final @Nullable Settings given;
+    /** Null in a container, which has its own settings and threads. */
+    private final @Nullable Settings standaloneSettings;
+
     private final KnownBeans known = new KnownBeans();
     private final UnusedBeans unused = new UnusedBeans(known);
     private final LazyNode node = new LazyNode(this::createNode);
@@ -51,7 +53,7 @@ public class CryoCdiExtension implements Extension {
     private volatile @Nullable CdiHost host;
     private volatile @Nullable ContainerThreads threads;
     private volatile Optional<String> applicationName = Optional.empty();
-    private volatile Optional<String> notServing = Optional.empty();
+    private volatile Optional<String> routingProblem = Optional.empty();
     private volatile Runnable afterStop = () -> {};
 
     /**
@@ -59,7 +61,7 @@ public class CryoCdiExtension implements Extension {
      * Concurrency.
      */
     public CryoCdiExtension() {
-        given = null;
+        standaloneSettings = null;
     }
 
     /**
@@ -67,7 +69,7 @@ public class CryoCdiExtension implements Extension {
      * their own keys from the settings.
      */
     public CryoCdiExtension(Settings settings) {
-        given = settings;
+        standaloneSettings = settings;
     }
 
     /** Returns the extension of the application to which the calling thread belongs. */
@@ -107,16 +109,17 @@ public class CryoCdiExtension implements Extension {
      */
     public Node startInWebModule(Collection<Class<?>> classes, Runnable whenStopped) {
         afterStop = whenStopped;
-        notServing = Optional.empty();
+        routingProblem = Optional.empty();
+        // In an EAR, another module may already have started the node, with other settings than this module has.
         node.ifCreated()
-                .ifPresent(earlier ->
-                        ContainerSettings.compareWithCurrent(earlier.context().settings()));
+                .ifPresent(earlier -> ContainerSettings.warnAboutIgnoredSettings(
+                        earlier.context().settings()));
         return start(classes);
     }
 
     /**
      * Switches to the container's managed threads. The thread that starts the web application calls this once Cryo can
-     * no longer fail the deployment.
+     * no longer fail the deployment. {@link ContainerThreads} says why not earlier.
      */
     public void deploymentSucceeded() {
         Objects.requireNonNull(threads).useManagedThreads();
@@ -128,8 +131,8 @@ public class CryoCdiExtension implements Extension {
     }
 
     /** Describes the problem if the web application has started without Cryo's routes, and is otherwise empty. */
-    public Optional<String> notServing() {
-        return notServing;
+    public Optional<String> routingProblem() {
+        return routingProblem;
     }
 
     /** The roles that the application's beans name in their annotations. */
@@ -189,8 +192,8 @@ public class CryoCdiExtension implements Extension {
     }
 
     void checkWebModule(@Observes @Initialized(ApplicationScoped.class) Object payload) {
-        if (given == null && OptionalApi.isLoadable("jakarta.servlet.ServletContext")) {
-            CryoInitializer.ensureInstalled(payload).ifPresent(problem -> notServing = Optional.of(problem));
+        if (standaloneSettings == null && OptionalApi.isLoadable("jakarta.servlet.ServletContext")) {
+            CryoInitializer.ensureInstalled(payload).ifPresent(problem -> routingProblem = Optional.of(problem));
         }
     }
 
@@ -213,14 +216,15 @@ public class CryoCdiExtension implements Extension {
 
     private Node createNode() {
         BeanManager manager = Objects.requireNonNull(beanManager, "CDI has not started");
-        Settings settings = given != null ? given : ContainerSettings.read();
+        Settings settings = standaloneSettings != null ? standaloneSettings : ContainerSettings.read();
         ThreadFactory plain = OwnedThreads.plain(loader);
         ContainerThreads managed =
-                given != null ? null : new ContainerThreads(plain, ServerContext.workerThreads(settings));
+                standaloneSettings != null ? null : new ContainerThreads(plain, ServerContext.workerThreads(settings));
         threads = managed;
-        applicationName = given != null ? Optional.empty() : Optional.of(nameInJndi());
+        applicationName = standaloneSettings != null ? Optional.empty() : Optional.of(nameInJndi());
         CdiHost created = new CdiHost(manager, known, managed == null ? plain : managed);
         host = created;
+        // Telemetry creates the node, because it wraps the host and the meters that the node is given.
         Node made = new Telemetry(settings, created, created.meters(), applicationName)
                 .createNode(
                         event -> !manager.resolveObserverMethods(event).isEmpty(),

@@ -86,7 +86,7 @@ final class LazyNode {
             throw new IllegalStateException("The application is stopping, so the Cryo server cannot start");
         }
         if (starter != null) {
-            throw new IllegalStateException("A @Cryo bean uses the server while that is being created;"
+            throw new IllegalStateException("A @Cryo bean uses the server while the server is being created;"
                     + " move this into an observer of ServerStarted");
         }
     }

@@ -76,7 +76,7 @@ final class ClientConnection extends LinkWriter {
     }
 
     private void writeFrame(Frame frame) {
-        writeOpening(List.of(codec.encode(frame)));
+        writeDirectly(List.of(codec.encode(frame)));
     }
 
     @Override
@@ -155,12 +155,12 @@ final class ClientConnection extends LinkWriter {
     /** Answers the server's goodbye. */
     void acknowledge(Frame.Bye bye, SessionEnd end) {
         WireMessage ack = bye.ack() == AckNumbers.NONE ? null : codec.encode(new Frame.Ack(bye.ack()));
-        hangUp(ack, end.code(), end.reason());
+        closeLink(ack, end.code(), end.reason());
     }
 
     /** Closes, if that has not happened yet, and completes when nothing more will be written. */
     CompletionStage<Void> close(SessionEnd end) {
-        hangUp(null, end.code(), end.reason());
+        closeLink(null, end.code(), end.reason());
         return link.finished();
     }
 }

@@ -106,7 +106,7 @@ public final class DefaultCryoClient implements CryoClient {
 
     private CompletionStage<Delivery> send(Payload payload) {
         CompletableFuture<Delivery> result = new CompletableFuture<>();
-        session.outbox().send(message(payload).reportingTo(SendCallback.completing(result, runtime.completions())));
+        session.outbox().send(message(payload).withCallback(SendCallback.completing(result, runtime.completions())));
         return result;
     }
 

@@ -51,8 +51,8 @@ record GatheringSocket(SocketControl socket, Output output, int minBatch) implem
     }
 
     @Override
-    public void release() {
-        socket.release();
+    public void abort() {
+        socket.abort();
     }
 
     @Override

@@ -65,7 +65,7 @@ final class GlassFishContainer implements Container {
         return !ReflectiveAccess.ownsConnection(request)
                 ? SocketControl.NONE
                 : hooks.<SocketControl>attempt(
-                                ReflectiveAccess.RELEASE, () -> new GlassFishSocket(Containers.unwrapped(request)))
+                                ReflectiveAccess.ABORT, () -> new GlassFishSocket(Containers.unwrapped(request)))
                         .orElse(SocketControl.NONE);
     }
 

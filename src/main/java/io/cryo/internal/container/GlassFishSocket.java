@@ -40,7 +40,7 @@ final class GlassFishSocket implements SocketControl {
     }
 
     @Override
-    public void release() {
+    public void abort() {
         ReflectiveAccess.call(terminate, connection);
     }
 
@@ -57,7 +57,7 @@ final class GlassFishSocket implements SocketControl {
     @SuppressWarnings("ReferenceEquality")
     public void forget() {
         // On Grizzly this is an ordinary close, so the kernel still delivers the bytes that it has accepted.
-        release();
+        abort();
         try {
             if (handler != null && handlerOfRequest.get(request) == handler) {
                 handlerOfRequest.set(request, null);

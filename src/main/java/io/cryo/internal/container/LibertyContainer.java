@@ -62,14 +62,14 @@ final class LibertyContainer implements Container {
     @Override
     public SocketControl socketOf(WebConnection connection, SocketControl ofRequest) {
         return hooks.<SocketControl>attempt(
-                        ReflectiveAccess.RELEASE,
+                        ReflectiveAccess.ABORT,
                         () -> new LibertySocket(ReflectiveAccess.get(connection, "getDeviceConnLink()")))
                 .orElse(ofRequest);
     }
 
     @Override
     public SocketControl adopt(Session session, SocketControl ofRequest) {
-        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+        return hooks.<SocketControl>attempt(ReflectiveAccess.ABORT, () -> {
                     Object link = ReflectiveAccess.get(session, "getSessionImpl()", "connLink");
                     SocketControl socket = new LibertySocket(ReflectiveAccess.get(link, "deviceConnLink"));
                     // Only releasing the socket ends a gathered write to a stalled peer, so this hook needs that one.

@@ -35,7 +35,7 @@ final class LibertySocket implements SocketControl {
 
     /** Shutting the socket down fails Liberty's pending write, upon which it usually closes the connection. */
     @Override
-    public void release() {
+    public void abort() {
         try {
             socket.setSoLinger(true, 0);
             socket.shutdownInput();

@@ -15,8 +15,8 @@ import java.util.concurrent.ConcurrentHashMap;
  * needs, one warning is logged and the caller falls back to the standard API. Thread-safe.
  */
 final class ReflectiveAccess {
-    /** The purpose of the hook behind {@link SocketControl#release()}, for the warning. */
-    static final String RELEASE = "close the socket of a peer that has stopped reading";
+    /** The purpose of the hook behind {@link SocketControl#abort()}, for the warning. */
+    static final String ABORT = "close the socket of a peer that has stopped reading";
 
     /** The purpose of the hooks behind {@link GatheringSocket}. */
     static final String GATHER = "put several frames in one write";

@@ -13,7 +13,7 @@ public interface SocketControl {
     SocketControl NONE = () -> {};
 
     /** Closes the socket at once, discarding what the peer has not read. */
-    void release();
+    void abort();
 
     /** Called once, when the upgrade has completed. */
     default void opened() {}
@@ -23,7 +23,7 @@ public interface SocketControl {
 
     /**
      * Frees what the container would otherwise keep for a closed connection. The socket closes normally unless {@link
-     * #release()} was called.
+     * #abort()} was called.
      */
     default void forget() {}
 

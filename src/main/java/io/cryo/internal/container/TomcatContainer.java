@@ -18,20 +18,20 @@ record TomcatContainer(ReflectiveAccess hooks) implements Container {
         if (!ReflectiveAccess.ownsConnection(request)) {
             return SocketControl.NONE;
         }
-        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+        return hooks.<SocketControl>attempt(ReflectiveAccess.ABORT, () -> {
                     Object socket = ReflectiveAccess.get(
                             Containers.unwrapped(request), "request", "getCoyoteRequest()", "hook", "socketWrapper");
                     Method close = socket.getClass().getMethod("close");
                     return new SocketControl() {
                         @Override
-                        public void release() {
+                        public void abort() {
                             ReflectiveAccess.call(close, socket);
                         }
 
                         /** Closed from another thread, an upgraded connection would keep its socket until the peer sends. */
                         @Override
                         public void finishOutput() {
-                            release();
+                            abort();
                         }
                     };
                 })

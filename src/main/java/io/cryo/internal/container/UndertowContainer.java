@@ -42,7 +42,7 @@ record UndertowContainer(ReflectiveAccess hooks) implements Container {
         if (!ReflectiveAccess.ownsConnection(request)) {
             return SocketControl.NONE;
         }
-        return hooks.<SocketControl>attempt(ReflectiveAccess.RELEASE, () -> {
+        return hooks.<SocketControl>attempt(ReflectiveAccess.ABORT, () -> {
                     Object connection =
                             ReflectiveAccess.get(Containers.unwrapped(request), "getExchange()", "getConnection()");
                     Executor ioThread = (Executor) ReflectiveAccess.get(connection, "getIoThread()");
@@ -121,8 +121,8 @@ record UndertowContainer(ReflectiveAccess hooks) implements Container {
     private record Pausable(SocketControl socket, Executor ioThread, Runnable suspend, Runnable resume)
             implements SocketControl {
         @Override
-        public void release() {
-            socket.release();
+        public void abort() {
+            socket.abort();
         }
 
         @Override

@@ -133,7 +133,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
                     .toList();
             submit(done -> framing.writeFrames(toSend, done), written -> {});
         } else {
-            writeOpening(frames.stream().map(current::encode).toList());
+            writeDirectly(frames.stream().map(current::encode).toList());
         }
     }
 
@@ -156,7 +156,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
 
     /** Writes bytes that are not in the outbox, between two of its batches. Only for an unencrypted connection. */
     void writeRaw(List<WireMessage> messages) {
-        writeOpening(messages);
+        writeDirectly(messages);
     }
 
     @Override
@@ -256,7 +256,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
                 pending.context().server().authenticator().logRefusal("handshake", pending.request(), reason);
             }
             endWithoutSession(end);
-            hangUp(null, end.code(), end.reason());
+            closeLink(null, end.code(), end.reason());
         }
     }
 
@@ -288,6 +288,6 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     }
 
     void close(@Nullable Frame goodbye, SessionEnd end) {
-        hangUp(goodbye == null ? null : codec.dialect().encode(goodbye), end.code(), end.reason());
+        closeLink(goodbye == null ? null : codec.dialect().encode(goodbye), end.code(), end.reason());
     }
 }

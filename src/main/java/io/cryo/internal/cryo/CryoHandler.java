@@ -150,7 +150,7 @@ final class CryoHandler implements ProtocolHandler {
     void onPartial(CryoConnection from, int heldBytes) {
         if (connection == from) {
             heartbeat.heard();
-            session.holdPartial(heldBytes);
+            session.setPartialBytes(heldBytes);
         }
     }
 
@@ -233,7 +233,7 @@ final class CryoHandler implements ProtocolHandler {
     }
 
     private void closeConnection(CryoConnection old, SessionEnd end) {
-        session.holdPartial(0);
+        session.setPartialBytes(0);
         if (streams != null) {
             streams.linkLost();
         }

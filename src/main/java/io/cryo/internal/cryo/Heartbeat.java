@@ -101,9 +101,9 @@ public final class Heartbeat {
     private void send(OutgoingMessage ping, SendCallback callback) {
         Deque<OutgoingMessage> inOrder = unanswered;
         if (inOrder == null) {
-            ping.reportingTo(callback);
+            ping.withCallback(callback);
         } else {
-            ping.reportingTo(delivery -> {
+            ping.withCallback(delivery -> {
                 synchronized (inOrder) {
                     inOrder.remove(ping);
                 }

@@ -23,9 +23,9 @@ public class NodeReadiness implements HealthCheck {
     @Override
     public HealthCheckResponse call() {
         HealthCheckResponseBuilder response = HealthCheckResponse.named("cryo");
-        Optional<String> notServing = cdi.notServing();
-        if (notServing.isPresent()) {
-            return response.withData("problem", notServing.get()).down().build();
+        Optional<String> routingProblem = cdi.routingProblem();
+        if (routingProblem.isPresent()) {
+            return response.withData("problem", routingProblem.get()).down().build();
         }
         ServerContext server = cdi.startedNode().context();
         Map<String, Boolean> conditions = server.readiness();

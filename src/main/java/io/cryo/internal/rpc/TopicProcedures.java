@@ -61,7 +61,7 @@ final class TopicProcedures {
                 selector,
                 new NotificationSink(session, selector, extensions),
                 ownSubscriptions(session, selector));
-        call.replied().thenRun(subscription::release);
+        call.replied().thenRun(subscription::startDelivery);
         CompletionStage<JsonObjectWriter> outcome = since.isEmpty()
                 ? subscription
                         .ready()

@@ -68,7 +68,7 @@ abstract class AbstractSession implements CryoSession {
         Payload passed = context().extensions().beforeSend(this, payload, callback);
         if (passed != null) {
             OutgoingMessage message = plain.message(policy, escape ? plain.escape(passed) : passed);
-            outbox().send(message.keyed(dedupeKey).reportingTo(callback));
+            outbox().send(message.withDedupeKey(dedupeKey).withCallback(callback));
         }
     }
 
@@ -104,7 +104,7 @@ abstract class AbstractSession implements CryoSession {
         return staged(callback -> plainMessaging()
                 .ifPresentOrElse(
                         plain -> outbox().send(plain.error(QueuePolicy.RELIABLE, message)
-                                .reportingTo(callback)),
+                                .withCallback(callback)),
                         () -> callback.ended(Delivery.FILTERED)));
     }
 

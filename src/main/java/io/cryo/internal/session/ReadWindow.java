@@ -52,12 +52,12 @@ public final class ReadWindow {
 
     /** Whether the node has room for a message of that size. */
     boolean hasRoomFor(int bytes) {
-        return bytes <= FLOOR || budget.canPromise(bytes);
+        return bytes <= FLOOR || budget.canAcknowledge(bytes);
     }
 
     private void add(long bytes) {
         pending += bytes;
-        budget.chargePromised(bytes);
+        budget.chargeAcknowledged(bytes);
     }
 
     private long currentLimit() {

@@ -143,7 +143,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
         return outbox;
     }
 
-    public CallbackQueue inbox() {
+    public CallbackQueue callbackQueue() {
         return callbacks;
     }
 
@@ -198,7 +198,7 @@ public final class Session extends AbstractSession implements MemoryBudget.Holde
     /**
      * Charges the memory budget for the part of a message that has arrived so far, in place of the last such charge.
      */
-    public void holdPartial(int bytes) {
+    public void setPartialBytes(int bytes) {
         synchronized (this) {
             window.setPartial(state == State.CLOSED ? 0 : bytes);
         }

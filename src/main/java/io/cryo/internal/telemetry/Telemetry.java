@@ -77,7 +77,7 @@ public final class Telemetry {
         }
         return otelMeters.isOn()
                 ? "Metrics go to OpenTelemetry"
-                : "Metrics go nowhere: they need MicroProfile Metrics, or an OpenTelemetry that exports metrics";
+                : "Metrics are off: to turn them on, add MicroProfile Metrics, or export metrics with OpenTelemetry";
     }
 
     /**

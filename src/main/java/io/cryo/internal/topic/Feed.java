@@ -49,16 +49,16 @@ final class Feed {
      * The position of the last stored message that was passed on. Until the first read has ended, it is the position
      * just before the first message that arrived.
      */
-    private Position position = Envelope.NOWHERE;
+    private Position position = Envelope.NO_POSITION;
     /** By the broker's clock, a time when the topic had reached {@link #position}. */
     private long positionMillis;
     /**
      * The position of the last stored message that arrived live. Such offsets only grow, unless the store has gone back
      * in time.
      */
-    private Position lastLive = Envelope.NOWHERE;
+    private Position lastLive = Envelope.NO_POSITION;
     /** The feed's position at the last {@link #compare}. */
-    private Position lastCompared = Envelope.NOWHERE;
+    private Position lastCompared = Envelope.NO_POSITION;
     /** The read that is in progress, or null. */
     private @Nullable CompletionStage<?> reading;
     /** Holds the events that arrive while the feed is not live. */
@@ -101,7 +101,7 @@ final class Feed {
             passLive(event);
             return;
         }
-        if (isPositioned(event) && position.equals(Envelope.NOWHERE)) {
+        if (isPositioned(event) && position.equals(Envelope.NO_POSITION)) {
             position = new Position(event.position().epoch(), event.position().offset() - 1);
             positionMillis = event.timeMillis();
         }
@@ -159,9 +159,9 @@ final class Feed {
     private CompletionStage<Snapshot> read() {
         CompletionStage<Void> watched = context.pubSub.awaitWatch(selector);
         if (selector.isPattern()) {
-            return watched.thenApply(live -> new Snapshot(History.at(Envelope.NOWHERE), List.of()));
+            return watched.thenApply(live -> new Snapshot(History.at(Envelope.NO_POSITION), List.of()));
         }
-        CompletionStage<History> history = position.equals(Envelope.NOWHERE)
+        CompletionStage<History> history = position.equals(Envelope.NO_POSITION)
                 ? context.history.since(selector.text(), Long.MAX_VALUE)
                 : context.history.after(selector.text(), position);
         return history.thenCombine(context.presenceStore.members(selector.text()), Snapshot::new)
@@ -245,7 +245,7 @@ final class Feed {
     private void rewind(Position to, long timeMillis) {
         subscribers.rewind();
         moveTo(to, timeMillis);
-        lastLive = Envelope.NOWHERE;
+        lastLive = Envelope.NO_POSITION;
         context.history.endEpoch(selector.text(), to.epoch());
     }
 
@@ -283,7 +283,7 @@ final class Feed {
     private final class Merge implements Backlog.Target {
         final Backlog arrived = context.newBacklog(context.maxBacklog);
         private final Queue<Envelope> history = new ArrayDeque<>(0);
-        private Position newest = Envelope.NOWHERE;
+        private Position newest = Envelope.NO_POSITION;
         private long readMillis;
         private boolean isFirst;
         private boolean caughtUp;
@@ -300,7 +300,7 @@ final class Feed {
             wasLive = true;
             List<Envelope> changes = knownMembers.replace(selector.text(), snapshot.members());
             if (isFirst) {
-                if (position.equals(Envelope.NOWHERE) || isAhead(position)) {
+                if (position.equals(Envelope.NO_POSITION) || isAhead(position)) {
                     moveTo(newest, readMillis);
                 }
                 subscribers.activateWaiting(position);

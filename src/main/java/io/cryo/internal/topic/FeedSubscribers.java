@@ -72,7 +72,7 @@ final class FeedSubscribers {
      * messages, so no subscription may skip them any more.
      */
     void rewind() {
-        live.forEach(subscription -> subscription.skipThrough(Envelope.NOWHERE));
+        live.forEach(subscription -> subscription.skipThrough(Envelope.NO_POSITION));
         gap();
     }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One subscription to a {@link Feed}, which gets every event after its start. A new subscription is <em>held</em>: its
- * events are queued until {@link #release()}. That gives a protocol time to confirm the subscription first, and lets
+ * events are queued until {@link #startDelivery()}. That gives a protocol time to confirm the subscription first, and lets
  * history be put in front of the live events.
  */
 abstract class FeedSubscription implements Subscription {
@@ -37,7 +37,7 @@ abstract class FeedSubscription implements Subscription {
     /** Whether a {@link HistoryRecovery} of this subscription is in progress. */
     boolean recovering;
     /** Every message after this position has been sent or is held. */
-    private Position start = Envelope.NOWHERE;
+    private Position start = Envelope.NO_POSITION;
     /** If the client is ahead of this node, the position up to which it has the messages already. */
     private @Nullable Position skipThrough;
 
@@ -75,10 +75,10 @@ abstract class FeedSubscription implements Subscription {
     }
 
     /**
-     * The topic's position when the subscription became ready; {@link Envelope#NOWHERE} before that and for a pattern.
+     * The topic's position when the subscription became ready; {@link Envelope#NO_POSITION} before that and for a pattern.
      */
     public final Position position() {
-        return live.isCompletedExceptionally() ? Envelope.NOWHERE : live.getNow(Envelope.NOWHERE);
+        return live.isCompletedExceptionally() ? Envelope.NO_POSITION : live.getNow(Envelope.NO_POSITION);
     }
 
     @Override
@@ -92,7 +92,7 @@ abstract class FeedSubscription implements Subscription {
      *
      * @return completes when the sink has been given the replayed and the held events
      */
-    public final CompletionStage<Void> release() {
+    public final CompletionStage<Void> startDelivery() {
         CompletableFuture<Void> done = new CompletableFuture<>();
         subscriber.dispatcher.execute(() -> {
             Held before = held;

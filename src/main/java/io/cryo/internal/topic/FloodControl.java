@@ -136,7 +136,7 @@ final class FloodControl {
         if (weight > 0 && load >= WINDOW && !caller.suspended) {
             caller.suspended = true;
             (isFlooding ? flooding : waiting).add(caller);
-            session.inbox().suspend();
+            session.callbackQueue().suspend();
         }
         return () -> ended(caller, weight);
     }
@@ -184,7 +184,7 @@ final class FloodControl {
             next.turnsInARow = Math.min(FLOOD_TURNS, next.turnsInARow + 1);
             next.resumedAtNanos = timers.nanos();
             // The session is resumed under the lock, because otherwise this could undo a later suspension.
-            next.session.inbox().resume();
+            next.session.callbackQueue().resume();
         }
         workers.execute(this::resumeNext);
     }

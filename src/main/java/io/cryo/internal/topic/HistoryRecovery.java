@@ -57,7 +57,7 @@ final class HistoryRecovery {
             if (!Boolean.TRUE.equals(recovered)) {
                 subscription.subscriber.dispatcher.execute(subscription::sendGapFirst);
             }
-            subscription.release();
+            subscription.startDelivery();
         });
     }
 
@@ -113,7 +113,7 @@ final class HistoryRecovery {
     private final class Request {
         final FeedSubscription subscription;
         private final ReplayStart since;
-        private History history = History.at(Envelope.NOWHERE);
+        private History history = History.at(Envelope.NO_POSITION);
 
         Request(FeedSubscription subscription, ReplayStart since) {
             this.subscription = subscription;
@@ -133,7 +133,7 @@ final class HistoryRecovery {
 
         CompletionStage<Void> read() {
             if (subscription.isClosed()) {
-                history = History.at(Envelope.NOWHERE);
+                history = History.at(Envelope.NO_POSITION);
                 return CompletableFuture.completedFuture(null);
             }
             String topic = subscription.selector().text();

@@ -64,7 +64,7 @@ public final class InternalTopics {
                 }
             };
             ListenerSubscription.open(subscriber, TopicSelector.internal(name), target)
-                    .release();
+                    .startDelivery();
         }
     }
 }

@@ -15,7 +15,7 @@ final class ListenerSubscription extends FeedSubscription implements Backlog.Tar
         this.target = target;
     }
 
-    /** Opens a subscription, which is held until {@link #release()}. */
+    /** Opens a subscription, which is held until {@link #startDelivery()}. */
     static ListenerSubscription open(Subscriber subscriber, TopicSelector selector, Backlog.Target target) {
         ListenerSubscription subscription =
                 new ListenerSubscription(subscriber, subscriber.dispatcher.acquireFeed(selector), target);

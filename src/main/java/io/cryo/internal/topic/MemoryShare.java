@@ -33,6 +33,6 @@ public final class MemoryShare {
      */
     public void add(long bytes) {
         used.addAndGet(bytes);
-        budget.chargePromised(bytes);
+        budget.chargeAcknowledged(bytes);
     }
 }

@@ -148,7 +148,7 @@ final class SessionDelivery implements Backlog.Target, SendCallback {
         // A notice that has not been written yet also covers this drop. Otherwise notices would pile up as the messages
         // did.
         OutgoingMessage earlier = dropNotice;
-        if (earlier == null || !subscriber.session.outbox().isUntouched(earlier)) {
+        if (earlier == null || !subscriber.session.outbox().isWaiting(earlier)) {
             // The notice goes ahead of the queued messages. If a later message arrived first and the connection then
             // died, the client would resume behind the lost message without knowing.
             dropNotice = notifyClient(QueuePolicy.CONTROL);

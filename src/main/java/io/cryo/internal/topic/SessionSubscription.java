@@ -3,7 +3,7 @@ package io.cryo.internal.topic;
 import io.cryo.internal.broker.Envelope;
 
 /**
- * One subscription of a session. It queues its events until {@link #release()}, so a protocol waits for
+ * One subscription of a session. It queues its events until {@link #startDelivery()}, so a protocol waits for
  * {@link #ready()} or a recovery, confirms the subscription to the client, and then releases it. To replace a
  * subscription, close the old one after making the new one, so that presence and the session's events see no change.
  * Safe from any thread.

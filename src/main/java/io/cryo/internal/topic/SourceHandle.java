@@ -48,7 +48,7 @@ class SourceHandle implements TopicSource {
             }
             subscription = subscribeHeld(real, false);
         }
-        subscription.release();
+        subscription.startDelivery();
         return subscription;
     }
 
@@ -62,7 +62,7 @@ class SourceHandle implements TopicSource {
     @Override
     public final Subscription listen(TopicListener listener) {
         FeedSubscription subscription = listenHeld(listener);
-        subscription.release();
+        subscription.startDelivery();
         return subscription;
     }
 

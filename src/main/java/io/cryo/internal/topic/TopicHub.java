@@ -34,7 +34,7 @@ import java.util.concurrent.CompletionStage;
  * SessionSubscription subscription = hub.subscribeAsClient(session, TopicSelector.parse(topic), sink);
  * hub.recover(Map.of(subscription, new ReplayStart.After(position))).thenAccept(recovered -> {
  *     confirm(subscription.position(), recovered);
- *     subscription.release();
+ *     subscription.startDelivery();
  * });
  * }</pre>
  */
@@ -86,7 +86,7 @@ public final class TopicHub {
 
     /**
      * Adds a subscription that the caller has authorized already. A pattern still withholds the topics that a policy
-     * denies. The subscription is held until {@link SessionSubscription#release()}, waits out an outage of the broker,
+     * denies. The subscription is held until {@link SessionSubscription#startDelivery()}, waits out an outage of the broker,
      * and ends with the session. A session may have several subscriptions to one topic.
      *
      * @throws TopicException {@code LIMIT} if the session or the node has too many, or the pattern too many segments

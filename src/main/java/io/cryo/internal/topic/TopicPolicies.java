@@ -50,7 +50,7 @@ final class TopicPolicies {
             } else if (access.denial().isPresent()) {
                 cause = names.get(names.size() - 1) + " denied it";
             } else {
-                cause = "no TopicPolicy grants it; asked were " + String.join(", ", names);
+                cause = "no TopicPolicy grants it; asked: " + String.join(", ", names);
             }
             log.rejected(
                     session,

@@ -57,8 +57,8 @@ final class TopicPublisher {
             return context.filters
                     .inbound(sender, publication.topic(), content)
                     .map(passed -> publish(publication.with(passed), sender))
-                    .orElseGet(
-                            () -> completedFuture(new PublishResult(PublishResult.Outcome.DROPPED, Envelope.NOWHERE)));
+                    .orElseGet(() ->
+                            completedFuture(new PublishResult(PublishResult.Outcome.DROPPED, Envelope.NO_POSITION)));
         } catch (TopicException blocked) {
             return failedFuture(blocked);
         }

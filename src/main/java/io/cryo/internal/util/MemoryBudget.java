@@ -51,7 +51,7 @@ public final class MemoryBudget {
     }
 
     /** Counts or frees input that has been acknowledged, and so must be kept until it is delivered. */
-    public void chargePromised(long bytes) {
+    public void chargeAcknowledged(long bytes) {
         acknowledged.addAndGet(bytes);
         charge(bytes);
     }
@@ -60,7 +60,7 @@ public final class MemoryBudget {
      * Whether that many more bytes of input may be acknowledged. While little is held, a message of any size may be, so
      * that the largest legal message is not refused by a small budget.
      */
-    public boolean canPromise(long bytes) {
+    public boolean canAcknowledge(long bytes) {
         long before = acknowledged.get();
         return before + bytes <= limit || before < limit / 8;
     }

@@ -18,7 +18,9 @@ import org.jspecify.annotations.Nullable;
 public final class OwnedThreads implements ThreadFactory {
     private final ThreadFactory factory;
     private final String name;
+    /** Taken when this factory is made, so that a new thread does not get the loader of whoever triggers it. */
     private final @Nullable ClassLoader loader = Thread.currentThread().getContextClassLoader();
+
     private final AtomicInteger count = new AtomicInteger();
     private final Set<Thread> threads = ConcurrentHashMap.newKeySet();
 

@@ -62,15 +62,15 @@ public final class Workers implements Executor, AutoCloseable {
     }
 
     /**
-     * Makes the tasks that this thread submits wake no worker until {@link #releaseWakeUps()}. A network thread uses
+     * Makes the tasks that this thread submits wake no worker until {@link #flushWakeUps()}. A network thread uses
      * this to hand over all the messages that it has read at once. Otherwise a worker that shares its core would
      * interrupt it after every message.
      */
-    public static void holdWakeUps() {
+    public static void deferWakeUps() {
         DEFERRED.set(true);
     }
 
-    public static void releaseWakeUps() {
+    public static void flushWakeUps() {
         Object held = DEFERRED.get();
         DEFERRED.set(null);
         if (held instanceof Workers pool) {

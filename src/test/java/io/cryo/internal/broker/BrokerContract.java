@@ -108,7 +108,7 @@ abstract class BrokerContract {
         assertThat(List.of(node.next(), node.next(), node.next()))
                 .extracting(Envelope::content)
                 .isEqualTo(contents);
-        assertThat(get(broker.history().after(topic, Envelope.NOWHERE)).messages())
+        assertThat(get(broker.history().after(topic, Envelope.NO_POSITION)).messages())
                 .allMatch(
                         message -> message.timeMillis() >= before && message.timeMillis() <= System.currentTimeMillis())
                 .extracting(Envelope::content)
@@ -182,8 +182,8 @@ abstract class BrokerContract {
         node.publish(topic, large + 1, large + 2, large + 3);
 
         // The many small messages of other tests go first, which may take several steps.
-        eventually(() -> node.history(topic, Envelope.NOWHERE).size() < 3);
-        assertThat(node.history(topic, Envelope.NOWHERE))
+        eventually(() -> node.history(topic, Envelope.NO_POSITION).size() < 3);
+        assertThat(node.history(topic, Envelope.NO_POSITION))
                 .extracting(text -> text.substring(large.length()))
                 .containsExactly("2", "3");
     }
@@ -198,11 +198,11 @@ abstract class BrokerContract {
 
         node.publish(topic + "/other", large + 3);
 
-        eventually(() -> node.history(topic, Envelope.NOWHERE).size() < 2);
-        History left = get(broker.history().after(topic, Envelope.NOWHERE));
+        eventually(() -> node.history(topic, Envelope.NO_POSITION).size() < 2);
+        History left = get(broker.history().after(topic, Envelope.NO_POSITION));
         assertThat(left.start().offset()).isEqualTo(1);
         assertThat(left.lostUntilMillis()).isEqualTo(publishedFirst);
-        assertThat(get(broker.history().after(topic + "/other", Envelope.NOWHERE))
+        assertThat(get(broker.history().after(topic + "/other", Envelope.NO_POSITION))
                         .lostUntilMillis())
                 .isZero();
     }
@@ -213,7 +213,7 @@ abstract class BrokerContract {
             Publication keyed = Publication.stored("watched", Content.text("1")).withKey("k");
             brief.broker.pubSub().watch(TopicSelector.exact("watched"));
             Position watched = get(brief.broker.pubSub().publish(keyed)).position();
-            eventually(() -> brief.history("watched", Envelope.NOWHERE).isEmpty());
+            eventually(() -> brief.history("watched", Envelope.NO_POSITION).isEmpty());
             List<Position> unwatched = new ArrayList<>();
             for (int i = 0; i < 1500; i++) {
                 unwatched.add(get(brief.broker.history().position("unwatched" + i)));
@@ -256,8 +256,8 @@ abstract class BrokerContract {
                 .containsExactly(
                         Map.entry(Envelope.Type.STORED, stored),
                         Map.entry(Envelope.Type.TRANSIENT, stored),
-                        Map.entry(Envelope.Type.WHISPER, Envelope.NOWHERE));
-        assertThat(node.history(topic, Envelope.NOWHERE)).containsExactly("stored");
+                        Map.entry(Envelope.Type.WHISPER, Envelope.NO_POSITION));
+        assertThat(node.history(topic, Envelope.NO_POSITION)).containsExactly("stored");
     }
 
     @Test

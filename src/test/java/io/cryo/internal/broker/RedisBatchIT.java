@@ -99,7 +99,7 @@ class RedisBatchIT {
         assertThat(results.stream().map(result -> result.position().offset()))
                 .isEqualTo(LongStream.rangeClosed(1, 250).boxed().toList());
         assertThat(node.events()).hasSize(250);
-        assertThat(node.history(topic + "a", Envelope.NOWHERE)).containsExactly("246", "247", "248", "249", "250");
+        assertThat(node.history(topic + "a", Envelope.NO_POSITION)).containsExactly("246", "247", "248", "249", "250");
 
         redis.run("CONFIG RESETSTAT");
         publishTogether(
@@ -119,7 +119,8 @@ class RedisBatchIT {
         node.publish(topic + "a", "1");
         node.publish(topic + "a", "2");
 
-        assertThat(node.history(topic + "a", Envelope.NOWHERE)).containsExactly("small", "small", "small", "1", "2");
+        assertThat(node.history(topic + "a", Envelope.NO_POSITION))
+                .containsExactly("small", "small", "small", "1", "2");
         assertSizesAreTrue("cryo");
     }
 
@@ -151,7 +152,7 @@ class RedisBatchIT {
         assertThat(results.stream().map(result -> result.position().epoch()).distinct())
                 .hasSize(40);
         assertThat(results.get(99).position()).isEqualTo(get(broker.history().position(topic + "19")));
-        assertThat(node.history(topic + "19", Envelope.NOWHERE)).containsExactly("19", "59", "99");
+        assertThat(node.history(topic + "19", Envelope.NO_POSITION)).containsExactly("19", "59", "99");
         assertSizesAreTrue("cryo");
     }
 

@@ -149,7 +149,7 @@ class RedisFormatIT {
 
         assertThat(keys()).containsExactlyInAnyOrderElementsOf(expected);
         for (String name : names) {
-            assertThat(node.history(name, Envelope.NOWHERE)).containsExactly(name, name);
+            assertThat(node.history(name, Envelope.NO_POSITION)).containsExactly(name, name);
             assertThat(get(broker.presence().members(name)))
                     .singleElement()
                     .returns("m " + name, member -> member.id());

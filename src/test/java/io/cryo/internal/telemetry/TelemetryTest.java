@@ -184,7 +184,7 @@ class TelemetryTest {
                         .component(disabled)
                         .start()
                         .close();
-                assertThat(log.text()).contains("Metrics go nowhere", "Traces are off", "otel.sdk.disabled=false");
+                assertThat(log.text()).contains("Metrics are off", "Traces are off", "otel.sdk.disabled=false");
             }
         }
     }

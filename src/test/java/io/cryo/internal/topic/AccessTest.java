@@ -204,7 +204,7 @@ class AccessTest {
         fixture.publish("a", "salary");
         RecordingSink late = fixture.held(fixture.session("user-2"), "a");
         fixture.await(fixture.hub.recover(Map.of(late.subscription(), new ReplayStart.After(before))));
-        fixture.await(late.subscription().release());
+        fixture.await(late.subscription().startDelivery());
 
         assertThat(live)
                 .extracting(RecordingSink::take)

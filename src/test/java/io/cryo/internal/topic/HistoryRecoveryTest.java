@@ -30,7 +30,7 @@ class HistoryRecoveryTest {
 
     private boolean recover(RecordingSink seen, Position after) {
         boolean recovered = fixture.await(ask(seen, after));
-        fixture.await(seen.subscription().release());
+        fixture.await(seen.subscription().startDelivery());
         return recovered;
     }
 
@@ -46,7 +46,7 @@ class HistoryRecoveryTest {
         assertThat(fixture.await(recovered)).isTrue();
         fixture.publish("a", "5");
         assertThat(seen.take()).as("nothing before the release").isEmpty();
-        seen.subscription().release();
+        seen.subscription().startDelivery();
         fixture.publish("a", "6");
 
         assertThat(seen.take()).containsExactly("2", "3", "4", "5", "6");
@@ -118,7 +118,7 @@ class HistoryRecoveryTest {
 
         assertThat(fixture.await(fixture.hub.recover(Map.of(seen.subscription(), new ReplayStart.Time(since)))))
                 .isTrue();
-        fixture.await(seen.subscription().release());
+        fixture.await(seen.subscription().startDelivery());
 
         assertThat(seen.take()).containsExactly("new");
     }
@@ -135,7 +135,7 @@ class HistoryRecoveryTest {
             RecordingSink seen = fixture.held(session, "a");
             assertThat(fixture.await(fixture.hub.recover(Map.of(seen.subscription(), new ReplayStart.Time(since)))))
                     .isEqualTo(complete);
-            fixture.await(seen.subscription().release());
+            fixture.await(seen.subscription().startDelivery());
             assertThat(seen.take()).containsExactly("2", "3", "4");
         });
     }
@@ -152,7 +152,7 @@ class HistoryRecoveryTest {
         assertThat(fixture.await(fixture.hub.recover(Map.of(
                         a.subscription(), new ReplayStart.After(good), b.subscription(), new ReplayStart.After(gone)))))
                 .isFalse();
-        fixture.await(a.subscription().release());
+        fixture.await(a.subscription().startDelivery());
 
         assertThat(a.take()).isEmpty();
     }
@@ -212,7 +212,7 @@ class HistoryRecoveryTest {
         RecordingSink seen = fixture.held(session, "a");
         fixture.publish("a", "x".repeat(1500), "y".repeat(1500), "z".repeat(1500), "small");
 
-        fixture.await(seen.subscription().release());
+        fixture.await(seen.subscription().startDelivery());
 
         assertThat(seen.take()).containsExactly("x".repeat(1500), GAP);
     }

@@ -193,7 +193,7 @@ class OutageTest {
         RecordingSink next = fixture.held(session, "a/b");
         broker.lagging(false);
         broker.answer();
-        fixture.await(next.subscription().release());
+        fixture.await(next.subscription().startDelivery());
         publishElsewhere("live");
 
         assertThat(next.take()).containsExactly("late", "unwatched", "live");

@@ -180,7 +180,7 @@ class PublishingTest {
         RecordingSink deep = fixture.subscribe(session, "chat/**");
         RecordingSink literal =
                 new RecordingSink(session, sink -> fixture.hub.subscribe(session, TopicSelector.exact("chat/*"), sink));
-        literal.subscription().release();
+        literal.subscription().startDelivery();
 
         for (String topic : List.of("chat", "chat/1", "chat/1/a", "chatter/1", "chat/*")) {
             fixture.publish(topic, topic);
@@ -219,11 +219,11 @@ class PublishingTest {
                 return true;
             }
         };
-        fixture.hub.subscribe(session, TopicSelector.parse("**"), once).release();
+        fixture.hub.subscribe(session, TopicSelector.parse("**"), once).startDelivery();
         SessionSubscription late = fixture.hub.subscribe(session, TopicSelector.parse("a/b"), once);
 
         fixture.publish("a/b", "while held");
-        late.release();
+        late.startDelivery();
         fixture.publish("a/b", "live");
 
         assertThat(got).containsExactly("while held", "live");
@@ -240,7 +240,7 @@ class PublishingTest {
                             fixture.session("good"),
                             TopicSelector.exact("a"),
                             (event, receipt) -> got.add(event.encoded(encoder)))
-                    .release();
+                    .startDelivery();
         }
 
         fixture.publish("a", "x");
@@ -255,7 +255,7 @@ class PublishingTest {
                 .subscribe(broken.session(), TopicSelector.exact("a"), (event, receipt) -> {
                     throw new NoClassDefFoundError("a codec");
                 })
-                .release();
+                .startDelivery();
         List<RecordingSink> others = List.of(
                 fixture.subscribe(fixture.session("good"), "a"), fixture.subscribe(fixture.session("good"), "a"));
 

@@ -75,7 +75,7 @@ class SlowSessionTest {
         FakeCryoClient slow = fixture.connect("good");
         Session session = slow.session();
         SubscriptionSink sink = (event, receipt) -> session.send(QueuePolicy.DATA, event.payload(), null, receipt);
-        fixture.hub.subscribe(session, TopicSelector.exact("a"), sink).release();
+        fixture.hub.subscribe(session, TopicSelector.exact("a"), sink).startDelivery();
         slow.link().stall();
         fixture.publish("a", "0");
 

@@ -71,7 +71,7 @@ final class TopicFixture {
     /** A live subscription, authorized already. */
     RecordingSink subscribe(Session session, String topicOrPattern) {
         RecordingSink seen = held(session, topicOrPattern);
-        await(seen.subscription().release());
+        await(seen.subscription().startDelivery());
         return seen;
     }
 
@@ -86,7 +86,7 @@ final class TopicFixture {
     RecordingSink subscribeAsClient(Session session, String topicOrPattern) {
         RecordingSink seen = new RecordingSink(
                 session, sink -> hub.subscribeAsClient(session, TopicSelector.parse(topicOrPattern), sink));
-        await(seen.subscription().release());
+        await(seen.subscription().startDelivery());
         return seen;
     }
 

@@ -83,12 +83,12 @@ class WorkersTest {
     void aHoldThatIsNeverReleasedLosesNoTask() {
         CountDownLatch ran = new CountDownLatch(1);
         try (Workers workers = new Workers(factory, 2)) {
-            Workers.holdWakeUps();
+            Workers.deferWakeUps();
             workers.execute(ran::countDown);
 
             assertThat(reached(ran)).isTrue();
         } finally {
-            Workers.releaseWakeUps();
+            Workers.flushWakeUps();
         }
     }
 

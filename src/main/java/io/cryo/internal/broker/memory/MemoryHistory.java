@@ -35,7 +35,7 @@ final class MemoryHistory implements HistoryStore {
 
     @Override
     public CompletionStage<History> since(String topic, long millis) {
-        return lock.call(() -> logs.history(topic, Envelope.NOWHERE, millis));
+        return lock.call(() -> logs.history(topic, Envelope.NO_POSITION, millis));
     }
 
     @Override

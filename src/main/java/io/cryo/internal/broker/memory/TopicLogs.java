@@ -83,7 +83,7 @@ final class TopicLogs {
         PublishResult result = switch (publication.type()) {
             case STORED -> store(publication);
             case TRANSIENT -> new PublishResult(Outcome.SENT, position(publication.topic()));
-            default -> new PublishResult(Outcome.SENT, Envelope.NOWHERE);
+            default -> new PublishResult(Outcome.SENT, Envelope.NO_POSITION);
         };
         if (result.outcome() == Outcome.SENT) {
             announce.accept(new Envelope(

@@ -102,7 +102,7 @@ final class PublishBatch {
             } else {
                 String[] parts = field.split(" ", -1);
                 Position position = item.type == Envelope.Type.WHISPER
-                        ? Envelope.NOWHERE
+                        ? Envelope.NO_POSITION
                         : new Position(parts[0], Long.parseLong(parts[1]));
                 item.result.complete(new PublishResult(parts.length > 2 ? Outcome.DUPLICATE : Outcome.SENT, position));
             }

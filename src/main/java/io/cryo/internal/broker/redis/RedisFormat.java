@@ -148,7 +148,9 @@ final class RedisFormat {
                 type,
                 topic,
                 new Content(kind, payload, attributes.get("except"), Map.copyOf(metadata)),
-                type == Envelope.Type.WHISPER ? Envelope.NOWHERE : new Position(fields[1], Long.parseLong(fields[2])),
+                type == Envelope.Type.WHISPER
+                        ? Envelope.NO_POSITION
+                        : new Position(fields[1], Long.parseLong(fields[2])),
                 Long.parseLong(fields[3]));
     }
 

@@ -49,7 +49,7 @@ final class RedisHistory implements HistoryStore {
 
     @Override
     public CompletionStage<History> since(String topic, long millis) {
-        return new PagedRead(topic, Envelope.NOWHERE, millis, false).page("");
+        return new PagedRead(topic, Envelope.NO_POSITION, millis, false).page("");
     }
 
     @Override
@@ -79,7 +79,7 @@ final class RedisHistory implements HistoryStore {
         private final boolean allOrNone;
         private final Deque<Envelope> messages = new ArrayDeque<>();
         // The topic's position and Redis's time when the first page was read.
-        private Position newest = Envelope.NOWHERE;
+        private Position newest = Envelope.NO_POSITION;
         private long timeMillis;
 
         PagedRead(String topic, Position after, long notBeforeMillis, boolean allOrNone) {
@@ -99,7 +99,7 @@ final class RedisHistory implements HistoryStore {
 
         private CompletableFuture<History> add(List<byte[]> reply) {
             Position present = RedisFormat.position(reply);
-            if (newest.equals(Envelope.NOWHERE)) {
+            if (newest.equals(Envelope.NO_POSITION)) {
                 newest = present;
                 timeMillis = Long.parseLong(text(reply.get(TIME)));
             } else if (!present.epoch().equals(newest.epoch()) || present.offset() < newest.offset()) {

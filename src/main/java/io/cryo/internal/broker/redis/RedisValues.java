@@ -10,16 +10,17 @@ import java.util.concurrent.CompletionStage;
 /** Keeps the expiring values in Redis, through the operations of values.lua. */
 final class RedisValues implements ValueStore {
     private final CurrentConnection redis;
-    private final long maxLargeValueBytes;
+    /** The limit on the total size of those values in one space that are larger than 1 KiB. */
+    private final long maxLargeBytesPerSpace;
 
-    RedisValues(CurrentConnection redis, long maxLargeValueBytes) {
+    RedisValues(CurrentConnection redis, long maxLargeBytesPerSpace) {
         this.redis = redis;
-        this.maxLargeValueBytes = maxLargeValueBytes;
+        this.maxLargeBytesPerSpace = maxLargeBytesPerSpace;
     }
 
     @Override
     public CompletionStage<Void> put(String space, String key, String value, Duration ttl) {
-        return redis.call("put", List.of(space, key, value, Math.max(1, ttl.toMillis()), maxLargeValueBytes))
+        return redis.call("put", List.of(space, key, value, Math.max(1, ttl.toMillis()), maxLargeBytesPerSpace))
                 .thenAccept(refusal -> {
                     if (!refusal.isEmpty()) {
                         throw BrokerErrors.full(space);
@@ -39,6 +40,7 @@ final class RedisValues implements ValueStore {
 
     @Override
     public CompletionStage<Boolean> claim(String space, String key, String holder, Duration ttl) {
+        // The script replies only to refuse: another holder has the key, or the space is full.
         return redis.call("claim", List.of(space, key, holder, ttl.toMillis())).thenApply(List::isEmpty);
     }
 

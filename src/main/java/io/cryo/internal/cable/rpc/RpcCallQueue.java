@@ -163,7 +163,7 @@ public final class RpcCallQueue implements AutoCloseable {
 
         private void account(long change) {
             bytes += change;
-            server.budget().chargePromised(change);
+            server.budget().chargeAcknowledged(change);
         }
     }
 

@@ -127,7 +127,7 @@ final class PendingCalls {
                 method, context.framing().apply(Payload.text(request.toString())), pausesWhileDisconnected, answer);
         call.deadline = context.timers().nanos() + context.callTimeout().toNanos();
         waiting.put(id, call);
-        context.outbox().send(call.request.reportingTo(delivery -> {
+        context.outbox().send(call.request.withCallback(delivery -> {
             if (delivery == Delivery.DROPPED) {
                 fail(id, "was not sent, because the send buffer is full", true);
             }

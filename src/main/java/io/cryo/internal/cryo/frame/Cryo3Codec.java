@@ -108,6 +108,7 @@ public record Cryo3Codec(long sid, boolean camp) implements FrameCodec {
     @Override
     public Frame decode(ByteBuffer in) throws BadFrameException {
         try {
+            // Skip the session id, which is never checked; see FrameCodec.
             in.getLong();
             int type = Byte.toUnsignedInt(in.get());
             return switch (camp && type >= FLOW && type <= CANCEL ? type + 1 : type) {

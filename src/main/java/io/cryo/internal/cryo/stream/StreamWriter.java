@@ -30,9 +30,9 @@ final class StreamWriter {
     private static final int MAX_UNWRITTEN_CHUNKS = 4;
     private static final int MAX_WAITING_FETCHES = 1024;
     /**
-     * How long to wait for the stream's start to be acknowledged before sending chunks, as existing senders wait for
-     * that too. A longer wait would stall a stream that relays an upload, because the acknowledgement arrives behind
-     * that upload's unread chunks.
+     * How long to wait for the stream's start to be acknowledged before sending chunks. The original Cryo server and
+     * clients also wait for that. A longer wait would stall a stream that relays an upload, because the acknowledgement
+     * arrives behind that upload's unread chunks.
      */
     private static final Duration START_ACK_WAIT = Duration.ofMillis(200);
 
@@ -49,8 +49,11 @@ final class StreamWriter {
     private final Outbox outbox;
     private final int id;
     private final ChunkSource source;
+    /** CAMP counts positions in bytes, and Cryo 3 counts them in chunks. */
     private final boolean camp;
+    /** Whether the receiver asks for ranges. Otherwise the whole stream is pushed. */
     private final boolean pulled;
+
     private final OutgoingMessage start;
     private final OutgoingMessage finish;
     private final Runnable onEnd;
@@ -82,9 +85,9 @@ final class StreamWriter {
         long announced = camp || pulled ? source.size() : -1;
         start = OutgoingFrame.numbered(
                         QueuePolicy.RELIABLE, ack -> new Frame.StreamStart(ack, id, announced, pulled, name))
-                .reportingTo(this::startEnded);
+                .withCallback(this::onStartDelivery);
         finish = OutgoingFrame.numbered(QueuePolicy.RELIABLE, ack -> new Frame.StreamFinish(ack, id))
-                .reportingTo(this::finishEnded);
+                .withCallback(this::onFinishDelivery);
         progressAt = context.timers().nanos();
         if (!pulled) {
             requestedRanges.add(new Range(0, source.size() < 0 ? Long.MAX_VALUE : source.size()));
@@ -95,11 +98,15 @@ final class StreamWriter {
         outbox.send(start);
     }
 
-    private void startEnded(Delivery delivery) {
+    private void onStartDelivery(Delivery delivery) {
         if (delivery == Delivery.CLOSED) {
             end(delivery);
-            return;
+        } else {
+            beginSending();
         }
+    }
+
+    private void beginSending() {
         synchronized (this) {
             if (state == State.STARTING) {
                 state = State.SENDING;
@@ -112,7 +119,7 @@ final class StreamWriter {
      * Ends the stream, unless the finish frame has merely timed out. The receiver may be far behind, so the stream
      * waits for {@link #onLateAck} until its own idle timeout.
      */
-    private void finishEnded(Delivery delivery) {
+    private void onFinishDelivery(Delivery delivery) {
         if (delivery != Delivery.TIMED_OUT) {
             end(delivery);
         }
@@ -137,7 +144,8 @@ final class StreamWriter {
             requestedRanges.add(new Range(Math.min(fetch.start() * unit, end), end));
             progressAt = context.timers().nanos();
         }
-        startEnded(Delivery.ACKNOWLEDGED);
+        // A fetch proves that the start has arrived.
+        beginSending();
     }
 
     void tick(long now) {
@@ -154,7 +162,7 @@ final class StreamWriter {
             abort();
             end(Delivery.TIMED_OUT);
         } else if (startAckOverdue) {
-            startEnded(Delivery.TIMED_OUT);
+            beginSending();
         }
     }
 
@@ -166,6 +174,8 @@ final class StreamWriter {
             if (state != State.SENDING || reading || unwritten >= MAX_UNWRITTEN_CHUNKS) {
                 return;
             }
+            // Move on to the next range when one is used up. A range that reaches the end of the source is kept, so
+            // that the length becomes 0 and the stream finishes.
             while (range == null || (offset >= range.end() && range.end() < source.size())) {
                 range = requestedRanges.poll();
                 if (range == null) {
@@ -216,7 +226,7 @@ final class StreamWriter {
         }
         // The chunk is sent before the flag "reading" is cleared, so that the next chunk cannot overtake it.
         outbox.send(OutgoingFrame.chunk(new Frame.StreamChunk(id, position, Payload.binary(bytes)))
-                .reportingTo(this::chunkEnded));
+                .withCallback(this::onChunkDelivery));
         synchronized (this) {
             offset = from + bytes.length;
             reading = false;
@@ -225,7 +235,7 @@ final class StreamWriter {
         advance();
     }
 
-    private void chunkEnded(Delivery delivery) {
+    private void onChunkDelivery(Delivery delivery) {
         if (delivery != Delivery.WRITTEN) {
             end(Delivery.CLOSED);
             return;

@@ -43,7 +43,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     /** Encodes a message. Calls come one at a time, in the order in which the messages are written. */
     protected abstract WireMessage encode(OutgoingMessage message);
 
-    /** The link ended other than by {@link #hangUp}. Called at most once. */
+    /** The link ended other than by {@link #closeLink}. Called at most once. */
     protected abstract void onLinkEnded(SessionEnd end);
 
     public final Link link() {
@@ -69,7 +69,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     }
 
     /** Writes messages that are not in the outbox, such as a handshake before the outbox is attached. */
-    protected final void writeOpening(List<WireMessage> messages) {
+    protected final void writeDirectly(List<WireMessage> messages) {
         submit(sending(messages), written -> {});
     }
 
@@ -85,7 +85,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     /**
      * Waits for the write in flight, writes the goodbye message if there is one, and closes. Harmless to call twice.
      */
-    public final void hangUp(@Nullable WireMessage goodbye, int code, String reason) {
+    public final void closeLink(@Nullable WireMessage goodbye, int code, String reason) {
         synchronized (this) {
             if (ended) {
                 return;

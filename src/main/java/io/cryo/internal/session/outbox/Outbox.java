@@ -248,7 +248,7 @@ public final class Outbox {
     }
 
     /** Whether the message has neither ended nor been taken for a write. */
-    public synchronized boolean isUntouched(OutgoingMessage message) {
+    public synchronized boolean isWaiting(OutgoingMessage message) {
         return message.outcome == null && !message.writing && message.number < 0;
     }
 

@@ -60,12 +60,12 @@ public class OutgoingMessage {
     }
 
     /** Under {@code dedupe-latest}, replaces a queued message with an equal key. Without one the payload is the key. */
-    public final OutgoingMessage keyed(@Nullable Object key) {
+    public final OutgoingMessage withDedupeKey(@Nullable Object key) {
         dedupeKey = key;
         return this;
     }
 
-    public final OutgoingMessage reportingTo(@Nullable SendCallback listener) {
+    public final OutgoingMessage withCallback(@Nullable SendCallback listener) {
         callback = listener;
         return this;
     }

@@ -187,7 +187,7 @@ public final class HttpListener {
         @Override
         @SuppressWarnings("ThreadPriorityCheck") // Only the cost depends on it.
         public Set<SelectionKey> select(SelectorRunner runner) throws IOException {
-            Workers.releaseWakeUps();
+            Workers.flushWakeUps();
             if (wasBusy) {
                 // Let a worker on the same core finish its writes, so that it is not interrupted by each client's
                 // answer.
@@ -195,7 +195,7 @@ public final class HttpListener {
             }
             Set<SelectionKey> ready = super.select(runner);
             wasBusy = ready.size() > 1;
-            Workers.holdWakeUps();
+            Workers.deferWakeUps();
             return ready;
         }
     }

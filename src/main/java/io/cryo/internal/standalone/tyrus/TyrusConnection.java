@@ -132,7 +132,7 @@ final class TyrusConnection extends Writer implements LinkListener, SocketContro
     public void close() {}
 
     @Override
-    public void release() {
+    public void abort() {
         link.abort();
     }
 

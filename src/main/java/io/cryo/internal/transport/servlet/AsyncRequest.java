@@ -88,7 +88,7 @@ final class AsyncRequest implements AsyncListener {
      */
     void abort(SocketControl socket) {
         run(() -> {
-            socket.release();
+            socket.abort();
             completeNow();
         });
     }

@@ -83,17 +83,17 @@ public final class CryoInitializer implements ServletContainerInitializer {
      */
     public static Optional<String> ensureInstalled(Object payload) {
         if (!(payload instanceof ServletContext context)) {
-            return UnpackedArchive.leavesCryoOut() ? notServing("in this application") : Optional.empty();
+            return UnpackedArchive.leavesCryoOut() ? routingProblem("in this application") : Optional.empty();
         }
         try {
             WebModule.of(context);
             return Optional.empty();
         } catch (UnsupportedOperationException tooLate) {
-            return notServing("at " + context.getContextPath() + "/");
+            return routingProblem("at " + context.getContextPath() + "/");
         }
     }
 
-    private static Optional<String> notServing(String where) {
+    private static Optional<String> routingProblem(String where) {
         LOG.warn("Cryo serves no client " + where + ", because the container does not run its initializer. If web.xml"
                 + " has an <absolute-ordering>, add <name>cryo</name> to it. If the library is outside WEB-INF/lib,"
                 + " add a <listener> with the class " + CryoListener.class.getName() + " to web.xml");

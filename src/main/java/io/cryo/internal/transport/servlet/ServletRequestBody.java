@@ -31,7 +31,7 @@ final class ServletRequestBody {
     /** Null if there is no body. */
     private final @Nullable InputStream source;
     /** Whether the source is the container's own stream, which can be read without holding a thread. */
-    private final boolean isUntouched;
+    private final boolean isWaiting;
 
     private final HttpServletRequest request;
     private final AsyncRequest async;
@@ -41,14 +41,14 @@ final class ServletRequestBody {
     private ServletRequestBody(
             long announced,
             @Nullable InputStream source,
-            boolean isUntouched,
+            boolean isWaiting,
             HttpServletRequest request,
             AsyncRequest async,
             SocketControl socket,
             Timers timers) {
         this.announced = announced;
         this.source = source;
-        this.isUntouched = isUntouched;
+        this.isWaiting = isWaiting;
         this.request = request;
         this.async = async;
         this.socket = socket;
@@ -177,7 +177,7 @@ final class ServletRequestBody {
                 body.complete(Optional.empty());
             } else if (source == null) {
                 body.complete(Optional.of(new byte[0]));
-            } else if (isUntouched && source instanceof ServletInputStream input) {
+            } else if (isWaiting && source instanceof ServletInputStream input) {
                 input.setReadListener(
                         new BodyReader(input, async, socket.readsPastBody() ? announced : -1, limit, body));
             } else {

@@ -105,11 +105,11 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         if (finishing) {
             inputArrived = true;
         } else if (current != null) {
-            Workers.holdWakeUps();
+            Workers.deferWakeUps();
             try {
                 current.onBytes(bytes);
             } finally {
-                Workers.releaseWakeUps();
+                Workers.flushWakeUps();
             }
         }
     }
@@ -177,7 +177,7 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         output.end();
         shared.closer().offThread(() -> {
             if (discarding) {
-                control.release();
+                control.abort();
                 shared.closer().closeStalled(this::closeConnection);
             } else {
                 control.finishOutput();
@@ -192,6 +192,6 @@ final class UpgradedSocket implements RawSocket, ReadListener {
         } catch (Exception alreadyClosed) {
             LOG.debug(() -> "Closing a connection failed: " + alreadyClosed);
         }
-        shared.closer().releaseLater(control);
+        shared.closer().abortLater(control);
     }
 }

@@ -48,11 +48,11 @@ public final class SessionCloser {
      * Resets a closed connection's socket once it has lingered. Grizzly would otherwise keep the socket for as long as
      * the peer leaves something unread.
      */
-    public void releaseLater(SocketControl socket) {
+    public void abortLater(SocketControl socket) {
         if (socket != SocketControl.NONE) {
             linger(
                     () -> {
-                        socket.release();
+                        socket.abort();
                         socket.forget();
                     },
                     socket::forget);

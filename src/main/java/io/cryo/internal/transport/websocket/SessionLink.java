@@ -36,7 +36,7 @@ public class SessionLink implements Link {
 
     // Changed under this object's lock.
     private volatile boolean open = true;
-    /** Null until the opener has returned, and again once the listener has been toNotify of the close. */
+    /** Null until the opener has returned, and again once the listener has been notified of the close. */
     private volatile @Nullable LinkListener listener;
     /** The first cause of the end, once there is one. */
     private @Nullable CloseStatus closeStatus;
@@ -207,7 +207,7 @@ public class SessionLink implements Link {
         boolean wasOpen = end(CloseCode.LOST, "");
         closer.offThread(() -> {
             reportEnd();
-            socket.release();
+            socket.abort();
             if (wasOpen) {
                 closer.closeStalled(() -> SessionCloser.closeNow(session, CloseCode.GOING_AWAY, ""));
             }
@@ -256,7 +256,7 @@ public class SessionLink implements Link {
         // Report the close before failing the write. Otherwise the session would take the failed write for a lost
         // connection.
         if (toNotify != null) {
-            closer.releaseLater(socket);
+            closer.abortLater(socket);
             toNotify.onClosed(status.code(), status.reason());
         }
         if (unfinished != null) {

@@ -132,7 +132,8 @@ class EncodingsTest {
                 .isEqualTo("id: 3/e/s\ndata: a\ndata: \ndata: event: b\n\n");
         assertThat(broadcast(
                                 SseEncoding.FRAMES,
-                                new Envelope(Envelope.Type.WHISPER, "s", Content.json("[\n\n1]"), Envelope.NOWHERE, 0))
+                                new Envelope(
+                                        Envelope.Type.WHISPER, "s", Content.json("[\n\n1]"), Envelope.NO_POSITION, 0))
                         .asText())
                 .isEqualTo("data: {\"identifier\":" + Json.quote(ID) + ",\"message\":[\ndata: \ndata: 1]}\n\n");
     }

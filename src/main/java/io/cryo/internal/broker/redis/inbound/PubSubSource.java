@@ -110,7 +110,7 @@ final class PubSubSource implements BroadcastSource {
 
     private synchronized void account(long change) {
         bufferedBytes += change;
-        budget.chargePromised(change);
+        budget.chargeAcknowledged(change);
     }
 
     private synchronized boolean hasOverflowed() {
