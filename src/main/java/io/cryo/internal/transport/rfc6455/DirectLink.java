@@ -127,24 +127,30 @@ public final class DirectLink implements Link, RawSocket.Reader, FrameReader.Con
         }
     }
 
-    private void read(ByteBuffer bytes) {
+    private int read(ByteBuffer bytes) {
         FrameReader current = reader;
         if (current == null) {
             bytes.position(bytes.limit());
-            return;
+            return 0;
         }
         try {
             current.read(bytes);
+            return current.lastInflatedSize();
         } catch (RuntimeException failure) {
             // The message that failed may be lost, so the connection must not go on to the next one.
             LOG.warn("A connection failed", failure);
             abort();
+            return 0;
         }
     }
 
     @Override
     public void onEnd() {
-        abort();
+        if (compressedInput == null) {
+            abort();
+        } else {
+            compressedInput.afterBacklog(this::abort);
+        }
     }
 
     @Override

@@ -59,6 +59,7 @@ public final class FrameReader {
     private boolean isCompressed;
     private @Nullable ByteBuffer held;
 
+    private int lastInflatedSize;
     private volatile boolean stopped;
 
     /**
@@ -95,6 +96,7 @@ public final class FrameReader {
      */
     public void read(ByteBuffer input) {
         boolean hasInflated = false;
+        lastInflatedSize = 0;
         while (!stopped && !hasInflated && (inFrame ? input.hasRemaining() : readHeader(input))) {
             hasInflated = readPayload(input);
         }
@@ -102,6 +104,11 @@ public final class FrameReader {
             input.position(input.limit());
             dropHeld();
         }
+    }
+
+    /** The size of the message that the last call of {@link #read} inflated, or 0 if it inflated none. */
+    int lastInflatedSize() {
+        return lastInflatedSize;
     }
 
     /** Makes the reader ignore all further input. Safe from any thread. */
@@ -247,7 +254,9 @@ public final class FrameReader {
             return;
         }
         if (lastChunk != null && isWithinLimit(lastChunk)) {
-            deliver(withHeld(lastChunk));
+            ByteBuffer message = withHeld(lastChunk);
+            lastInflatedSize = message.remaining();
+            deliver(message);
         }
     }
 

@@ -14,11 +14,14 @@ import org.jspecify.annotations.Nullable;
  * paused until that is done. Safe from any thread.
  */
 final class PausableInput {
+    /** A network thread serves other connections too, so it leaves the rest of a read to a worker after this much. */
+    static final int MAX_INFLATED_PER_READ = 2 << 20;
+
     /** Where the bytes go. It is called by one thread at a time, never under a lock, and must not throw. */
     @FunctionalInterface
     interface Reader {
-        /** Consumes bytes up to the end of the next compressed message, as {@link FrameReader#read} does. */
-        void read(ByteBuffer bytes);
+        /** Consumes bytes up to the end of the next compressed message, and returns that message's inflated size. */
+        int read(ByteBuffer bytes);
     }
 
     private final RawSocket socket;
@@ -31,6 +34,7 @@ final class PausableInput {
     private volatile boolean paused;
     private volatile boolean closed;
     private boolean socketPaused;
+    private @Nullable Runnable afterBacklog;
     /** Whether a thread is passing bytes to the reader, or a worker has been asked to. */
     private boolean busy;
 
@@ -50,14 +54,37 @@ final class PausableInput {
             }
             busy = true;
         }
-        pass(bytes);
+        boolean reachedLimit = pass(bytes, MAX_INFLATED_PER_READ);
         keep(bytes);
-        passBacklog();
+        if (reachedLimit) {
+            pauseSocket();
+            workers.execute(this::passBacklog);
+        } else {
+            passBacklog();
+        }
+    }
+
+    /**
+     * Runs the task once all the bytes that have arrived are passed on. The end of the connection is reported this way,
+     * so that it does not discard the messages before it.
+     */
+    void afterBacklog(Runnable task) {
+        synchronized (this) {
+            if (!backlog.isEmpty()) {
+                afterBacklog = task;
+                return;
+            }
+        }
+        task.run();
     }
 
     /** May be called under a lock. */
     synchronized void pause() {
         paused = true;
+        pauseSocket();
+    }
+
+    private synchronized void pauseSocket() {
         socketPaused = true;
         socket.setReading(false);
     }
@@ -81,15 +108,28 @@ final class PausableInput {
         backlog.clear();
     }
 
-    private void pass(ByteBuffer bytes) {
+    /** Passes bytes on until a pause, and returns true if it stopped earlier because it had inflated that much. */
+    private boolean pass(ByteBuffer bytes, long maxInflated) {
+        long inflated = 0;
         while (bytes.hasRemaining() && !paused && !closed) {
-            reader.read(bytes);
+            if (inflated >= maxInflated) {
+                return true;
+            }
+            inflated += reader.read(bytes);
         }
+        return false;
     }
 
     private void passBacklog() {
         for (ByteBuffer next = nextOrIdle(); next != null; next = nextOrIdle()) {
-            pass(next);
+            pass(next, Long.MAX_VALUE);
+        }
+        Runnable task;
+        synchronized (this) {
+            task = backlog.isEmpty() ? afterBacklog : null;
+        }
+        if (task != null) {
+            task.run();
         }
     }
 

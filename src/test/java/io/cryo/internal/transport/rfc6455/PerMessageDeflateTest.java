@@ -188,8 +188,36 @@ class PerMessageDeflateTest {
         peer.receive(compressedText("a"));
         assertThat(budget.used()).isPositive();
 
-        peer.reader.onEnd();
+        peer.link.abort();
 
+        assertThat(budget.used()).isZero();
+    }
+
+    @Test
+    void theEndOfTheConnectionWaitsForTheMessagesThatWereReadBeforeIt() {
+        peer.link.pauseReading();
+        peer.receive(join(compressedText("a"), compressedText("b")));
+
+        peer.reader.onEnd();
+        assertThat(peer.events).containsExactly("reading false");
+
+        peer.link.resumeReading();
+        workerTasks.remove().run();
+        assertThat(peer.events).containsSubsequence("text a", "text b", "closed 1006");
+        assertThat(budget.used()).isZero();
+    }
+
+    @Test
+    void aReadThatInflatesToMegabytesIsFinishedByAWorker() {
+        int onNetworkThread = PausableInput.MAX_INFLATED_PER_READ / LIMIT + 1;
+        byte[][] messages = new byte[3 * onNetworkThread][];
+        Arrays.fill(messages, compressedText("x".repeat(LIMIT)));
+
+        peer.receive(join(messages));
+        assertThat(peer.events).hasSize(onNetworkThread + 1).endsWith("reading false");
+
+        workerTasks.remove().run();
+        assertThat(peer.events).hasSize(messages.length + 2).endsWith("reading true");
         assertThat(budget.used()).isZero();
     }
 
