@@ -8,10 +8,8 @@ import io.cryo.internal.config.Settings;
 import io.cryo.internal.config.SettingsFile;
 import io.cryo.internal.config.SourceValue;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.StringReader;
 import java.net.URL;
-import java.net.URLConnection;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -89,14 +87,9 @@ final class DefaultSources {
         try {
             List<Map<String, String>> files = new ArrayList<>();
             for (URL file : Collections.list(loader.getResources(name + ".properties"))) {
-                URLConnection connection = file.openConnection();
-                // A cached connection would keep the archive open after an undeploy.
-                connection.setUseCaches(false);
-                try (InputStream content = connection.getInputStream()) {
-                    Properties parsed = new Properties();
-                    parsed.load(new StringReader(new String(content.readAllBytes(), UTF_8).replace("\uFEFF", "")));
-                    files.add(toMap(parsed));
-                }
+                Properties parsed = new Properties();
+                parsed.load(new StringReader(new String(SettingsFile.bytesOf(file), UTF_8).replace("\uFEFF", "")));
+                files.add(toMap(parsed));
             }
             return files;
         } catch (IOException | IllegalArgumentException unreadable) {

@@ -10,7 +10,6 @@ import io.cryo.internal.cryo.frame.BadFrameException;
 import io.cryo.internal.cryo.frame.Frame;
 import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.cryo.frame.OutgoingFrame;
-import io.cryo.internal.cryo.frame.ReceivedFrame;
 import io.cryo.internal.session.SessionEnd;
 import io.cryo.internal.session.outbox.LinkWriter;
 import io.cryo.internal.session.outbox.OutgoingMessage;
@@ -46,7 +45,7 @@ final class ClientConnection extends LinkWriter {
 
     private ClientConnection(
             WebSocketLink link, ClientRuntime runtime, ClientOptions options, FrameCodec codec, ClientSession session) {
-        super(link, runtime.timers(), ClientOptions.CLOSE_TIMEOUT);
+        super(link, runtime.timers, ClientOptions.CLOSE_TIMEOUT);
         this.link = link;
         this.options = options;
         this.codec = new ConnectionCodec(codec);
@@ -54,8 +53,8 @@ final class ClientConnection extends LinkWriter {
     }
 
     static ClientConnection of(ClientRuntime runtime, ClientOptions options, FrameCodec codec, ClientSession session) {
-        WebSocketLink link = new WebSocketLink(
-                runtime.network(), runtime.timers(), frameLimit(options), ClientOptions.CLOSE_TIMEOUT);
+        WebSocketLink link =
+                new WebSocketLink(runtime.network, runtime.timers, frameLimit(options), ClientOptions.CLOSE_TIMEOUT);
         return new ClientConnection(link, runtime, options, codec, session);
     }
 
@@ -81,13 +80,13 @@ final class ClientConnection extends LinkWriter {
 
     @Override
     public void onText(String message) {
-        session.onBadInput(this, SessionEnd.badInput("the server sent a text message, which is not Cryo"));
+        fail(CloseCode.CLIENT_FAULT, "the server sent a text message, which is not Cryo");
     }
 
     @Override
     public void onPartial(int heldBytes) {
         if (heldBytes > frameLimit(options)) {
-            session.onBadInput(this, SessionEnd.badInput(ServerFrameHandler.tooBig(options)));
+            fail(CloseCode.CLIENT_FAULT, ServerFrameHandler.tooBig(options));
         } else {
             session.onProgress();
         }
@@ -96,29 +95,17 @@ final class ClientConnection extends LinkWriter {
     @Override
     public void onBinary(ByteBuffer message) {
         boolean inHandshake = options.cale() && !codec.isSecured();
-        ReceivedFrame received = codec.decode(message);
-        if (!(received instanceof ReceivedFrame.Parsed parsed)) {
-            failOnBadFrame(inHandshake, ((ReceivedFrame.Malformed) received).reason());
-            return;
-        }
         try {
+            Frame frame = codec.decode(message).frame();
             if (inHandshake) {
-                continueHandshake(parsed.frame());
-            } else if (parsed.frame() instanceof Frame.ServerHello && !options.cale()) {
-                failCale(CloseCode.CALE_MISMATCH, "the server requires CALE");
+                continueHandshake(frame);
+            } else if (frame instanceof Frame.ServerHello && !options.cale()) {
+                fail(CloseCode.CALE_MISMATCH, "the server requires CALE");
             } else {
-                session.onFrame(this, parsed.frame());
+                session.onFrame(this, frame);
             }
         } catch (BadFrameException bad) {
-            failOnBadFrame(inHandshake, String.valueOf(bad.getMessage()));
-        }
-    }
-
-    private void failOnBadFrame(boolean inHandshake, String reason) {
-        if (inHandshake) {
-            failCale(CloseCode.CALE_FAILURE, reason);
-        } else {
-            session.onBadInput(this, SessionEnd.badInput(reason));
+            fail(inHandshake ? CloseCode.CALE_FAILURE : CloseCode.CLIENT_FAULT, String.valueOf(bad.getMessage()));
         }
     }
 
@@ -128,7 +115,7 @@ final class ClientConnection extends LinkWriter {
             agreed = keys.clientCipher(hello.publicKey());
             writeFrame(new Frame.ClientHello(0, keys.publicKey()));
         } else if (agreed == null) {
-            failCale(CloseCode.CALE_MISMATCH, "the server does not use CALE");
+            fail(CloseCode.CALE_MISMATCH, "the server does not use CALE");
         } else if (frame instanceof Frame.HandshakeDone done) {
             writeFrame(done);
             codec = codec.secured(agreed);
@@ -138,8 +125,8 @@ final class ClientConnection extends LinkWriter {
         }
     }
 
-    private void failCale(int code, String reason) {
-        session.onBadInput(this, new SessionEnd(SessionEnd.Cause.BAD_INPUT, code, reason));
+    private void fail(int code, String reason) {
+        session.onBadInput(this, SessionEnd.badInput(code, reason));
     }
 
     @Override

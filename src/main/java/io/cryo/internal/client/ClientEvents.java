@@ -26,7 +26,8 @@ final class ClientEvents {
     private final CallbackQueue callbacks;
 
     /**
-     * Null until the first call or subscription, so that other clients need no JSON library. Written under this lock.
+     * Null until the first call or subscription, so that other clients need no JSON library. Written once, under
+     * this lock.
      */
     private volatile @Nullable ClientRpc rpc;
 
@@ -62,9 +63,8 @@ final class ClientEvents {
 
     /** Called after a reconnect, before anything is written to the new link. */
     void onReconnected(boolean resumed) {
-        ClientRpc current = rpc;
-        if (current != null) {
-            current.onReconnected(resumed);
+        if (rpc != null) {
+            rpc.onReconnected(resumed);
         }
     }
 
@@ -73,8 +73,7 @@ final class ClientEvents {
     }
 
     void onText(String text) {
-        ClientRpc current = rpc;
-        if (current == null || !LiteralText.isJsonRpc(text) || !current.onText(text)) {
+        if (rpc == null || !LiteralText.isJsonRpc(text) || !rpc.onText(text)) {
             String literal = LiteralText.unescape(text);
             deliver(text.length(), () -> notifyListeners(listener -> listener.onText(client, literal)));
         }
@@ -96,9 +95,8 @@ final class ClientEvents {
     }
 
     void onDisconnected(SessionEnd end) {
-        ClientRpc current = rpc;
-        if (current != null) {
-            current.onLinkLost();
+        if (rpc != null) {
+            rpc.onLinkLost();
         }
         deliver(0, () -> notifyListeners(listener -> listener.onDisconnected(client, end.code(), end.reason())));
     }
@@ -124,9 +122,8 @@ final class ClientEvents {
     }
 
     void tick(long now, boolean connected) {
-        ClientRpc current = rpc;
-        if (current != null) {
-            current.tick(now, connected);
+        if (rpc != null) {
+            rpc.tick(now, connected);
         }
     }
 

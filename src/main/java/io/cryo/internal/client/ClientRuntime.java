@@ -11,7 +11,6 @@ import io.cryo.internal.util.Log;
 import io.cryo.internal.util.MemoryBudget;
 import io.cryo.internal.util.Meters;
 import io.cryo.internal.util.SystemTimers;
-import io.cryo.internal.util.Timers;
 import io.cryo.internal.util.Workers;
 import java.time.Duration;
 import java.util.Set;
@@ -43,15 +42,20 @@ final class ClientRuntime {
     /** Guarded by the class. */
     private static @Nullable ClientRuntime current;
 
-    private final Workers workers = new Workers(ClientRuntime::daemon, THREADS);
-    private final Executor callbacks = new LimitedExecutor(workers, CALLBACK_THREADS);
-    private final Executor completions = new LimitedExecutor(workers, COMPLETION_THREADS);
-    private final Executor dials = new LimitedExecutor(workers, DIAL_THREADS);
-    private final SystemTimers timers = new SystemTimers(ClientRuntime::daemon);
-    private final SelectorLoop network = new SelectorLoop(ClientRuntime::daemon);
+    /** For tasks that never block. */
+    final Workers workers = new Workers(ClientRuntime::daemon, THREADS);
+
+    final Executor callbacks = new LimitedExecutor(workers, CALLBACK_THREADS);
+    /** Where the stages that the application holds are completed. */
+    final Executor completions = new LimitedExecutor(workers, COMPLETION_THREADS);
+    /** The threads that fetch tokens and resolve host names, both of which may block. */
+    final Executor dials = new LimitedExecutor(workers, DIAL_THREADS);
+
+    final SystemTimers timers = new SystemTimers(ClientRuntime::daemon);
+    final SelectorLoop network = new SelectorLoop(ClientRuntime::daemon);
 
     /** Unlimited, because each client's send buffer and read window already bound its memory. */
-    private final MemoryBudget budget = new MemoryBudget(Long.MAX_VALUE);
+    final MemoryBudget budget = new MemoryBudget(Long.MAX_VALUE);
 
     private final Set<LongConsumer> tickTasks = ConcurrentHashMap.newKeySet();
 
@@ -111,37 +115,6 @@ final class ClientRuntime {
             current = null;
         }
         return unused;
-    }
-
-    /** For tasks that never block. */
-    Executor workers() {
-        return workers;
-    }
-
-    Executor callbacks() {
-        return callbacks;
-    }
-
-    /** Where the stages that the application holds are completed. */
-    Executor completions() {
-        return completions;
-    }
-
-    /** The threads that fetch tokens and resolve host names, both of which may block. */
-    Executor dials() {
-        return dials;
-    }
-
-    Timers timers() {
-        return timers;
-    }
-
-    SelectorLoop network() {
-        return network;
-    }
-
-    MemoryBudget budget() {
-        return budget;
     }
 
     StreamContext streamContext() {

@@ -81,9 +81,9 @@ final class ClientSession implements Outbox.Listener {
         outbox.skipNumber();
         ReadWindow window = new ReadWindow(
                 READ_WINDOW,
-                runtime.budget(),
+                runtime.budget,
                 () -> Optional.ofNullable(connection).map(ClientConnection::link));
-        events = new ClientEvents(client, options.listeners(), new CallbackQueue(runtime.callbacks(), outbox, window));
+        events = new ClientEvents(client, options.listeners(), new CallbackQueue(runtime.callbacks, outbox, window));
         heartbeat = new Heartbeat(outbox, window, options.keepAliveInterval(), camp, now());
         streams = new SessionStreams(runtime.streamContext(), camp, outbox, window, events::onStream, this::onDeadline);
         frames = new ServerFrameHandler(options, outbox, heartbeat, streams, events);
@@ -106,7 +106,7 @@ final class ClientSession implements Outbox.Listener {
     }
 
     private long now() {
-        return runtime.timers().nanos();
+        return runtime.timers.nanos();
     }
 
     CompletableFuture<Void> start() {
@@ -123,7 +123,7 @@ final class ClientSession implements Outbox.Listener {
         if (state == State.PAUSING) {
             enter(State.DIALING, options.connectTimeout());
             long number = ++attempts;
-            runtime.dials().execute(() -> dial(number));
+            runtime.dials.execute(() -> dial(number));
         }
     }
 
@@ -280,7 +280,7 @@ final class ClientSession implements Outbox.Listener {
     private void pause() {
         state = State.PAUSING;
         long last = attempts;
-        runtime.timers().after(dialer.nextPause(), () -> endPause(last));
+        runtime.timers.after(dialer.nextPause(), () -> endPause(last));
     }
 
     /** Starts the next attempt, unless {@code reconnectNow()} has already done so and this timer is out of date. */
@@ -340,14 +340,14 @@ final class ClientSession implements Outbox.Listener {
 
     @Override
     public void onDrained() {
-        runtime.workers().execute(() -> finish(BY_CLIENT));
+        runtime.workers.execute(() -> finish(BY_CLIENT));
     }
 
     @Override
     public void onTrouble(SessionEnd end) {
         ClientConnection current = connection;
         if (current != null) {
-            runtime.workers().execute(() -> dropLink(current, end.reason()));
+            runtime.workers.execute(() -> dropLink(current, end.reason()));
         }
     }
 

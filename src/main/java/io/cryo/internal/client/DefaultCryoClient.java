@@ -106,7 +106,7 @@ public final class DefaultCryoClient implements CryoClient {
 
     private CompletionStage<Delivery> send(Payload payload) {
         CompletableFuture<Delivery> result = new CompletableFuture<>();
-        session.outbox().send(message(payload).withCallback(SendCallback.completing(result, runtime.completions())));
+        session.outbox().send(message(payload).withCallback(SendCallback.completing(result, runtime.completions)));
         return result;
     }
 
@@ -187,8 +187,8 @@ public final class DefaultCryoClient implements CryoClient {
                     session.outbox(),
                     this::message,
                     session.events()::deliver,
-                    runtime.completions(),
-                    runtime.timers(),
+                    runtime.completions,
+                    runtime.timers,
                     options.callTimeout(),
                     options.json()));
         } catch (LinkageError | RuntimeException missing) {
@@ -206,7 +206,7 @@ public final class DefaultCryoClient implements CryoClient {
      * actions must not run.
      */
     private CompletionStage<Void> forApplication(CompletionStage<Void> stage) {
-        return stage.whenCompleteAsync((result, failure) -> {}, runtime.completions());
+        return stage.whenCompleteAsync((result, failure) -> {}, runtime.completions);
     }
 
     @Override

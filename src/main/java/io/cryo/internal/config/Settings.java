@@ -50,17 +50,9 @@ public final class Settings {
     private final Set<String> warnings = new LinkedHashSet<>();
 
     /**
-     * Reads from a source whose values are final.
-     *
-     * @param names all of the source's keys, ours or not
-     */
-    public Settings(Iterable<String> names, Function<String, Optional<String>> lookup) {
-        this(names, name -> lookup.apply(name).map(SourceValue::literal), Map.of());
-    }
-
-    /**
      * Reads from a source whose values may hold expressions.
      *
+     * @param names all of the source's keys, ours or not
      * @param environment the process's variables, by which a value is known to have come from them
      */
     public Settings(
@@ -81,8 +73,12 @@ public final class Settings {
         }
     }
 
+    /** Reads from a map whose values are final, so that no expression in them is expanded. */
     public static Settings of(Map<String, String> values) {
-        return new Settings(values.keySet(), key -> Optional.ofNullable(values.get(key)));
+        return new Settings(
+                values.keySet(),
+                key -> Optional.ofNullable(values.get(key)).map(text -> new SourceValue(text, text)),
+                Map.of());
     }
 
     /** Returns the value without the white space around it, or empty if the setting is unset or blank. */

@@ -73,21 +73,26 @@ public final class SettingsFile {
     public static void checkClassPath(ClassLoader loader, Consumer<String> warnings) {
         try {
             for (URL file : Collections.list(loader.getResources(ON_CLASS_PATH))) {
-                URLConnection connection = file.openConnection();
-                // A cached connection would keep the archive open after an undeploy.
-                connection.setUseCaches(false);
-                try (InputStream content = connection.getInputStream()) {
-                    String text = new String(content.readAllBytes(), ISO_8859_1).replace("\u00EF\u00BB\u00BF", "");
-                    checkSyntax(ON_CLASS_PATH, text, warnings);
-                    checkPortability(text, warnings);
-                    parse(text, new LinkedHashMap<>()).stream()
-                            .filter(key -> OUR_LINE.matcher(key).matches())
-                            .forEach(key -> warnings.accept(
-                                    "The setting " + key + " is in " + ON_CLASS_PATH + " twice; the last one counts"));
-                }
+                String text = new String(bytesOf(file), ISO_8859_1).replace("\u00EF\u00BB\u00BF", "");
+                checkSyntax(ON_CLASS_PATH, text, warnings);
+                checkPortability(text, warnings);
+                parse(text, new LinkedHashMap<>()).stream()
+                        .filter(key -> OUR_LINE.matcher(key).matches())
+                        .forEach(key -> warnings.accept(
+                                "The setting " + key + " is in " + ON_CLASS_PATH + " twice; the last one counts"));
             }
         } catch (IOException | IllegalArgumentException unreadable) {
             warnings.accept("Could not check " + ON_CLASS_PATH + ": " + unreadable);
+        }
+    }
+
+    /** Reads a file on the class path. */
+    public static byte[] bytesOf(URL file) throws IOException {
+        URLConnection connection = file.openConnection();
+        // A cached connection would keep the archive open after an undeploy.
+        connection.setUseCaches(false);
+        try (InputStream content = connection.getInputStream()) {
+            return content.readAllBytes();
         }
     }
 

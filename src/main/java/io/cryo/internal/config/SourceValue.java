@@ -8,9 +8,4 @@ import org.jspecify.annotations.Nullable;
  * @param typed before any expression in it is expanded
  * @param expanded what the source's own library makes of it; null if it cannot expand it, or there is no such library
  */
-public record SourceValue(String typed, @Nullable String expanded) {
-    /** A value from a source that has no expressions. */
-    public static SourceValue literal(String text) {
-        return new SourceValue(text, text);
-    }
-}
+public record SourceValue(String typed, @Nullable String expanded) {}

@@ -46,17 +46,11 @@ final class ClientFrameHandler extends FrameHandler {
         } else if (frame instanceof Frame.Bye bye) {
             byeAck = new Frame.Ack(bye.ack());
             session.close(new SessionEnd(SessionEnd.Cause.CLIENT, CloseCode.GOODBYE, bye.reason()));
+        } else if (session.isEncrypted()) {
+            session.close(SessionEnd.badInput(CloseCode.CALE_FAILURE, "a handshake frame came after the handshake"));
         } else {
             session.close(
-                    session.isEncrypted()
-                            ? new SessionEnd(
-                                    SessionEnd.Cause.BAD_INPUT,
-                                    CloseCode.CALE_FAILURE,
-                                    "a handshake frame came after the handshake")
-                            : new SessionEnd(
-                                    SessionEnd.Cause.BAD_INPUT,
-                                    CloseCode.CALE_MISMATCH,
-                                    "this session is not encrypted; ask with cale=true"));
+                    SessionEnd.badInput(CloseCode.CALE_MISMATCH, "this session is not encrypted; ask with cale=true"));
         }
     }
 
@@ -81,10 +75,8 @@ final class ClientFrameHandler extends FrameHandler {
 
     private void onStreamFrame(SessionStreams target, Frame.OfStream frame) throws BadFrameException {
         if (!target.peerHasStreams()) {
-            session.close(new SessionEnd(
-                    SessionEnd.Cause.BAD_INPUT,
-                    CloseCode.SERVER_FAULT,
-                    "a stream frame from a client that announced no streams"));
+            session.close(SessionEnd.badInput(
+                    CloseCode.SERVER_FAULT, "a stream frame from a client that announced no streams"));
         } else if (!(frame instanceof Frame.StreamChunk chunk)
                 || session.withinRates(chunk.bytes().size())) {
             target.onFrame(frame);

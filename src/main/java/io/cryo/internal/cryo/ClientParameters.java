@@ -10,6 +10,8 @@ import java.math.BigInteger;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What an upgrade request says about its client.
@@ -18,7 +20,7 @@ import java.util.regex.Pattern;
  * @param clientId the random name that this project's clients give themselves; empty for any other client
  */
 record ClientParameters(Protocol protocol, String sid, FrameCodec codec, boolean asksForCale, String clientId) {
-    static final String CAMP_SUBPROTOCOL = "camp";
+    private static final String CAMP_SUBPROTOCOL = "camp";
 
     private static final Pattern UUID_SID = Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
     private static final Pattern DECIMAL_SID = Pattern.compile("[0-9]{1,20}");
@@ -49,6 +51,17 @@ record ClientParameters(Protocol protocol, String sid, FrameCodec codec, boolean
                         new Cryo3Codec(sid, camp),
                         cale,
                         clientId));
+    }
+
+    /**
+     * The subprotocol to name in the answer, or null. A browser that offers any subprotocol, as it does to send its
+     * token, needs the server to name one.
+     */
+    static @Nullable String subprotocolFor(Request request) {
+        return Stream.of(CAMP_SUBPROTOCOL, "cryo")
+                .filter(request.subprotocols()::contains)
+                .findFirst()
+                .orElse(null);
     }
 
     private static Optional<Long> unsigned(String text) {

@@ -154,11 +154,6 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         return bytes;
     }
 
-    /** Writes bytes that are not in the outbox, between two of its batches. Only for an unencrypted connection. */
-    void writeRaw(List<WireMessage> messages) {
-        writeDirectly(messages);
-    }
-
     @Override
     public void onPong() {
         onClientListening();
@@ -194,23 +189,17 @@ final class CryoConnection extends LinkWriter implements FrameListener {
         }
         CaleHandshake cale = handshake;
         CryoHandler joined = handler;
-        if (!(received instanceof ReceivedFrame.Parsed parsed)) {
-            failOnBadFrame(((ReceivedFrame.Malformed) received).reason());
-            return;
-        }
         try {
+            Frame frame = received.frame();
             if (cale != null) {
-                continueHandshake(cale, parsed.frame());
+                continueHandshake(cale, frame);
             } else if (joined != null) {
-                joined.onFrame(this, parsed.frame(), parsed.size());
+                joined.onFrame(this, frame, received.size());
             }
         } catch (BadFrameException bad) {
-            failOnBadFrame(String.valueOf(bad.getMessage()));
+            String reason = String.valueOf(bad.getMessage());
+            fail(handshake != null ? handshakeFailure(reason) : SessionEnd.badInput(reason));
         }
-    }
-
-    private void failOnBadFrame(String reason) {
-        fail(handshake != null ? handshakeFailure(reason) : SessionEnd.badInput(reason));
     }
 
     private void continueHandshake(CaleHandshake cale, Frame frame) throws BadFrameException {
@@ -241,7 +230,7 @@ final class CryoConnection extends LinkWriter implements FrameListener {
     }
 
     private static SessionEnd handshakeFailure(String reason) {
-        return new SessionEnd(SessionEnd.Cause.BAD_INPUT, CloseCode.CALE_FAILURE, reason);
+        return SessionEnd.badInput(CloseCode.CALE_FAILURE, reason);
     }
 
     private void fail(SessionEnd end) {

@@ -14,18 +14,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Turns what the application sends to one session into Cryo's frames. */
-final class CryoMessaging implements PlainMessaging {
-    private final ClientParameters client;
-    private final boolean resumable;
-    private final Heartbeat heartbeat;
-    private final @Nullable SessionStreams streams;
-
-    CryoMessaging(ClientParameters client, boolean resumable, Heartbeat heartbeat, @Nullable SessionStreams streams) {
-        this.client = client;
-        this.resumable = resumable;
-        this.heartbeat = heartbeat;
-        this.streams = streams;
-    }
+record CryoMessaging(
+        ClientParameters client,
+        boolean resumable,
+        Heartbeat heartbeat,
+        @Nullable SessionStreams sessionStreams) implements PlainMessaging {
 
     @Override
     public OutgoingMessage message(QueuePolicy policy, Payload payload) {
@@ -56,7 +49,7 @@ final class CryoMessaging implements PlainMessaging {
 
     @Override
     public Optional<StreamSender> streams() {
-        return Optional.ofNullable(streams);
+        return Optional.ofNullable(sessionStreams);
     }
 
     @Override

@@ -9,7 +9,6 @@ import io.cryo.internal.cryo.frame.FrameCodec;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Upgrade;
 import io.cryo.internal.http.WebSocketRoute;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -19,8 +18,6 @@ import java.util.concurrent.CompletionStage;
  * here, because existing clients reconnect at once, in a loop, when they are closed after an upgrade.
  */
 final class CryoRoute implements WebSocketRoute {
-    /** A browser that offers any subprotocol, as it does to send its token, needs the server to name one. */
-    private static final List<String> SUBPROTOCOLS = List.of(ClientParameters.CAMP_SUBPROTOCOL, "cryo");
 
     private final CryoContext context;
     private final Authenticator authenticator;
@@ -61,10 +58,7 @@ final class CryoRoute implements WebSocketRoute {
         // A very low limit on messages must still leave room for the protocol's own frames.
         int maxPayload = Math.max(context.limits().maxMessageSize(), Frame.StreamStart.MAX_NAME_BYTES);
         return new Upgrade.Accepted(
-                SUBPROTOCOLS.stream()
-                        .filter(request.subprotocols()::contains)
-                        .findFirst()
-                        .orElse(null),
+                ClientParameters.subprotocolFor(request),
                 maxPayload + FrameCodec.MAX_OVERHEAD,
                 link -> CryoConnection.open(link, pending),
                 // Ciphertext does not compress.

@@ -128,7 +128,8 @@ final class DialectCheck {
             state = State.PROBED;
             deadline = now + PROBE_DEADLINE.toNanos();
         }
-        connection.writeRaw(List.of(fetch(FIRST_ACK, false), fetch(SECOND_ACK, true)));
+        // The probe bypasses the cipher, which is safe because only Cryo 2 has CALE.
+        connection.writeDirectly(List.of(fetch(FIRST_ACK, false), fetch(SECOND_ACK, true)));
     }
 
     private WireMessage fetch(int ack, boolean camp) {

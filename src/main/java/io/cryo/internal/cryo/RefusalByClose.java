@@ -14,7 +14,6 @@ import io.cryo.internal.transport.Utf8;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletionStage;
-import java.util.stream.Stream;
 
 /**
  * Tells a browser why it is refused. A page never sees the status of a failed upgrade, so it cannot tell a bad token
@@ -43,10 +42,7 @@ record RefusalByClose(ServerContext server, WebSocketRoute route) implements Web
     }
 
     private Upgrade closing(Request request, Upgrade.Refused refused) {
-        String subprotocol = Stream.of(ClientParameters.CAMP_SUBPROTOCOL, "cryo")
-                .filter(request.subprotocols()::contains)
-                .findFirst()
-                .orElse(null);
+        String subprotocol = ClientParameters.subprotocolFor(request);
         return new Upgrade.Accepted(subprotocol, MAX_MESSAGE_BYTES, link -> close(link, refused.response()));
     }
 

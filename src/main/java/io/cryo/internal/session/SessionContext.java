@@ -30,10 +30,6 @@ record SessionContext(
         return outbox.timers();
     }
 
-    Executor workers() {
-        return outbox.workers();
-    }
-
     MemoryBudget budget() {
         return outbox.budget();
     }

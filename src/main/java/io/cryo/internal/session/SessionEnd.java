@@ -63,19 +63,22 @@ public record SessionEnd(Cause cause, int code, String reason) {
     }
 
     public static SessionEnd badInput(String reason) {
-        return new SessionEnd(Cause.BAD_INPUT, CloseCode.CLIENT_FAULT, reason);
+        return badInput(CloseCode.CLIENT_FAULT, reason);
+    }
+
+    public static SessionEnd badInput(int code, String reason) {
+        return new SessionEnd(Cause.BAD_INPUT, code, reason);
     }
 
     public static SessionEnd tooBig(int limit) {
-        return new SessionEnd(Cause.BAD_INPUT, CloseCode.TOO_BIG, "message larger than " + limit + " bytes");
+        return badInput(CloseCode.TOO_BIG, "message larger than " + limit + " bytes");
     }
 
     /** Classifies the code and reason with which a link has closed. */
     public static SessionEnd ofLink(int code, String reason) {
         return switch (code) {
             case CloseCode.LOST -> LOST;
-            case CloseCode.PROTOCOL_ERROR, CloseCode.INVALID_PAYLOAD, CloseCode.TOO_BIG ->
-                new SessionEnd(Cause.BAD_INPUT, code, reason);
+            case CloseCode.PROTOCOL_ERROR, CloseCode.INVALID_PAYLOAD, CloseCode.TOO_BIG -> badInput(code, reason);
             default -> new SessionEnd(Cause.CLIENT, code, reason);
         };
     }

@@ -253,7 +253,7 @@ public final class SessionRegistry {
                 return;
             }
         }
-        context.workers().execute(() -> allFinished.complete(null));
+        context.outbox().workers().execute(() -> allFinished.complete(null));
     }
 
     public boolean isAccepting() {

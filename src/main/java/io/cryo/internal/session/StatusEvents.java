@@ -3,6 +3,7 @@ package io.cryo.internal.session;
 import io.cryo.SessionStats;
 import io.cryo.StatsReported;
 import io.cryo.WritabilityChanged;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Fires a session's {@link StatsReported} and {@link WritabilityChanged} events. At most one of each kind is queued at
@@ -12,8 +13,7 @@ final class StatusEvents {
     private final Session session;
     private final SessionContext context;
 
-    /** Guarded by this. */
-    private boolean writabilityPending;
+    private final AtomicBoolean writabilityPending = new AtomicBoolean();
     /** What the application was last told. Only callbacks use this. */
     private boolean reportedWritable = true;
     /** Used by the timer alone. */
@@ -48,19 +48,13 @@ final class StatusEvents {
     }
 
     void onWritabilityChanged() {
-        synchronized (this) {
-            if (writabilityPending) {
-                return;
-            }
-            writabilityPending = true;
+        if (!writabilityPending.getAndSet(true)) {
+            session.submit(this::reportWritability);
         }
-        session.submit(this::reportWritability);
     }
 
     private void reportWritability() {
-        synchronized (this) {
-            writabilityPending = false;
-        }
+        writabilityPending.set(false);
         boolean writable = !session.outbox().isThrottled();
         // The state has changed and changed back since the last event. A sender may have seen the state in between and
         // be waiting for it to end, so both changes are reported.

@@ -49,13 +49,7 @@ public final class Deployment implements AutoCloseable {
         for (Class<?> bean : beans) {
             boolean wrapsBeans =
                     bean.isAnnotationPresent(Interceptor.class) || bean.isAnnotationPresent(Decorator.class);
-            if (!wrapsBeans
-                    && !deployment
-                            .running
-                            .beans()
-                            .select(CryoCdiExtension.class)
-                            .get()
-                            .isBean(bean)) {
+            if (!wrapsBeans && !deployment.bean(CryoCdiExtension.class).isBean(bean)) {
                 deployment.close();
                 throw new IllegalArgumentException(
                         bean.getName() + " is not a bean; give it a scope, such as @ApplicationScoped");

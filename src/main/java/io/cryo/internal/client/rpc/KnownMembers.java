@@ -1,13 +1,11 @@
 package io.cryo.internal.client.rpc;
 
-import io.cryo.client.SubscriptionListener;
 import io.cryo.topic.Member;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonValue;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,19 +13,13 @@ import org.jspecify.annotations.Nullable;
  * list, so that the listener learns of the joins and leaves that it missed. Not thread-safe.
  */
 final class KnownMembers {
-    /** Queues a call of the listener. */
-    @FunctionalInterface
-    interface Notifier {
-        void notifyListener(int size, Consumer<SubscriptionListener> call);
-    }
-
-    private final Notifier notifier;
+    private final SubscriptionHandle handle;
 
     /** The ids of the members; null until the application has first asked for the list. */
     private @Nullable Set<String> known;
 
-    KnownMembers(Notifier notifier) {
-        this.notifier = notifier;
+    KnownMembers(SubscriptionHandle handle) {
+        this.handle = handle;
     }
 
     static List<Member> members(JsonValue list) {
@@ -63,13 +55,13 @@ final class KnownMembers {
 
     private void joined(String topic, Member member) {
         if (known == null || known.add(member.id())) {
-            notifier.notifyListener(member.info().length(), listener -> listener.onJoin(topic, member));
+            handle.notifyListener(member.info().length(), listener -> listener.onJoin(topic, member));
         }
     }
 
     private void left(String topic, String id) {
         if (known == null || known.remove(id)) {
-            notifier.notifyListener(id.length(), listener -> listener.onLeave(topic, id));
+            handle.notifyListener(id.length(), listener -> listener.onLeave(topic, id));
         }
     }
 }

@@ -23,7 +23,7 @@ final class SubscriptionHandle implements ClientSubscription {
     private final RemoteSubscription shared;
     private final String name;
     private final SubscriptionListener listener;
-    private final KnownMembers knownMembers = new KnownMembers(this::notifyListener);
+    private final KnownMembers knownMembers = new KnownMembers(this);
     private final CompletableFuture<Void> ready = new CompletableFuture<>();
 
     private boolean everLive;

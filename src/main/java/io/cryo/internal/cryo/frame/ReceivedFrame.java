@@ -8,9 +8,17 @@ public sealed interface ReceivedFrame {
     /** The size of the message as it arrived. */
     int size();
 
+    /** Returns the frame, or throws with the reason if the message is none. */
+    Frame frame() throws BadFrameException;
+
     /** A frame of the connection's dialect, decrypted and parsed. */
     record Parsed(Frame frame, int size) implements ReceivedFrame {}
 
     /** A message that is no frame, with a reason that is fit for the close frame. */
-    record Malformed(String reason, int size) implements ReceivedFrame {}
+    record Malformed(String reason, int size) implements ReceivedFrame {
+        @Override
+        public Frame frame() throws BadFrameException {
+            throw new BadFrameException(reason);
+        }
+    }
 }

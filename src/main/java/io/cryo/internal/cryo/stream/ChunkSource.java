@@ -12,7 +12,9 @@ import java.util.concurrent.CompletableFuture;
  */
 interface ChunkSource {
     /** The size in bytes, or -1 if it is unknown. Only a source with a size can be read at any offset. */
-    long size();
+    default long size() {
+        return -1;
+    }
 
     /** Reads at most {@code length} bytes from that offset. An empty array means the end. */
     CompletableFuture<byte[]> read(long offset, int length) throws IOException;
@@ -21,10 +23,6 @@ interface ChunkSource {
 
     /** Reads an input in sequence. */
     record OfInput(InputStream input) implements ChunkSource {
-        @Override
-        public long size() {
-            return -1;
-        }
 
         @Override
         public CompletableFuture<byte[]> read(long offset, int length) throws IOException {

@@ -16,11 +16,6 @@ final class PublisherSource implements ChunkSource, Flow.Subscriber<ByteBuffer> 
     private @Nullable Throwable failure;
 
     @Override
-    public long size() {
-        return -1;
-    }
-
-    @Override
     public CompletableFuture<byte[]> read(long offset, int length) {
         CompletableFuture<Void> signal = new CompletableFuture<>();
         synchronized (this) {

@@ -69,7 +69,7 @@ public abstract class LinkWriter implements BatchWriter, LinkListener {
     }
 
     /** Writes messages that are not in the outbox, such as a handshake before the outbox is attached. */
-    protected final void writeDirectly(List<WireMessage> messages) {
+    public final void writeDirectly(List<WireMessage> messages) {
         submit(sending(messages), written -> {});
     }
 
