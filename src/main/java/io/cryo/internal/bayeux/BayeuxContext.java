@@ -26,6 +26,11 @@ record BayeuxContext(
         return extensions.reply(session, source.request(), reply);
     }
 
+    /** Answers that a command succeeded. */
+    CompletableFuture<EncodedReply> succeed(@Nullable Session session, MessageSource source, BayeuxCommand command) {
+        return answer(session, source, BayeuxReplies.success(command));
+    }
+
     CompletableFuture<EncodedReply> refuse(
             @Nullable Session session, MessageSource source, BayeuxCommand command, Throwable why) {
         return answer(

@@ -7,18 +7,12 @@ import java.time.Duration;
  * Writes replies and their advice. Advice always has all its fields, because CometD replaces its earlier advice whereas
  * Faye merges the two.
  */
-final class BayeuxReplies {
+record BayeuxReplies(Duration timeout) {
     /** The wait before a client repeats something that has just failed, so that it cannot retry in a tight loop. */
     static final Duration SHORT_PAUSE = Duration.ofSeconds(1);
 
     /** Faye's own wait between attempts. */
     static final Duration LONG_PAUSE = Duration.ofSeconds(5);
-
-    private final Duration timeout;
-
-    BayeuxReplies(Duration timeout) {
-        this.timeout = timeout;
-    }
 
     static JsonObjectWriter success(BayeuxCommand command) {
         return echo(command).add("successful", true);

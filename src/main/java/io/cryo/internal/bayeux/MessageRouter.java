@@ -147,7 +147,7 @@ final class MessageRouter {
                         .incoming(session, source.request(), given)
                         .map(BayeuxCommand::requireNoError)
                         .map(handler)
-                        .orElseGet(() -> succeed(session, source, command)));
+                        .orElseGet(() -> context.succeed(session, source, command)));
         // A held connect can no longer fail, and an error handler would keep its whole message on the heap.
         return command.kind() == BayeuxCommand.Kind.CONNECT && !answer.isDone()
                 ? answer
@@ -187,19 +187,21 @@ final class MessageRouter {
         return switch (kind) {
             case CONNECT -> connect(client, source, command, bytes);
             case SUBSCRIBE ->
-                subscriptions.subscribe(client, command).thenCompose(ready -> succeed(session, source, command));
+                subscriptions
+                        .subscribe(client, command)
+                        .thenCompose(ready -> context.succeed(session, source, command));
             case UNSUBSCRIBE -> {
                 subscriptions.unsubscribe(client, command);
-                yield succeed(session, source, command);
+                yield context.succeed(session, source, command);
             }
             case DISCONNECT -> {
                 session.close(DISCONNECTED);
-                yield succeed(session, source, command);
+                yield context.succeed(session, source, command);
             }
             case PUBLISH ->
                 publishing
                         .publish(session, client.family(), command, PublishHandler.resendKey(session, command))
-                        .thenCompose(published -> succeed(session, source, command));
+                        .thenCompose(published -> context.succeed(session, source, command));
             case SERVICE -> services.call(client, source, command);
             case HANDSHAKE, OTHER_META -> throw BayeuxError.forbidden(command.channel());
         };
@@ -230,10 +232,5 @@ final class MessageRouter {
         client.transports().hold(held, socket, type.equals("eventsource"));
         source.onAbandoned().accept(() -> client.transports().answer(held));
         return held.reply();
-    }
-
-    private CompletionStage<EncodedReply> succeed(
-            @Nullable Session session, MessageSource source, BayeuxCommand command) {
-        return context.answer(session, source, BayeuxReplies.success(command));
     }
 }

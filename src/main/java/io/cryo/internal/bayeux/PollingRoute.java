@@ -3,6 +3,7 @@ package io.cryo.internal.bayeux;
 import io.cryo.ConnectRequest;
 import io.cryo.internal.auth.Authenticator;
 import io.cryo.internal.auth.RefusalReason;
+import io.cryo.internal.http.BadRequestException;
 import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.EventStream;
 import io.cryo.internal.http.Exchange;
@@ -151,7 +152,7 @@ final class PollingRoute implements HttpRoute {
             String text = BodyDecoder.text(request, body, context.settings().maxRequestSize());
             boolean isJson = isType(request.header("Content-Type").orElse(""), "application/json");
             serve(exchange, isJson ? Optional.of(text) : Form.lenientValue(text, "message"), PollingRoute::json);
-        } catch (BodyDecoder.UnreadableException unreadable) {
+        } catch (BadRequestException unreadable) {
             respond(exchange, unreadable.response());
         }
     }

@@ -5,7 +5,6 @@ import io.cryo.internal.broker.Publication;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.json.JsonObjectWriter;
 import io.cryo.internal.session.Session;
-import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.TopicAction;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonString;
@@ -19,16 +18,7 @@ import java.util.concurrent.CompletionStage;
  * Publishes a client's message to a topic, in a callback of its session. Subscribers get only the data and the
  * configured fields of {@code ext}.
  */
-final class PublishHandler {
-    private final TopicHub hub;
-    private final ChannelAccess access;
-    private final List<String> forwardedExt;
-
-    PublishHandler(BayeuxContext context, ChannelAccess access) {
-        hub = context.hub();
-        this.access = access;
-        forwardedExt = context.settings().forwardedExt();
-    }
+record PublishHandler(BayeuxContext context, ChannelAccess access) {
 
     /** Returns the message's data. Throws if it has none, or if its channel is not a valid name. */
     static JsonValue validData(BayeuxCommand command, ClientFamily family) {
@@ -63,10 +53,13 @@ final class PublishHandler {
         Publication publication = Publication.stored(
                         ChannelNames.topicOf(command.channel()), withForwardedExt(content, command.ext()))
                 .withKey(resendKey.orElse(null));
-        return isGranted ? hub.publishAuthorized(sender, publication) : hub.publishAsClient(sender, publication);
+        return isGranted
+                ? context.hub().publishAuthorized(sender, publication)
+                : context.hub().publishAsClient(sender, publication);
     }
 
     private Content withForwardedExt(Content content, JsonObject ext) {
+        List<String> forwardedExt = context.settings().forwardedExt();
         if (forwardedExt.stream().noneMatch(ext::containsKey)) {
             return content;
         }

@@ -57,13 +57,13 @@ final class ServiceHandler {
             // Faye applications publish to service channels only for their extensions to see, which must succeed.
             // CometD's remoteCall waits for a result, so it gets an error.
             if (client.family() == ClientFamily.FAYE) {
-                return acknowledge(client, source, command);
+                return context.succeed(session, source, command);
             }
             throw BayeuxError.unknownChannel(command.channel());
         }
         Optional<String> key = PublishHandler.resendKey(session, command);
         if (key.isPresent() && !client.calls().remember(key.get())) {
-            return acknowledge(client, source, command);
+            return context.succeed(session, source, command);
         }
         EditableMessage request = new EditableMessage(command, session, source.request());
         return CompletableFuture.completedFuture(request)
@@ -74,7 +74,7 @@ final class ServiceHandler {
                 .thenCompose(result -> {
                     request.throwIfRejected();
                     return result.isEmpty() || request.isStopped()
-                            ? acknowledge(client, source, command)
+                            ? context.succeed(session, source, command)
                             : respond(client, source, command, result.get());
                 })
                 .whenComplete((answer, failure) -> {
@@ -103,11 +103,6 @@ final class ServiceHandler {
                 : CompletableFuture.completedFuture(Optional.ofNullable(result));
     }
 
-    private CompletableFuture<EncodedReply> acknowledge(
-            BayeuxClient client, MessageSource source, BayeuxCommand command) {
-        return context.answer(client.session(), source, BayeuxReplies.success(command));
-    }
-
     private CompletableFuture<EncodedReply> respond(
             BayeuxClient client, MessageSource source, BayeuxCommand command, Object result) {
         JsonObjectWriter response = new JsonObjectWriter()
@@ -119,7 +114,7 @@ final class ServiceHandler {
             response.add("successful", true);
         }
         return context.answer(client.session(), source, response)
-                .thenCombine(acknowledge(client, source, command), (first, second) -> {
+                .thenCombine(context.succeed(client.session(), source, command), (first, second) -> {
                     List<Payload> frames = new ArrayList<>(first.frames());
                     frames.addAll(second.frames());
                     return new EncodedReply(frames);

@@ -108,7 +108,7 @@ final class SessionlessMessages {
             Session session = open(source, admitted, opening -> new SinglePublishHandler());
             CompletableFuture<Session> started = new CompletableFuture<>();
             CompletionStage<EncodedReply> answer = started.thenCompose(action::apply)
-                    .thenCompose(published -> context.answer(session, source, BayeuxReplies.success(command)))
+                    .thenCompose(published -> context.succeed(session, source, command))
                     .whenComplete((sent, failure) -> session.close(PUBLISHED));
             session.submit(() -> {
                 if (session.isOpen()) {

@@ -3,7 +3,6 @@ package io.cryo.internal.bayeux;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.session.Session;
 import io.cryo.internal.topic.SessionSubscription;
-import io.cryo.internal.topic.TopicHub;
 import io.cryo.topic.TopicAction;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,18 +11,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 
 /** Subscribes and unsubscribes, in a session's callback. An array of channels is applied whole or not at all. */
-final class SubscribeHandler {
+record SubscribeHandler(BayeuxContext context, ChannelAccess access) {
     private record RequestedChannel(TopicSelector selector, boolean isGranted) {}
-
-    private final TopicHub hub;
-    private final ChannelAccess access;
-    private final int maxChannels;
-
-    SubscribeHandler(BayeuxContext context, ChannelAccess access) {
-        hub = context.hub();
-        this.access = access;
-        maxChannels = context.settings().maxBatch();
-    }
 
     /** Subscribes to the message's channels. The stage completes once the broker delivers to all of them. */
     CompletableFuture<Void> subscribe(BayeuxClient client, BayeuxCommand command) {
@@ -31,7 +20,7 @@ final class SubscribeHandler {
         List<RequestedChannel> requestedChannels = channelsOf(client, command).stream()
                 .map(channel -> authorize(session, command, channel))
                 .toList();
-        Set<TopicSelector> present = hub.subscriptionsOf(session).stream()
+        Set<TopicSelector> present = context.hub().subscriptionsOf(session).stream()
                 .map(SessionSubscription::selector)
                 .collect(Collectors.toSet());
         List<SessionSubscription> added = new ArrayList<>();
@@ -40,8 +29,8 @@ final class SubscribeHandler {
                 if (!present.contains(requested.selector())) {
                     added.add(
                             requested.isGranted()
-                                    ? hub.subscribe(session, requested.selector(), client.sink())
-                                    : hub.subscribeAsClient(session, requested.selector(), client.sink()));
+                                    ? context.hub().subscribe(session, requested.selector(), client.sink())
+                                    : context.hub().subscribeAsClient(session, requested.selector(), client.sink()));
                 }
             }
         } catch (RuntimeException refused) {
@@ -60,7 +49,7 @@ final class SubscribeHandler {
         // Check each channel before subscribing to any. The hub checks too, but by then the earlier channels would have
         // fired their events.
         if (!isGranted && command.subscriptions().size() > 1) {
-            hub.authorize(session, ChannelNames.topicOf(channel), TopicAction.SUBSCRIBE);
+            context.hub().authorize(session, ChannelNames.topicOf(channel), TopicAction.SUBSCRIBE);
         }
         return new RequestedChannel(ChannelNames.selectorOf(channel), isGranted);
     }
@@ -69,7 +58,7 @@ final class SubscribeHandler {
         Set<TopicSelector> unwanted = channelsOf(client, command).stream()
                 .map(ChannelNames::selectorOf)
                 .collect(Collectors.toSet());
-        hub.subscriptionsOf(client.session()).stream()
+        context.hub().subscriptionsOf(client.session()).stream()
                 .filter(subscription -> unwanted.contains(subscription.selector()))
                 .forEach(SessionSubscription::close);
     }
@@ -81,7 +70,7 @@ final class SubscribeHandler {
     private List<String> channelsOf(BayeuxClient client, BayeuxCommand command) {
         command.required("subscription");
         List<String> channels = command.subscriptions();
-        if (channels.size() > maxChannels) {
+        if (channels.size() > context.settings().maxBatch()) {
             throw BayeuxError.limit("", "Too many channels in one message");
         }
         for (String channel : channels) {

@@ -93,7 +93,8 @@ public final class BeanMethod {
         Set<Class<?>> types = new HashSet<>(List.of(supplied));
         types.addAll(List.of(CryoSession.class, Identity.class));
         List<BeanMethod> found = new ArrayList<>();
-        for (Method method : marked(bean.type(), marker, bean.isAlternative())) {
+        List<Method> methods = marked(bean.type(), marker, bean.isAlternative());
+        for (Method method : methods) {
             BeanMethod checked = new BeanMethod(host, bean.type(), method, types);
             if (bean.exposes(method)) {
                 found.add(checked);
@@ -103,9 +104,7 @@ public final class BeanMethod {
                         + " make it public and, if the bean has a business interface, declare it there too");
             }
         }
-        Set<List<Object>> served = marked(bean.type(), marker, bean.isAlternative()).stream()
-                .map(BeanMethod::signatureOf)
-                .collect(Collectors.toSet());
+        Set<List<Object>> served = methods.stream().map(BeanMethod::signatureOf).collect(Collectors.toSet());
         marked(bean.type(), marker, true).stream()
                 .filter(method -> !served.contains(signatureOf(method)))
                 .forEach(method -> LOG.warn(bean.type().getName() + " overrides " + method.getName()
@@ -193,11 +192,6 @@ public final class BeanMethod {
         return method;
     }
 
-    /** How many parameters a client supplies. */
-    public int clientParameterCount() {
-        return parameters.size();
-    }
-
     /** Applies {@code @RolesAllowed}, {@code @PermitAll} and {@code @DenyAll}, the method's before the class's. */
     public boolean permits(Identity identity) {
         return access.test(identity);
@@ -231,12 +225,9 @@ public final class BeanMethod {
         return arguments;
     }
 
-    /** Converts the whole JSON value to the method's one argument. If the method takes none, the value is ignored. */
+    /** Converts the whole JSON value to the method's one argument. */
     public Object[] bindWhole(JsonValue value) throws BadArgumentsException {
-        return bind(
-                parameters.isEmpty()
-                        ? JsonValue.EMPTY_JSON_ARRAY
-                        : Json.provider().createArrayBuilder().add(value).build());
+        return bind(Json.provider().createArrayBuilder().add(value).build());
     }
 
     /**

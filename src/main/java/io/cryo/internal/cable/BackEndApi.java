@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.cable.codec.Reply;
+import io.cryo.internal.http.BadRequestException;
 import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.Form;
@@ -17,14 +18,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /** The HTTP routes through which a back end in any language publishes, disconnects and asks who is present. */
-final class BackEndApi {
+record BackEndApi(CableContext context) {
     private static final String USERS = "/users";
-
-    private final CableContext context;
-
-    BackEndApi(CableContext context) {
-        this.context = context;
-    }
 
     void publish(Exchange exchange) {
         if (!exchange.request().method().equals("POST")) {
@@ -46,7 +41,7 @@ final class BackEndApi {
         try {
             instructions = BroadcastParser.parse(
                     BodyDecoder.text(request, body, context.settings().maxBroadcastSize()));
-        } catch (BodyDecoder.UnreadableException unreadable) {
+        } catch (BadRequestException unreadable) {
             // AnyCable's status for a body that it cannot read is 422.
             return completedFuture(
                     unreadable.status() == 400

@@ -2,6 +2,7 @@ package io.cryo.internal.cable;
 
 import io.cryo.internal.broker.Publication;
 import io.cryo.internal.broker.TopicSelector;
+import io.cryo.internal.cable.CableSettings.StreamPresence;
 import io.cryo.internal.topic.TopicHub;
 import io.cryo.internal.util.Host;
 import io.cryo.topic.TopicAction;
@@ -38,8 +39,8 @@ final class BuiltInChannels {
     Map<String, Channel> byName() {
         return Map.of(
                 "$pubsub", new PubSubChannel(),
-                "Turbo::StreamsChannel", new SignedHtmlChannel(secrets.turbo, SIGNED_NAME, secrets.hasTurboSecret),
-                "CableReady::Stream", new SignedHtmlChannel(secrets.streams, "identifier", false));
+                "Turbo::StreamsChannel", new SignedHtmlChannel(hub, secrets.turbo, SIGNED_NAME, secrets.hasTurboSecret),
+                "CableReady::Stream", new SignedHtmlChannel(hub, secrets.streams, "identifier", false));
     }
 
     private static String verified(Optional<StreamSigner> signer, String signed) throws CommandRejectedException {
@@ -52,16 +53,8 @@ final class BuiltInChannels {
     }
 
     /** Turbo's and CableReady's channel, which sends HTML from a stream whose name the application has signed. */
-    private final class SignedHtmlChannel implements Channel {
-        private final Optional<StreamSigner> signer;
-        private final String parameter;
-        private final boolean hasOwnSecret;
-
-        SignedHtmlChannel(Optional<StreamSigner> signer, String parameter, boolean hasOwnSecret) {
-            this.signer = signer;
-            this.parameter = parameter;
-            this.hasOwnSecret = hasOwnSecret;
-        }
+    private record SignedHtmlChannel(
+            TopicHub hub, Optional<StreamSigner> signer, String parameter, boolean hasOwnSecret) implements Channel {
 
         /**
          * Leaves a name that we cannot verify to the back end, unless a secret is set for this channel. By default
@@ -76,8 +69,8 @@ final class BuiltInChannels {
 
         @Override
         public Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException {
-            return new SingleStreamHandler(
-                    subscription, verified(signer, params.getString(parameter, "")), false, false);
+            String stream = verified(signer, params.getString(parameter, ""));
+            return new SingleStreamHandler(hub, subscription, stream, false, StreamPresence.OFF);
         }
 
         @Override
@@ -102,7 +95,8 @@ final class BuiltInChannels {
         public Handler open(ChannelSubscription subscription, JsonObject params) throws CommandRejectedException {
             if (params.containsKey(SIGNED_NAME)) {
                 String stream = verified(secrets.streams, params.getString(SIGNED_NAME, ""));
-                return new SingleStreamHandler(subscription, stream, settings.signedWhispers(), true);
+                return new SingleStreamHandler(
+                        hub, subscription, stream, settings.signedWhispers(), settings.streamPresence());
             }
             String stream = params.getString("stream_name", "");
             if (!settings.publicStreams()) {
@@ -111,11 +105,10 @@ final class BuiltInChannels {
             if (!TopicSelector.isValidName(stream) || !may(subscription, stream, TopicAction.SUBSCRIBE)) {
                 throw new CommandRejectedException("its stream name is not valid, or no TopicPolicy grants it");
             }
+            boolean whispers = may(subscription, stream, TopicAction.WHISPER);
+            boolean joins = may(subscription, stream, TopicAction.JOIN);
             return new SingleStreamHandler(
-                    subscription,
-                    stream,
-                    may(subscription, stream, TopicAction.WHISPER),
-                    may(subscription, stream, TopicAction.JOIN));
+                    hub, subscription, stream, whispers, joins ? settings.streamPresence() : StreamPresence.OFF);
         }
 
         /** Asks the topic policies, so that a public stream cannot bypass the rules that other protocols obey. */
@@ -132,18 +125,9 @@ final class BuiltInChannels {
     }
 
     /** Handles a subscription to one stream. It saves no state, so a restore checks the signature or policies again. */
-    private final class SingleStreamHandler implements Channel.Handler {
-        private final ChannelSubscription subscription;
-        private final String stream;
-        private final boolean whispers;
-        private final boolean joins;
-
-        SingleStreamHandler(ChannelSubscription subscription, String stream, boolean whispers, boolean joins) {
-            this.subscription = subscription;
-            this.stream = stream;
-            this.whispers = whispers;
-            this.joins = joins;
-        }
+    private record SingleStreamHandler(
+            TopicHub hub, ChannelSubscription subscription, String stream, boolean whispers, StreamPresence presence)
+            implements Channel.Handler {
 
         @Override
         public void subscribe(JsonObject params) throws CommandRejectedException {
@@ -155,7 +139,7 @@ final class BuiltInChannels {
             if (whispers) {
                 subscription.allowWhispers(stream);
             }
-            switch (joins ? settings.streamPresence() : CableSettings.StreamPresence.OFF) {
+            switch (presence) {
                 case CLIENT_ID -> subscription.allowPresence(stream);
                 case USER_NAME ->
                     subscription.allowPresence(stream, hub.presence().memberIdOf(subscription.session()));

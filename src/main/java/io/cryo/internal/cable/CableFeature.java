@@ -2,6 +2,8 @@ package io.cryo.internal.cable;
 
 import io.cryo.SessionClosed;
 import io.cryo.cable.Cable;
+import io.cryo.internal.auth.Authenticator;
+import io.cryo.internal.auth.SecretDigest;
 import io.cryo.internal.cable.rpc.RpcSettings;
 import io.cryo.internal.cluster.ClusterSignals;
 import io.cryo.internal.feature.Feature;
@@ -74,35 +76,18 @@ public final class CableFeature implements Feature {
         Routes routes = context.server().routes();
         // The demo's routes are open only while no key is set. Otherwise an open route would bypass a guarded one.
         boolean open = context.server().isDemo() && secrets.broadcastKey.isEmpty() && secrets.apiKey.isEmpty();
+        Authenticator authenticator = context.server().authenticator();
+        BearerKey broadcastKey = new BearerKey(
+                "cryo.cable.broadcast-key", secrets.broadcastKey.map(SecretDigest::of), open, authenticator);
+        BearerKey apiKey =
+                new BearerKey("cryo.cable.api-key", secrets.apiKey.map(SecretDigest::of), open, authenticator);
         routes.addWebSocket(settings.path(), new CableSocketRoute(context));
         settings.eventsPath().ifPresent(path -> routes.addHttp(path, new SseRoute(context)));
-        settings.broadcastPath()
-                .ifPresent(path -> routes.addHttp(
-                        path,
-                        BearerKeyRoute.guarding(
-                                api::publish,
-                                secrets.broadcastKey,
-                                open,
-                                context.server().authenticator(),
-                                "cryo.cable.broadcast-key")));
+        settings.broadcastPath().ifPresent(path -> routes.addHttp(path, broadcastKey.guard(api::publish)));
         settings.apiPath().map(path -> path.equals("/") ? "" : path).ifPresent(path -> {
-            routes.addHttp(
-                    path + "/publish",
-                    BearerKeyRoute.guarding(
-                            api::publish,
-                            secrets.apiKey,
-                            open,
-                            context.server().authenticator(),
-                            "cryo.cable.api-key"));
+            routes.addHttp(path + "/publish", apiKey.guard(api::publish));
             String presence = path + "/presence";
-            routes.addHttpTree(
-                    presence,
-                    BearerKeyRoute.guarding(
-                            exchange -> api.members(exchange, presence),
-                            secrets.apiKey,
-                            open,
-                            context.server().authenticator(),
-                            "cryo.cable.api-key"));
+            routes.addHttpTree(presence, apiKey.guard(exchange -> api.members(exchange, presence)));
         });
     }
 }

@@ -81,7 +81,7 @@ final class CableHandler implements ProtocolHandler {
         subscriptions = new SubscriptionTable(context, this);
         dispatcher = new CommandDispatcher(context, this, subscriptions);
         saver = dialect.extended() && !settings.restoreWindow().isZero()
-                ? new SessionSaver(context, session, this::snapshot)
+                ? new SessionSaver(context, session, this)
                 : null;
     }
 
@@ -199,11 +199,12 @@ final class CableHandler implements ProtocolHandler {
      * Captures what a restore needs. If the back end's connection state is too large to save, the subscriptions are
      * left out too, because they depend on that state.
      */
-    private SavedSession snapshot(boolean connected) {
+    SavedSession snapshot(boolean connected) {
         Map<String, String> state = remote == null ? Map.of() : remote.connectionState();
+        List<String> ids = SavedSession.idsOf(session.id(), formerIds);
         return RpcRequest.Env.sizeOf(state) > SubscriptionTable.MAX_SAVED_LENGTH
-                ? SavedSession.of(session.id(), formerIds, openedAtMillis, connected, List.of(), Map.of())
-                : SavedSession.of(session.id(), formerIds, openedAtMillis, connected, subscriptions.saved(), state);
+                ? new SavedSession(ids, openedAtMillis, connected, List.of(), Map.of())
+                : new SavedSession(ids, openedAtMillis, connected, subscriptions.saved(), state);
     }
 
     /** Notes that state which a restore would bring back has changed, so that the session is saved again. */

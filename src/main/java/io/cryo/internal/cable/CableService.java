@@ -8,16 +8,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
 /** Implements the public {@link Cable} API. It also works on a node that serves no Action Cable clients itself. */
-final class CableService implements Cable {
-    private final CableSecrets secrets;
-    private final TokenIssuer tokens;
-    private final RemoteDisconnects disconnects;
-
-    CableService(CableSecrets secrets, TokenIssuer tokens, RemoteDisconnects disconnects) {
-        this.secrets = secrets;
-        this.tokens = tokens;
-        this.disconnects = disconnects;
-    }
+record CableService(CableSecrets secrets, TokenIssuer tokens, RemoteDisconnects disconnects) implements Cable {
 
     @Override
     public String signStreamName(String stream) {

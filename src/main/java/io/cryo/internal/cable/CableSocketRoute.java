@@ -19,12 +19,7 @@ import java.util.function.Consumer;
  * Accepts or refuses Action Cable's WebSocket upgrade. A client with bad credentials is upgraded and then sent a
  * disconnect message, because clients keep retrying an upgrade that failed.
  */
-final class CableSocketRoute implements WebSocketRoute {
-    private final CableContext context;
-
-    CableSocketRoute(CableContext context) {
-        this.context = context;
-    }
+record CableSocketRoute(CableContext context) implements WebSocketRoute {
 
     @Override
     public CompletionStage<Upgrade> admit(Request request) {

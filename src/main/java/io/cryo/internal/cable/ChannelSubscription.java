@@ -132,10 +132,6 @@ final class ChannelSubscription implements CableSubscription {
         return commandsAtConfirmation < commandNumber;
     }
 
-    CompletionStage<Void> catchUp(HistoryRequest history) {
-        return streams.catchUp(history);
-    }
-
     CompletionStage<?> perform(CableCommand command) throws CommandRejectedException {
         JsonObject data =
                 command.actionData().orElseThrow(() -> new CommandRejectedException("its data is not an object"));

@@ -15,16 +15,7 @@ import java.util.concurrent.CompletionStage;
  * Decodes and runs a client's commands, in its session's callbacks. A bad command is counted and ignored, and the
  * connection stays open.
  */
-final class CommandDispatcher {
-    private final CableContext context;
-    private final CableHandler handler;
-    private final SubscriptionTable subscriptions;
-
-    CommandDispatcher(CableContext context, CableHandler handler, SubscriptionTable subscriptions) {
-        this.context = context;
-        this.handler = handler;
-        this.subscriptions = subscriptions;
-    }
+record CommandDispatcher(CableContext context, CableHandler handler, SubscriptionTable subscriptions) {
 
     /** Runs one command, and returns the stage that the next must wait for. Commands are numbered from 1. */
     CompletionStage<?> handle(Payload frame, long number) {
@@ -54,7 +45,7 @@ final class CommandDispatcher {
                 yield OrderedCommands.DONE;
             }
             case MESSAGE -> target(command).perform(command);
-            case HISTORY -> target(command).catchUp(command.history());
+            case HISTORY -> target(command).streams().catchUp(command.history());
             case WHISPER -> target(command).whisper(command.data());
             case JOIN ->
                 target(command).presence().joinAsClient(command.presence().orElse(JsonValue.EMPTY_JSON_OBJECT));

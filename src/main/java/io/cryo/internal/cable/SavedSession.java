@@ -63,17 +63,11 @@ record SavedSession(
     /** A member of a stream's presence set. The info is JSON text. */
     record JoinedMember(String stream, String memberId, String info) {}
 
-    static SavedSession of(
-            String sessionId,
-            List<String> formerIds,
-            long openedAtMillis,
-            boolean connected,
-            List<SubscriptionState> subscriptions,
-            Map<String, String> connectionState) {
-        List<String> ids = Stream.concat(Stream.of(sessionId), formerIds.stream())
+    /** The ids to save: the session's own, and then as many of its former ones as are kept. */
+    static List<String> idsOf(String sessionId, List<String> formerIds) {
+        return Stream.concat(Stream.of(sessionId), formerIds.stream())
                 .limit(MAX_SESSION_IDS)
                 .toList();
-        return new SavedSession(ids, openedAtMillis, connected, subscriptions, connectionState);
     }
 
     String toJson() {

@@ -15,15 +15,10 @@ import java.util.stream.Stream;
  * before its dead connection is noticed, and a node may crash. Safe from any thread.
  */
 final class SessionSaver {
-    /** Captures the session's current state. */
-    @FunctionalInterface
-    interface SnapshotSource {
-        SavedSession snapshot(boolean connected);
-    }
 
     private final CableContext context;
     private final Session session;
-    private final SnapshotSource source;
+    private final CableHandler handler;
     private final AtomicBoolean stale = new AtomicBoolean();
 
     /** When the saved copy must be written again so that it does not expire. Used only by the timer thread. */
@@ -32,10 +27,10 @@ final class SessionSaver {
     /** Guarded by this, which also keeps the saves in order. */
     private boolean ended;
 
-    SessionSaver(CableContext context, Session session, SnapshotSource source) {
+    SessionSaver(CableContext context, Session session, CableHandler handler) {
         this.context = context;
         this.session = session;
-        this.source = source;
+        this.handler = handler;
         renewAt = context.server().timers().nanos();
     }
 
@@ -92,7 +87,7 @@ final class SessionSaver {
             context.savedSessions()
                     .save(
                             key(),
-                            source.snapshot(true),
+                            handler.snapshot(true),
                             context.settings().restoreWindow().plus(renewal()));
         }
     }
@@ -102,7 +97,7 @@ final class SessionSaver {
         switch (end.cause()) {
             case CLIENT, LOST, RESTART, SILENT, TOO_SLOW ->
                 context.savedSessions()
-                        .save(key(), source.snapshot(false), context.settings().restoreWindow());
+                        .save(key(), handler.snapshot(false), context.settings().restoreWindow());
             default -> context.savedSessions().forget(key());
         }
     }

@@ -2,6 +2,7 @@ package io.cryo.internal.cable;
 
 import io.cryo.internal.auth.AllowedOrigins;
 import io.cryo.internal.auth.AuthResult;
+import io.cryo.internal.http.BadRequestException;
 import io.cryo.internal.http.BodyDecoder;
 import io.cryo.internal.http.Exchange;
 import io.cryo.internal.http.HttpRoute;
@@ -11,15 +12,9 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** Serves subscriptions as server-sent events. */
-final class SseRoute implements HttpRoute {
+record SseRoute(CableContext context) implements HttpRoute {
     private static final String METHODS = "GET, POST, OPTIONS";
     private static final String ALLOW_ORIGIN = "Access-Control-Allow-Origin";
-
-    private final CableContext context;
-
-    SseRoute(CableContext context) {
-        this.context = context;
-    }
 
     @Override
     public void handle(Exchange exchange) {
@@ -63,7 +58,7 @@ final class SseRoute implements HttpRoute {
         try {
             String text = BodyDecoder.text(request, body, context.settings().maxCommandSize());
             open(response, admitted, () -> SseRequest.ofBody(text));
-        } catch (BodyDecoder.UnreadableException unreadable) {
+        } catch (BadRequestException unreadable) {
             response.answer(unreadable.response());
         }
     }

@@ -26,7 +26,7 @@
  * <p>The classes for other programs:
  *
  * <ul>
- *   <li><b>Broadcasts from outside.</b> {@link BackEndApi} takes them over HTTP, behind a {@link BearerKeyRoute}.
+ *   <li><b>Broadcasts from outside.</b> {@link BackEndApi} takes them over HTTP, behind a {@link BearerKey}.
  *       {@link RedisAdapters} and {@link RedisBroadcastHandler} take them from Redis. {@link BroadcastParser} reads
  *       both. {@link RemoteDisconnects} closes a user's connections, finding them by their {@link UserAliases}.
  *   <li><b>Calls to a back end.</b> {@link RemoteBackEnd} asks whether a client may connect, while a {@link

@@ -236,17 +236,12 @@ public final class ServerContext {
         return type.cast(service);
     }
 
-    /** Adds a condition of readiness, which must answer at once. */
-    public void addReadiness(String name, BooleanSupplier isReady) {
-        readiness.put(name, isReady);
-    }
-
     /**
      * Adds a condition of readiness that can say what is wrong. The supplier must answer at once, and its text must
      * hold no secret, because health checks show it.
      */
     public void addReadinessWithCause(String name, Supplier<Optional<String>> problem) {
-        addReadiness(name, () -> problem.get().isEmpty());
+        readiness.put(name, () -> problem.get().isEmpty());
         problems.put(name, problem);
     }
 

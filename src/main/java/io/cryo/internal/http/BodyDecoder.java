@@ -20,26 +20,6 @@ public final class BodyDecoder {
 
     private BodyDecoder() {}
 
-    /** A body cannot be read. The message says why, and is meant for the client. */
-    public static final class UnreadableException extends Exception {
-        private static final long serialVersionUID = 1L;
-        private final int status;
-
-        private UnreadableException(int status, String reason) {
-            super(reason, null, false, false);
-            this.status = status;
-        }
-
-        /** 413 for a body that unpacks to too much, 415 for an unknown compression, and otherwise 400. */
-        public int status() {
-            return status;
-        }
-
-        public Response response() {
-            return Response.text(status, getMessage() + "\n");
-        }
-    }
-
     /**
      * Whether the body is compressed. Unpacking can take far more work than the body's size suggests, so it must not
      * run on a transport's thread.
@@ -52,19 +32,20 @@ public final class BodyDecoder {
      * Reads UTF-8, or UTF-16 that starts with a byte-order mark, as Windows PowerShell writes its files.
      *
      * @param limit the most bytes that a compressed body may unpack to
+     * @throws BadRequestException with 413 for a body that unpacks to too much, 415 for an unknown compression, and
+     *     otherwise 400
      */
-    public static String text(Request request, byte[] body, int limit) throws UnreadableException {
+    public static String text(Request request, byte[] body, int limit) throws BadRequestException {
         byte[] bytes = isCompressed(request) ? unpack(codingsOf(request), body, limit) : body;
         try {
             if (startsWithUtf16Mark(bytes)) {
                 return UTF_16.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
             }
         } catch (CharacterCodingException broken) {
-            throw new UnreadableException(400, "The body starts like UTF-16, but is not");
+            throw new BadRequestException("The body starts like UTF-16, but is not");
         }
         String text = Utf8.decode(Payload.utf8(bytes))
-                .orElseThrow(() -> new UnreadableException(
-                        400,
+                .orElseThrow(() -> new BadRequestException(
                         bytes.length > 1 && bytes[0] == 0x1f && bytes[1] == (byte) 0x8b
                                 ? "The body is compressed: send Content-Encoding: gzip with it"
                                 : "The body is not UTF-8"));
@@ -83,22 +64,21 @@ public final class BodyDecoder {
                 .toList();
     }
 
-    private static byte[] unpack(List<String> codings, byte[] body, int limit) throws UnreadableException {
+    private static byte[] unpack(List<String> codings, byte[] body, int limit) throws BadRequestException {
         String coding = String.join(",", codings);
         if (!List.of("gzip", "x-gzip", "deflate").contains(coding)) {
-            throw new UnreadableException(415, "The Content-Encoding must be gzip or deflate, or be left out");
+            throw new BadRequestException(415, "The Content-Encoding must be gzip or deflate, or be left out");
         }
         InputStream packed = new ByteArrayInputStream(body);
         try (InputStream unpacked =
                 coding.equals("deflate") ? new InflaterInputStream(packed) : new GZIPInputStream(packed)) {
             byte[] bytes = unpacked.readNBytes(limit + 1);
             if (bytes.length > limit) {
-                throw new UnreadableException(413, "The body may have at most " + limit + " bytes once it is unpacked");
+                throw new BadRequestException(413, "The body may have at most " + limit + " bytes once it is unpacked");
             }
             return bytes;
         } catch (IOException broken) {
-            throw new UnreadableException(
-                    400, "The body is not valid " + coding + ", which its Content-Encoding names");
+            throw new BadRequestException("The body is not valid " + coding + ", which its Content-Encoding names");
         }
     }
 }

@@ -1,9 +1,6 @@
 package io.cryo.internal.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.cryo.ConnectRequest;
-import java.net.URLDecoder;
 import java.security.Principal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -193,12 +190,8 @@ public final class Request implements ConnectRequest {
     private static String decodeCookie(String value) {
         boolean quoted = value.length() > 1 && value.startsWith("\"") && value.endsWith("\"");
         String bare = quoted ? value.substring(1, value.length() - 1) : value;
-        try {
-            // In a cookie, which often holds Base64, a plus sign does not stand for a space.
-            return URLDecoder.decode(bare.replace("+", "%2B"), UTF_8);
-        } catch (IllegalArgumentException notEncoded) {
-            return bare;
-        }
+        // In a cookie, which often holds Base64, a plus sign does not stand for a space.
+        return Form.decode(bare.replace("+", "%2B")).orElse(bare);
     }
 
     /** Returns the method and the path. The query and the headers are left out, because they hold tokens. */

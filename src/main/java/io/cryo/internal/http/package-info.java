@@ -9,7 +9,8 @@
  *       {@link io.cryo.internal.http.WebSocketRoute} answers with an {@link io.cryo.internal.http.Upgrade}, and an
  *       {@link io.cryo.internal.http.HttpRoute} is given an {@link io.cryo.internal.http.Exchange}.
  *   <li>An HTTP route reads its input with {@link io.cryo.internal.http.Form} and
- *       {@link io.cryo.internal.http.BodyDecoder}. It answers with a {@link io.cryo.internal.http.Response}, or keeps
+ *       {@link io.cryo.internal.http.BodyDecoder}, which may throw a {@link io.cryo.internal.http.BadRequestException}.
+ *       The route answers with a {@link io.cryo.internal.http.Response}, or keeps
  *       the response open as a {@link io.cryo.internal.http.ResponseLink}, usually for an
  *       {@link io.cryo.internal.http.EventStream}.
  * </ul>

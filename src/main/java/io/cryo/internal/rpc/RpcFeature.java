@@ -7,10 +7,12 @@ import io.cryo.internal.feature.Feature;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.session.ExtensionChain;
 import io.cryo.internal.topic.TopicHub;
+import io.cryo.internal.util.Host;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.OptionalApi;
 import io.cryo.rpc.RpcMethod;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** Serves JSON-RPC, as the last of the extensions, if {@code cryo.rpc.enabled} is set. */
@@ -24,16 +26,13 @@ public final class RpcFeature implements Feature {
                 settings.bytes("cryo.rpc.max-request-size", 1 << 20),
                 settings.count("cryo.rpc.max-batch-size", 100),
                 server.sessions().settings().maxMessageSize());
+        List<Host.Bean> beans = server.host().beans(type -> BeanMethod.existsIn(type, RpcMethod.class));
         if (!settings.flag("cryo.rpc.enabled", server.isDemo())) {
-            server.host()
-                    .beans(type -> BeanMethod.existsIn(type, RpcMethod.class))
-                    .forEach(bean ->
-                            LOG.warn(bean.type().getName() + " has an @RpcMethod, but cryo.rpc.enabled is not set"));
+            beans.forEach(
+                    bean -> LOG.warn(bean.type().getName() + " has an @RpcMethod, but cryo.rpc.enabled is not set"));
             return;
         }
-        if (!server.host()
-                .beans(type -> BeanMethod.existsIn(type, RpcMethod.class))
-                .isEmpty()) {
+        if (!beans.isEmpty()) {
             OptionalApi.JSON_B.require("An @RpcMethod");
         }
         Map<String, Procedure> procedures = new HashMap<>(BeanProcedure.findAll(server.host(), server.timers()));

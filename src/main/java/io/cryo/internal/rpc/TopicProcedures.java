@@ -27,16 +27,8 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 
 /** The {@code cryo.*} methods by which a client uses topics and presence. */
-final class TopicProcedures {
+record TopicProcedures(TopicHub hub, ExtensionChain extensions) {
     private static final String NOTHING = "{}";
-
-    private final TopicHub hub;
-    private final ExtensionChain extensions;
-
-    TopicProcedures(TopicHub hub, ExtensionChain extensions) {
-        this.hub = hub;
-        this.extensions = extensions;
-    }
 
     Map<String, Procedure> all() {
         return Map.of(

@@ -9,19 +9,15 @@ import java.net.URI;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** A node that listens on a port of its own. */
-public final class StandaloneServer implements AutoCloseable {
+/**
+ * A node that listens on a port of its own.
+ *
+ * @param httpUri such as {@code http://127.0.0.1:8080/}
+ */
+public record StandaloneServer(Node node, URI httpUri) implements AutoCloseable {
     private static final Log LOG = Log.of(StandaloneServer.class);
     private static final List<String> NEEDED_CLASSES =
             List.of("org.glassfish.tyrus.server.TyrusServerContainer", "org.glassfish.grizzly.http.HttpServerFilter");
-
-    private final Node node;
-    private final URI httpUri;
-
-    private StandaloneServer(Node node, URI httpUri) {
-        this.node = node;
-        this.httpUri = httpUri;
-    }
 
     /**
      * Reads the listener's settings, then has the node started, then listens. If that throws, nothing is left running.
@@ -53,15 +49,6 @@ public final class StandaloneServer implements AutoCloseable {
                             + " org.glassfish.tyrus:tyrus-container-grizzly-server, version 2.1.6",
                     absent);
         }
-    }
-
-    public Node node() {
-        return node;
-    }
-
-    /** Such as {@code http://127.0.0.1:8080/}. */
-    public URI httpUri() {
-        return httpUri;
     }
 
     /** Such as {@code ws://127.0.0.1:8080/cryo}. */

@@ -33,14 +33,8 @@ public record Reply(
     /** The metadata key under which a topic's message holds a custom {@code type} for its frames. */
     public static final String TYPE_METADATA = "cable.type";
 
-    private Reply(
-            Type type,
-            @Nullable String identifier,
-            @Nullable String message,
-            @Nullable StreamPosition streamPosition,
-            @Nullable Welcome welcome,
-            @Nullable DisconnectInfo disconnectInfo) {
-        this(type, identifier, message, streamPosition, welcome, disconnectInfo, null);
+    private Reply(Type type, @Nullable String identifier, @Nullable String message) {
+        this(type, identifier, message, null, null, null, null);
     }
 
     /** The kinds of reply. A data frame has no {@code type} member. */
@@ -120,39 +114,39 @@ public record Reply(
     }
 
     public static Reply welcome(String sid, @Nullable List<String> restoredIds) {
-        return new Reply(Type.WELCOME, null, null, null, new Welcome(sid, restoredIds), null);
+        return new Reply(Type.WELCOME, null, null, null, new Welcome(sid, restoredIds), null, null);
     }
 
     public static Reply disconnect(String reason, boolean reconnect) {
-        return new Reply(Type.DISCONNECT, null, null, null, null, new DisconnectInfo(reason, reconnect));
+        return new Reply(Type.DISCONNECT, null, null, null, null, new DisconnectInfo(reason, reconnect), null);
     }
 
     public static Reply ping(long time) {
-        return new Reply(Type.PING, null, Long.toString(time), null, null, null);
+        return new Reply(Type.PING, null, Long.toString(time));
     }
 
     public static Reply pong() {
-        return new Reply(Type.PONG, null, null, null, null, null);
+        return new Reply(Type.PONG, null, null);
     }
 
     public static Reply confirmation(String identifier, @Nullable StreamPosition start) {
-        return new Reply(Type.CONFIRM_SUBSCRIPTION, identifier, null, start, null, null);
+        return new Reply(Type.CONFIRM_SUBSCRIPTION, identifier, null, start, null, null, null);
     }
 
     public static Reply rejection(String identifier) {
-        return new Reply(Type.REJECT_SUBSCRIPTION, identifier, null, null, null, null);
+        return new Reply(Type.REJECT_SUBSCRIPTION, identifier, null);
     }
 
     public static Reply historyResult(String identifier, boolean complete) {
-        return new Reply(complete ? Type.CONFIRM_HISTORY : Type.REJECT_HISTORY, identifier, null, null, null, null);
+        return new Reply(complete ? Type.CONFIRM_HISTORY : Type.REJECT_HISTORY, identifier, null);
     }
 
     public static Reply data(String identifier, String json) {
-        return new Reply(Type.DATA, identifier, json, null, null, null);
+        return new Reply(Type.DATA, identifier, json);
     }
 
     public static Reply presence(@Nullable String identifier, String json) {
-        return new Reply(Type.PRESENCE, identifier, json, null, null, null);
+        return new Reply(Type.PRESENCE, identifier, json);
     }
 
     /** Converts an event of a stream. The identifier is left out, because it differs between subscribers. */

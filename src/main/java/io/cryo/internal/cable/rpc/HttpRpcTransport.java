@@ -20,8 +20,11 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
 import org.jspecify.annotations.Nullable;
 
-/** Makes AnyCable's RPC calls over HTTP with the JDK's client, which neither repeats a POST nor follows redirects. */
-final class HttpRpcTransport implements RpcTransport {
+/**
+ * Makes AnyCable's RPC calls over HTTP with the JDK's client, which neither repeats a POST nor follows redirects.
+ * Limits, deadlines, retries and metrics are the {@link RpcCallQueue}'s. Safe from any thread.
+ */
+final class HttpRpcTransport {
     private static final Log LOG = Log.of(HttpRpcTransport.class);
 
     private final RpcSettings settings;
@@ -46,8 +49,12 @@ final class HttpRpcTransport implements RpcTransport {
                 .build();
     }
 
-    @Override
-    public CompletableFuture<RpcReply> send(RpcRequest request, Map<String, String> traceHeaders) {
+    /**
+     * Makes one attempt, without blocking and without ever sending the request twice.
+     *
+     * @return fails with an {@link RpcFailure}; cancelling it abandons the attempt
+     */
+    CompletableFuture<RpcReply> send(RpcRequest request, Map<String, String> traceHeaders) {
         HttpClient http = client;
         if (http == null) {
             return CompletableFuture.failedFuture(
@@ -112,8 +119,7 @@ final class HttpRpcTransport implements RpcTransport {
         };
     }
 
-    @Override
-    public void close() {
+    void close() {
         HttpClient http = client;
         client = null;
         // From Java 21 on, the client can be stopped.

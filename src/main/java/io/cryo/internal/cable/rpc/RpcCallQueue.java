@@ -31,7 +31,7 @@ public final class RpcCallQueue implements AutoCloseable {
 
     private final ServerContext server;
     private final RpcSettings settings;
-    private final RpcTransport transport;
+    private final HttpRpcTransport transport;
     private final RpcMeters meters;
     private final Timers.Cancellable sweeps;
 

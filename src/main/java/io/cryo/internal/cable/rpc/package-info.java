@@ -1,6 +1,6 @@
 /**
  * Makes calls to an AnyCable back end. An {@link RpcRequest} waits in the {@link RpcCallQueue}, within the limits of
- * {@link RpcSettings}. An {@link RpcTransport} then sends it: today that is {@link HttpRpcTransport}, in the format of
+ * {@link RpcSettings}. The {@link HttpRpcTransport} then sends it, in the format of
  * {@link RpcJson}. The call ends in an {@link RpcReply} or an {@link RpcFailure}, and {@link RpcMeters} records which.
  */
 @NullMarked

@@ -1,6 +1,7 @@
 package io.cryo.internal.standalone.http;
 
 import io.cryo.internal.feature.ServerContext;
+import io.cryo.internal.http.BadRequestException;
 import io.cryo.internal.http.Request;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.RouteChoice;
@@ -170,6 +171,10 @@ final class HttpConnection implements RequestParser.Handler {
         Objects.requireNonNull(incomplete).addToBody(part, isLast);
     }
 
+    /**
+     * Answers a bad request and ends the connection.
+     * Nothing after such a request on its connection can be trusted.
+     */
     private void refuse(BadRequestException bad) {
         LOG.debug(() -> "Refused a request from " + socket.remoteAddress() + ": " + bad.getMessage());
         if (incomplete != null) {

@@ -1,5 +1,6 @@
 package io.cryo.internal.standalone.http;
 
+import io.cryo.internal.http.BadRequestException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

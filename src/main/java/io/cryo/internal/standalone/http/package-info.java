@@ -11,7 +11,7 @@
  *       {@link io.cryo.internal.standalone.http.PendingConnections} bounds those that have not sent a whole request.
  *   <li>Reading: {@link io.cryo.internal.standalone.http.RequestParser} makes a
  *       {@link io.cryo.internal.standalone.http.RequestHead} or throws
- *       {@link io.cryo.internal.standalone.http.BadRequestException}, and
+ *       {@link io.cryo.internal.http.BadRequestException}, and
  *       {@link io.cryo.internal.standalone.http.BodyCollector} gathers the body.
  *   <li>Answering: a {@link io.cryo.internal.standalone.http.GrizzlyExchange} writes a
  *       {@link io.cryo.internal.standalone.http.ResponseHead} and a body, or stays open as a

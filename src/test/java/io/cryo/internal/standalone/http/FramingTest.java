@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.cryo.EmbeddedServer;
+import io.cryo.internal.http.BadRequestException;
 import io.cryo.internal.http.Response;
 import io.cryo.internal.http.Routes;
 import io.cryo.internal.server.Node;
