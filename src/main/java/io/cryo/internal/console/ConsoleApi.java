@@ -26,34 +26,27 @@ final class ConsoleApi implements HttpRoute {
     private static final int MAX_CONCURRENT = 32;
     private static final String TRACES = "traces/";
 
+    /** The path below which this route serves. */
+    final String root;
+
     private final ServerContext server;
-    private final String root;
     private final ConsoleLogin login;
     private final ConsoleLists lists;
     private final DeliveryTraces traces;
     private final ConsoleActions actions;
     private final Semaphore requestPermits = new Semaphore(MAX_CONCURRENT);
 
-    private ConsoleApi(
-            ServerContext server,
-            ClusterQueries cluster,
-            ConsoleLogin login,
-            boolean allowsActions,
-            boolean showsPayloads) {
+    /** Creates the route, and makes this node answer the consoles of the other nodes. */
+    ConsoleApi(ServerContext server, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
         this.server = server;
         this.login = login;
         root = ConsoleFeature.path(server) + "/api";
+        ClusterQueries cluster = new ClusterQueries(server);
+        NodeReport.answerThrough(cluster, server);
         lists = new ConsoleLists(server, cluster);
         traces = new DeliveryTraces(server, cluster, showsPayloads);
         actions = new ConsoleActions(server, cluster, allowsActions);
-    }
-
-    static void install(ServerContext server, ConsoleLogin login, boolean allowsActions, boolean showsPayloads) {
-        ClusterQueries cluster = new ClusterQueries(server);
-        NodeReport.answerThrough(cluster, server);
-        ConsoleApi api = new ConsoleApi(server, cluster, login, allowsActions, showsPayloads);
         cluster.start();
-        server.routes().addHttpTree(api.root, api);
     }
 
     @Override

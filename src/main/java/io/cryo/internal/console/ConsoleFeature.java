@@ -7,6 +7,9 @@ import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.json.Json;
 import io.cryo.internal.util.Log;
 import io.cryo.internal.util.OptionalApi;
+import io.cryo.internal.web.Pages;
+import io.cryo.internal.web.StaticFile;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 
@@ -21,6 +24,8 @@ public final class ConsoleFeature implements Feature {
 
     private static final Log LOG = Log.of(ConsoleFeature.class);
     private static final int SAFE_KEY_LENGTH = 16;
+    private static final List<String> PAGE_FILES =
+            List.of("console.js", "api.js", "table.js", "overview.js", "views.js", "console.css");
 
     /** The console's path below the context root, without a trailing slash. */
     public static String path(ServerContext server) {
@@ -41,8 +46,11 @@ public final class ConsoleFeature implements Feature {
         String opener = key.isPresent() ? KEY : ROLE_KEY;
         OptionalApi.JSON_P.require(opener);
         Json.requireProvider(opener);
-        ConsolePage.addRoutes(server.routes(), path(server));
-        ConsoleApi.install(server, new ConsoleLogin(server, key, role), allowsActions, showsPayloads);
+        // The page and its files hold no data, so anyone may load them.
+        server.routes().addHttp(path(server), Pages.page(StaticFile.read(ConsoleFeature.class, "index.html")));
+        Pages.addFiles(server.routes(), path(server) + "/", ConsoleFeature.class, PAGE_FILES);
+        ConsoleApi api = new ConsoleApi(server, new ConsoleLogin(server, key, role), allowsActions, showsPayloads);
+        server.routes().addHttpTree(api.root, api);
     }
 
     private static Optional<String> configuredKey(Settings settings) {

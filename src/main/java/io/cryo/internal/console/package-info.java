@@ -1,7 +1,6 @@
 /**
  * The operator's console: a page and a JSON API that answer for the whole cluster from any node.
- * {@link io.cryo.internal.console.ConsoleFeature} installs it, and {@link io.cryo.internal.console.ConsolePage} serves
- * the page.
+ * {@link io.cryo.internal.console.ConsoleFeature} adds the routes of both.
  *
  * <p>A request to the API meets these classes, in this order:
  *

@@ -39,32 +39,15 @@ public final class InternalTopics {
     }
 
     public ListenerGroup newListenerGroup() {
-        return new ListenerGroup(new Subscriber(hub.context()));
+        Subscriber subscriber = new Subscriber(hub.context());
+        return (name, onMessage, onGap) -> ListenerSubscription.open(
+                        subscriber, TopicSelector.internal(name), onMessage, onGap)
+                .startDelivery();
     }
 
     /** Listeners that run one at a time on a worker, in the order of the broker's events across all their topics. */
-    public static final class ListenerGroup {
-        private final Subscriber subscriber;
-
-        private ListenerGroup(Subscriber subscriber) {
-            this.subscriber = subscriber;
-        }
-
+    public interface ListenerGroup {
         /** Listens for the life of the node. {@code onGap} runs in the place of messages that may have been missed. */
-        public void listen(String name, Consumer<Envelope> onMessage, Runnable onGap) {
-            Backlog.Target target = new Backlog.Target() {
-                @Override
-                public void accept(Envelope message) {
-                    onMessage.accept(message);
-                }
-
-                @Override
-                public void missed() {
-                    onGap.run();
-                }
-            };
-            ListenerSubscription.open(subscriber, TopicSelector.internal(name), target)
-                    .startDelivery();
-        }
+        void listen(String name, Consumer<Envelope> onMessage, Runnable onGap);
     }
 }

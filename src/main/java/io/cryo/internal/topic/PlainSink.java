@@ -11,15 +11,7 @@ import java.util.Optional;
  * The sink for a session that the application has subscribed, and for messages to a user. It sends each payload as an
  * ordinary message, and leaves the form of a gap notice to the session's protocol.
  */
-final class PlainSink implements SubscriptionSink {
-    private final TopicContext context;
-    private final Session session;
-
-    PlainSink(TopicContext context, Session session) {
-        this.context = context;
-        this.session = session;
-    }
-
+record PlainSink(TopicContext context, Session session) implements SubscriptionSink {
     @Override
     public void deliver(Envelope event, SendCallback callback) {
         // Whispers and changes of presence are left out: as bare payloads they would look like messages from the

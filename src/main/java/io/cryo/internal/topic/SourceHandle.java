@@ -83,27 +83,22 @@ class SourceHandle implements TopicSource {
     }
 
     final FeedSubscription listenHeld(TopicListener listener) {
-        return ListenerSubscription.open(new Subscriber(hub.context()), selector, new Backlog.Target() {
-            @Override
-            public void accept(Envelope event) {
-                switch (event.type()) {
-                    case STORED, TRANSIENT ->
-                        listener.onMessage(
-                                new TopicMessage(event.topic(), event.encoded(TopicFilters.MESSAGE), event.position()));
-                    case JOIN ->
-                        listener.onJoin(
-                                event.topic(),
-                                new Member(event.memberId(), event.payload().asText()));
-                    case LEAVE -> listener.onLeave(event.topic(), event.memberId());
-                    case WHISPER -> {}
-                }
-            }
+        return ListenerSubscription.open(
+                new Subscriber(hub.context()), selector, event -> tell(listener, event), () -> listener.onGap(name()));
+    }
 
-            @Override
-            public void missed() {
-                listener.onGap(name());
-            }
-        });
+    private static void tell(TopicListener listener, Envelope event) {
+        switch (event.type()) {
+            case STORED, TRANSIENT ->
+                listener.onMessage(
+                        new TopicMessage(event.topic(), event.encoded(TopicFilters.MESSAGE), event.position()));
+            case JOIN ->
+                listener.onJoin(
+                        event.topic(),
+                        new Member(event.memberId(), event.payload().asText()));
+            case LEAVE -> listener.onLeave(event.topic(), event.memberId());
+            case WHISPER -> {}
+        }
     }
 
     @Override

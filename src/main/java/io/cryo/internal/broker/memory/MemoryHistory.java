@@ -7,17 +7,7 @@ import io.cryo.topic.Position;
 import java.util.concurrent.CompletionStage;
 
 /** Reads positions and messages from the {@link TopicLogs} on the heap. */
-final class MemoryHistory implements HistoryStore {
-    private final BrokerLock lock;
-    private final TopicLogs logs;
-    private final Runnable announceEndOfEpochs;
-
-    MemoryHistory(BrokerLock lock, TopicLogs logs, Runnable announceEndOfEpochs) {
-        this.lock = lock;
-        this.logs = logs;
-        this.announceEndOfEpochs = announceEndOfEpochs;
-    }
-
+record MemoryHistory(BrokerLock lock, TopicLogs logs, Runnable announceEndOfEpochs) implements HistoryStore {
     @Override
     public CompletionStage<Position> position(String topic) {
         return lock.call(() -> logs.position(topic));

@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,13 +21,6 @@ final class ConnectionMonitor implements AutoCloseable {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LONGEST_PAUSE_MILLIS = 1000;
-
-    /** Is told when a connection is ready and when it has been lost, one call at a time. */
-    interface Listener {
-        void connected(MasterConnection connection);
-
-        void disconnected();
-    }
 
     private final ConnectionContext context;
     private final RedisConnector connector;
@@ -53,33 +47,34 @@ final class ConnectionMonitor implements AutoCloseable {
 
     /**
      * Tries to connect once on the caller's thread, and then starts the monitor's own. It throws only if a setting is
-     * wrong.
+     * wrong. The callbacks run when a connection is ready and when it has been lost, one call at a time.
      */
-    void start(Listener listener) {
+    void start(Consumer<MasterConnection> onConnected, Runnable onLost) {
         MasterConnection first = connect(true);
         if (first != null) {
-            listener.connected(first);
+            onConnected.accept(first);
         }
-        Thread monitor = threads.newThread(() -> reconnectUntilClosed(first, listener));
+        Thread monitor = threads.newThread(() -> reconnectUntilClosed(first, onConnected, onLost));
         thread = monitor;
         monitor.start();
         RedisConnector.forgetCallingThread();
     }
 
-    private void reconnectUntilClosed(@Nullable MasterConnection first, Listener listener) {
+    private void reconnectUntilClosed(
+            @Nullable MasterConnection first, Consumer<MasterConnection> onConnected, Runnable onLost) {
         MasterConnection connection = first;
         long pause = FIRST_PAUSE_MILLIS;
         try {
             while (connection != null || !closed) {
                 if (connection != null) {
-                    long heartbeats = superviseUntilBroken(connection, listener);
+                    long heartbeats = superviseUntilBroken(connection, onLost);
                     pause = heartbeats > 1 ? FIRST_PAUSE_MILLIS : pause;
                 }
                 Thread.sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
                 pause = Math.min(pause * 2, LONGEST_PAUSE_MILLIS);
                 connection = closed ? null : connect(false);
                 if (connection != null) {
-                    listener.connected(connection);
+                    onConnected.accept(connection);
                 }
             }
         } catch (InterruptedException stopping) {
@@ -88,7 +83,7 @@ final class ConnectionMonitor implements AutoCloseable {
     }
 
     /** Sends heartbeats until the connection fails or the monitor is closed, and returns how many it sent. */
-    private long superviseUntilBroken(MasterConnection connection, Listener listener) throws InterruptedException {
+    private long superviseUntilBroken(MasterConnection connection, Runnable onLost) throws InterruptedException {
         CountDownLatch broken = new CountDownLatch(1);
         connection.broken.thenRun(broken::countDown);
         long heartbeats = 0;
@@ -99,7 +94,7 @@ final class ConnectionMonitor implements AutoCloseable {
                 }
                 connection.broken.thenAccept(cause -> warnOnce("Lost Redis", cause));
             } finally {
-                listener.disconnected();
+                onLost.run();
             }
         }
         return heartbeats;

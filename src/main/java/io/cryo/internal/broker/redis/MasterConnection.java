@@ -89,7 +89,7 @@ final class MasterConnection implements AutoCloseable {
         commands = master.connection();
         info = master.info();
         echo = TopicSelector.internal("echo-" + context.rollbacks().nodeId).text();
-        calls = new ScriptCalls(context, master, new CallListener());
+        calls = new ScriptCalls(context, master, failure -> answered(commandSilence, failure), this::onNewEra);
         events = context.connector().connectPubSub(address);
         subscriptions = new RedisSubscriptions(
                 context, events.async(), () -> callHeartbeat(false), failure -> answered(eventSilence, failure));
@@ -317,6 +317,14 @@ final class MasterConnection implements AutoCloseable {
         }
     }
 
+    private void onNewEra() {
+        Listener current = listener;
+        if (current != null) {
+            LOG.warn("Redis at " + address + " has restarted, failed over or lost data; subscribers get a gap notice");
+            executor.execute(() -> resubscribe(current));
+        }
+    }
+
     private void resubscribe(Listener current) {
         CompletableFuture<Void> subscribed = CompletableFuture.allOf(subscribeToNotices(), subscriptions.resubscribe());
         subscribed.whenCompleteAsync(
@@ -335,22 +343,5 @@ final class MasterConnection implements AutoCloseable {
         broken.complete("the server is stopping");
         calls.close();
         CompletableFuture.allOf(commands.closeAsync(), events.closeAsync()).join();
-    }
-
-    private final class CallListener implements ScriptCalls.Listener {
-        @Override
-        public void answered(@Nullable Throwable failure) {
-            MasterConnection.this.answered(commandSilence, failure);
-        }
-
-        @Override
-        public void eraChanged() {
-            Listener current = listener;
-            if (current != null) {
-                LOG.warn("Redis at " + address
-                        + " has restarted, failed over or lost data; subscribers get a gap notice");
-                executor.execute(() -> resubscribe(current));
-            }
-        }
     }
 }

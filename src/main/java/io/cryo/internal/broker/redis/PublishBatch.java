@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Consecutive publishes that go to Redis in one script call, and a result for each. publish.lua describes the arguments
@@ -91,7 +92,7 @@ final class PublishBatch {
      *
      * @param refusals is told first of each error that Redis raised for one topic alone
      */
-    void complete(List<byte[]> reply, Consumer<Throwable> refusals) {
+    void complete(List<byte[]> reply, Consumer<@Nullable Throwable> refusals) {
         for (int at = 0; at < items.size(); at++) {
             Item item = items.get(at);
             String field = RedisFormat.text(reply.get(at));

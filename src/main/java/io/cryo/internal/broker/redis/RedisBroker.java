@@ -49,17 +49,7 @@ public final class RedisBroker implements Broker {
 
     @Override
     public void start(BrokerListener listener) {
-        monitor.start(new ConnectionMonitor.Listener() {
-            @Override
-            public void connected(MasterConnection connection) {
-                pubSub.connected(connection, listener);
-            }
-
-            @Override
-            public void disconnected() {
-                pubSub.disconnected(listener);
-            }
-        });
+        monitor.start(connection -> pubSub.connected(connection, listener), () -> pubSub.disconnected(listener));
         maintenance.start(positions -> pubSub.reportPositions(positions, listener));
     }
 

@@ -2,12 +2,12 @@ package io.cryo.internal.broker.redis;
 
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.util.Host;
+import io.cryo.internal.util.Log;
 import io.cryo.topic.BrokerPassword;
 import io.lettuce.core.RedisConnectionException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The user and the password for each connection, from the settings or from the application's bean. Thread-safe. */
@@ -59,8 +59,6 @@ final class RedisLogin {
 
     /** The text without any password. */
     String hideIn(String text) {
-        return Stream.of(lastPassword, settings.sentinelPassword)
-                .flatMap(Optional::stream)
-                .reduce(text, (rest, secret) -> rest.replace(secret, "<hidden>"));
+        return Log.hide(text, lastPassword.orElse(""), settings.sentinelPassword.orElse(""));
     }
 }

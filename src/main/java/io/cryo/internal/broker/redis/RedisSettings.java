@@ -4,6 +4,7 @@ import io.cryo.internal.config.PemFile;
 import io.cryo.internal.config.SettingException;
 import io.cryo.internal.config.Settings;
 import io.cryo.internal.util.Log;
+import io.cryo.internal.util.OptionalApi;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -55,8 +56,9 @@ public final class RedisSettings {
         Optional<RedisSettings> redis = settings.text(key)
                 .filter(value -> !value.equalsIgnoreCase("memory"))
                 .map(value -> new RedisSettings(settings, key, parse(key, value)));
-        if (redis.isPresent()) {
-            requireLettuce(key);
+        if (redis.isPresent() && !OptionalApi.isLoadable("io.lettuce.core.RedisClient")) {
+            throw new SettingException(key + " names a Redis server, but its client is not on the class path:"
+                    + " add the dependency io.lettuce:lettuce-core, version 7");
         }
         return redis;
     }
@@ -116,15 +118,6 @@ public final class RedisSettings {
                     + "redis://host:6379/0, rediss://host:6379/0 or redis-sentinel://host:26379,host:26379/0#master."
                     + " Put an IPv6 address in brackets. verifyPeer is FULL, CA or NONE."
                     + " Percent-encode a password in the URL, or set " + key + PASSWORD);
-        }
-    }
-
-    private static void requireLettuce(String key) {
-        try {
-            Class.forName("io.lettuce.core.RedisClient", false, RedisSettings.class.getClassLoader());
-        } catch (ClassNotFoundException missing) {
-            throw new SettingException(key + " names a Redis server, but its client is not on the class path:"
-                    + " add the dependency io.lettuce:lettuce-core, version 7");
         }
     }
 }

@@ -7,17 +7,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 
-/** Keeps the expiring values in Redis, through the operations of values.lua. */
-final class RedisValues implements ValueStore {
-    private final CurrentConnection redis;
-    /** The limit on the total size of those values in one space that are larger than 1 KiB. */
-    private final long maxLargeBytesPerSpace;
-
-    RedisValues(CurrentConnection redis, long maxLargeBytesPerSpace) {
-        this.redis = redis;
-        this.maxLargeBytesPerSpace = maxLargeBytesPerSpace;
-    }
-
+/**
+ * Keeps the expiring values in Redis, through the operations of values.lua.
+ *
+ * @param maxLargeBytesPerSpace the limit on the total size of those values in one space that are larger than 1 KiB
+ */
+record RedisValues(CurrentConnection redis, long maxLargeBytesPerSpace) implements ValueStore {
     @Override
     public CompletionStage<Void> put(String space, String key, String value, Duration ttl) {
         return redis.call("put", List.of(space, key, value, Math.max(1, ttl.toMillis()), maxLargeBytesPerSpace))

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,15 +29,6 @@ import org.jspecify.annotations.Nullable;
  * flight are answered, its own is full, or another call has to follow it. No timer is involved.
  */
 final class ScriptCalls {
-    /** Is told of every answer before the caller is. */
-    interface Listener {
-        /** Redis has answered a call, or the call has failed. */
-        void answered(@Nullable Throwable failure);
-
-        /** A reply has shown that the store is in a new era. */
-        void eraChanged();
-    }
-
     /** One call of the script. It is not a record, because two calls with equal contents are still two calls. */
     private static final class Call {
         final String operation;
@@ -59,7 +51,8 @@ final class ScriptCalls {
 
     private final ConnectionContext context;
     private final StatefulRedisConnection<byte[], byte[]> connection;
-    private final Listener listener;
+    private final Consumer<@Nullable Throwable> onAnswer;
+    private final Runnable onNewEra;
     private final Executor executor;
     private final byte[][] keys;
     private final String scriptSha;
@@ -79,10 +72,20 @@ final class ScriptCalls {
 
     private boolean closed;
 
-    /** Loads the script, and blocks until Redis has it. */
-    ScriptCalls(ConnectionContext context, RedisConnector.Master master, Listener listener) {
+    /**
+     * Loads the script, and blocks until Redis has it. Both callbacks run before a call's own stage completes.
+     *
+     * @param onAnswer is told when each call has ended, with its failure if it has one
+     * @param onNewEra runs when a reply has shown that the store is in a new era
+     */
+    ScriptCalls(
+            ConnectionContext context,
+            RedisConnector.Master master,
+            Consumer<@Nullable Throwable> onAnswer,
+            Runnable onNewEra) {
         this.context = context;
-        this.listener = listener;
+        this.onAnswer = onAnswer;
+        this.onNewEra = onNewEra;
         connection = master.connection();
         executor = context.connector().executor();
         String prefix = context.format().keyPrefix(master.info().isCluster());
@@ -137,7 +140,7 @@ final class ScriptCalls {
         PublishBatch batch = new PublishBatch(first, context.freshEpochs().next(), context.retention());
         openBatch = closed || batch.isFull() ? null : batch;
         enqueue(new Call(batch.operation, batch.arguments, barrier, batch), false)
-                .thenAccept(reply -> batch.complete(reply, listener::answered))
+                .thenAccept(reply -> batch.complete(reply, onAnswer))
                 .whenComplete((done, failure) -> {
                     if (failure != null) {
                         batch.fail(failure);
@@ -246,7 +249,7 @@ final class ScriptCalls {
     }
 
     private void finish(Call call, List<byte[]> reply, @Nullable Throwable failure) {
-        listener.answered(failure);
+        onAnswer.accept(failure);
         if (failure != null) {
             sendOpenBatch();
             call.reply.completeExceptionally(failure);
@@ -254,7 +257,7 @@ final class ScriptCalls {
         }
         int end = reply.size() - RollbackDetector.REPLY_FIELDS;
         if (context.rollbacks().record(reply.subList(end, reply.size()), call.batch != null)) {
-            listener.eraChanged();
+            onNewEra.run();
         }
         // The next batch goes first, so that Redis works on it while the callers of this one are being told.
         sendOpenBatch();
