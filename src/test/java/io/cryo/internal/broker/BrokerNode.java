@@ -34,6 +34,9 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
     final List<Thread> threads = new CopyOnWriteArrayList<>();
     final AtomicInteger interruptions = new AtomicInteger();
     final AtomicInteger epochEnds = new AtomicInteger();
+    /** While a test holds this lock, none of the broker's recurring tasks runs. */
+    final Object recurringTasks = new Object();
+
     private final SystemTimers timers = new SystemTimers(this::newThread);
     private final BlockingQueue<Envelope> heard = new LinkedBlockingQueue<>();
 
@@ -51,7 +54,7 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
         Timers hurried = proxy(
                 Timers.class,
                 (self, method, args) -> method.getName().equals("every")
-                        ? timers.every(Collections.min(List.of(longestPeriod, (Duration) args[0])), (Runnable) args[1])
+                        ? every(Collections.min(List.of(longestPeriod, (Duration) args[0])), (Runnable) args[1])
                         : method.invoke(timers, args));
         broker = Brokers.create(TestNode.settings(settings), hurried, new MemoryBudget(1 << 30), host);
         try {
@@ -60,6 +63,14 @@ final class BrokerNode implements BrokerListener, AutoCloseable {
             close();
             throw refused;
         }
+    }
+
+    private Timers.Cancellable every(Duration period, Runnable task) {
+        return timers.every(period, () -> {
+            synchronized (recurringTasks) {
+                task.run();
+            }
+        });
     }
 
     private static <T> T proxy(Class<T> type, InvocationHandler handler) {

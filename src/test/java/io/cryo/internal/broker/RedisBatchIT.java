@@ -49,8 +49,11 @@ class RedisBatchIT {
     private <T> T whilePaused(BrokerNode publisher, Supplier<T> calls) {
         redis.run("CLIENT PAUSE 600000 WRITE");
         try {
-            publisher.broker.pubSub().publish(Publication.whisper("in-flight", Content.text("")));
-            return calls.get();
+            // A sweep between two publishes would split their batch.
+            synchronized (publisher.recurringTasks) {
+                publisher.broker.pubSub().publish(Publication.whisper("in-flight", Content.text("")));
+                return calls.get();
+            }
         } finally {
             redis.run("CLIENT UNPAUSE");
         }
@@ -206,8 +209,11 @@ class RedisBatchIT {
         node.publish(topic + "broken");
         redis.run("SET cryo:v1:log:" + topic + "broken not-a-list");
 
-        List<PublishResult> results =
-                publishTogether(node, Stream.of(stored("a", "1"), stored("broken", "x"), stored("b", "2")));
+        List<PublishResult> results;
+        // After a refusal a node sends a probe, which other tests would count among the shared node's commands.
+        try (BrokerNode own = new BrokerNode("cryo.broker=" + redis.url())) {
+            results = publishTogether(own, Stream.of(stored("a", "1"), stored("broken", "x"), stored("b", "2")));
+        }
         redis.run("DEL cryo:v1:log:" + topic + "broken");
 
         assertThat(results.stream().map(Objects::nonNull)).containsExactly(true, false, true);
