@@ -10,5 +10,5 @@ import java.time.Duration;
  */
 record Timing(Duration longestWarmUp, int turns, Duration turn, int attempts) {
     static final Timing THOROUGH = new Timing(Duration.ofSeconds(30), 7, Duration.ofSeconds(1), 3);
-    static final Timing BRIEF = new Timing(Duration.ofSeconds(10), 5, Duration.ofMillis(400), 1);
+    static final Timing BRIEF = new Timing(Duration.ofSeconds(12), 5, Duration.ofMillis(400), 1);
 }

@@ -2,6 +2,8 @@ package io.cryo.internal.topic;
 
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.util.Log;
+import io.cryo.internal.util.Timers;
+import java.time.Duration;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -14,12 +16,17 @@ final class BacklogExecutor implements Executor {
     /** How many steps a thread runs before it lets the pool's other work have a turn. */
     private static final int MAX_STEPS_IN_A_ROW = 256;
 
+    /** How long it may do so. This also limits how long a fan-out postpones its writes. */
+    private static final long MAX_NANOS_IN_A_ROW = Duration.ofMillis(10).toNanos();
+
     private final Backlog backlog;
+    private final Timers timers;
     private final Executor pool;
     /** Whether a thread is running the steps, or is about to. Written under this lock. */
     private volatile boolean busy;
 
-    BacklogExecutor(Backlog backlog, Executor pool) {
+    BacklogExecutor(Backlog backlog, Executor pool, Timers timers) {
+        this.timers = timers;
         this.backlog = backlog;
         this.pool = pool;
     }
@@ -56,12 +63,16 @@ final class BacklogExecutor implements Executor {
     }
 
     private void work() {
+        long end = timers.nanos() + MAX_NANOS_IN_A_ROW;
         for (int done = 0; done < MAX_STEPS_IN_A_ROW; done++) {
             Runnable step = next();
             if (step == null) {
                 return;
             }
             LOG.guard("Delivering a topic's event", step);
+            if (timers.nanos() - end >= 0) {
+                break;
+            }
         }
         pool.execute(this::work);
     }

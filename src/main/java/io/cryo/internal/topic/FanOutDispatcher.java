@@ -4,6 +4,7 @@ import io.cryo.internal.broker.BrokerListener;
 import io.cryo.internal.broker.Envelope;
 import io.cryo.internal.broker.TopicSelector;
 import io.cryo.internal.broker.WatchedSelectors;
+import io.cryo.internal.util.Workers;
 import io.cryo.topic.Position;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +25,8 @@ final class FanOutDispatcher implements BrokerListener, Backlog.Target, Executor
 
     FanOutDispatcher(TopicContext context) {
         this.context = context;
-        queue = new BacklogExecutor(context.newBacklog(Long.MAX_VALUE), context.server.workers());
+        Executor writesLast = steps -> context.server.workers().execute(() -> Workers.runThenSubmit(steps));
+        queue = new BacklogExecutor(context.newBacklog(Long.MAX_VALUE), writesLast, context.server.timers());
     }
 
     /**

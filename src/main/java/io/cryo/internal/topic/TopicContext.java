@@ -82,7 +82,7 @@ final class TopicContext {
 
     /** Creates a bounded queue whose steps may run slow application code. */
     BacklogExecutor newCallbackQueue() {
-        return new BacklogExecutor(newBacklog(maxBacklog), server.callbacks());
+        return new BacklogExecutor(newBacklog(maxBacklog), server.callbacks(), server.timers());
     }
 
     /**

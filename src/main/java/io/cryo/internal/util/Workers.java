@@ -34,6 +34,9 @@ public final class Workers implements Executor, AutoCloseable {
      */
     private static final ThreadLocal<@Nullable Object> DEFERRED = new ThreadLocal<>();
 
+    /** The submissions that this thread is postponing; null outside {@link #runThenSubmit}. */
+    private static final ThreadLocal<@Nullable List<Runnable>> POSTPONED = new ThreadLocal<>();
+
     private final OwnedThreads threads;
     private final int maxThreads;
     private final int cores = Runtime.getRuntime().availableProcessors();
@@ -78,8 +81,28 @@ public final class Workers implements Executor, AutoCloseable {
         }
     }
 
+    /**
+     * Runs work that is brief and never blocks, and queues the tasks that it submits only when it has ended. A fan-out
+     * uses this so that the writes start after a whole burst is in the outboxes, and each takes many messages.
+     */
+    public static void runThenSubmit(Runnable work) {
+        List<Runnable> submissions = new ArrayList<>();
+        POSTPONED.set(submissions);
+        try {
+            work.run();
+        } finally {
+            POSTPONED.set(null);
+            submissions.forEach(Runnable::run);
+        }
+    }
+
     @Override
     public void execute(Runnable task) {
+        List<Runnable> postponed = POSTPONED.get();
+        if (postponed != null) {
+            postponed.add(() -> execute(task));
+            return;
+        }
         boolean refused;
         boolean needsWorker;
         boolean needsWatcher;

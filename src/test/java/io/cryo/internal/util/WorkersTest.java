@@ -2,8 +2,10 @@ package io.cryo.internal.util;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.cryo.support.CapturedLog;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -26,6 +28,25 @@ class WorkersTest {
         } catch (InterruptedException interrupted) {
             throw new AssertionError(interrupted);
         }
+    }
+
+    @Test
+    void postponedTasksAreSubmittedInOrderOnceTheWorkHasEndedEvenIfItFails() {
+        List<String> order = new ArrayList<>();
+        Workers workers = new Workers(factory, 4);
+        // A closed pool runs each task as it is submitted, which shows when that happens.
+        workers.close();
+
+        assertThatThrownBy(() -> Workers.runThenSubmit(() -> {
+                    workers.execute(() -> order.add("first"));
+                    workers.execute(() -> order.add("second"));
+                    order.add("work");
+                    throw new IllegalStateException("failed");
+                }))
+                .hasMessage("failed");
+        workers.execute(() -> order.add("later"));
+
+        assertThat(order).containsExactly("work", "first", "second", "later");
     }
 
     @Test
