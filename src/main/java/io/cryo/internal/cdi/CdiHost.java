@@ -58,7 +58,8 @@ final class CdiHost implements Host {
     /** Runs a task in the request scope. It is chosen at the first use, when CDI knows all observers of that scope. */
     private volatile @Nullable Executor requestScope;
 
-    CdiHost(BeanManager manager, KnownBeans known, ThreadFactory threads) {
+    CdiHost(BeanManager manager, KnownBeans known, ThreadFactory threads, boolean allowsHooks) {
+        requestScope = allowsHooks ? null : this::runWithController;
         this.manager = manager;
         this.known = known;
         this.threads = threads;

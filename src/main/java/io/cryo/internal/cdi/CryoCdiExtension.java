@@ -3,6 +3,7 @@ package io.cryo.internal.cdi;
 import io.cryo.CryoServer;
 import io.cryo.CryoSession;
 import io.cryo.internal.config.Settings;
+import io.cryo.internal.container.Containers;
 import io.cryo.internal.feature.ServerContext;
 import io.cryo.internal.server.Features;
 import io.cryo.internal.server.Node;
@@ -222,7 +223,8 @@ public class CryoCdiExtension implements Extension {
                 standaloneSettings != null ? null : new ContainerThreads(plain, ServerContext.workerThreads(settings));
         threads = managed;
         applicationName = standaloneSettings != null ? Optional.empty() : Optional.of(nameInJndi());
-        CdiHost created = new CdiHost(manager, known, managed == null ? plain : managed);
+        boolean allowsHooks = standaloneSettings != null || Containers.allowsHooks(settings);
+        CdiHost created = new CdiHost(manager, known, managed == null ? plain : managed, allowsHooks);
         host = created;
         // Telemetry creates the node, because it wraps the host and the meters that the node is given.
         Node made = new Telemetry(settings, created, created.meters(), applicationName)

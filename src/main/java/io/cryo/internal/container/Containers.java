@@ -22,12 +22,17 @@ public final class Containers {
 
     private Containers() {}
 
+    /** Whether the settings let Cryo use the server's internals. */
+    public static boolean allowsHooks(Settings settings) {
+        return settings.choice(KEY, Choice.AUTO) == Choice.AUTO;
+    }
+
     /** The container that runs the web application. It probes the hooks that a bound rests on. */
     public static Container of(ServletContext context, Settings settings) {
         String server = context.getServerInfo().strip();
         String implementation = context.getClass().getName();
         Container standard = () -> server + ", through the standard APIs alone";
-        if (settings.choice(KEY, Choice.AUTO) == Choice.STANDARD) {
+        if (!allowsHooks(settings)) {
             return standard;
         }
         ReflectiveAccess hooks = new ReflectiveAccess(server);

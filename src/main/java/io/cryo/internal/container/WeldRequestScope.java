@@ -6,64 +6,72 @@ import jakarta.enterprise.context.Destroyed;
 import jakarta.enterprise.context.Initialized;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.enterprise.inject.spi.BeanManager;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Method;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.stream.Stream;
-import org.jboss.weld.context.RequestContext;
-import org.jboss.weld.context.unbound.UnboundLiteral;
-import org.jboss.weld.manager.api.WeldManager;
 
 /**
- * Runs a task in CDI's request scope through Weld's own API. Weld's {@code RequestContextController} does the same, but
- * also builds three lifecycle events for each task, observed or not, which costs a tenth of an echo.
+ * Runs a task on the calling thread in CDI's request scope, through Weld's own API. Weld's
+ * {@code RequestContextController} does the same, but also builds three lifecycle events for each task, observed or
+ * not, which costs a tenth of an echo. The API is called by reflection, because Liberty hides it from applications.
  */
-public final class WeldRequestScope {
+public final class WeldRequestScope implements Executor {
     private static final Log LOG = Log.of(WeldRequestScope.class);
 
-    private WeldRequestScope() {}
+    private final Object manager;
+    private final Method isContextActive;
+    private final Object context;
+    private final Method activate;
+    private final Method invalidate;
+    private final Method deactivate;
 
-    /**
-     * Returns an executor that runs each task on the calling thread, with the request scope active. The result is empty
-     * if the application observes the scope's lifecycle events, or if the server does not show Weld's API.
-     */
+    private WeldRequestScope(BeanManager beans) throws ReflectiveOperationException {
+        Class<?> managerType = ReflectiveAccess.classNear(beans, "org.jboss.weld.manager.api.WeldManager");
+        manager = managerType.getMethod("unwrap").invoke(beans);
+        isContextActive = managerType.getMethod("isContextActive", Class.class);
+        Class<?> contextType = ReflectiveAccess.classNear(manager, "org.jboss.weld.context.RequestContext");
+        Object unbound = ReflectiveAccess.classNear(manager, "org.jboss.weld.context.unbound.UnboundLiteral")
+                .getField("INSTANCE")
+                .get(null);
+        context =
+                beans.createInstance().select(contextType, (Annotation) unbound).get();
+        activate = contextType.getMethod("activate");
+        invalidate = contextType.getMethod("invalidate");
+        deactivate = contextType.getMethod("deactivate");
+    }
+
+    /** The result is empty if the application observes the scope's lifecycle events, or if its CDI is not Weld. */
     public static Optional<Executor> find(BeanManager manager) {
         boolean isObserved = Stream.of(
                         Initialized.Literal.REQUEST, BeforeDestroyed.Literal.REQUEST, Destroyed.Literal.REQUEST)
                 // Weld's payload for these events is a string.
                 .anyMatch(event -> !manager.resolveObserverMethods("", event).isEmpty());
         try {
-            return isObserved ? Optional.empty() : Optional.of(new Activator(manager));
-        } catch (LinkageError | RuntimeException notWeld) {
+            return isObserved ? Optional.empty() : Optional.of(new WeldRequestScope(manager));
+        } catch (ReflectiveOperationException | LinkageError | RuntimeException notWeld) {
             LOG.debug(() -> "The request scope is activated through the standard API: " + notWeld);
             return Optional.empty();
         }
     }
 
-    /** Only this class links to Weld, so the outer class loads on any server. */
-    private static final class Activator implements Executor {
-        private final WeldManager manager;
-        private final RequestContext context;
-
-        Activator(BeanManager beans) {
-            manager = ((WeldManager) beans).unwrap();
-            context = beans.createInstance()
-                    .select(RequestContext.class, UnboundLiteral.INSTANCE)
-                    .get();
-        }
-
-        @Override
-        public void execute(Runnable task) {
-            if (manager.isContextActive(RequestScoped.class)) {
+    @Override
+    public void execute(Runnable task) {
+        try {
+            if ((Boolean) isContextActive.invoke(manager, RequestScoped.class)) {
                 task.run();
                 return;
             }
-            context.activate();
+            activate.invoke(context);
             try {
                 task.run();
             } finally {
-                context.invalidate();
-                context.deactivate();
+                invalidate.invoke(context);
+                deactivate.invoke(context);
             }
+        } catch (ReflectiveOperationException failure) {
+            throw new IllegalStateException("Weld could not start or end a request scope", failure);
         }
     }
 }
